@@ -1,6 +1,6 @@
 // The coverage map behind the scene, from the same code as `clear-tdoa coverage`.
-import { written } from "../../src/coverage/markup.js";
-import { metres, roundLevels } from "../../src/coverage/numbers.js";
+import { written } from "../../src/draw/markup.js";
+import { metres, roundLevels } from "../../src/draw/numbers.js";
 import { bandColours, drawRegions, hatchPattern } from "../../src/coverage/regions.js";
 import { survey } from "../../src/coverage/survey.js";
 import { type Scene, siteOf } from "./scene.js";

@@ -9,8 +9,8 @@ import {
   type Solver,
   STATUSES,
 } from "clear-tdoa";
-import { normalDeviates } from "../../src/cli/simulate/random.js";
-import { exactRows } from "../../src/coverage/exact.js";
+import { normalDeviates } from "../../src/simulate/random.js";
+import { exactRows } from "../../src/simulate/exact.js";
 import { CHI2_95 } from "./curves.js";
 import { distance, type Scene, siteOf } from "./scene.js";
 

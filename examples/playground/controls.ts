@@ -1,5 +1,5 @@
 // The form controls: each writes to the scene, and is refreshed from it.
-import { rounded } from "../../src/coverage/numbers.js";
+import { rounded } from "../../src/draw/numbers.js";
 import { assign } from "./handles.js";
 import { addSensor, FEWEST_SENSORS, layOut, LAYOUTS, MOST_SENSORS, nameOf, removeSensor, type Scene } from "./scene.js";
 import { byId, setText, type View } from "./view.js";

@@ -1,5 +1,5 @@
 // The curves that explain a fix, as points in metres.
-import type { Point } from "../../src/coverage/plane.js";
+import type { Point } from "../../src/draw/plane.js";
 import { distance } from "./scene.js";
 
 const PIECES = 160;

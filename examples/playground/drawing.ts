@@ -1,6 +1,6 @@
 // Draws the scene: on the map, and in the close-up around the source.
-import { drawScale } from "../../src/coverage/marks.js";
-import { type Content, HALO, INK, polyline, tag, textWidth, written } from "../../src/coverage/markup.js";
+import { drawScale } from "../../src/draw/marks.js";
+import { type Content, HALO, INK, polyline, tag, textWidth, written } from "../../src/draw/markup.js";
 import { AMBIGUOUS_COLOUR } from "../../src/coverage/regions.js";
 import type { Cloud } from "./cloud.js";
 import { ellipse, hyperbola } from "./curves.js";

@@ -1,5 +1,5 @@
 // The buttons on the map that move a body or set its velocity, by pointer or by keys.
-import type { Point } from "../../src/coverage/plane.js";
+import type { Point } from "../../src/draw/plane.js";
 import { type Body, nameOf, removeSensor, type Scene, TOP_SPEED } from "./scene.js";
 import { clamp, type View } from "./view.js";
 

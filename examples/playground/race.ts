@@ -1,6 +1,6 @@
 // Times the closed form on each backend, on the same rows.
 import { type Backend, type BatchInput, type BatchOutput, createSolver, type Site, type Solver } from "clear-tdoa";
-import { percent } from "../../src/coverage/numbers.js";
+import { percent } from "../../src/draw/numbers.js";
 import { byId, setText } from "./view.js";
 
 export const RACE_ROWS = 4096;

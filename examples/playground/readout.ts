@@ -1,5 +1,5 @@
 // Puts the cloud's figures beside the bound's, and says what they mean.
-import { metres, percent, speed } from "../../src/coverage/numbers.js";
+import { metres, percent, speed } from "../../src/draw/numbers.js";
 import { type Cloud, CLOUD_SIZE } from "./cloud.js";
 import { distance, type Scene } from "./scene.js";
 import { byId, setText } from "./view.js";

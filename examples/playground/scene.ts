@@ -1,6 +1,6 @@
 // What the user arranges: sensors and a source in a plane, and the noise.
 import type { Site } from "clear-tdoa";
-import type { Point } from "../../src/coverage/plane.js";
+import type { Point } from "../../src/draw/plane.js";
 
 export interface Body {
   position: Point;

@@ -1,6 +1,6 @@
 // A window on the plane, and the page elements that show it.
-import { type Area, toPixels } from "../../src/coverage/area.js";
-import { LOCAL_PLANE, type Point } from "../../src/coverage/plane.js";
+import { type Area, toPixels } from "../../src/draw/area.js";
+import { LOCAL_PLANE, type Point } from "../../src/draw/plane.js";
 
 export const byId = <T extends Element = HTMLElement>(id: string): T => document.querySelector<T>(`#${id}`)!;
 

@@ -3,10 +3,10 @@ import { writeFile } from "node:fs/promises";
 import { type Command, Option } from "commander";
 import type { Request } from "../coverage/plan.js";
 import { QUANTITIES } from "../coverage/quantities.js";
-import { UsageError } from "../formats/errors.js";
+import { UsageError } from "../core/usage.js";
 import type { SensorTable } from "../formats/sensor-table.js";
 import { addNoiseFlags, addPriorFlags, addTableFlags, anyNumber, coordinates, numberThat } from "./flags.js";
-import type { SupplyFlags } from "./supply.js";
+import type { SupplyFlags } from "../stream/supply.js";
 import { print, tell, warn } from "./terminal.js";
 
 interface CoverageFlags extends SupplyFlags, Request {
@@ -34,7 +34,7 @@ function withNoise(flags: CoverageFlags, { sigmaKeys }: SensorTable, doppler: bo
 
 async function runCoverage(flags: CoverageFlags): Promise<void> {
   const [{ loadSensorTable, Supplier }, { usableSensors }, { chart }] = await Promise.all([
-    import("./supply.js"),
+    import("../stream/supply.js"),
     import("../formats/sensor-table.js"),
     import("../coverage/chart.js"),
   ]);

@@ -1,7 +1,7 @@
 // The flags that several subcommands share.
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { type Naming, parseNaming } from "../formats/csv/columns.js";
-import type { Frame, Method } from "../types.js";
+import type { Frame, Method } from "../core/types.js";
 
 export interface TableFlags {
   sensors?: string;

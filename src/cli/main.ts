@@ -3,10 +3,10 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError, Option } from "commander";
 
-import { InputError } from "../errors.js";
-import { UsageError } from "../formats/errors.js";
+import { InputError } from "../core/errors.js";
+import { UsageError } from "../core/usage.js";
 import { DEFAULT_OPEN_EVENTS } from "../formats/log/events.js";
-import { CONVERSIONS } from "./conversions.js";
+import { CONVERSIONS } from "../stream/conversions.js";
 import { addCoverage } from "./coverage.js";
 import {
   addNoiseFlags,
@@ -19,7 +19,7 @@ import {
   zeroOrMore,
 } from "./flags.js";
 import { PROGRAM_HELP, SIMULATE_HELP, SOLVE_HELP } from "./help.js";
-import { addMqttCommand } from "./mqtt.js";
+import { addMqttCommand } from "./mqtt/index.js";
 import { exitWhenOutputFails, tell } from "./terminal.js";
 
 const program = new Command("clear-tdoa")

@@ -1,17 +1,17 @@
 // `clear-tdoa solve`: streams a file through the solver.
 import { detectFormat } from "../formats/detect.js";
 import type { Entry } from "../formats/entry.js";
-import { UsageError } from "../formats/errors.js";
+import { UsageError } from "../core/usage.js";
 import { readJsonRecords } from "../formats/json-stream.js";
 import { type OutputFormat, writerFor } from "../formats/output/index.js";
 import type { SensorTable } from "../formats/sensor-table.js";
 import { decodeText, nameOf, readBytes } from "../formats/text.js";
 import type { SolveFlags } from "./flags.js";
 import { keepHeapSmall } from "./heap.js";
-import { openPipeline } from "./pipeline.js";
+import { openPipeline } from "../stream/pipeline.js";
 import { Progress } from "./progress.js";
-import { signalOf } from "./supply.js";
-import { Tally } from "./tally.js";
+import { signalOf } from "../stream/supply.js";
+import { Tally } from "../stream/tally.js";
 import { print, tell, warn } from "./terminal.js";
 
 export interface FileFlags extends SolveFlags {

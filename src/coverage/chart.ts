@@ -1,8 +1,8 @@
 // The whole of a map: planned, surveyed, drawn, and described in words.
-import type { Warn } from "../formats/errors.js";
-import type { Sigma, Site } from "../types.js";
+import type { Warn } from "../core/usage.js";
+import type { Sigma, Site } from "../core/types.js";
 import { drawMap } from "./map.js";
-import { metres, percent, rounded, seconds, speed } from "./numbers.js";
+import { metres, percent, rounded, seconds, speed } from "../draw/numbers.js";
 import { planFor, type Request } from "./plan.js";
 import { unitOf } from "./quantities.js";
 import { type Plan, summarise, type Summary, survey, type Survey } from "./survey.js";

@@ -1,9 +1,9 @@
 // Lays a survey out as a whole SVG document: heading, map and legend.
-import { toPixels } from "./area.js";
-import { drawGraticule } from "./graticule.js";
-import { drawScale, drawSensors, sensorSymbol } from "./marks.js";
-import { type Attributes, FAINT_INK, INK, type Markup, tag, textWidth } from "./markup.js";
-import { percent } from "./numbers.js";
+import { toPixels } from "../draw/area.js";
+import { drawGraticule } from "../draw/graticule.js";
+import { drawScale, drawSensors, sensorSymbol } from "../draw/marks.js";
+import { type Attributes, FAINT_INK, INK, type Markup, tag, textWidth } from "../draw/markup.js";
+import { percent } from "../draw/numbers.js";
 import { unitOf } from "./quantities.js";
 import { AMBIGUOUS, bandColours, drawRegions, hatchPattern, levelsFor, UNOBSERVABLE } from "./regions.js";
 import type { Summary, Survey } from "./survey.js";

@@ -1,10 +1,10 @@
 // Turns what the command was asked into a plan for a survey, and fills in what it was not told.
-import { UsageError, type Warn } from "../formats/errors.js";
-import { LocalAxes, toGeodetic } from "../geodesy.js";
-import { readGeometry } from "../input/site.js";
-import type { Site, Vector } from "../types.js";
-import { areaAround, areaBetween, boxAround, planeOf } from "./area.js";
-import { metres } from "./numbers.js";
+import { UsageError, type Warn } from "../core/usage.js";
+import { LocalAxes, toGeodetic } from "../core/geodesy.js";
+import { readGeometry } from "../core/input/site.js";
+import type { Site, Vector } from "../core/types.js";
+import { areaAround, areaBetween, boxAround, planeOf } from "../draw/area.js";
+import { metres } from "../draw/numbers.js";
 import type { Quantity } from "./quantities.js";
 import type { Plan } from "./survey.js";
 

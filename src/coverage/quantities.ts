@@ -1,5 +1,5 @@
 // The errors that a map can show.
-import { metres, speed } from "./numbers.js";
+import { metres, speed } from "../draw/numbers.js";
 
 export const QUANTITIES = ["position", "horizontal", "vertical", "velocity"] as const;
 export type Quantity = (typeof QUANTITIES)[number];

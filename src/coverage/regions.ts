@@ -1,7 +1,7 @@
 // Draws a survey: bands of the bound, and over them the places where a fix is ambiguous or there is none.
 import { contours } from "d3-contour";
-import { type Attributes, type Markup, polyline, tag } from "./markup.js";
-import { roundLevels } from "./numbers.js";
+import { type Attributes, type Markup, polyline, tag } from "../draw/markup.js";
+import { roundLevels } from "../draw/numbers.js";
 import type { Summary, Survey } from "./survey.js";
 
 /** Red, green and blue, best first. Lightness rises throughout, so the order survives grey print and colour blindness. */

@@ -1,9 +1,9 @@
 // Asks the library, over a grid, how well a source could be located at each place.
 import { createSolver, crlb, STATUSES } from "../index.js";
-import type { Site, Vector } from "../types.js";
-import type { Area } from "./area.js";
-import { exactRows } from "./exact.js";
-import type { Point } from "./plane.js";
+import type { Site, Vector } from "../core/types.js";
+import type { Area } from "../draw/area.js";
+import { exactRows } from "../simulate/exact.js";
+import type { Point } from "../draw/plane.js";
 import { diagonalOf, type Quantity } from "./quantities.js";
 
 export interface Plan {

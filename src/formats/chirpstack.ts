@@ -1,12 +1,12 @@
 // ChirpStack v4 uplink events, as the JSON form of its protobuf message `integration.UplinkEvent`.
 // That form leaves out every field that has its default value, so an absent number is 0 and an absent list is empty.
-import { InputError } from "../errors.js";
-import { type Fields, finite, given, record } from "../input/check.js";
-import { checkOnEarth } from "../input/site.js";
-import { unsolved } from "../status.js";
-import type { Height } from "../types.js";
+import { InputError } from "../core/errors.js";
+import { type Fields, finite, given, record } from "../core/input/check.js";
+import { checkOnEarth } from "../core/input/site.js";
+import { unsolved } from "../core/status.js";
+import type { Height } from "../core/types.js";
 import type { Entry, ReportedFix, Skipped } from "./entry.js";
-import { UsageError, type Warn } from "./errors.js";
+import { UsageError, type Warn } from "../core/usage.js";
 import { noiseOf, type Signal } from "./layout.js";
 import type { SensorState } from "./sensor-state.js";
 import type { SensorTable } from "./sensor-table.js";

@@ -1,5 +1,5 @@
 // What every reader hands to the solver, and what every writer gets back.
-import type { Fix } from "../types.js";
+import type { Fix } from "../core/types.js";
 
 /** The most characters in one record or row. 256 sensors with a full noise covariance take about 6 million. */
 export const MAX_RECORD_LENGTH = 16 * 2 ** 20;

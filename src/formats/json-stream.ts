@@ -1,6 +1,6 @@
 // Cuts a stream of text into JSON records: one to a line, pretty-printed, or in an array.
 // A broken record must not take its neighbours with it, which rules out a parser for the stream as a whole.
-import { unsolved } from "../status.js";
+import { unsolved } from "../core/status.js";
 import { type Entry, MAX_RECORD_LENGTH, TOO_LONG } from "./entry.js";
 import { readRecord } from "./json.js";
 

@@ -1,6 +1,6 @@
 // One record from JSON and one fix to JSON, with no digit of a timestamp or an id lost on the way.
-import { unsolved } from "../status.js";
-import type { Fix } from "../types.js";
+import { unsolved } from "../core/status.js";
+import type { Fix } from "../core/types.js";
 import type { Entry } from "./entry.js";
 import { decimalTime, isoTime, type Time, toNanosecondText } from "./time.js";
 

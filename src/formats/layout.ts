@@ -1,7 +1,7 @@
 // Turns a list of sensors into the keys of an observation.
-import { InputError } from "../errors.js";
-import { SPEED_OF_LIGHT } from "../input/site.js";
-import type { Noise } from "../types.js";
+import { InputError } from "../core/errors.js";
+import { SPEED_OF_LIGHT } from "../core/input/site.js";
+import type { Noise } from "../core/types.js";
 import type { SensorState, Sigmas } from "./sensor-state.js";
 
 /** What stands in for a sensor's empty cells, and what converts between units. */

@@ -1,11 +1,11 @@
 // A sensor's position, velocity and deviations from a row, be it of a sensor table or of a log.
-import { isOnEarth } from "../input/site.js";
-import type { Frame } from "../types.js";
+import { isOnEarth } from "../core/input/site.js";
+import type { Frame } from "../core/types.js";
 import type { Columns, Role } from "./csv/columns.js";
 import { RowError } from "./csv/numbers.js";
 import type { Row } from "./csv/rows.js";
 import type { Table, TableOptions } from "./csv/table.js";
-import { UsageError } from "./errors.js";
+import { UsageError } from "../core/usage.js";
 
 /** The key of `noise` that each column fills. */
 const SIGMA_ROLES = {

@@ -1,11 +1,11 @@
 // The table of sensors. A broken row is kept with its fault, which matters only to whoever uses that sensor.
-import { quote } from "../errors.js";
-import type { Frame } from "../types.js";
+import { quote } from "../core/errors.js";
+import type { Frame } from "../core/types.js";
 import { TABLE_COLUMNS } from "./csv/columns.js";
 import { RowError } from "./csv/numbers.js";
 import type { Row } from "./csv/rows.js";
 import { openTable, type Table } from "./csv/table.js";
-import { UsageError, type Warn } from "./errors.js";
+import { UsageError, type Warn } from "../core/usage.js";
 import { positionLacks, type SensorState, type SigmaKey, type StateOptions, StateReader } from "./sensor-state.js";
 import { nameOf, readText } from "./text.js";
 

@@ -1,7 +1,7 @@
 // The one place where bytes become text: every reader gets Unicode, with "\n" at the end of each line.
 import { isUtf8 } from "node:buffer";
 import { createReadStream } from "node:fs";
-import { UsageError, type Warn } from "./errors.js";
+import { UsageError, type Warn } from "../core/usage.js";
 
 export interface TextOptions {
   /** For files that are neither Unicode nor marked. */

@@ -1,9 +1,9 @@
 // A source's track: a table of positions, with optional ids, times and velocities.
-import { LocalAxes, toEcef } from "../geodesy.js";
+import { LocalAxes, toEcef } from "../core/geodesy.js";
 import { TRACK_COLUMNS } from "./csv/columns.js";
 import { RowError } from "./csv/numbers.js";
 import { openTable } from "./csv/table.js";
-import { UsageError } from "./errors.js";
+import { UsageError } from "../core/usage.js";
 import { positionLacks, type StateOptions, StateReader } from "./sensor-state.js";
 import type { SensorTable } from "./sensor-table.js";
 import { nameOf, readText } from "./text.js";

@@ -1,10 +1,10 @@
 // From a micro-batch of messages to the payloads of their fixes.
 import type { Entry } from "../formats/entry.js";
-import { UsageError } from "../formats/errors.js";
+import { UsageError } from "../core/usage.js";
 import { type OutputFormat, writerFor } from "../formats/output/index.js";
 import type { Result } from "../formats/output/writer.js";
-import { unsolved } from "../status.js";
-import type { Fix } from "../types.js";
+import { unsolved } from "../core/status.js";
+import type { Fix } from "../core/types.js";
 import { readPayload } from "./payload.js";
 import type { Reply } from "./service.js";
 import type { Message } from "./subscriber.js";

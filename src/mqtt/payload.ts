@@ -2,7 +2,7 @@
 import { isUtf8 } from "node:buffer";
 import { type Entry, MAX_RECORD_LENGTH } from "../formats/entry.js";
 import { parseRecord, readRecord } from "../formats/json.js";
-import { unsolved } from "../status.js";
+import { unsolved } from "../core/status.js";
 
 const HEAD_BYTES = 1024;
 const LEADING_ID = /^\s*\{\s*"(?:id|deduplicationId)"\s*:\s*("(?:[^"\\]|\\.)*"|[-\d][\d.eE+-]*)\s*[,}]/;

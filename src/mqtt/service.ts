@@ -1,7 +1,7 @@
 // Joins the two connections: messages in, a micro-batch through the solver, fixes out, and only then the
 // acknowledgements. With one connection, reading could never pause for a full queue, because the answers that empty
 // it would arrive behind the unread messages; and QoS 0 and some brokers heed no other limit than an unread socket.
-import { UsageError } from "../formats/errors.js";
+import { UsageError } from "../core/usage.js";
 import type { Broker, Reporter } from "./connection.js";
 import { type Parcel, Publisher } from "./publisher.js";
 import { type Message, Subscriber } from "./subscriber.js";

@@ -1,5 +1,5 @@
 // MQTT's rules for topics and filters.
-import { InputError } from "../errors.js";
+import { InputError } from "../core/errors.js";
 
 /** MQTT allows 65,535 bytes; this leaves room for what is added to a name. */
 const LONGEST = 30_000;

@@ -1,7 +1,7 @@
 // A set of worker threads that stands or falls together. tinypool notices a worker that throws, but not one that exits
 // or is terminated: its tasks would never settle. So here any worker's end stops them all and fails what is in hand.
 import { Tinypool } from "tinypool";
-import type { SolverOptions } from "../types.js";
+import type { SolverOptions } from "../core/types.js";
 import type { Slice } from "./slices.js";
 
 /** A worker has its next slice waiting while it solves one. */

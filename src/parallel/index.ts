@@ -1,13 +1,13 @@
 // clear-tdoa/parallel: large batches on several threads, for Node.
 import { availableParallelism } from "node:os";
-import { countRows } from "../batch/input.js";
-import { checkOutput, createOutput } from "../batch/output.js";
-import { BatchSolver } from "../batch/solver.js";
-import { Defaults } from "../defaults.js";
-import { readEngine } from "../engine.js";
-import { InputError } from "../errors.js";
-import { type Fields, record } from "../input/check.js";
-import type { Backend, BatchInput, BatchOutput, Method, SolverOptions } from "../types.js";
+import { countRows } from "../core/batch/input.js";
+import { checkOutput, createOutput } from "../core/batch/output.js";
+import { BatchSolver } from "../core/batch/solver.js";
+import { Defaults } from "../core/defaults.js";
+import { readEngine } from "../core/engine.js";
+import { InputError } from "../core/errors.js";
+import { type Fields, record } from "../core/input/check.js";
+import type { Backend, BatchInput, BatchOutput, Method, SolverOptions } from "../core/types.js";
 import { Crew, SLICES_PER_WORKER } from "./crew.js";
 import { shareRows } from "./share.js";
 import { createStaging, isShared, Slicer } from "./slices.js";

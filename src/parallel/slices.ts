@@ -1,9 +1,9 @@
 // Cuts a batch into slices of rows, and stages those for workers, which can reach only shared memory.
 import { types } from "node:util";
-import { isFlat } from "../batch/input.js";
-import { RANGE_KEYS, RATE_KEYS } from "../input/measurements.js";
-import { SITE_KEYS } from "../input/site.js";
-import type { BatchInput, BatchOutput } from "../types.js";
+import { isFlat } from "../core/batch/input.js";
+import { RANGE_KEYS, RATE_KEYS } from "../core/input/measurements.js";
+import { SITE_KEYS } from "../core/input/site.js";
+import type { BatchInput, BatchOutput } from "../core/types.js";
 
 export interface Slice {
   input: BatchInput;

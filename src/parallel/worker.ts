@@ -1,9 +1,9 @@
 // What each worker thread runs: one solver, for slices whose arrays are all in shared memory.
 import { workerData } from "node:worker_threads";
-import { BatchSolver } from "../batch/solver.js";
-import { Defaults } from "../defaults.js";
-import { readEngine } from "../engine.js";
-import type { Fields } from "../input/check.js";
+import { BatchSolver } from "../core/batch/solver.js";
+import { Defaults } from "../core/defaults.js";
+import { readEngine } from "../core/engine.js";
+import type { Fields } from "../core/input/check.js";
 import type { Slice } from "./slices.js";
 
 // tinypool puts its own data first.

@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { DOMParser } from "linkedom";
 import { afterAll, describe, expect, it } from "vitest";
-import { toEcef } from "../../src/geodesy.js";
+import { toEcef } from "../../src/core/geodesy.js";
 
 const folder = mkdtempSync(join(tmpdir(), "coverage-"));
 afterAll(() => rmSync(folder, { recursive: true }));

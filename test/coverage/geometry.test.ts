@@ -1,9 +1,9 @@
 import { describe, expect, it } from "vitest";
 import { distance } from "../../bench/support/model.js";
-import { areaAround, areaBetween } from "../../src/coverage/area.js";
-import { metres, percent, roundLevels, ticks } from "../../src/coverage/numbers.js";
-import { earthPlane } from "../../src/coverage/plane.js";
-import { toEcef } from "../../src/geodesy.js";
+import { areaAround, areaBetween } from "../../src/draw/area.js";
+import { metres, percent, roundLevels, ticks } from "../../src/draw/numbers.js";
+import { earthPlane } from "../../src/draw/plane.js";
+import { toEcef } from "../../src/core/geodesy.js";
 
 const noise = { range: 1 };
 const holds = (area, position) => {

@@ -1,8 +1,8 @@
 import { build } from "esbuild";
 import { describe, expect, it } from "vitest";
 import { distance, observe } from "../../bench/support/model.js";
-import { areaAround, areaBetween } from "../../src/coverage/area.js";
-import { exactRows } from "../../src/coverage/exact.js";
+import { areaAround, areaBetween } from "../../src/draw/area.js";
+import { exactRows } from "../../src/simulate/exact.js";
 import { drawRegions } from "../../src/coverage/regions.js";
 import { summarise, survey } from "../../src/coverage/survey.js";
 import { solve } from "../../src/index.js";

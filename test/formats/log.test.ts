@@ -1,8 +1,8 @@
 import { Readable } from "node:stream";
 import iconv from "iconv-lite";
 import { describe, expect, it } from "vitest";
-import { Pipeline } from "../../src/cli/pipeline.js";
-import { signalOf } from "../../src/cli/supply.js";
+import { Pipeline } from "../../src/stream/pipeline.js";
+import { signalOf } from "../../src/stream/supply.js";
 import { parseNaming } from "../../src/formats/csv/columns.js";
 import { MAX_RECORD_LENGTH } from "../../src/formats/entry.js";
 import { readLog } from "../../src/formats/log/index.js";

@@ -3,7 +3,7 @@ import { describe, expect, it } from "vitest";
 import { JsonText } from "../../src/formats/json.js";
 import { writerFor } from "../../src/formats/output/index.js";
 import { outlineOf } from "../../src/formats/output/outline.js";
-import { LocalAxes, toEcef } from "../../src/geodesy.js";
+import { LocalAxes, toEcef } from "../../src/core/geodesy.js";
 
 const ellipse = { semiMajor: 3000, semiMinor: 1000, bearing: 30 };
 const placed = (position, frame, more = {}) => ({

@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { overGround, paperNoise, scattered, timesOnly, varied } from "../../bench/support/families.js";
 import { distance, observe } from "../../bench/support/model.js";
 import { Random } from "../../bench/support/random.js";
-import { LocalAxes, toEcef, toGeodetic } from "../../src/geodesy.js";
+import { LocalAxes, toEcef, toGeodetic } from "../../src/core/geodesy.js";
 import { errorOf, nearestTo, share, solutionsOf, trialsOf } from "../support/fixes.js";
 
 const SHARP = { range: 1e-3, rangeRate: 1e-4 };

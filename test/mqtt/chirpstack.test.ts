@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, describe, expect, it } from "vitest";
 import { distance } from "../../bench/support/model.js";
-import { toEcef } from "../../src/geodesy.js";
+import { toEcef } from "../../src/core/geodesy.js";
 import { DEVICE, GATEWAYS, uplink } from "./uplinks.js";
 
 const folder = mkdtempSync(join(tmpdir(), "clear-tdoa-"));

@@ -1,6 +1,6 @@
 // Simulated uplink events, written as protobuf's JSON writes them: zeros left out, and 0, 3, 6 or 9 decimals in a duration.
 import { distance } from "../../bench/support/model.js";
-import { toEcef } from "../../src/geodesy.js";
+import { toEcef } from "../../src/core/geodesy.js";
 
 export const DEVICE = [47.375, 8.54, 410];
 export const GATEWAYS = [

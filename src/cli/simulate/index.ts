@@ -1,13 +1,13 @@
 // `clear-tdoa simulate`: noisy observations of a source, from a layout that need not exist yet.
-import { UsageError } from "../../formats/errors.js";
+import { UsageError } from "../../core/usage.js";
 import { type SensorTable, usableSensors } from "../../formats/sensor-table.js";
 import { readTrack, type Waypoint } from "../../formats/track.js";
-import { checkOnEarth } from "../../input/site.js";
+import { checkOnEarth } from "../../core/input/site.js";
 import type { NoiseFlags, TableFlags } from "../flags.js";
-import { loadSensorTable, Supplier } from "../supply.js";
+import { loadSensorTable, Supplier } from "../../stream/supply.js";
 import { print, warn } from "../terminal.js";
 import { logWriter } from "./log.js";
-import { type Shot, Simulator } from "./simulator.js";
+import { type Shot, Simulator } from "../../simulate/simulator.js";
 
 export interface SimulateFlags extends TableFlags, NoiseFlags {
   source?: number[];

@@ -2,7 +2,7 @@
 import { textCell } from "../../formats/output/cells.js";
 import type { Sensor } from "../../formats/sensor-table.js";
 import { toNanosecondText } from "../../formats/time.js";
-import type { Shot } from "./simulator.js";
+import type { Shot } from "../../simulate/simulator.js";
 
 /** `sensorsMove` adds each sensor's own position to its rows. */
 export function logWriter(sensors: readonly Sensor[], sensorsMove: boolean): (shot: Shot) => string {

@@ -1,5 +1,5 @@
 // Tells from a header which column is which, and in what unit.
-import { UsageError } from "../errors.js";
+import { UsageError } from "../../core/usage.js";
 
 /** Each unit's size in the SI unit, or in degrees. Without a unit a column is in the first. */
 type Units = Readonly<Record<string, number>>;

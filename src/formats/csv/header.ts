@@ -1,6 +1,6 @@
 // Finds a table's header below any title, and with it the delimiter and the units.
-import { quote } from "../../errors.js";
-import { UsageError } from "../errors.js";
+import { quote } from "../../core/errors.js";
+import { UsageError } from "../../core/usage.js";
 import { prepend } from "../text.js";
 import {
   type Column,

@@ -1,6 +1,6 @@
 // A delimited file with a header, whose cells are read by their role.
-import { quote } from "../../errors.js";
-import { UsageError } from "../errors.js";
+import { quote } from "../../core/errors.js";
+import { UsageError } from "../../core/usage.js";
 import type { TextOptions } from "../text.js";
 import { decimalTime, isoTime, type Time } from "../time.js";
 import { type Columns, isNumeric, type Naming, nearlyNamed, type Role, unitOf } from "./columns.js";

@@ -1,9 +1,9 @@
 // A log with one row for each arrival, read as one entry for each event.
-import { quote } from "../../errors.js";
+import { quote } from "../../core/errors.js";
 import { type Columns, LOG_COLUMNS, type Role } from "../csv/columns.js";
 import { openTable, type Table } from "../csv/table.js";
 import type { Entry } from "../entry.js";
-import { UsageError } from "../errors.js";
+import { UsageError } from "../../core/usage.js";
 import type { Signal } from "../layout.js";
 import { type SigmaKey, type StateOptions, StateReader } from "../sensor-state.js";
 import type { SensorTable } from "../sensor-table.js";

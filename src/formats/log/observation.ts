@@ -1,8 +1,8 @@
 // Turns a gathered event into an observation, or says why it cannot be solved.
-import { InputError, quote } from "../../errors.js";
-import { SPEED_OF_LIGHT } from "../../input/site.js";
-import { unsolved } from "../../status.js";
-import type { Frame, Observation } from "../../types.js";
+import { InputError, quote } from "../../core/errors.js";
+import { SPEED_OF_LIGHT } from "../../core/input/site.js";
+import { unsolved } from "../../core/status.js";
+import type { Frame, Observation } from "../../core/types.js";
 import type { Entry, ReportedFix } from "../entry.js";
 import { noiseOf, placesOf, type Signal } from "../layout.js";
 import type { Arrival } from "./arrivals.js";

@@ -1,6 +1,6 @@
 // Reads one row of a log into its event.
 import { MAX_SENSORS } from "../../../assembly/abi.js";
-import { quote } from "../../errors.js";
+import { quote } from "../../core/errors.js";
 import { RowError } from "../csv/numbers.js";
 import type { Row } from "../csv/rows.js";
 import type { Table } from "../csv/table.js";

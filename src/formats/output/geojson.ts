@@ -1,9 +1,9 @@
 // Fixes as one RFC 7946 FeatureCollection: a point for each, then its 95% ellipse and its other solutions.
-import { UsageError, type Warn } from "../errors.js";
+import { UsageError, type Warn } from "../../core/usage.js";
 import { fixToJson } from "../json.js";
 import { outlineOf } from "./outline.js";
 import { geodeticOf, type Result, type Writer } from "./writer.js";
-import type { Fix } from "../../types.js";
+import type { Fix } from "../../core/types.js";
 
 const NOT_ON_EARTH = "GeoJSON needs places on the Earth (frame wgs84 or ecef)";
 

@@ -1,4 +1,4 @@
-import type { Warn } from "../errors.js";
+import type { Warn } from "../../core/usage.js";
 import { fixToJson } from "../json.js";
 import { csvWriter } from "./csv.js";
 import { GeoJsonWriter } from "./geojson.js";

@@ -1,7 +1,7 @@
 // An error ellipse as a GeoJSON geometry: anticlockwise, cut at the antimeridian, and closed over a pole (RFC 7946).
 import { EARTH_RADIUS } from "../../../assembly/abi.js";
-import { DEGREE, LocalAxes, toEcef, toGeodetic } from "../../geodesy.js";
-import type { Ellipse } from "../../types.js";
+import { DEGREE, LocalAxes, toEcef, toGeodetic } from "../../core/geodesy.js";
+import type { Ellipse } from "../../core/types.js";
 
 /** Longitude and latitude. */
 type Point = [number, number];

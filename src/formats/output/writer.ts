@@ -1,5 +1,5 @@
-import { toGeodetic } from "../../geodesy.js";
-import type { Frame } from "../../types.js";
+import { toGeodetic } from "../../core/geodesy.js";
+import type { Frame } from "../../core/types.js";
 import type { ReportedFix } from "../entry.js";
 
 export interface Result {

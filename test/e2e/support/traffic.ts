@@ -6,7 +6,7 @@ import { connectAsync, type IClientOptions, type MqttClient } from "mqtt";
 import { scattered } from "../../../bench/support/families.js";
 import { observe } from "../../../bench/support/model.js";
 import { Random } from "../../../bench/support/random.js";
-import type { Fix } from "../../../src/types.js";
+import type { Fix } from "../../../src/core/types.js";
 import { sampleIn } from "./samples.js";
 import { until, Watched } from "./watched.js";
 

@@ -1,6 +1,6 @@
 // Reads one solved row out of the kernel as a fix.
-import { Cause, Field, Status } from "../assembly/abi.js";
-import type { Job } from "../bindings/job.js";
+import { Cause, Field, Status } from "../../assembly/abi.js";
+import type { Job } from "../../bindings/job.js";
 import { DEGREE, LocalAxes, toGeodetic } from "./geodesy.js";
 import { explain, STATUSES, unsolved } from "./status.js";
 import type { Ellipse, Fix, Frame, Solution } from "./types.js";

@@ -1,13 +1,13 @@
 // From entries to fixes: conversion, flags, then the batch kernel. Every entry gives one fix, in order.
-import { InputError } from "../errors.js";
+import { InputError } from "../core/errors.js";
 import type { Entry, ReportedFix } from "../formats/entry.js";
 import type { Result } from "../formats/output/writer.js";
 import type { SensorTable } from "../formats/sensor-table.js";
-import { createSolver } from "../solver.js";
-import { unsolved } from "../status.js";
-import type { Observation, Solver } from "../types.js";
+import { createSolver } from "../core/solver.js";
+import { unsolved } from "../core/status.js";
+import type { Observation, Solver } from "../core/types.js";
 import { type Conversion, CONVERSIONS } from "./conversions.js";
-import type { SolveFlags } from "./flags.js";
+import type { SolveFlags } from "../cli/flags.js";
 import { loadSensorTable, Supplier } from "./supply.js";
 
 export class Pipeline {

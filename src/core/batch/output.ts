@@ -1,6 +1,6 @@
 // A batch's output arrays: making them, checking ones that are reused, and filling them chunk by chunk.
-import { Field, MAX_ALTERNATIVES } from "../../assembly/abi.js";
-import type { Job } from "../../bindings/job.js";
+import { Field, MAX_ALTERNATIVES } from "../../../assembly/abi.js";
+import type { Job } from "../../../bindings/job.js";
 import { InputError } from "../errors.js";
 import type { BatchAlternatives, BatchOutput } from "../types.js";
 

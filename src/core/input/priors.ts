@@ -1,5 +1,5 @@
 // Reads `height` and `bounds`.
-import { Prior } from "../../assembly/abi.js";
+import { Prior } from "../../../assembly/abi.js";
 import { InputError } from "../errors.js";
 import { type Fields, finite, given, notNegative, positive, record } from "./check.js";
 

@@ -1,15 +1,15 @@
 // Runs `clear-tdoa mqtt` until a signal stops it.
 import { createHash } from "node:crypto";
 import { hostname } from "node:os";
-import type { MqttFlags } from "../cli/mqtt.js";
-import { openPipeline } from "../cli/pipeline.js";
-import { Tally } from "../cli/tally.js";
-import { tell, warn } from "../cli/terminal.js";
-import { UsageError } from "../formats/errors.js";
-import { answerAll } from "./answer.js";
-import { readBroker } from "./broker.js";
-import { Service } from "./service.js";
-import { checkText, filtersFor } from "./topics.js";
+import type { MqttFlags } from "./index.js";
+import { openPipeline } from "../../stream/pipeline.js";
+import { Tally } from "../../stream/tally.js";
+import { tell, warn } from "../terminal.js";
+import { UsageError } from "../../core/usage.js";
+import { answerAll } from "../../mqtt/answer.js";
+import { readBroker } from "../../mqtt/broker.js";
+import { Service } from "../../mqtt/service.js";
+import { checkText, filtersFor } from "../../mqtt/topics.js";
 
 const SIGNALS = ["SIGTERM", "SIGINT"] as const;
 

@@ -1,6 +1,6 @@
 // Checks a batch's flat arrays and moves them into the kernel chunk by chunk.
-import { Field, Prior } from "../../assembly/abi.js";
-import { type Job, Supply } from "../../bindings/job.js";
+import { Field, Prior } from "../../../assembly/abi.js";
+import { type Job, Supply } from "../../../bindings/job.js";
 import { InputError } from "../errors.js";
 import { type Fields, given, isList } from "../input/check.js";
 import { rangeKeyOf, rateKeyOf, scaleOf } from "../input/measurements.js";

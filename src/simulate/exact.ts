@@ -1,6 +1,6 @@
 // Measurements without noise, straight into a batch's arrays: a map needs tens of thousands at a time.
-import { readGeometry, toCartesian } from "../input/site.js";
-import type { BatchInput, Site, Vector } from "../types.js";
+import { readGeometry, toCartesian } from "../core/input/site.js";
+import type { BatchInput, Site, Vector } from "../core/types.js";
 
 /** A row for a source at each place. With a velocity, which is east, north, up in the wgs84 frame, rows have Doppler. */
 export function exactRows(site: Site, places: readonly Vector[], velocity?: Vector): BatchInput {

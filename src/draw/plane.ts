@@ -1,6 +1,6 @@
 // The flat sheet that a map is drawn on: metres to the right (east) and up the page (north).
-import { DEGREE, LocalAxes, radiiAt } from "../geodesy.js";
-import type { Vector } from "../types.js";
+import { DEGREE, LocalAxes, radiiAt } from "../core/geodesy.js";
+import type { Vector } from "../core/types.js";
 
 export type Point = [x: number, y: number];
 

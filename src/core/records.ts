@@ -1,6 +1,6 @@
 // Solves observations given as objects, one or many at a time.
-import { Field, Sigma } from "../assembly/abi.js";
-import { Job, type JobShape, Supply } from "../bindings/job.js";
+import { Field, Sigma } from "../../assembly/abi.js";
+import { Job, type JobShape, Supply } from "../../bindings/job.js";
 import type { Defaults } from "./defaults.js";
 import { type Engine, shapeOf, writeSite } from "./engine.js";
 import { InputError } from "./errors.js";

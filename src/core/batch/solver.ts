@@ -1,5 +1,5 @@
 // Solves batches of flat arrays. What a kind of batch needs is worked out once and kept.
-import { Job, Supply } from "../../bindings/job.js";
+import { Job, Supply } from "../../../bindings/job.js";
 import { type Defaults, hasSiteKey } from "../defaults.js";
 import { type Engine, shapeOf, writeSite } from "../engine.js";
 import { InputError } from "../errors.js";

@@ -1,6 +1,6 @@
 // The count by status, and what it suggests.
-import { STATUSES } from "../status.js";
-import type { Fix, Status } from "../types.js";
+import { STATUSES } from "../core/status.js";
+import type { Fix, Status } from "../core/types.js";
 
 const USUAL_CAUSES = `Most fixes are inconsistent. The usual causes:
   units   times in another unit than stated, heights in feet, or sound without --speed

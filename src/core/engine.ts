@@ -1,11 +1,11 @@
 // Turns a solver's settings into the kernel that serves it, and into the shape of its jobs.
-import { Field, Flag, MAX_SENSORS } from "../assembly/abi.js";
-import { type Job, type JobShape, Supply } from "../bindings/job.js";
-import { builtInKernel, type Kernel, kernelOf } from "../bindings/kernel.js";
+import { Field, Flag, MAX_SENSORS } from "../../assembly/abi.js";
+import { type Job, type JobShape, Supply } from "../../bindings/job.js";
+import { builtInKernel, type Kernel, kernelOf } from "../../bindings/kernel.js";
 import { InputError } from "./errors.js";
 import { type Fields, given, oneOf } from "./input/check.js";
 import type { FlatSite } from "./input/site.js";
-import { jsKernel } from "./js/kernel.js";
+import { jsKernel } from "../js/kernel.js";
 import type { Backend, Method } from "./types.js";
 
 export interface Engine {

@@ -1,9 +1,9 @@
 // The JSON formats that are not observations themselves, by the name that `--input` gives them.
 import type { Entry } from "../formats/entry.js";
 import type { SensorTable } from "../formats/sensor-table.js";
-import type { SolveFlags } from "./flags.js";
+import type { SolveFlags } from "../cli/flags.js";
 import { signalOf } from "./supply.js";
-import { warn } from "./terminal.js";
+import { warn } from "../cli/terminal.js";
 
 /** Turns one parsed record into an observation, or straight into a fix. It may throw `InputError`. */
 export type Conversion = (record: unknown) => Entry;

@@ -1,6 +1,6 @@
 // WGS 84 coordinates: latitude and longitude in degrees, height above the ellipsoid in metres.
 // Everything works in place on three entries of an array from `at`, so that batches allocate nothing.
-import { EARTH_FLATTENING, EARTH_RADIUS } from "../assembly/abi.js";
+import { EARTH_FLATTENING, EARTH_RADIUS } from "../../assembly/abi.js";
 
 export type Numbers = number[] | Float64Array;
 

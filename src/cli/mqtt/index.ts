@@ -1,9 +1,9 @@
 // `clear-tdoa mqtt`: its flags. The code that runs it is loaded only when it is called.
 import { type Command, Option } from "commander";
-import type { OutputFormat } from "../formats/output/index.js";
-import type { TlsFiles } from "../mqtt/broker.js";
-import { CONVERSIONS } from "./conversions.js";
-import { addSolveFlags, type SolveFlags } from "./flags.js";
+import type { OutputFormat } from "../../formats/output/index.js";
+import type { TlsFiles } from "../../mqtt/broker.js";
+import { CONVERSIONS } from "../../stream/conversions.js";
+import { addSolveFlags, type SolveFlags } from "../flags.js";
 
 export interface MqttFlags extends SolveFlags, TlsFiles {
   input?: string;
@@ -52,7 +52,7 @@ export function addMqttCommand(program: Command): void {
     .addHelpText("after", HELP)
     .action(async (url: string, flags: Omit<MqttFlags, "subscribe"> & { subscribe?: string[] }) => {
       const { subscribe = [flags.input === "chirpstack" ? UPLINKS : OBSERVATIONS] } = flags;
-      await (await import("../mqtt/run.js")).runMqtt(url, { ...flags, subscribe });
+      await (await import("./run.js")).runMqtt(url, { ...flags, subscribe });
     });
   addSolveFlags(command);
 }

@@ -1,6 +1,6 @@
 // Chooses the rectangle that a map shows.
 import { InputError } from "../index.js";
-import type { Site, Vector } from "../types.js";
+import type { Site, Vector } from "../core/types.js";
 import { earthPlane, LOCAL_PLANE, middleOf, type Plane, type Point } from "./plane.js";
 
 export interface Box {

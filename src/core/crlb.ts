@@ -1,5 +1,5 @@
-import { Field } from "../assembly/abi.js";
-import { Job, Supply } from "../bindings/job.js";
+import { Field } from "../../assembly/abi.js";
+import { Job, Supply } from "../../bindings/job.js";
 import { readEngine, shapeOf, writeSite } from "./engine.js";
 import { InputError } from "./errors.js";
 import { matrixAt } from "./fix.js";

@@ -1,5 +1,5 @@
 // Checks the part of an observation that is not measurements, and flattens it for the kernel.
-import { MAX_SENSORS, Prior } from "../../assembly/abi.js";
+import { MAX_SENSORS, Prior } from "../../../assembly/abi.js";
 import { InputError } from "../errors.js";
 import { LocalAxes, type Numbers, toEcef } from "../geodesy.js";
 import type { Frame } from "../types.js";

@@ -1,7 +1,7 @@
 // Brings every form of `noise` to each sensor's own deviations in metres, or to a checked covariance.
-import { Sigma } from "../../assembly/abi.js";
+import { Sigma } from "../../../assembly/abi.js";
 import { InputError } from "../errors.js";
-import { factorInPlace } from "../js/cholesky.js";
+import { factorInPlace } from "../../js/cholesky.js";
 import { appendVector, type Fields, given, isList, list, notNegative, positive, record, whichOf } from "./check.js";
 
 export interface SiteNoise {

@@ -1,4 +1,4 @@
-import { Cause } from "../assembly/abi.js";
+import { Cause } from "../../assembly/abi.js";
 import type { Fix, Status } from "./types.js";
 
 /** The names of a batch's `status` codes. */

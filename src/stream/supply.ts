@@ -1,12 +1,12 @@
 // Flags supply what a record lacks, key by key. What a record says always stands, even when it is malformed.
-import { InputError } from "../errors.js";
-import { UsageError } from "../formats/errors.js";
+import { InputError } from "../core/errors.js";
+import { UsageError } from "../core/usage.js";
 import { noiseOf, placesOf, type Signal } from "../formats/layout.js";
 import type { Sensor, SensorTable } from "../formats/sensor-table.js";
-import { given } from "../input/check.js";
-import type { Noise, Site } from "../types.js";
-import type { NoiseFlags, PriorFlags, TableFlags } from "./flags.js";
-import { warn } from "./terminal.js";
+import { given } from "../core/input/check.js";
+import type { Noise, Site } from "../core/types.js";
+import type { NoiseFlags, PriorFlags, TableFlags } from "../cli/flags.js";
+import { warn } from "../cli/terminal.js";
 
 export type SupplyFlags = TableFlags & NoiseFlags & PriorFlags;
 type Draft = Record<string, unknown>;

@@ -1,9 +1,9 @@
 // The physics of `simulate`: where things are at a time, and what each sensor then measures.
-import type { Waypoint } from "../../formats/track.js";
-import { LocalAxes, toEcef, toGeodetic } from "../../geodesy.js";
-import { checkUse, type FlatSite, readSite, toCartesian } from "../../input/site.js";
-import { Sigma } from "../../../assembly/abi.js";
-import type { Observation, Site, Vector } from "../../types.js";
+import type { Waypoint } from "../formats/track.js";
+import { LocalAxes, toEcef, toGeodetic } from "../core/geodesy.js";
+import { checkUse, type FlatSite, readSite, toCartesian } from "../core/input/site.js";
+import { Sigma } from "../../assembly/abi.js";
+import type { Observation, Site, Vector } from "../core/types.js";
 import { normalDeviates } from "./random.js";
 
 /** One simulated event. */
