@@ -11,7 +11,7 @@ import {
 } from "clear-tdoa";
 import { normalDeviates } from "../../src/simulate/random.js";
 import { exactRows } from "../../src/simulate/exact.js";
-import { CHI2_95 } from "./curves.js";
+import { CHI2_95 } from "../../src/core/ellipse.js";
 import { distance, type Scene, siteOf } from "./scene.js";
 
 export const CLOUD_SIZE = 4000;

@@ -1,10 +1,9 @@
 // The curves that explain a fix, as points in metres.
+import { CHI2_95 } from "../../src/core/ellipse.js";
 import type { Point } from "../../src/draw/plane.js";
 import { distance } from "./scene.js";
 
 const PIECES = 160;
-/** The χ² value with two degrees of freedom that holds 95%. */
-export const CHI2_95 = -2 * Math.log(0.05);
 
 /**
  * The places with the same range difference to two sensors as `source`: one branch of a hyperbola, out to `reach` from

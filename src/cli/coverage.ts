@@ -38,7 +38,7 @@ async function runCoverage(flags: CoverageFlags): Promise<void> {
     import("../formats/sensor-table.js"),
     import("../coverage/chart.js"),
   ]);
-  const table = (await loadSensorTable(flags))!;
+  const table = (await loadSensorTable(flags, warn))!;
   const usable = usableSensors(table, warn);
   // A row that is listed twice is still one sensor, and must not count as two measurements.
   const sensors = [...new Map(usable.map((sensor) => [JSON.stringify([sensor.id, sensor.position]), sensor])).values()];

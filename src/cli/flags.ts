@@ -1,38 +1,6 @@
 // The flags that several subcommands share.
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { type Naming, parseNaming } from "../formats/csv/columns.js";
-import type { Frame, Method } from "../core/types.js";
-
-export interface TableFlags {
-  sensors?: string;
-  frame?: Frame;
-  column?: Naming[];
-  encoding?: string;
-  decimal?: "point" | "comma";
-}
-
-export interface NoiseFlags {
-  rangeSigma?: number;
-  timeSigma?: number;
-  rateSigma?: number;
-  frequencySigma?: number;
-  speed?: number;
-  carrier?: number;
-}
-
-export interface PriorFlags {
-  height?: number;
-  heightSigma?: number;
-  minHeight?: number;
-  maxHeight?: number;
-  maxRange?: number;
-  maxSpeed?: number;
-}
-
-export interface SolveFlags extends TableFlags, NoiseFlags, PriorFlags {
-  method?: Method;
-  maxOutliers?: number;
-}
 
 /** A parser of a flag's value, for commander. */
 export function numberThat(wanted: string, holds: (value: number) => boolean): (text: string) => number {

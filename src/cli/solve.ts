@@ -6,7 +6,7 @@ import { readJsonRecords } from "../formats/json-stream.js";
 import { type OutputFormat, writerFor } from "../formats/output/index.js";
 import type { SensorTable } from "../formats/sensor-table.js";
 import { decodeText, nameOf, readBytes } from "../formats/text.js";
-import type { SolveFlags } from "./flags.js";
+import type { SolveFlags } from "../stream/settings.js";
 import { keepHeapSmall } from "./heap.js";
 import { openPipeline } from "../stream/pipeline.js";
 import { Progress } from "./progress.js";
@@ -43,7 +43,7 @@ export async function runSolve(file: string | undefined, flags: FileFlags): Prom
   if (path === "-" && flags.sensors === "-")
     throw new UsageError("the input and --sensors cannot both be standard input");
   keepHeapSmall();
-  const pipeline = await openPipeline(flags);
+  const pipeline = await openPipeline(flags, warn);
   const writer = writerFor(flags.format, warn);
   const progress = new Progress(path);
   const tally = new Tally();

@@ -1,5 +1,7 @@
 // Asks the library, over a grid, how well a source could be located at each place.
-import { createSolver, crlb, STATUSES } from "../index.js";
+import { crlb } from "../core/crlb.js";
+import { createSolver } from "../core/solver.js";
+import { STATUSES } from "../core/status.js";
 import type { Site, Vector } from "../core/types.js";
 import type { Area } from "../draw/area.js";
 import { exactRows } from "../simulate/exact.js";

@@ -1,5 +1,5 @@
 // Chooses the rectangle that a map shows.
-import { InputError } from "../index.js";
+import { InputError } from "../core/errors.js";
 import type { Site, Vector } from "../core/types.js";
 import { earthPlane, LOCAL_PLANE, middleOf, type Plane, type Point } from "./plane.js";
 

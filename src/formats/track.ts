@@ -1,5 +1,6 @@
 // A source's track: a table of positions, with optional ids, times and velocities.
 import { LocalAxes, toEcef } from "../core/geodesy.js";
+import type { Waypoint } from "../simulate/simulator.js";
 import { TRACK_COLUMNS } from "./csv/columns.js";
 import { RowError } from "./csv/numbers.js";
 import { openTable } from "./csv/table.js";
@@ -8,14 +9,6 @@ import { positionLacks, type StateOptions, StateReader } from "./sensor-state.js
 import type { SensorTable } from "./sensor-table.js";
 import { nameOf, readText } from "./text.js";
 import { elapsed, type Time } from "./time.js";
-
-export interface Waypoint {
-  id?: string | number;
-  position: number[];
-  velocity?: number[];
-  /** Seconds after the first. */
-  time?: number;
-}
 
 const axes = new LocalAxes();
 

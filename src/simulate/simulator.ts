@@ -1,10 +1,18 @@
 // The physics of `simulate`: where things are at a time, and what each sensor then measures.
-import type { Waypoint } from "../formats/track.js";
 import { LocalAxes, toEcef, toGeodetic } from "../core/geodesy.js";
 import { checkUse, type FlatSite, readSite, toCartesian } from "../core/input/site.js";
+import { sight } from "../core/sight.js";
 import { Sigma } from "../../assembly/abi.js";
 import type { Observation, Site, Vector } from "../core/types.js";
 import { normalDeviates } from "./random.js";
+
+export interface Waypoint {
+  id?: string | number;
+  position: number[];
+  velocity?: number[];
+  /** Seconds after the first. */
+  time?: number;
+}
 
 /** One simulated event. */
 export interface Shot {
@@ -84,10 +92,10 @@ export class Simulator {
       this.sensors[index],
       this.site.sensorVelocities?.[index] ?? position.map(() => 0),
     );
-    const line = position.map((x, i) => x - place[i] - error(Sigma.Position));
-    const range = Math.hypot(...line);
-    const along = line.reduce((sum, x, i) => sum + x * (velocity[i] - motion[i] - error(Sigma.Velocity)), 0);
-    return [range + error(Sigma.Range), (range > 0 ? along / range : 0) + error(Sigma.Rate)];
+    const real = place.map((x) => x + error(Sigma.Position));
+    const realMotion = motion.map((x) => x + error(Sigma.Velocity));
+    const { range, rate } = sight(position, velocity, real, realMotion);
+    return [range + error(Sigma.Range), rate + error(Sigma.Rate)];
   }
 
   private measureHeight(position: number[]): Site["height"] {

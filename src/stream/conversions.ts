@@ -1,17 +1,18 @@
 // The JSON formats that are not observations themselves, by the name that `--input` gives them.
+import type { Warn } from "../core/usage.js";
 import type { Entry } from "../formats/entry.js";
 import type { SensorTable } from "../formats/sensor-table.js";
-import type { SolveFlags } from "../cli/flags.js";
+import type { SolveFlags } from "./settings.js";
 import { signalOf } from "./supply.js";
-import { warn } from "../cli/terminal.js";
 
 /** Turns one parsed record into an observation, or straight into a fix. It may throw `InputError`. */
 export type Conversion = (record: unknown) => Entry;
 
 /** Each loads its module only when it is chosen. */
-export const CONVERSIONS: Record<string, (flags: SolveFlags, table?: SensorTable) => Promise<Conversion>> = {
-  async chirpstack(flags, table) {
-    const { uplinkReader } = await import("../formats/chirpstack.js");
-    return uplinkReader({ ...flags, signal: signalOf(flags), table, warn });
-  },
-};
+export const CONVERSIONS: Record<string, (flags: SolveFlags, table?: SensorTable, warn?: Warn) => Promise<Conversion>> =
+  {
+    async chirpstack(flags, table, warn) {
+      const { uplinkReader } = await import("../formats/chirpstack.js");
+      return uplinkReader({ ...flags, signal: signalOf(flags), table, warn });
+    },
+  };

@@ -1,5 +1,6 @@
 // From entries to fixes: conversion, flags, then the batch kernel. Every entry gives one fix, in order.
 import { InputError } from "../core/errors.js";
+import type { Warn } from "../core/usage.js";
 import type { Entry, ReportedFix } from "../formats/entry.js";
 import type { Result } from "../formats/output/writer.js";
 import type { SensorTable } from "../formats/sensor-table.js";
@@ -7,7 +8,7 @@ import { createSolver } from "../core/solver.js";
 import { unsolved } from "../core/status.js";
 import type { Observation, Solver } from "../core/types.js";
 import { type Conversion, CONVERSIONS } from "./conversions.js";
-import type { SolveFlags } from "../cli/flags.js";
+import type { SolveFlags } from "./settings.js";
 import { loadSensorTable, Supplier } from "./supply.js";
 
 export class Pipeline {
@@ -55,7 +56,7 @@ export class Pipeline {
 }
 
 /** Loads the sensor table and the conversion that the flags name. Throws `UsageError`. */
-export async function openPipeline(flags: SolveFlags & { input?: string }): Promise<Pipeline> {
-  const table = await loadSensorTable(flags);
-  return new Pipeline(flags, table, await CONVERSIONS[flags.input ?? ""]?.(flags, table));
+export async function openPipeline(flags: SolveFlags & { input?: string }, warn: Warn): Promise<Pipeline> {
+  const table = await loadSensorTable(flags, warn);
+  return new Pipeline(flags, table, await CONVERSIONS[flags.input ?? ""]?.(flags, table, warn));
 }

@@ -1,12 +1,11 @@
 // Flags supply what a record lacks, key by key. What a record says always stands, even when it is malformed.
 import { InputError } from "../core/errors.js";
-import { UsageError } from "../core/usage.js";
+import { UsageError, type Warn } from "../core/usage.js";
 import { noiseOf, placesOf, type Signal } from "../formats/layout.js";
 import type { Sensor, SensorTable } from "../formats/sensor-table.js";
 import { given } from "../core/input/check.js";
 import type { Noise, Site } from "../core/types.js";
-import type { NoiseFlags, PriorFlags, TableFlags } from "../cli/flags.js";
-import { warn } from "../cli/terminal.js";
+import type { NoiseFlags, PriorFlags, TableFlags } from "./settings.js";
 
 export type SupplyFlags = TableFlags & NoiseFlags & PriorFlags;
 type Draft = Record<string, unknown>;
@@ -15,7 +14,7 @@ const isDraft = (value: unknown): value is Draft =>
   typeof value === "object" && value !== null && !Array.isArray(value);
 
 /** The table that `--sensors` names, if it names one. Throws `UsageError`. */
-export async function loadSensorTable(flags: TableFlags): Promise<SensorTable | undefined> {
+export async function loadSensorTable(flags: TableFlags, warn?: Warn): Promise<SensorTable | undefined> {
   if (flags.sensors === undefined) return undefined;
   const { readSensorTable } = await import("../formats/sensor-table.js");
   return readSensorTable(flags.sensors, { ...flags, warn });

@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { Cloud } from "../../examples/playground/cloud.js";
-import { CHI2_95, ellipse, hyperbola } from "../../examples/playground/curves.js";
+import { CHI2_95 } from "../../src/core/ellipse.js";
+import { ellipse, hyperbola } from "../../examples/playground/curves.js";
 import { distance, layOut } from "../../examples/playground/scene.js";
 
 describe("the playground's curves", () => {

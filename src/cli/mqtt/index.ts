@@ -3,7 +3,8 @@ import { type Command, Option } from "commander";
 import type { OutputFormat } from "../../formats/output/index.js";
 import type { TlsFiles } from "../../mqtt/broker.js";
 import { CONVERSIONS } from "../../stream/conversions.js";
-import { addSolveFlags, type SolveFlags } from "../flags.js";
+import type { SolveFlags } from "../../stream/settings.js";
+import { addSolveFlags } from "../flags.js";
 
 export interface MqttFlags extends SolveFlags, TlsFiles {
   input?: string;

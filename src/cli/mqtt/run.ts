@@ -28,7 +28,7 @@ export async function runMqtt(url: string, flags: MqttFlags): Promise<void> {
   const broker = readBroker(url, flags, process.env, warn);
   const filters = filtersFor(flags.subscribe, flags.publish, flags.group);
   const clientId = clientIdOf(flags);
-  const pipeline = await openPipeline(flags);
+  const pipeline = await openPipeline(flags, warn);
   const tally = new Tally();
 
   tell(`Connecting to ${new URL(broker.url).host} as ${clientId}`);

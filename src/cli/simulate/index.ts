@@ -1,13 +1,13 @@
 // `clear-tdoa simulate`: noisy observations of a source, from a layout that need not exist yet.
 import { UsageError } from "../../core/usage.js";
 import { type SensorTable, usableSensors } from "../../formats/sensor-table.js";
-import { readTrack, type Waypoint } from "../../formats/track.js";
+import { readTrack } from "../../formats/track.js";
 import { checkOnEarth } from "../../core/input/site.js";
-import type { NoiseFlags, TableFlags } from "../flags.js";
+import type { NoiseFlags, TableFlags } from "../../stream/settings.js";
 import { loadSensorTable, Supplier } from "../../stream/supply.js";
 import { print, warn } from "../terminal.js";
 import { logWriter } from "./log.js";
-import { type Shot, Simulator } from "../../simulate/simulator.js";
+import { type Shot, Simulator, type Waypoint } from "../../simulate/simulator.js";
 
 export interface SimulateFlags extends TableFlags, NoiseFlags {
   source?: number[];
@@ -48,7 +48,7 @@ function* repeated(track: Waypoint[], count: number): Generator<Waypoint> {
 }
 
 export async function runSimulate(flags: SimulateFlags): Promise<void> {
-  const table = (await loadSensorTable(flags)) as SensorTable;
+  const table = (await loadSensorTable(flags, warn)) as SensorTable;
   const sensors = usableSensors(table, warn);
   const site = new Supplier(flags, table).siteOf(sensors, true);
   const { range, time, frequency, rangeRate } = site.noise ?? {};

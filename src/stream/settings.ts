@@ -1,0 +1,34 @@
+// What the flags say about reading and solving. The command parses them; the service and the file commands share them.
+import type { Frame, Method } from "../core/types.js";
+import type { Naming } from "../formats/csv/columns.js";
+
+export interface TableFlags {
+  sensors?: string;
+  frame?: Frame;
+  column?: Naming[];
+  encoding?: string;
+  decimal?: "point" | "comma";
+}
+
+export interface NoiseFlags {
+  rangeSigma?: number;
+  timeSigma?: number;
+  rateSigma?: number;
+  frequencySigma?: number;
+  speed?: number;
+  carrier?: number;
+}
+
+export interface PriorFlags {
+  height?: number;
+  heightSigma?: number;
+  minHeight?: number;
+  maxHeight?: number;
+  maxRange?: number;
+  maxSpeed?: number;
+}
+
+export interface SolveFlags extends TableFlags, NoiseFlags, PriorFlags {
+  method?: Method;
+  maxOutliers?: number;
+}
