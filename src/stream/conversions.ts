@@ -16,3 +16,12 @@ export const CONVERSIONS: Record<string, (flags: SolveFlags, table?: SensorTable
       return uplinkReader({ ...flags, signal: signalOf(flags), table, warn });
     },
   };
+
+/** The conversion that `--input` asks for, if any. */
+export async function conversionFor(
+  flags: SolveFlags & { input?: string },
+  table: SensorTable | undefined,
+  warn: Warn,
+): Promise<Conversion | undefined> {
+  return CONVERSIONS[flags.input ?? ""]?.(flags, table, warn);
+}

@@ -7,7 +7,7 @@ import type { SensorTable } from "../formats/sensor-table.js";
 import { createSolver } from "../core/solver.js";
 import { unsolved } from "../core/status.js";
 import type { Observation, Solver } from "../core/types.js";
-import { type Conversion, CONVERSIONS } from "./conversions.js";
+import { type Conversion, conversionFor } from "./conversions.js";
 import type { SolveFlags } from "./settings.js";
 import { loadSensorTable, Supplier } from "./supply.js";
 
@@ -58,5 +58,5 @@ export class Pipeline {
 /** Loads the sensor table and the conversion that the flags name. Throws `UsageError`. */
 export async function openPipeline(flags: SolveFlags & { input?: string }, warn: Warn): Promise<Pipeline> {
   const table = await loadSensorTable(flags, warn);
-  return new Pipeline(flags, table, await CONVERSIONS[flags.input ?? ""]?.(flags, table, warn));
+  return new Pipeline(flags, table, await conversionFor(flags, table, warn));
 }
