@@ -83,6 +83,11 @@ describe("GeoJSON", () => {
     expect(notes).toHaveLength(1);
   });
 
+  it("numbers the features, whatever the fixes' ids", () => {
+    const { features } = JSON.parse(written("geojson", Array(2).fill(placed([47, 8, 400], "wgs84", { id: 7 }))));
+    expect(features.map(({ id, properties }) => [id, properties.id])).toEqual([1, 2, 3, 4].map((id) => [id, 7]));
+  });
+
   it.each([
     [[47, 8], 1],
     [[-17, 179.999], 2],

@@ -15,7 +15,7 @@ const pointAt = ([latitude, longitude, height]: number[]): object => ({
 export class GeoJsonWriter implements Writer {
   readonly head = '{"type":"FeatureCollection","features":[';
   readonly tail = "\n]}\n";
-  private separator = "\n";
+  private features = 0;
   private anyPlaced = false;
 
   constructor(private warn: Warn | undefined) {}
@@ -63,9 +63,9 @@ export class GeoJsonWriter implements Writer {
     kind: string,
     fields: Pick<Fix, "status"> & Record<string, unknown>,
   ): string {
-    const { separator } = this;
-    this.separator = ",\n";
+    // Without a number of its own, GDAL takes a numeric `properties.id` as the key, which a fix and its ellipse share.
+    const id = ++this.features;
     const properties = fixToJson(Object.assign({ id: fields.id, kind }, fields));
-    return `${separator}{"type":"Feature","geometry":${JSON.stringify(geometry ?? null)},"properties":${properties}}`;
+    return `${id > 1 ? "," : ""}\n{"type":"Feature","id":${id},"geometry":${JSON.stringify(geometry ?? null)},"properties":${properties}}`;
   }
 }
