@@ -1,6 +1,13 @@
 // The JSON formats that are not observations themselves, by the name that `--input` gives them.
-import type { Warn } from "../core/usage.js";
+import { type Fields, given, record } from "../core/input/check.js";
+import { RANGE_KEYS } from "../core/input/measurements.js";
+import { unsolved } from "../core/status.js";
+import { UsageError, type Warn } from "../core/usage.js";
 import type { Entry } from "../formats/entry.js";
+import { chirpStack } from "../formats/lorawan/chirpstack.js";
+import type { Server } from "../formats/lorawan/server.js";
+import { thingsStack } from "../formats/lorawan/tts.js";
+import { UplinkReader } from "../formats/lorawan/uplink.js";
 import type { SensorTable } from "../formats/sensor-table.js";
 import type { SolveFlags } from "./settings.js";
 import { signalOf } from "./supply.js";
@@ -8,20 +15,34 @@ import { signalOf } from "./supply.js";
 /** Turns one parsed record into an observation, or straight into a fix. It may throw `InputError`. */
 export type Conversion = (record: unknown) => Entry;
 
-/** Each loads its module only when it is chosen. */
-export const CONVERSIONS: Record<string, (flags: SolveFlags, table?: SensorTable, warn?: Warn) => Promise<Conversion>> =
-  {
-    async chirpstack(flags, table, warn) {
-      const { uplinkReader } = await import("../formats/chirpstack.js");
-      return uplinkReader({ ...flags, signal: signalOf(flags), table, warn });
-    },
-  };
+export const CONVERSIONS: Record<string, Server> = { chirpstack: chirpStack, tts: thingsStack };
 
-/** The conversion that `--input` asks for, if any. */
-export async function conversionFor(
+/** A record with measurements of its own is an observation, whatever else it carries along. */
+function recognise(value: unknown): Server | undefined {
+  const fields = value as Fields | null;
+  if (!fields || RANGE_KEYS.some((key) => given(fields[key]))) return undefined;
+  return Object.values(CONVERSIONS).find((server) => server.claims(fields));
+}
+
+/** Reads every record as `--input` says; or else those that look like uplinks, and leaves the rest as they are. */
+export function conversionFor(
   flags: SolveFlags & { input?: string },
   table: SensorTable | undefined,
   warn: Warn,
-): Promise<Conversion | undefined> {
-  return CONVERSIONS[flags.input ?? ""]?.(flags, table, warn);
+): Conversion | undefined {
+  if (flags.input === undefined || flags.input === "csv") return undefined;
+  const open = (): UplinkReader => new UplinkReader({ ...flags, signal: signalOf(flags), table, warn });
+  const named = CONVERSIONS[flags.input];
+  // The reader checks the table and states its assumptions, which concern only those who have uplinks.
+  let reader = named ? open() : undefined;
+  return (value) => {
+    const server = recognise(value) ?? named;
+    if (!server) return { observation: value };
+    try {
+      return (reader ??= open()).read(record("event", value), server);
+    } catch (error) {
+      if (!(error instanceof UsageError)) throw error;
+      return { fix: unsolved("invalid", error.message, server.read(value as Fields).id) };
+    }
+  };
 }

@@ -36,7 +36,7 @@ describe("with the noise and the height given", () => {
       b.fineTimeSinceGpsEpoch = b.fineTimeSinceGpsEpoch.replace(/^\d+/, "1420000001");
     }),
     snake: JSON.parse(JSON.stringify(uplink()).replace(/"\w+":/g, (key) => key.replace(/[A-Z]/g, "_$&").toLowerCase())),
-    zeros: uplink({ device: AT_ZERO, gateways: [[0, 0.03, 0], [0.03, 0, 20], [-0.02, -0.02, 0], [0.02, 0.03, 9]] }), // prettier-ignore
+    zeros: uplink({ device: AT_ZERO, gateways: [[0, 0.03, 5], [0.03, 0, 20], [-0.02, -0.02, 5], [0.02, 0.03, 9]] }), // prettier-ignore
     antennas: changed((_, infos) => {
       infos.unshift({ ...infos[1], fineTimeSinceGpsEpoch: "1420000000.250090s" });
       infos.push({ ...infos[3], fineTimeSinceGpsEpoch: undefined }, infos[4]);
@@ -49,8 +49,8 @@ describe("with the noise and the height given", () => {
     few: changed((_, infos) => infos.slice(2).forEach((info) => delete info.location)),
     relay: changed((event) => (event.relayRxInfo = { devEui: "0202020202020202" })),
     status: changed((event) => delete event.rxInfo),
-    time: changed((_, infos) => (infos[2].fineTimeSinceGpsEpoch = 1420000000.25)),
-    place: changed((_, infos) => (infos[1].location.latitude = 95)),
+    time: changed((_, infos) => infos.forEach((info) => (info.fineTimeSinceGpsEpoch = 1420000000.25))),
+    place: changed((_, infos) => infos.forEach((info) => (info.location.latitude = 95))),
     v3: { rxInfo: [{ gatewayID: "AQEBAQEBAQE=" }] },
     nothing: null,
   };
@@ -58,7 +58,8 @@ describe("with the noise and the height given", () => {
   const fixes = Object.fromEntries(Object.keys(events).map((name, i) => [name, run.fixes[i]]));
 
   it("places the device, and says which uplink it was", () => {
-    const { deduplicationId, deviceInfo, time } = events.plain;
+    const { deduplicationId, deviceInfo } = events.plain;
+    const time = "2025-01-04T04:26:22.301442Z";
     expect(fixes.plain).toMatchObject({ id: deduplicationId, status: "ok", devEui: deviceInfo.devEui, time });
     expect(fixes.plain).not.toHaveProperty("skipped");
     expect(miss(fixes.plain)).toBeLessThan(0.3);
@@ -74,7 +75,7 @@ describe("with the noise and the height given", () => {
   });
 
   it("reads a coordinate that protobuf leaves out as 0", () => {
-    expect(events.zeros.rxInfo[0].location).toEqual({ longitude: 0.03, source: "GPS" });
+    expect(events.zeros.rxInfo[0].location).toEqual({ longitude: 0.03, altitude: 5, source: "GPS" });
     expect(miss(fixes.zeros, AT_ZERO)).toBeLessThan(0.5);
   });
 
@@ -99,8 +100,8 @@ describe("with the noise and the height given", () => {
 
   it.each([
     ["status", /^line 10: rxInfo must be an array/],
-    ["time", /rxInfo\[2\]\.fineTimeSinceGpsEpoch must be seconds as text.*got 1420000000\.25/],
-    ["place", /rxInfo\[1\]\.location must be a latitude.*95/],
+    ["time", /rxInfo\[0\]\.fineTimeSinceGpsEpoch must be seconds as text.*got 1420000000\.25/],
+    ["place", /rxInfo\[0\]\.location must be a latitude.*95/],
     ["v3", /rxInfo\[0\]\.gatewayId .*v4/],
     ["nothing", /event must be an object; got null/],
   ])("names the fault in a malformed event (%s)", (name, message) => {

@@ -45,3 +45,20 @@ export function uplink({ device = DEVICE, gateways = GATEWAYS, sentNs = 250_000_
     txInfo: { frequency: 868100000 },
   };
 }
+
+/** The same uplink as The Things Stack reports it. */
+export function ttsUplink(options = {}) {
+  const rx_metadata = uplink(options).rxInfo.map(({ gatewayId, fineTimeSinceGpsEpoch, location }, i) => ({
+    gateway_ids: { gateway_id: `roof-${i}`, eui: gatewayId.toUpperCase() },
+    time: "2025-01-04T04:26:22.301442Z",
+    fine_timestamp: String(Math.round(1e9 * parseFloat(fineTimeSinceGpsEpoch.replace(/^\d+/, "0")))),
+    rssi: -100,
+    location: { ...location, source: "SOURCE_REGISTRY" },
+  }));
+  return {
+    end_device_ids: { device_id: "tracker", application_ids: { application_id: "herd" }, dev_eui: "70B3D57ED0000001" },
+    correlation_ids: ["gs:uplink:01JGQX0000000000000000000A"],
+    received_at: "2025-01-04T04:26:22.612345678Z",
+    uplink_message: { f_port: 1, f_cnt: 7, rx_metadata, received_at: "2025-01-04T04:26:22.412345678Z" },
+  };
+}
