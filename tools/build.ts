@@ -68,6 +68,7 @@ async function buildPackage(): Promise<void> {
   chmodSync("dist/cli.js", 0o755);
   for (const target of TARGETS) copyFileSync(`build/index-${target}.wasm`, `dist/${target}.wasm`);
   await node(createRequire(import.meta.url).resolve("typescript/bin/tsc"), "-p", "tools/declarations.json");
+  copyFileSync("tools/wasm.d.ts", "dist/types/wasm.d.ts");
 }
 
 const compiler = ["asconfig.json", "tools/compile.ts", "tools/specialise.ts", "tools/expand.ts"];

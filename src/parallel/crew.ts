@@ -1,11 +1,23 @@
 // A set of worker threads that stands or falls together. tinypool notices a worker that throws, but not one that exits
 // or is terminated: its tasks would never settle. So here any worker's end stops them all and fails what is in hand.
+import { existsSync } from "node:fs";
 import { Tinypool } from "tinypool";
 import type { SolverOptions } from "../core/types.js";
 import type { Slice } from "./slices.js";
 
 /** A worker has its next slice waiting while it solves one. */
 export const SLICES_PER_WORKER = 2;
+
+/** Both the worker's script and tinypool's are files that a bundler leaves behind. */
+function findWorker(): string {
+  // In a CommonJS bundle `import.meta` is empty. The .wasm file tells the package's folder from one with its own worker.js.
+  const files = import.meta.url ? ["worker.js", "simd.wasm"].map((name) => new URL(name, import.meta.url)) : [];
+  if (files.length > 0 && files.every(existsSync)) return files[0].href;
+  throw new Error(
+    "clear-tdoa/parallel starts its workers from files in its package, so it cannot be bundled. " +
+      "Mark it as external (in esbuild, --external:clear-tdoa/parallel), and install clear-tdoa beside the bundle",
+  );
+}
 
 export class Crew {
   private readonly pool: Tinypool;
@@ -14,7 +26,7 @@ export class Crew {
 
   constructor(workers: number, options: SolverOptions) {
     this.pool = new Tinypool({
-      filename: new URL("./worker.js", import.meta.url).href,
+      filename: findWorker(),
       minThreads: workers,
       maxThreads: workers,
       concurrentTasksPerWorker: SLICES_PER_WORKER,
