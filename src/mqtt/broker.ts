@@ -6,29 +6,32 @@ import type { IClientOptions } from "mqtt";
 import { UsageError, type Warn } from "../core/usage.js";
 import type { Broker } from "./connection.js";
 
-export interface TlsFiles {
+export interface BrokerFlags {
   ca?: string;
   cert?: string;
   key?: string;
+  mqttVersion?: keyof typeof PROTOCOL_LEVELS;
 }
 
+const PROTOCOL_LEVELS = { "5": 5, "3.1.1": 4 } as const;
 const SCHEMES = ["mqtt:", "mqtts:", "ws:", "wss:"];
 const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
 
-function readUrl(text: string): URL {
+function readUrl(text: string, prefix: string): URL {
   const url = URL.canParse(text) ? new URL(text) : undefined;
   if (!url?.hostname || !SCHEMES.includes(url.protocol) || url.port === "0")
     throw new UsageError("the broker's URL must be mqtt://, mqtts://, ws:// or wss://, a host and, optionally, a port");
   if (url.username || url.password)
     throw new UsageError(
-      "the URL must hold no credentials, since other users can see it: set MQTT_USERNAME and MQTT_PASSWORD",
+      `the URL must hold no credentials, since other users can see it: set ${prefix}_USERNAME and ${prefix}_PASSWORD`,
     );
   if (url.protocol.startsWith("mqtt") && (url.pathname.length > 1 || url.search || url.hash))
     throw new UsageError("the broker's URL must end after the port: topics go in --subscribe and --publish");
+  url.hash = "";
   return url;
 }
 
-function readTls(files: TlsFiles, passphrase: string | undefined): IClientOptions {
+function readTls(files: BrokerFlags, passphrase: string | undefined): IClientOptions {
   if ((files.cert === undefined) !== (files.key === undefined)) throw new UsageError("--cert and --key go together");
   const tls: { ca?: Buffer; cert?: Buffer; key?: Buffer; passphrase?: string } = { passphrase };
   for (const name of ["ca", "cert", "key"] as const) {
@@ -52,19 +55,28 @@ function readTls(files: TlsFiles, passphrase: string | undefined): IClientOption
   return { ...tls, wsOptions: tls };
 }
 
-/** Throws `UsageError`. */
-export function readBroker(text: string, files: TlsFiles, env: NodeJS.ProcessEnv, warn: Warn): Broker {
-  const url = readUrl(text);
+/** `prefix` begins the names of its credentials in `env`. Throws `UsageError`. */
+export function readBroker(
+  text: string,
+  flags: BrokerFlags,
+  env: NodeJS.ProcessEnv,
+  warn: Warn,
+  prefix = "MQTT",
+): Broker {
+  const url = readUrl(text, prefix);
   const secure = url.protocol === "mqtts:" || url.protocol === "wss:";
-  if (!secure && (files.ca ?? files.cert ?? files.key) !== undefined)
+  if (!secure && (flags.ca ?? flags.cert ?? flags.key) !== undefined)
     throw new UsageError("--ca, --cert and --key need an mqtts:// or wss:// URL");
-  const options = secure ? readTls(files, env.MQTT_KEY_PASSPHRASE || undefined) : {};
-  if (env.MQTT_USERNAME) options.username = env.MQTT_USERNAME;
-  if (env.MQTT_PASSWORD) {
-    if (!options.username) throw new UsageError("MQTT_PASSWORD needs MQTT_USERNAME");
+  const options = secure ? readTls(flags, env.MQTT_KEY_PASSPHRASE || undefined) : {};
+  // MQTT.js takes the URL apart, and puts it together again without the brackets of an IPv6 address.
+  options.transformWsUrl = () => url.href;
+  const [username, password] = [env[`${prefix}_USERNAME`], env[`${prefix}_PASSWORD`]];
+  if (username) options.username = username;
+  if (password) {
+    if (!username) throw new UsageError(`${prefix}_PASSWORD needs ${prefix}_USERNAME`);
     // As bytes, because with DEBUG set the packet writer prints every string.
-    options.password = Buffer.from(env.MQTT_PASSWORD);
+    options.password = Buffer.from(password);
     if (!secure && !LOOPBACK.test(url.hostname)) warn("without mqtts:// or wss:// the password travels unencrypted");
   }
-  return { url: url.href, options };
+  return { url: url.href, options, level: flags.mqttVersion && PROTOCOL_LEVELS[flags.mqttVersion] };
 }

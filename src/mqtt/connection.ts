@@ -1,16 +1,24 @@
 // Keeps one connection to the broker up. Each attempt has a client of its own, so that nothing numbered for one
 // connection (an acknowledgement above all) can be sent on the next.
 import type { Socket } from "node:net";
-import { connect, type IClientOptions, type MqttClient } from "mqtt";
+import { connect, connectAsync, type IClientOptions, type IConnackPacket, type MqttClient } from "mqtt";
+import { dismissalOf, type Failure, failureOf, HUNG_UP } from "./failure.js";
+
+/** How the protocol numbers its versions: 4 is MQTT 3.1.1. */
+type Level = 4 | 5;
 
 export interface Broker {
   url: string;
   /** Credentials and TLS. */
   options: IClientOptions;
+  /** Without it, version 5 is tried and then 3.1.1. */
+  level?: Level;
 }
 
 export interface Reporter {
   log(line: string): void;
+  /** A remark that is made only once. */
+  note(remark: string): void;
   /** Trying again will not help. */
   fail(reason: string): void;
 }
@@ -21,127 +29,146 @@ export interface Role {
   options: IClientOptions;
   /** Called before the broker has answered: a resumed session's messages follow its answer at once. */
   prepare?(client: MqttClient): void;
-  connected(client: MqttClient, resumed: boolean): void;
+  connected(client: MqttClient, answer: IConnackPacket): void;
 }
 
 /** Retries are quick, because a broker may forget shared subscriptions in a restart and drop what comes before ours. */
 const [FIRST_RETRY_MS, LAST_RETRY_MS] = [50, 500];
-/** The wait when the broker is there, but turns us away. */
+/** The wait when the broker is there, but keeps turning us away. */
 const REFUSED_RETRY_MS = 5000;
 /** A connection that ends sooner than this counts as a failed attempt. */
 const STEADY_MS = 5000;
 const CONNECT_TIMEOUT_MS = 10_000;
 export const KEEPALIVE_SECONDS = 30;
 
-const UNSUPPORTED_VERSION = [0x01, 0x84];
-/** Unavailable, busy, over quota, connecting too often. */
-const PASSING_REFUSALS = [0x88, 0x89, 0x97, 0x9f];
 const SESSION_TAKEN_OVER = 0x8e;
 const TAKEN_OVER = "another client may be using the same --client-id";
+const NO_ANSWER = "without an answer: the broker may be down, need mqtts:// or need another --mqtt-version";
 
-type Failure = Error & { code?: number | string };
-
-const isRefusal = (error: Failure): boolean => error.message.startsWith("Connection refused:");
-
-/** Whether an error shows wrong settings, and not a broker that is down. */
-function isLasting(error: Failure): boolean {
-  if (isRefusal(error)) return !PASSING_REFUSALS.includes(error.code as number);
-  return /CERT|ERR_SSL|ERR_TLS|SIGNATURE/.test(String(error.code));
-}
-
-function describe(error: Failure): string {
-  const text = error.message.trim() || String(error.code);
-  return isRefusal(error) && UNSUPPORTED_VERSION.includes(error.code as number) ? `${text} (MQTT 5 is needed)` : text;
-}
+export const isVersion5 = (client: MqttClient): boolean => client.options.protocolVersion === 5;
 
 export class Connection {
+  /** A message has got through, so the settings can work. */
+  protected proven = false;
   private client: MqttClient | undefined;
   private timer: NodeJS.Timeout | undefined;
+  private level: Level | undefined;
   private failures = 0;
   private shortLived = 0;
   private everConnected = false;
-  private lastComplaint = "";
+  private lastReason = "";
   private closed = false;
 
   constructor(
     private readonly broker: Broker,
     private readonly role: Role,
-    private readonly reporter: Reporter,
-  ) {}
+    protected readonly reporter: Reporter,
+  ) {
+    this.level = broker.level;
+  }
 
   /** The client, while it is connected. */
   get live(): MqttClient | undefined {
     return this.client?.connected && !this.closed ? this.client : undefined;
   }
 
-  open(): void {
+  open(level = this.level ?? 5): void {
     const { broker, role, reporter } = this;
-    const client = (this.client = connect(broker.url, {
-      ...broker.options,
-      ...role.options,
-      protocolVersion: 5,
+    const client = (this.client = connect(broker.url, this.optionsFor(level)));
+    let since: number | undefined;
+    let failure: Failure | undefined;
+    const end = (cause: Failure): void => {
+      failure ??= cause;
+      client.stream.destroy();
+    };
+    role.prepare?.(client);
+    client.on("connect", (answer) => {
+      // Writes are gathered already; Nagle's algorithm would only add its 40 ms.
+      (client.stream as Partial<Socket>).setNoDelay?.(true);
+      since = performance.now();
+      const session = role.options.clean ? "" : answer.sessionPresent ? ", session resumed" : ", new session";
+      reporter.log(`${role.name}: connected by MQTT ${level === 5 ? "5" : "3.1.1"}${session}`);
+      this.everConnected = true;
+      // Only version 5 is held on to: a proxy with no broker behind it hangs up just as a 3.1.1 broker does.
+      if (level === 5) this.level = level;
+      role.connected(client, answer);
+    });
+    client.on("disconnect", (packet) => {
+      if (packet.reasonCode === SESSION_TAKEN_OVER) reporter.fail(`the session was taken over: ${TAKEN_OVER}`);
+      end(dismissalOf(packet));
+    });
+    client.on("error", (error) => end(failureOf(error)));
+    // The client keeps to itself the errors that have no code, such as a refused WebSocket's.
+    client.stream.on("error", (error: Error) => end(failureOf(error)));
+    // A turn later, because the client reports some errors only after it has closed the stream.
+    client.once("close", () => setImmediate(() => this.lost(level, since, failure ?? HUNG_UP)));
+  }
+
+  /** Says goodbye, if connected, and does not come back. */
+  async close(): Promise<void> {
+    await this.retire()?.endAsync();
+  }
+
+  /** Closes, and has the broker forget the session. Rejects if that could not be asked. */
+  async endSession(): Promise<void> {
+    const client = this.retire();
+    if (!client) throw new Error("the connection was lost");
+    await client.endAsync(false, { properties: { sessionExpiryInterval: 0 } });
+    if (isVersion5(client)) return;
+    // In 3.1.1 only a clean connection under the same id does it.
+    await (await connectAsync(this.broker.url, { ...this.optionsFor(4), clean: true }, false)).endAsync();
+  }
+
+  /** Ends the connection without waiting for anything. */
+  abort(): void {
+    this.retire();
+    this.client?.stream.destroy();
+  }
+
+  /** Stops retrying. Returns the client, if it is connected. */
+  private retire(): MqttClient | undefined {
+    const { live } = this;
+    this.closed = true;
+    clearTimeout(this.timer);
+    return live;
+  }
+
+  private optionsFor(protocolVersion: Level): IClientOptions {
+    return {
+      ...this.broker.options,
+      ...this.role.options,
+      protocolVersion,
       keepalive: KEEPALIVE_SECONDS,
       connectTimeout: CONNECT_TIMEOUT_MS,
       reconnectPeriod: 0,
       resubscribe: false,
       // With DEBUG set, the client's own log would print the CONNECT packet and the password in it.
       log: () => {},
-    }));
-    let since: number | undefined;
-    let failure: Failure | undefined;
-    role.prepare?.(client);
-    client.on("connect", ({ sessionPresent }) => {
-      // Writes are gathered already; Nagle's algorithm would only add its 40 ms.
-      (client.stream as Partial<Socket>).setNoDelay?.(true);
-      since = performance.now();
-      if (this.lastComplaint) reporter.log(`${role.name}: connected`);
-      this.lastComplaint = "";
-      this.everConnected = true;
-      role.connected(client, sessionPresent);
-    });
-    client.on("disconnect", ({ reasonCode = 0 }) => {
-      if (reasonCode === SESSION_TAKEN_OVER) reporter.fail(`the session was taken over: ${TAKEN_OVER}`);
-      failure ??= new Error(`the broker closed the connection (reason 0x${reasonCode.toString(16)})`);
-      client.stream.destroy();
-    });
-    client.on("error", (error) => {
-      failure ??= error;
-      client.stream.destroy();
-    });
-    // A turn later, because the client reports some errors only after it has closed the stream.
-    client.once("close", () => setImmediate(() => this.lost(since, failure)));
+    };
   }
 
-  /** Says goodbye, if connected, and does not come back. `endSession` also has the broker forget the session. */
-  async close(endSession = false): Promise<void> {
-    const { client, live } = this;
-    this.closed = true;
-    clearTimeout(this.timer);
-    const goodbye = endSession ? { properties: { sessionExpiryInterval: 0 } } : {};
-    await client?.endAsync(!live, goodbye);
-  }
-
-  /** Ends the connection without waiting for anything. */
-  abort(): void {
-    this.closed = true;
-    clearTimeout(this.timer);
-    this.client?.stream.destroy();
-  }
-
-  private lost(since: number | undefined, failure: Failure | undefined): void {
+  /** `since` is when the broker accepted the connection, if it did. */
+  private lost(level: Level, since: number | undefined, failure: Failure): void {
     if (this.closed) return;
-    let reason = failure ? describe(failure) : "the connection closed";
-    // Once the settings have worked, a refusal may be the broker's passing trouble.
-    if (failure && !this.everConnected && isLasting(failure)) return this.reporter.fail(reason);
-    const steady = since !== undefined && performance.now() - since >= STEADY_MS;
+    const accepted = since !== undefined;
+    if (!accepted && level === 5 && !this.level && (failure.mute || failure.wrongVersion)) return this.open(4);
+
+    const steady = accepted && performance.now() - since >= STEADY_MS;
     if (steady) this.failures = this.shortLived = 0;
-    else if (since !== undefined) this.shortLived++;
-    const flapping = since !== undefined && this.shortLived >= 5;
-    if (flapping) reason += ` again: ${TAKEN_OVER}`;
-    if (reason !== this.lastComplaint) this.reporter.log(`${this.role.name}: ${reason}; retrying`);
-    this.lastComplaint = reason;
-    const refused = flapping || (failure !== undefined && isRefusal(failure));
-    const wait = refused ? REFUSED_RETRY_MS : Math.min(FIRST_RETRY_MS * 2 ** this.failures++, LAST_RETRY_MS);
-    this.timer = setTimeout(() => this.open(), wait);
+    else if (accepted) this.shortLived++;
+    const repeated = !steady && failure.reason === this.lastReason;
+    this.lastReason = failure.reason;
+    // Once the settings have worked, a refusal may be the broker's passing trouble. So may a single dismissal.
+    if (failure.lasting && (accepted ? repeated && !this.proven : !this.everConnected))
+      return this.reporter.fail(failure.reason);
+
+    const flapping = accepted && this.shortLived >= 5;
+    let { reason } = failure;
+    if (failure.mute && !accepted) reason += ` ${NO_ANSWER}`;
+    // In 3.1.1 hanging up is a broker's only way to refuse a message.
+    if (failure.mute && flapping) reason += ` again: ${TAKEN_OVER}${level === 4 ? ", or a topic is forbidden" : ""}`;
+    if (accepted || !repeated) this.reporter.log(`${this.role.name}: ${reason}; retrying`);
+    const backOff = Math.min(FIRST_RETRY_MS * 2 ** this.failures++, LAST_RETRY_MS);
+    this.timer = setTimeout(() => this.open(), flapping || (failure.refused && repeated) ? REFUSED_RETRY_MS : backOff);
   }
 }

@@ -1,13 +1,7 @@
 // Publishes payloads at QoS 1 until the broker has acknowledged them, and confirms them in order.
 import type { MqttClient } from "mqtt";
-import { type Broker, Connection, type Reporter } from "./connection.js";
-
-export interface Parcel {
-  payload: string;
-  /** What to send instead, if the broker takes no payload above `limit` bytes. */
-  shorten(limit: number): string;
-  confirm(): void;
-}
+import { type Broker, Connection, isVersion5, type Reporter } from "./connection.js";
+import type { Outlet, Parcel } from "./outlet.js";
 
 interface Entry {
   parcel: Parcel;
@@ -19,7 +13,14 @@ const PACKET_OVERHEAD = 10;
 const DEFAULT_RECEIVE_MAXIMUM = 0xffff;
 const REFUSED_RETRY_MS = 1000;
 
-export class Publisher extends Connection {
+const UNCONFIRMED =
+  "the broker takes fixes only at QoS 0, so one is lost if the connection breaks while it is on its way";
+const UNREFUSED =
+  "by MQTT 3.1.1 a broker may drop a forbidden fix without a word. The Things Stack's drops them all: use --publish-to";
+
+const takesQos1 = (client: MqttClient): boolean => client.serverProperties?.maximumQoS !== 0;
+
+export class Publisher extends Connection implements Outlet {
   /** Oldest first. Those before `cursor` have been sent on this connection. */
   private readonly entries: Entry[] = [];
   private cursor = 0;
@@ -32,20 +33,22 @@ export class Publisher extends Connection {
     broker: Broker,
     clientId: string,
     private readonly topic: string,
-    private readonly report: Reporter,
+    reporter: Reporter,
     onConnect: () => void,
   ) {
     // The broker needs to keep nothing for this connection: what it has not acknowledged is still in `entries`.
-    const connected = (): void => {
+    const connected = (client: MqttClient): void => {
+      if (!takesQos1(client)) reporter.note(UNCONFIRMED);
+      if (!isVersion5(client)) reporter.note(UNREFUSED);
       this.cursor = this.inFlight = 0;
       onConnect();
       this.advance();
     };
-    super(broker, { name: "fixes", options: { clientId, clean: true }, connected }, report);
+    super(broker, { name: "fixes", options: { clientId, clean: true }, connected }, reporter);
   }
 
   send(parcels: Parcel[]): void {
-    for (const parcel of parcels) this.entries.push({ parcel, accepted: false });
+    for (const parcel of parcels) this.entries.push({ parcel, accepted: parcel.payload === "" });
     this.advance();
   }
 
@@ -72,7 +75,7 @@ export class Publisher extends Connection {
     const limit = largest - PACKET_OVERHEAD - Buffer.byteLength(this.topic);
     const payload = Buffer.byteLength(parcel.payload) > limit ? parcel.shorten(limit) : parcel.payload;
     this.inFlight++;
-    client.publish(this.topic, payload, { qos: 1 }, (error) => {
+    client.publish(this.topic, payload, { qos: takesQos1(client) ? 1 : 0 }, (error) => {
       if (this.live === client && !client.stream.destroyed) this.answered(entry, error?.message);
     });
   }
@@ -80,12 +83,13 @@ export class Publisher extends Connection {
   private answered(entry: Entry, refusal: string | undefined): void {
     this.inFlight--;
     entry.accepted = refusal === undefined;
+    this.proven ||= entry.accepted;
     if (refusal !== undefined) {
-      if (refusal !== this.refusal) this.report.log(`fixes: ${this.topic}: ${refusal}; retrying`);
+      if (refusal !== this.refusal) this.reporter.log(`fixes: ${this.topic}: ${refusal}; retrying`);
       this.refusal = refusal;
       this.rest();
     } else if (!this.resting && this.refusal !== undefined) {
-      this.report.log(`fixes: ${this.topic}: accepted again`);
+      this.reporter.log(`fixes: ${this.topic}: accepted again`);
       this.refusal = undefined;
     }
     // The answers that came in one read are dealt with together, and lead to one write.

@@ -1,7 +1,8 @@
 // Receives messages on a persistent session, and acknowledges each only when told to.
 import { setTimeout as sleep } from "node:timers/promises";
-import type { IPublishPacket, MqttClient } from "mqtt";
+import type { IConnackPacket, IPublishPacket, MqttClient } from "mqtt";
 import { type Broker, Connection, KEEPALIVE_SECONDS, type Reporter } from "./connection.js";
+import { isLasting } from "./failure.js";
 
 export interface Message {
   topic: string;
@@ -25,14 +26,18 @@ export interface Consumer {
   subscribed(): void;
   /** Whether every message taken has been acknowledged. */
   idle(): boolean;
-  /** With `leave`: the session holds nothing more. */
-  emptied(): void;
+  /** With `leave`: the session holds nothing more, or there was none to be `found`. */
+  emptied(found: boolean): void;
 }
 
 const NEVER_EXPIRES = 0xffff_ffff;
 const RETAINED_ONLY_IF_NEW = 1;
 const PUBACK = 0x40;
+const FIRST_ERROR_CODE = 0x80;
 const QUIET_MS = 500;
+const REFUSED_RETRY_MS = 1000;
+
+const AT_QOS_0 = "messages come at QoS 0, so those sent while this solver is down or cut off are lost";
 
 /**
  * MQTT.js acknowledges a message when `handleMessage` calls back, and reads no other until then, which would allow
@@ -52,13 +57,15 @@ function sendAcknowledgement({ stream }: MqttClient, messageId: number): void {
 export class Subscriber extends Connection {
   private received = 0;
   private pinged = 0;
-  private hadSession = false;
+  /** Whether the first connection found a session. Absent until then. */
+  private found: boolean | undefined;
+  private everSubscribed = false;
 
   constructor(
     broker: Broker,
     private readonly subscription: Subscription,
     private readonly consumer: Consumer,
-    private readonly report: Reporter,
+    reporter: Reporter,
   ) {
     const properties = { sessionExpiryInterval: NEVER_EXPIRES, receiveMaximum: subscription.window };
     // No Maximum Packet Size is declared: the broker would drop a larger message in silence, and it would get no fix.
@@ -68,9 +75,9 @@ export class Subscriber extends Connection {
         name: "observations",
         options: { clientId: subscription.clientId, clean: false, properties },
         prepare: (client) => (client.handleMessage = (packet, done) => this.receive(client, packet, done)),
-        connected: (client, resumed) => void this.begin(client, resumed),
+        connected: (client, answer) => void this.begin(client, answer),
       },
-      report,
+      reporter,
     );
   }
 
@@ -79,6 +86,8 @@ export class Subscriber extends Connection {
     if (client.stream.destroyed) return done(WITHHELD);
     const { topic, payload, qos, messageId } = packet;
     this.received++;
+    this.proven = true;
+    if (qos === 0) this.reporter.note(AT_QOS_0);
     this.keepAlive(client);
     const acknowledge = (): void => (qos === 1 ? sendAcknowledgement(client, messageId as number) : undefined);
     this.consumer.take({ topic, payload: payload as Buffer, acknowledge }, () => done(WITHHELD));
@@ -93,34 +102,51 @@ export class Subscriber extends Connection {
     client.reschedulePing(true);
   }
 
-  private async begin(client: MqttClient, resumed: boolean): Promise<void> {
-    if (this.hadSession && !resumed)
-      this.report.log("The broker has lost the session and its queue: observations may be missing. Is persistence on?");
-    this.hadSession = true;
-    try {
-      await (this.subscription.leave ? this.leave(client) : this.subscribe(client));
-    } catch (error) {
-      // If the connection broke, the next one starts again.
-      if (this.live !== client || client.stream.destroyed) return;
-      this.report.fail(`${this.subscription.filters.join(", ")}: ${(error as Error).message}`);
+  private async begin(client: MqttClient, { sessionPresent, properties }: IConnackPacket): Promise<void> {
+    const { reporter, subscription } = this;
+    if (this.found !== undefined && !sessionPresent)
+      reporter.log("The broker has lost the session and its queue: observations may be missing. Is persistence on?");
+    this.found ??= sessionPresent;
+    const seconds = properties?.sessionExpiryInterval ?? NEVER_EXPIRES;
+    if (seconds < NEVER_EXPIRES)
+      reporter.note(`the broker keeps a session for only ${seconds} s: a solver that is away longer loses its queue`);
+
+    let lastRefusal = "";
+    // If the connection breaks, the next one starts again.
+    const isUp = (): boolean => this.live === client && !client.stream.destroyed;
+    while (isUp()) {
+      try {
+        return await (subscription.leave ? this.leave(client) : this.subscribe(client));
+      } catch (error) {
+        if (!isUp()) return;
+        const { message, packet } = error as Error & { packet?: { granted: number[] } };
+        const refusal = `${subscription.filters.join(", ")}: ${message}`;
+        const lasting = packet?.granted.some((code) => code >= FIRST_ERROR_CODE && isLasting(code));
+        if (!this.everSubscribed && (lasting ?? true)) return reporter.fail(refusal);
+        if (refusal !== lastRefusal) reporter.log(`observations: ${refusal}; retrying`);
+        lastRefusal = refusal;
+        await sleep(REFUSED_RETRY_MS, undefined, { ref: false });
+      }
     }
   }
 
   /** Also on a resumed session, because Mosquitto saves a session's queue but not its shared subscriptions. */
   private async subscribe(client: MqttClient): Promise<void> {
     const grants = await client.subscribeAsync(this.subscription.filters, { qos: 1, rh: RETAINED_ONLY_IF_NEW });
-    if (grants.some(({ qos }) => qos !== 1)) throw new Error("the broker does not grant QoS 1");
+    if (grants.some(({ qos }) => qos === 0)) this.reporter.note(AT_QOS_0);
+    this.everSubscribed = true;
     this.consumer.subscribed();
   }
 
   /** MQTT cannot ask whether a session's queue is empty. It is, if nothing is owed and a round trip brings nothing. */
   private async leave(client: MqttClient): Promise<void> {
+    if (!this.found) return this.consumer.emptied(false);
     await client.unsubscribeAsync(this.subscription.filters);
     while (this.live === client) {
       const before = this.consumer.idle() ? this.received : -1;
       await sleep(QUIET_MS, undefined, { ref: false });
       await client.unsubscribeAsync(this.subscription.filters);
-      if (this.received === before) return this.consumer.emptied();
+      if (this.received === before) return this.consumer.emptied(true);
     }
   }
 }

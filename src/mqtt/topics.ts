@@ -19,10 +19,17 @@ function matches(filter: string, topic: string): boolean {
   return wanted.every((level, i) => level === "+" || level === levels[i]);
 }
 
-/** Checks the topics against each other, and returns the filters as the broker is to get them. Throws `InputError`. */
-export function filtersFor(subscribe: readonly string[], publish: string, group: string | undefined): string[] {
-  checkText("--publish", publish);
-  if (/[+#]/.test(publish)) throw new InputError("--publish", "must be one topic, without + or #", publish);
+/**
+ * Checks the topics against each other, and returns the filters as the broker is to get them. `publish` is absent if
+ * the fixes go to no broker. Throws `InputError`.
+ */
+export function filtersFor(
+  subscribe: readonly string[],
+  publish: string | undefined,
+  group: string | undefined,
+): string[] {
+  if (publish !== undefined && /[+#]/.test(checkText("--publish", publish)))
+    throw new InputError("--publish", "must be one topic, without + or #", publish);
   if (group !== undefined) {
     checkText("--group", group);
     if (/[/+#]/.test(group)) throw new InputError("--group", "must be a name without /, + or #", group);
@@ -35,7 +42,7 @@ export function filtersFor(subscribe: readonly string[], publish: string, group:
       !/[+#]/.test(level) || level === "+" || (level === "#" && i === levels.length - 1);
     if (!levels.every(fits))
       throw new InputError("--subscribe", "may have + only as a whole level, and # only as the last", filter);
-    if (matches(filter, publish))
+    if (publish !== undefined && matches(filter, publish))
       throw new InputError("--subscribe", `must not match ${publish}, or fixes would come back as input`, filter);
     return group === undefined ? filter : `$share/${group}/${filter}`;
   });

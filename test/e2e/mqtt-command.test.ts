@@ -4,12 +4,12 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
-import { DEVICE, uplink } from "../mqtt/uplinks.js";
+import { DEVICE, ttsUplink, uplink } from "../mqtt/uplinks.js";
 import { deploy } from "./support/deployment.js";
 import { freePort } from "./support/mosquitto.js";
 import { findProgram } from "./support/programs.js";
 import { sampleIn, samplesIn } from "./support/samples.js";
-import { DOCUMENTED, FIXES, observations } from "./support/traffic.js";
+import { DOCUMENTED, FIXES, OBSERVATIONS, observations } from "./support/traffic.js";
 
 const [FIRST, SECOND] = observations(2);
 
@@ -33,12 +33,24 @@ it("runs the samples in docs/mqtt.md", async () => {
   }
 });
 
+it("runs the samples in docs/lorawan.md", async () => {
+  const { traffic, ready } = await deploy();
+  const [forChirpStack, forTts] = await Promise.all(
+    samplesIn("docs/lorawan.md", "sh e2e").map((sample) => ready(/:1883 (.*?)( > .*)?\n/.exec(sample)![1].split(" "))),
+  );
+  await traffic.send(JSON.stringify(uplink()), "application/1/device/0101010101010101/event/up");
+  await traffic.send(JSON.stringify(ttsUplink()), "v3/herd@ttn/devices/tracker/up");
+  await Promise.all([traffic.gather(1), forTts.says(/"position".*\n/)]);
+  const fix = { status: "ok", position: DEVICE.map((x) => expect.closeTo(x, 4)) };
+  expect([...traffic.fixes, JSON.parse(forTts.output)], forChirpStack.log).toMatchObject([fix, fix]);
+});
+
 it("answers malformed and oversized messages in order, and goes on", async () => {
   const { traffic, ready } = await deploy();
   const solver = await ready(["--subscribe", "site/+", "--subscribe", "other"]);
   const oversized = `{"id":"big","padding":"${"x".repeat(17 * 2 ** 20)}"}`;
   const deep = `{"id":"deep","sensors":${"[".repeat(100_000)}${"]".repeat(100_000)}}`;
-  const bad = ["", '{"id":"cut","sens', Buffer.from([0x0a, 0xff]), "[1]", '{"id":"bare"}', oversized, deep];
+  const bad = [" ", '{"id":"cut","sens', Buffer.from([0x0a, 0xff]), "[1]", '{"id":"bare"}', oversized, deep];
   await traffic.send(FIRST, "other");
   for (const payload of bad) await traffic.send(payload, "site/7");
   await traffic.send(SECOND, "site/7");
@@ -53,6 +65,16 @@ it("answers malformed and oversized messages in order, and goes on", async () =>
   expect(solver.log).toMatch(/9 fixes: .*7 invalid/);
 });
 
+it("gives no fix for the clearing of a retained message", async () => {
+  const { traffic, ready } = await deploy();
+  const solver = await ready();
+  for (const payload of [FIRST, ""]) await traffic.sender.publishAsync(OBSERVATIONS, payload, { qos: 1, retain: true });
+  await traffic.send(SECOND);
+  await traffic.gather(2);
+  expect(await solver.stop("SIGTERM")).toBe(0);
+  expect(traffic.fixes.map(({ id }) => id)).toEqual([0, 1]);
+});
+
 it("sends an invalid fix in place of one that the broker would not take", async () => {
   const { traffic, ready } = await deploy("max_packet_size 500");
   await ready(["--range-sigma", "1", "--rate-sigma", "1"]);
@@ -64,10 +86,10 @@ it("sends an invalid fix in place of one that the broker would not take", async 
   expect(traffic.fixes).toEqual([{ id: 0, status: "invalid", message: expect.stringMatching(/larger than/) }]);
 });
 
-it("solves ChirpStack's uplinks from their usual topics, here over a WebSocket", async () => {
+it("recognises ChirpStack's uplinks without a flag, here over a WebSocket", async () => {
   const port = await freePort();
   const { traffic, ready } = await deploy(`${DOCUMENTED}listener ${port} 127.0.0.1\nprotocol websockets`);
-  await ready(["--input", "chirpstack", "--height", String(DEVICE[2])], {}, `ws://127.0.0.1:${port}`);
+  await ready(["--subscribe", "application/#", "--height", String(DEVICE[2])], {}, `ws://127.0.0.1:${port}`);
   const events = Array.from({ length: 50 }, (_, i) => ({ ...uplink(), deduplicationId: `uplink-${i}` }));
   for (const event of events)
     await traffic.send(JSON.stringify(event), "application/1/device/0101010101010101/event/up");

@@ -1,6 +1,6 @@
 // Every observation gets a fix, whatever stops on the way.
 import { createSolver } from "../../src/index.js";
-import { expect, it } from "vitest";
+import { describe, expect, it } from "vitest";
 import { deploy } from "./support/deployment.js";
 import { DOCUMENTED, OBSERVATIONS, observations, type Traffic } from "./support/traffic.js";
 import type { Watched } from "./support/watched.js";
@@ -60,7 +60,7 @@ it("loses nothing when the broker restarts mid-run with persistence on", async (
   await sending;
   await expectAll(traffic);
   for (const solver of solvers) {
-    await solver.says(/observations: connected/);
+    await solver.says(/observations: connected by MQTT 5, session resumed/);
     expect(solver.log).not.toMatch(/lost the session/);
     await drain(solver);
   }
@@ -123,15 +123,57 @@ it("waits for a broker that is not up yet, and says when one has lost the sessio
   await expectAll(traffic, 1);
 });
 
-it("--leave finishes a member's queue and hands its share to the others", async () => {
-  const { traffic, ready, launch } = await deploy();
-  const [retired] = await Promise.all([ready(member("a")), ready(member("b"))]);
-  await drain(retired);
-  await traffic.sendAll(PAYLOADS.slice(0, 3000));
-  await traffic.gather(1500);
-  const leaver = launch([...member("a"), "--leave"]);
-  expect(await leaver.exited, leaver.log).toBe(0);
-  expect(leaver.log).toMatch(/^1500 fixes/m);
-  await traffic.sendAll(PAYLOADS.slice(3000, 3100));
-  await expectAll(traffic, 3100);
+describe.each(["5", "3.1.1"])("--leave by MQTT %s", (version) => {
+  const as = (name: string, ...more: string[]) => [...member(name), "--mqtt-version", version, ...more];
+
+  it("finishes a member's queue, hands its share to the others and ends its session", async () => {
+    const { traffic, ready, launch } = await deploy();
+    const [retired] = await Promise.all([ready(as("a")), ready(as("b"))]);
+    await drain(retired);
+    await traffic.sendAll(PAYLOADS.slice(0, 3000));
+    await traffic.gather(1500);
+    const leaver = launch(as("a", "--leave"));
+    expect(await leaver.exited, leaver.log).toBe(0);
+    expect(leaver.log).toMatch(/^1500 fixes/m);
+    await traffic.sendAll(PAYLOADS.slice(3000, 3100));
+    await expectAll(traffic, 3100);
+    expect(await launch(as("a", "--leave")).exited).toBe(2);
+  });
+
+  it("exits with 2 for a mistyped id, and leaves no session behind for a second try to find", async () => {
+    const { launch } = await deploy();
+    for (const attempt of ["first", "second"]) {
+      const leaver = launch(as("typo", "--leave"));
+      expect([await leaver.exited, leaver.log], attempt).toEqual([2, expect.stringMatching(/no session named typo/)]);
+    }
+  });
+});
+
+it("loses nothing by MQTT 3.1.1 when a solver is killed mid-run and restarted", async () => {
+  const { traffic, ready } = await deploy();
+  const flags = ["--mqtt-version", "3.1.1"];
+  const victim = await ready(flags);
+  expect(victim.log).toMatch(/observations: connected by MQTT 3.1.1, new session/);
+  const sending = traffic.sendAll(PAYLOADS.slice(0, 4000));
+  await traffic.gather(200);
+  await victim.stop("SIGKILL");
+  await sending;
+  await traffic.send(PAYLOADS[4000]);
+  const successor = await ready(flags);
+  await expectAll(traffic, 4001);
+  expect(successor.log).toMatch(/session resumed/);
+});
+
+it("acknowledges what it has written to standard output or to another broker", async () => {
+  const [{ traffic, ready }, other] = await Promise.all([deploy(), deploy()]);
+  const printer = await ready(["--client-id", "a", "--publish-to", "-", "--format", "csv"]);
+  await traffic.sendAll(PAYLOADS.slice(1, 3));
+  await printer.says(/\n2,/);
+  expect(await drain(printer)).toBe(2);
+  expect(printer.output).toMatch(/^id,status,.*\n1,.*\n2,.*\n$/);
+
+  const forwarder = await ready(["--client-id", "a", "--publish-to", other.broker.url]);
+  await traffic.send(PAYLOADS[0]);
+  await expectAll(other.traffic, 1);
+  expect([await drain(forwarder), traffic.fixes]).toEqual([1, []]);
 });

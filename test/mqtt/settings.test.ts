@@ -2,7 +2,7 @@
 import { describe, expect, it, vi } from "vitest";
 import { MAX_RECORD_LENGTH } from "../../src/formats/entry.js";
 import { fixToJson } from "../../src/formats/json.js";
-import { answerAll } from "../../src/mqtt/answer.js";
+import { answerAll, asDocument } from "../../src/mqtt/answer.js";
 import { readBroker } from "../../src/mqtt/broker.js";
 import { readPayload } from "../../src/mqtt/payload.js";
 import { filtersFor } from "../../src/mqtt/topics.js";
@@ -37,10 +37,18 @@ describe("the broker", () => {
   });
 });
 
+it("keeps one broker's credentials from the other", () => {
+  const read = (env) => readBroker("mqtt://127.0.0.1", {}, env, () => {}, "MQTT_PUBLISH").options;
+  const env = { MQTT_USERNAME: "me", MQTT_PASSWORD: "s3cret" };
+  expect([read(env).username, read(env).password]).toEqual([undefined, undefined]);
+  expect(read({ ...env, MQTT_PUBLISH_USERNAME: "other" }).username).toBe("other");
+});
+
 describe("topics", () => {
   it("puts each filter into the group once", () => {
     expect(filtersFor(["a/+", "b/#", "a/+"], "a/b/c", "g")).toEqual(["$share/g/a/+", "$share/g/b/#"]);
     expect(filtersFor(["a/b/+"], "a/b", undefined)).toEqual(["a/b/+"]);
+    expect(filtersFor(["#"], undefined, undefined)).toEqual(["#"]);
   });
 
   it.each([
@@ -92,7 +100,7 @@ describe("messages", () => {
       if (id === 2) throw new RangeError("oops");
       return { fix: { id, status: "ok", position: [47, 8, 400] }, frame };
     };
-    return answerAll(messages, (entries) => entries.map(solve), format);
+    return answerAll(messages, (entries) => entries.map(solve), asDocument(format));
   }
 
   it("confines an exception to the message that caused it", () => {

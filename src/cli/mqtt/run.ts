@@ -4,9 +4,10 @@ import { hostname } from "node:os";
 import type { MqttFlags } from "./index.js";
 import { openPipeline } from "../../stream/pipeline.js";
 import { Tally } from "../../stream/tally.js";
-import { tell, warn } from "../terminal.js";
+import { print, tell, warn } from "../terminal.js";
 import { UsageError } from "../../core/usage.js";
-import { answerAll } from "../../mqtt/answer.js";
+import { writerFor } from "../../formats/output/index.js";
+import { answerAll, asDocument } from "../../mqtt/answer.js";
 import { readBroker } from "../../mqtt/broker.js";
 import { Service } from "../../mqtt/service.js";
 import { checkText, filtersFor } from "../../mqtt/topics.js";
@@ -14,40 +15,52 @@ import { checkText, filtersFor } from "../../mqtt/topics.js";
 const SIGNALS = ["SIGTERM", "SIGINT"] as const;
 
 /** The session, and all that is queued in it, is found again only by the same id. */
-function clientIdOf({ clientId, group, subscribe, publish }: MqttFlags): string {
+function clientIdOf({ clientId, group, subscribe, publish, publishTo }: MqttFlags): string {
   if (clientId !== undefined) return checkText("--client-id", clientId);
   if (group !== undefined) {
     const reason = "the broker keeps each solver's share of the observations under its id, even while it is down";
     throw new UsageError(`--group needs a --client-id that is this solver's own and survives a restart: ${reason}`);
   }
-  const digest = createHash("sha256").update(JSON.stringify([hostname(), [...subscribe].sort(), publish]));
+  const parts = [hostname(), [...subscribe].sort(), publish, ...(publishTo ? [publishTo] : [])];
+  const digest = createHash("sha256").update(JSON.stringify(parts));
   return `clear-tdoa-${digest.digest("hex").slice(0, 8)}`;
 }
 
 export async function runMqtt(url: string, flags: MqttFlags): Promise<void> {
   const broker = readBroker(url, flags, process.env, warn);
-  const filters = filtersFor(flags.subscribe, flags.publish, flags.group);
+  const { publish, publishTo, format } = flags;
+  // On standard output the fixes make one document, as those of `solve` do.
+  const writer = publishTo === "-" ? writerFor(format, warn) : undefined;
+  const target =
+    writer || publishTo === undefined ? broker : readBroker(publishTo, {}, process.env, warn, "MQTT_PUBLISH");
+  const filters = filtersFor(flags.subscribe, writer ? undefined : publish, flags.group);
   const clientId = clientIdOf(flags);
-  const pipeline = await openPipeline(flags, warn);
+  const pipeline = await openPipeline({ input: "jsonl", ...flags }, warn);
+  const toText = writer ? writer.write.bind(writer) : asDocument(format);
   const tally = new Tally();
 
   tell(`Connecting to ${new URL(broker.url).host} as ${clientId}`);
+  if (writer) await print(writer.head);
   const service = new Service({
     broker,
     clientId,
     filters,
-    topic: flags.publish,
+    destination: writer ? { stream: process.stdout } : { broker: target, topic: publish },
     leave: flags.leave ?? false,
     log: tell,
+    warn,
     answer(messages) {
-      const answers = answerAll(messages, (entries) => pipeline.results(entries), flags.format);
+      const answers = answerAll(messages, (entries) => pipeline.results(entries), toText);
       tally.add(answers.map(({ fix }) => fix));
       return answers;
     },
   });
   const stop = (): void => service.stop();
   for (const signal of SIGNALS) process.on(signal, stop);
-  const unfinished = await service.finished.finally(() => SIGNALS.forEach((signal) => process.off(signal, stop)));
+  const unfinished = await service.finished.finally(() => {
+    for (const signal of SIGNALS) process.off(signal, stop);
+    if (writer) process.stdout.write(writer.tail);
+  });
 
   tell(tally.summary());
   if (unfinished) tell(`${unfinished} could not be published. The broker keeps their messages if they came at QoS 1.`);

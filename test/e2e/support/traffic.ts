@@ -31,7 +31,8 @@ export function startSolver(
   env: NodeJS.ProcessEnv = {},
   command = "dist/cli.js",
 ): Watched {
-  const clean = { ...process.env, MQTT_USERNAME: "", MQTT_PASSWORD: "", MQTT_KEY_PASSPHRASE: "", ...env };
+  const others = Object.entries(process.env).filter(([name]) => !name.startsWith("MQTT"));
+  const clean = { ...Object.fromEntries(others), ...env };
   return new Watched(spawn(process.execPath, [command, "mqtt", url, ...flags], { env: clean }));
 }
 

@@ -14,12 +14,15 @@ export async function until(holds: () => boolean, describe: () => string, second
 /** A running program, with all that it has printed. */
 export class Watched {
   log = "";
+  /** Its standard output alone. */
+  output = "";
   /** Resolves to its exit status, or null if a signal ended it. */
   readonly exited: Promise<number | null>;
   private ended = false;
 
   constructor(readonly child: ChildProcess) {
     for (const stream of [child.stdout, child.stderr]) stream?.on("data", (text) => (this.log += text));
+    child.stdout?.on("data", (text) => (this.output += text));
     this.exited = once(child, "close").then(([status]) => {
       this.ended = true;
       return status;
