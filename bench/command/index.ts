@@ -1,5 +1,5 @@
 // `npm run bench:command`: time and peak memory of `clear-tdoa solve` on long files, beside loops that only move JSON.
-// `-- --lines 100000` gives a quicker look.
+// `-- --lines 100000` gives a quicker look, and `-- --logs` leaves out the JSON.
 import { spawnSync } from "node:child_process";
 import { closeSync, mkdtempSync, openSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { devNull, tmpdir } from "node:os";
@@ -25,7 +25,7 @@ d,350,200,100,10,20,30
 e,-100,-100,-100,-20,10,10
 `;
 
-const { values } = parseArgs({ options: { lines: { type: "string", default: "1000000" } } });
+const { values } = parseArgs({ options: { lines: { type: "string", default: "1000000" }, logs: { type: "boolean" } } });
 const lines = Number(values.lines);
 if (!Number.isInteger(lines) || lines < 5)
   throw new Error(`--lines must be a whole number, 5 or more; got ${values.lines}`);
@@ -78,12 +78,18 @@ try {
     `${lines} lines, five sensors in 3-D`.padEnd(46) +
       ["seconds", "peak MB", "× same", "× echo"].map((cell) => cell.padStart(11)).join(""),
   );
-  measureJson("TDOA and FDOA", [...simulate, "--rate-sigma", "0.03"]);
-  measureJson("TDOA alone", simulate);
+  if (!values.logs) {
+    measureJson("TDOA and FDOA", [...simulate, "--rate-sigma", "0.03"]);
+    measureJson("TDOA alone", simulate);
+  }
   const log = inFolder("log.csv");
-  run([...simulate, "--count", String(Math.floor(lines / 5)), "--format", "csv"], log);
-  console.log(`CSV log, five rows to an event, ${sizeOf(log)}`);
-  report("  clear-tdoa solve", run([COMMAND, "solve", log, ...table]));
+  for (const rows of [lines, 10 * lines]) {
+    const events = ["--count", String(Math.floor(rows / 5)), "--interval", "0.001", "--velocity", "0,0,0.01"];
+    run([...simulate, ...events, "--format", "csv"], log);
+    console.log(`CSV log of ${rows} rows, five to an event, ${sizeOf(log)}`);
+    report("  clear-tdoa solve", run([COMMAND, "solve", log, ...table]));
+    report("  the same, grouped by time", run([COMMAND, "solve", log, ...table, "--column", "id="]));
+  }
 } finally {
   rmSync(folder, { recursive: true, force: true });
 }

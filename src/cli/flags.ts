@@ -1,27 +1,12 @@
 // The flags that several subcommands share.
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { type Naming, parseNaming } from "../formats/csv/columns.js";
+import { DEFAULT_IDLE, DEFAULT_OPEN_EVENTS } from "../formats/log/limits.js";
+import { countingNumber, duration, frequency, length, numberThat, speed, timeUnit, wholeNumber } from "./quantities.js";
 
-/** A parser of a flag's value, for commander. */
-export function numberThat(wanted: string, holds: (value: number) => boolean): (text: string) => number {
-  return (text) => {
-    const value = text.trim() === "" ? NaN : Number(text);
-    if (!Number.isFinite(value) || !holds(value)) throw new InvalidArgumentError(`It must be ${wanted}.`);
-    return value;
-  };
-}
+export { anyNumber, countingNumber, numberThat, positiveNumber, wholeNumber, zeroOrMore } from "./quantities.js";
 
-export const anyNumber = numberThat("a number", () => true);
-export const positiveNumber = numberThat("a positive number", (value) => value > 0);
-export const zeroOrMore = numberThat("a number, zero or more", (value) => value >= 0);
-export const wholeNumber = numberThat(
-  "a whole number, zero or more",
-  (value) => Number.isSafeInteger(value) && value >= 0,
-);
-export const countingNumber = numberThat(
-  "a whole number, one or more",
-  (value) => Number.isSafeInteger(value) && value > 0,
-);
+const names = (text: string): string[] => text.split(",").map((name) => name.trim());
 
 function addNaming(text: string, earlier: Naming[] = []): Naming[] {
   try {
@@ -40,6 +25,7 @@ export function addTableFlags(command: Command, sensorsRequired = false): Comman
   return command
     .optionsGroup("Sensors and tables:")
     .addOption(sensors.makeOptionMandatory(sensorsRequired))
+    .option("--sensors-header <names>", "the header of a table that has none, as in id,x,y", names)
     .addOption(new Option("--frame <frame>", "what the coordinates are").choices(["local", "ecef", "wgs84"]))
     .option("--column <role=header>", "name a column, as in time_ns=stamp; may be repeated", addNaming)
     .option("--encoding <name>", "code page of files that are not Unicode, such as windows-1251")
@@ -48,28 +34,28 @@ export function addTableFlags(command: Command, sensorsRequired = false): Comman
 }
 
 export function addNoiseFlags(command: Command): Command {
-  const sigma = (flag: string, of: string): Option =>
-    new Option(flag, `standard deviation of each sensor's ${of}`).argParser(positiveNumber);
+  const sigma = (flag: string, of: string, parse: (text: string) => number): Option =>
+    new Option(flag, `standard deviation of each sensor's ${of}`).argParser(parse);
   return command
-    .optionsGroup("Signal and noise:")
-    .addOption(sigma("--range-sigma <m>", "range"))
-    .addOption(sigma("--time-sigma <s>", "arrival time").conflicts("rangeSigma"))
-    .addOption(sigma("--rate-sigma <m/s>", "range rate"))
-    .addOption(sigma("--frequency-sigma <Hz>", "frequency").conflicts("rateSigma"))
-    .option("--speed <m/s>", "propagation speed: that of light unless given; 343 for sound in air", positiveNumber)
-    .option("--carrier <Hz>", "carrier frequency, for Doppler in hertz", positiveNumber)
+    .optionsGroup("Signal and noise (a value may have a unit, as in 5ns, 2.44GHz or 3km):")
+    .addOption(sigma("--range-sigma <m>", "range", length.positive))
+    .addOption(sigma("--time-sigma <s>", "arrival time", duration.positive).conflicts("rangeSigma"))
+    .addOption(sigma("--rate-sigma <m/s>", "range rate", speed.positive))
+    .addOption(sigma("--frequency-sigma <Hz>", "frequency", frequency.positive).conflicts("rateSigma"))
+    .option("--speed <m/s>", "propagation speed: that of light unless given; 343 for sound in air", speed.positive)
+    .option("--carrier <Hz>", "carrier frequency, for Doppler in hertz", frequency.positive)
     .optionsGroup("Options:");
 }
 
 export function addPriorFlags(command: Command): Command {
   return command
     .optionsGroup("What is known of the source (heights apply in 3-D only):")
-    .option("--height <m>", "its height: z, or above the ellipsoid", anyNumber)
-    .option("--height-sigma <m>", "standard deviation of that height; exact unless given", zeroOrMore)
-    .option("--min-height <m>", "it is no lower", anyNumber)
-    .option("--max-height <m>", "it is no higher", anyNumber)
-    .option("--max-range <m>", "it is no farther from the nearest sensor", positiveNumber)
-    .option("--max-speed <m/s>", "it is no faster", zeroOrMore)
+    .option("--height <m>", "its height: z, or above the ellipsoid", length.any)
+    .option("--height-sigma <m>", "standard deviation of that height; exact unless given", length.zeroOrMore)
+    .option("--min-height <m>", "it is no lower", length.any)
+    .option("--max-height <m>", "it is no higher", length.any)
+    .option("--max-range <m>", "it is no farther from the nearest sensor", length.positive)
+    .option("--max-speed <m/s>", "it is no faster", speed.zeroOrMore)
     .optionsGroup("Options:");
 }
 
@@ -78,8 +64,38 @@ export function addSolveFlags(command: Command): Command {
   command
     .optionsGroup("Options:")
     .addOption(new Option("--method <method>", "estimator; auto unless given").choices(["auto", "closed-form"]))
-    .option("--max-outliers <count>", "how many bad sensors may be dropped from a fix", wholeNumber);
+    .option("--max-outliers <count>", "how many bad sensors may be dropped from a fix", wholeNumber)
+    .option("--crs <code>", "the projection that x and y are in: EPSG:32611, or a PROJ string");
   return addPriorFlags(addNoiseFlags(addTableFlags(command)));
+}
+
+export function addLogFlags(command: Command): Command {
+  const bits = numberThat("a whole number from 1 to 64", (n) => Number.isInteger(n) && n >= 1 && n <= 64);
+  return command
+    .optionsGroup("Logs:")
+    .option("--header <names>", "the header of a log that has none, as in id,sensor,time_ns", names)
+    .option("--window <s>", "arrivals this close are one event; from the array's size unless given", duration.positive)
+    .option("--time-unit <unit>", "the unit of times whose header gives none: s, ms, us, ns or ps", timeUnit)
+    .addOption(
+      new Option("--tick-rate <Hz>", "times count ticks or samples at this rate")
+        .argParser(frequency.positive)
+        .conflicts("timeUnit"),
+    )
+    .option("--tick-bits <count>", "that counter wraps at 2 to this power", bits)
+    .addOption(
+      new Option("--pairs <sign>", "rows are differences: which range is taken from which").choices(["a-b", "b-a"]),
+    )
+    .option(
+      "--open-events <count>",
+      `how many events may interleave; ${DEFAULT_OPEN_EVENTS} unless given`,
+      countingNumber,
+    )
+    .option(
+      "--idle <s>",
+      `on a pipe, how long an event waits for more rows; ${DEFAULT_IDLE} s unless given`,
+      duration.positive,
+    )
+    .optionsGroup("Options:");
 }
 
 /** Reads "300,200,50". */

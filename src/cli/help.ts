@@ -11,7 +11,7 @@ Each command has a --help of its own.`;
 export const SOLVE_HELP = `
 Flags supply what a record lacks. Fixes go to standard output in the order of the input, and a count by status to
 standard error. The exit status is 0 if every record was read, 1 if some were invalid (the rest are still solved),
-and 2 for a wrong call or an unreadable file.
+and 2 for a wrong call or an unreadable file. Ctrl+C answers what has been read, and then stops.
 
 Examples:
   Observations, one JSON object to a line:
@@ -19,7 +19,9 @@ Examples:
   A log (id, sensor, time_ns) and a table (id, latitude, longitude, height), to a map:
     clear-tdoa solve arrivals.csv --sensors sensors.csv --time-sigma 50e-9 --format geojson > map.geojson
   Sound, with a column that needs naming, to a spreadsheet:
-    clear-tdoa solve claps.csv --sensors mics.csv --column time_ms=onset --speed 343 --time-sigma 0.0002 --format csv`;
+    clear-tdoa solve claps.csv --sensors mics.csv --column time_ms=onset --speed 343 --time-sigma 0.2ms --format csv
+  Fish tags, with no event ids, a file for each receiver and a table in UTM:
+    clear-tdoa solve VR2W_*.csv --sensors stations.csv --crs EPSG:32617 --speed 1500 --time-sigma 1ms`;
 
 export const SIMULATE_HELP = `
 Every observation has the source's real state under "truth". A rate or frequency sigma adds Doppler.

@@ -5,21 +5,20 @@ import { Command, CommanderError, Option } from "commander";
 
 import { InputError } from "../core/errors.js";
 import { UsageError } from "../core/usage.js";
-import { DEFAULT_OPEN_EVENTS } from "../formats/log/events.js";
 import { CONVERSIONS } from "../stream/conversions.js";
 import { addCoverage } from "./coverage.js";
 import {
+  addLogFlags,
   addNoiseFlags,
   addSolveFlags,
   addTableFlags,
   coordinates,
   countingNumber,
-  positiveNumber,
   wholeNumber,
-  zeroOrMore,
 } from "./flags.js";
 import { PROGRAM_HELP, SIMULATE_HELP, SOLVE_HELP } from "./help.js";
 import { addMqttCommand } from "./mqtt/index.js";
+import { duration, length } from "./quantities.js";
 import { exitWhenOutputFails, tell } from "./terminal.js";
 
 const program = new Command("clear-tdoa")
@@ -32,7 +31,7 @@ const program = new Command("clear-tdoa")
 const solve = program
   .command("solve")
   .description("solve a file of observations or a log of arrivals")
-  .argument("[file]", "JSON observations, or a CSV log with one row for each arrival; - is standard input")
+  .argument("[files...]", "JSON observations, or a CSV log, which may be a file for each sensor; - is standard input")
   .addOption(
     new Option("--input <format>", "what the file holds; told from its content unless given").choices([
       "jsonl",
@@ -41,14 +40,9 @@ const solve = program
     ]),
   )
   .addOption(new Option("--format <format>", "what to write").choices(["jsonl", "csv", "geojson"]).default("jsonl"))
-  .option(
-    "--open-events <count>",
-    `how many events of a log may interleave; ${DEFAULT_OPEN_EVENTS} unless given`,
-    countingNumber,
-  )
   .addHelpText("after", SOLVE_HELP)
-  .action(async (file, flags) => (await import("./solve.js")).runSolve(file, flags));
-addSolveFlags(solve);
+  .action(async (files, flags) => (await import("./solve.js")).runSolve(files, flags));
+addLogFlags(addSolveFlags(solve));
 addMqttCommand(program);
 
 const simulate = program
@@ -58,7 +52,7 @@ const simulate = program
     new Option("--source <x,y[,z]>", "where the source is, in the sensors' coordinates").argParser(coordinates),
   )
   .option("--velocity <vx,vy[,vz]>", "its velocity, m/s: east, north, up with latitudes and longitudes", coordinates)
-  .option("--interval <s>", "time between observations, in which the source and the sensors move on", positiveNumber)
+  .option("--interval <s>", "time between observations, in which the source and the sensors move on", duration.positive)
   .addOption(
     new Option("--track <file>", "CSV table of the source's positions, with optional times and velocities").conflicts([
       "source",
@@ -71,7 +65,7 @@ const simulate = program
     "observations of the source, or of each point of the track; 1 unless given",
     countingNumber,
   )
-  .option("--height-sigma <m>", "also report the source's height, with this standard deviation", zeroOrMore)
+  .option("--height-sigma <m>", "also report the source's height, with this standard deviation", length.zeroOrMore)
   .option("--seed <number>", "the same seed gives the same noise", wholeNumber, 1)
   .addOption(
     new Option("--format <format>", "observations, or a log of arrivals").choices(["jsonl", "csv"]).default("jsonl"),

@@ -12,7 +12,7 @@ export class Progress {
   /** Results on the same terminal are their own progress, and would be garbled by this. */
   private readonly wanted = process.stderr.isTTY && !process.stdout.isTTY;
 
-  constructor(private readonly path: string) {}
+  constructor(private readonly paths: string[]) {}
 
   async *count(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
     for await (const chunk of chunks) {
@@ -26,7 +26,9 @@ export class Progress {
     this.due = performance.now() + INTERVAL;
     this.shown = true;
     // 0 for a pipe.
-    const size = this.path === "-" ? 0 : statSync(this.path, { throwIfNoEntry: false })?.size;
+    const sizeOf = (path: string): number =>
+      path === "-" ? 0 : (statSync(path, { throwIfNoEntry: false })?.size ?? 0);
+    const size = this.paths.reduce((sum, path) => sum + sizeOf(path), 0);
     const read = size
       ? `${Math.min(Math.floor((100 * this.bytes) / size), 100)}%`
       : `${(this.bytes / 1e6).toFixed(1)} MB`;

@@ -1,11 +1,16 @@
 // What every reader hands to the solver, and what every writer gets back.
 import type { Fix } from "../core/types.js";
+import type { Instant } from "./time.js";
 
 /** The most characters in one record or row. 256 sensors with a full noise covariance take about 6 million. */
 export const MAX_RECORD_LENGTH = 16 * 2 ** 20;
 export const TOO_LONG = `the record is longer than the limit of ${MAX_RECORD_LENGTH} characters`;
 
 export interface ReportedFix extends Fix {
+  /** Who sent the signal. */
+  source?: unknown;
+  /** When, on the input's clock: seconds, or ISO 8601. */
+  time?: unknown;
   /** The line at which an `invalid` record went wrong. */
   line?: number;
   /** The names of the sensors in `excluded`, where the input has names. */
@@ -19,6 +24,30 @@ export interface Skipped {
   reason: string;
 }
 
+/** By how much the pairs of an event disagree among themselves: a χ² value, and its degrees of freedom. */
+export interface Misclosure {
+  cost: number;
+  loops: number;
+}
+
+/** What a log knows of an event beyond its observation. It is plain data, so it can be sent to another thread. */
+export interface Heard {
+  source: string | undefined;
+  /** The earliest time among its rows. */
+  start: Instant | undefined;
+  /** Seconds from `start` to the reference sensor's arrival. NaN for pairs, whose times are no arrivals. */
+  lead: number;
+  /** The log's times have dates. */
+  dated: boolean;
+  /** The seconds that they are rounded to. */
+  step: number;
+  skipped: Skipped[];
+  /** For each sensor of the observation: its name, and its row's place in the event. */
+  sensors: string[];
+  rows: number[] | undefined;
+  misclosure: Misclosure | undefined;
+}
+
 /** One record of the input. It gives exactly one fix. */
 export interface Entry {
   line?: number;
@@ -26,6 +55,7 @@ export interface Entry {
   observation?: unknown;
   /** The answer, if the reader already knows that there is nothing to solve. */
   fix?: ReportedFix;
+  heard?: Heard;
   /** Adds keys or notes to the fix, in place. */
   annotate?: (fix: ReportedFix) => void;
 }

@@ -13,6 +13,7 @@ export class JsonText {
   }
 }
 
+const MAX_DEPTH = 500;
 const STRING = String.raw`"[^"\\]*(?:\\.[^"\\]*)*"`;
 const TOKEN = new RegExp(String.raw`${STRING}|[[\]{},:]`, "g");
 const SPACE_OUTSIDE_STRINGS = new RegExp(String.raw`(${STRING})|\s+`, "g");
@@ -64,11 +65,25 @@ function restoreTimes(json: string, times: unknown[]): void {
 const nanosecondsOr = (time: Time | undefined, otherwise: unknown): unknown =>
   time ? toNanosecondText(time) : otherwise;
 
+/** Parsing takes time and memory out of all proportion to a text that only opens brackets. */
+function checkDepth(json: string): void {
+  let [depth, inString] = [0, false];
+  for (let at = 0; at < json.length; at++) {
+    const char = json[at];
+    if (char === '"') inString = !inString;
+    else if (inString) at += char === "\\" ? 1 : 0;
+    else if (char === "]" || char === "}") depth--;
+    else if ((char === "[" || char === "{") && ++depth > MAX_DEPTH)
+      throw new SyntaxError(`it is nested deeper than the limit of ${MAX_DEPTH} levels`);
+  }
+}
+
 /**
  * `JSON.parse`, but ISO 8601 times in `arrivalTimesNs`, and numbers there that a double would round, become decimal
  * strings; and an id that would not print as it was written becomes a `JsonText`. Throws `SyntaxError`.
  */
 export function parseRecord(json: string): unknown {
+  if (json.length > 2 * MAX_DEPTH) checkDepth(json);
   const record = JSON.parse(json);
   if (typeof record !== "object" || record === null) return record;
   const { id, arrivalTimesNs } = record;

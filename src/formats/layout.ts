@@ -16,6 +16,20 @@ export interface Layout {
   sensorVelocities: number[][] | undefined;
 }
 
+export const speedOf = ({ speed }: Signal): number => speed ?? SPEED_OF_LIGHT;
+
+/** A sensor's deviation in metres, its own or the flag's. Nothing if none is stated. */
+export function rangeSigmaOf({ sigmas }: SensorState, signal: Signal): number | undefined {
+  const { range, time } = (sigmas?.range ?? sigmas?.time) ? sigmas : signal.sigmas;
+  return range ?? (time && time * speedOf(signal));
+}
+
+/** The same for its range rate, in m/s. */
+export function rateSigmaOf({ sigmas }: SensorState, signal: Signal): number | undefined {
+  const { rangeRate, frequency } = (sigmas?.rangeRate ?? sigmas?.frequency) ? sigmas : signal.sigmas;
+  return rangeRate ?? (frequency && (frequency * speedOf(signal)) / (signal.carrier as number));
+}
+
 /** A deviation for each sensor under the key `own` (metres), or `other` if all are in that unit; `scale` converts. */
 function fillPair(noise: Noise, all: Sigmas[], fallback: Sigmas, own: "range" | "rangeRate", scale: number): void {
   const other = own === "range" ? "time" : "frequency";
@@ -40,7 +54,7 @@ export function noiseOf(states: readonly SensorState[], signal: Signal, doppler:
   const noise: Noise = {};
   if (!states.some(({ sigmas }) => sigmas)) return noise;
   const all = states.map(({ sigmas }) => sigmas ?? {});
-  const { speed = SPEED_OF_LIGHT, carrier = NaN } = signal;
+  const [speed, carrier = NaN] = [speedOf(signal), signal.carrier];
   fillPair(noise, all, signal.sigmas, "range", speed);
   if (doppler) fillPair(noise, all, signal.sigmas, "rangeRate", speed / carrier);
   for (const key of ["sensorPosition", "sensorVelocity"] as const) {

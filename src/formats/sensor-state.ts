@@ -1,11 +1,21 @@
 // A sensor's position, velocity and deviations from a row, be it of a sensor table or of a log.
+import { quote } from "../core/errors.js";
 import { isOnEarth } from "../core/input/site.js";
 import type { Frame } from "../core/types.js";
-import type { Columns, Role } from "./csv/columns.js";
-import { RowError } from "./csv/numbers.js";
-import type { Row } from "./csv/rows.js";
-import type { Table, TableOptions } from "./csv/table.js";
 import { UsageError } from "../core/usage.js";
+import type { TableOptions } from "./csv/table.js";
+import type { Projection } from "./projection.js";
+import {
+  cellError,
+  type Column,
+  type Columns,
+  ignoredIn,
+  missingColumn,
+  RowError,
+  type Rows,
+  type Table,
+} from "./table.js";
+import type { Role } from "./vocabulary.js";
 
 /** The key of `noise` that each column fills. */
 const SIGMA_ROLES = {
@@ -28,6 +38,8 @@ export interface SensorState {
 
 export interface StateOptions extends TableOptions {
   frame?: Frame;
+  /** That of x and y, which are then read as latitude and longitude. */
+  projection?: Projection;
 }
 
 const VELOCITY_ROLES: Role[] = ["vx", "vy", "vz"];
@@ -39,72 +51,94 @@ export function positionLacks({ x, y, latitude, longitude }: Columns): Role | un
 }
 
 export class StateReader {
-  /** "wgs84" for latitudes and longitudes; else what the user has stated. */
+  /** "wgs84" for latitudes and longitudes, and for projected coordinates; else what the user has stated. */
   readonly frame: Frame | undefined;
   /** The file's columns of each kind. */
   readonly positionRoles: Role[] = [];
   readonly velocityRoles: Role[];
   readonly sigmaKeys: SigmaKey[];
+  /** How many coordinates the positions that it reads have. */
+  readonly dimension: number;
+  /** Latitudes and longitudes come without a height, and are read with 0. */
+  readonly heightless: boolean;
+  private readonly columns: Columns;
+  private readonly projection: Projection | undefined;
 
   constructor(
     private readonly table: Table,
-    options: StateOptions,
+    private readonly options: StateOptions,
   ) {
-    const { columns, name } = table;
-    const { x, y, z, latitude, longitude, height } = columns;
-    const geodetic = latitude && longitude && !(x && y && options.frame && options.frame !== "wgs84");
-    this.frame = geodetic ? "wgs84" : options.frame;
+    const { x, y, z, latitude, longitude, height, vx, vy } = (this.columns = table.columns);
+    const { frame, projection } = options;
+    const geodetic = Boolean(latitude && longitude && !(x && y && (projection || (frame && frame !== "wgs84"))));
     if (geodetic) this.positionRoles = ["latitude", "longitude", z && !height ? "z" : "height"];
     else if (x && y) this.positionRoles = z ? ["x", "y", "z"] : height ? ["x", "y", "height"] : ["x", "y"];
-    if (this.positionRoles.length && options.frame && (options.frame === "wgs84") !== Boolean(geodetic)) {
-      throw new UsageError(
-        `${name} has ${this.positionRoles.join(", ")}, which does not suit --frame ${options.frame}`,
-      );
-    }
-    this.velocityRoles = VELOCITY_ROLES.filter((role) => columns[role]);
-    if (this.velocityRoles.length && !(columns.vx && columns.vy)) throw table.missing(columns.vx ? "vy" : "vx");
-    this.sigmaKeys = (Object.keys(SIGMA_ROLES) as SigmaKey[]).filter((key) => columns[SIGMA_ROLES[key]]);
-    if (geodetic && !z && !height) {
-      const stated = options.column?.some(({ role, header }) => role === "height" && !header);
-      if (table.ignored.length && !stated)
-        throw table.missing("height", ", or put every sensor at 0 with --column height=");
-      if (!stated) options.warn?.(`${name} has no height column, so every sensor is put at height 0`);
+    if (this.positionRoles.length && frame && (frame === "wgs84") !== geodetic)
+      throw new UsageError(`${table.name} has ${this.positionRoles.join(", ")}, which does not suit --frame ${frame}`);
+    this.projection = x && y && !geodetic ? projection : undefined;
+    this.frame = geodetic || this.projection ? "wgs84" : frame;
+    this.dimension = this.projection ? 3 : this.positionRoles.length;
+    this.heightless = this.frame === "wgs84" && !z && !height;
+    this.velocityRoles = VELOCITY_ROLES.filter((role) => this.columns[role]);
+    if (this.velocityRoles.length && !(vx && vy)) throw missingColumn(table, vx ? "vy" : "vx");
+    this.sigmaKeys = (Object.keys(SIGMA_ROLES) as SigmaKey[]).filter((key) => this.columns[SIGMA_ROLES[key]]);
+  }
+
+  /** For the file that places the sensors: a height must not be lost in silence. Throws `UsageError`. */
+  checkHeights(): void {
+    const { table, options, projection } = this;
+    const stated = options.column?.some(({ role, header }) => role === "height" && !header);
+    const ignored = ignoredIn(table);
+    if (this.positionRoles.length === 2) {
+      if (projection) projection.flat = true;
+      if (ignored.length)
+        options.warn?.(
+          `${table.name} is read as 2-D. If one of ${quote(ignored)} is z, name it with --column z=HEADER`,
+        );
+    } else if (this.heightless && !stated) {
+      if (ignored.length) throw missingColumn(table, "height", ", or put every sensor at 0 with --column height=");
+      options.warn?.(`${table.name} has no height column, so every sensor is put at height 0`);
     }
   }
 
   /** What the row's cells give; the rest is absent. Throws `RowError`. */
-  read(row: Row): SensorState {
-    const { table } = this;
-    const position = this.vector(row, this.positionRoles);
-    if (position && this.frame === "wgs84" && !isOnEarth(position, 0)) {
-      if (Math.abs(position[0]) > 90) throw table.error(row, "latitude", "must be within ±90°");
-      throw table.error(row, "longitude", "must be within ±360°");
+  read(rows: Rows, row: number): SensorState {
+    const { columns, projection } = this;
+    const fault = (role: Role, problem: string): RowError => cellError(rows, row, columns[role] as Column, problem);
+    let position = this.vector(rows, row, this.positionRoles);
+    if (position && projection) {
+      position = projection.toPlace(position, columns.x?.unit !== undefined);
+      if (!position) throw fault("x", `and its y lie outside ${projection.name}`);
+    } else if (position && this.frame === "wgs84" && !isOnEarth(position, 0)) {
+      if (Math.abs(position[0]) > 90) throw fault("latitude", "must be within ±90°");
+      throw fault("longitude", "must be within ±360°");
     }
     let sigmas: Sigmas | undefined;
     for (const key of this.sigmaKeys) {
-      const sigma = table.number(row, SIGMA_ROLES[key]);
+      const sigma = rows.number(row, columns[SIGMA_ROLES[key]] as Column);
       if (sigma === undefined) continue;
       const mayBeZero = key === "sensorPosition" || key === "sensorVelocity";
-      if (sigma < 0 || (sigma === 0 && !mayBeZero)) throw table.error(row, SIGMA_ROLES[key], "must be positive");
+      if (sigma < 0 || (sigma === 0 && !mayBeZero)) throw fault(SIGMA_ROLES[key], "must be positive");
       (sigmas ??= {})[key] = sigma;
     }
-    return { position, velocity: this.vector(row, this.velocityRoles), sigmas };
+    return { position, velocity: this.vector(rows, row, this.velocityRoles), sigmas };
   }
 
   /** The same for a row that must be sound and have a position. */
-  readPlaced(row: Row): SensorState & { position: number[] } {
-    if (row.problem) throw new RowError(row.problem);
-    const { position, ...rest } = this.read(row);
+  readPlaced(rows: Rows, row: number): SensorState & { position: number[] } {
+    if (rows.problem(row)) throw new RowError(rows.problem(row));
+    const { position, ...rest } = this.read(rows, row);
     if (!position) throw new RowError("the position is missing");
     return { position, ...rest };
   }
 
-  private vector(row: Row, roles: Role[]): number[] | undefined {
-    const { table } = this;
-    if (roles.every((role) => table.isMissing(row, role))) return undefined;
-    return roles.map((role) => {
-      const value = table.columns[role] ? table.number(row, role) : 0;
-      if (value === undefined) throw table.error(row, role, "is missing");
+  private vector(rows: Rows, row: number, roles: Role[]): number[] | undefined {
+    const columns = roles.map((role) => this.columns[role]);
+    if (columns.every((column) => !column || rows.isMissing(row, column))) return undefined;
+    return columns.map((column) => {
+      if (!column) return 0;
+      const value = rows.number(row, column);
+      if (value === undefined) throw cellError(rows, row, column, "is missing");
       return value;
     });
   }

@@ -1,18 +1,19 @@
 // The table of sensors. A broken row is kept with its fault, which matters only to whoever uses that sensor.
 import { quote } from "../core/errors.js";
 import type { Frame } from "../core/types.js";
-import { TABLE_COLUMNS } from "./csv/columns.js";
-import { RowError } from "./csv/numbers.js";
-import type { Row } from "./csv/rows.js";
-import { openTable, type Table } from "./csv/table.js";
+import { noteNearMisses, openTable } from "./csv/table.js";
 import { UsageError, type Warn } from "../core/usage.js";
 import { positionLacks, type SensorState, type SigmaKey, type StateOptions, StateReader } from "./sensor-state.js";
+import { missingColumn, RowError, type Rows, type Table } from "./table.js";
 import { nameOf, readText } from "./text.js";
+import { type Role, TABLE_COLUMNS } from "./vocabulary.js";
 
 export interface Sensor extends SensorState {
   /** Its number from 0, if the table names no sensors. */
   id: string;
   line: number;
+  /** A constant delay, s, which is taken off its times. */
+  timeOffset?: number;
   /** Why it cannot be used, with the file and the line. Every other sensor has a position. */
   problem?: string;
 }
@@ -43,7 +44,7 @@ export class SensorTable {
     readonly sigmaKeys: readonly SigmaKey[],
   ) {
     this.name = table.name;
-    const stateOf = ({ position, velocity, sigmas }: Sensor): string => JSON.stringify([position, velocity, sigmas]);
+    const stateOf = (sensor: Sensor): string => JSON.stringify({ ...sensor, line: 0, problem: 0 });
     for (const sensor of sensors) {
       const first = this.exact.get(sensor.id);
       if (!first) {
@@ -59,7 +60,7 @@ export class SensorTable {
 
   /** Throws `UsageError` unless the table names its sensors. */
   requireIds(): void {
-    if (!this.table.columns.sensor) throw this.table.missing("sensor");
+    if (!this.table.columns.sensor) throw missingColumn(this.table, "sensor");
   }
 
   find(id: string): Sensor | undefined {
@@ -77,11 +78,12 @@ export function usableSensors({ sensors }: SensorTable, warn: Warn): Sensor[] {
   return sensors.filter(({ problem }) => !problem);
 }
 
-function readSensor(table: Table, reader: StateReader, row: Row, index: number): Sensor {
-  const { line } = row;
-  const id = table.columns.sensor ? table.text(row, "sensor") : String(index);
+function readSensor(table: Table, reader: StateReader, rows: Rows, row: number, index: number): Sensor {
+  const { sensor, time_offset: offset } = table.columns;
+  const line = rows.line(row);
+  const id = sensor ? rows.text(row, sensor) : String(index);
   try {
-    return { id, line, ...reader.readPlaced(row) };
+    return { id, line, ...reader.readPlaced(rows, row), timeOffset: offset && rows.number(row, offset) };
   } catch (error) {
     if (!(error instanceof RowError)) throw error;
     return { id, line, problem: `${table.name}, line ${line}: ${error.message}` };
@@ -98,19 +100,20 @@ function markPlaceholders(sensors: Sensor[], name: string): void {
 }
 
 /** Throws `UsageError` if the file cannot be read, or has no usable sensor. */
-export async function readSensorTable(path: string, options: StateOptions = {}): Promise<SensorTable> {
-  const kind = { vocabulary: TABLE_COLUMNS, lacks: positionLacks };
-  const table = await openTable(readText(path, options), nameOf(path), kind, options);
+export async function readSensorTable(
+  path: string,
+  options: StateOptions & { sensorsHeader?: string[] } = {},
+): Promise<SensorTable> {
+  const kind = { vocabulary: TABLE_COLUMNS, lacks: positionLacks, headerExample: "--sensors-header id,x,y" };
+  const table = await openTable(readText(path, options), nameOf(path), kind, options, options.sensorsHeader);
   const reader = new StateReader(table, options);
-  const sensors = (await table.allRows()).map((row, index) => readSensor(table, reader, row, index));
+  reader.checkHeights();
+  noteNearMisses(table, Object.keys(kind.vocabulary) as Role[], options);
+  const sensors: Sensor[] = [];
+  for await (const rows of table.batches())
+    for (let row = 0; row < rows.count; row++) sensors.push(readSensor(table, reader, rows, row, sensors.length));
   if (reader.frame === "wgs84") markPlaceholders(sensors, table.name);
   if (sensors.every(({ problem }) => problem))
     throw new UsageError(sensors[0]?.problem ?? `${table.name} lists no sensors`);
-  const dimension = reader.positionRoles.length;
-  if (dimension === 2 && table.ignored.length) {
-    options.warn?.(
-      `${table.name} is read as 2-D. If one of ${quote(table.ignored)} is z, name it with --column z=HEADER`,
-    );
-  }
-  return new SensorTable(table, sensors, reader.frame, dimension, reader.sigmaKeys);
+  return new SensorTable(table, sensors, reader.frame, reader.dimension, reader.sigmaKeys);
 }

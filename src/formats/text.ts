@@ -125,11 +125,38 @@ export async function* decodeText(
   }
 }
 
-/** The bytes of a file, or of standard input for "-". */
-export async function* readBytes(path: string): AsyncGenerator<Buffer> {
+/** The reading was stopped. It is thrown, so that no reader takes half a line for the last one. */
+export class Interrupted extends Error {}
+
+/** A read of a silent pipe cannot be called off, so it is left behind. */
+async function* until(chunks: AsyncIterable<Buffer>, stop: AbortSignal): AsyncGenerator<Buffer> {
+  const source = chunks[Symbol.asyncIterator]();
+  let interrupt = (): void => {};
+  const onStop = (): void => interrupt();
+  stop.addEventListener("abort", onStop);
   try {
-    yield* path === "-" ? process.stdin : createReadStream(path);
+    while (!stop.aborted) {
+      const { done, value } = await new Promise<IteratorResult<Buffer>>((resolve, reject) => {
+        interrupt = () => reject(new Interrupted());
+        source.next().then(resolve, reject);
+      });
+      if (done) return;
+      yield value;
+    }
+    throw new Interrupted();
+  } finally {
+    stop.removeEventListener("abort", onStop);
+    if (!stop.aborted) await source.return?.();
+  }
+}
+
+/** The bytes of a file, or of standard input for "-". Throws `Interrupted` once `stop` is signalled. */
+export async function* readBytes(path: string, stop?: AbortSignal): AsyncGenerator<Buffer> {
+  try {
+    const chunks = path === "-" ? process.stdin : createReadStream(path);
+    yield* stop ? until(chunks, stop) : chunks;
   } catch (error) {
+    if (error instanceof Interrupted) throw error;
     const { code = "", message } = error as NodeJS.ErrnoException;
     throw new UsageError(`cannot read ${nameOf(path)}: ${FILE_PROBLEMS[code] ?? message}`);
   }

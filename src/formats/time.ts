@@ -1,29 +1,26 @@
-// Times from text, with every digit kept: decimal numbers in any unit, and ISO 8601.
+// Times from text and back, with every digit kept: decimal numbers in any unit, and ISO 8601.
 
-/** Whole seconds and the nanoseconds past them. Both fit a double, which epoch nanoseconds alone do not. */
-export interface Time {
+/** Whole seconds, and nanoseconds to add to them. Both fit a double, which epoch nanoseconds alone do not. */
+export interface Instant {
   seconds: number;
   nanoseconds: number;
-  /** The step, in seconds, that the time was rounded to if a spreadsheet or a double has held it; 0 if none can have. */
-  rounding: number;
 }
 
-const SPREADSHEET_DIGITS = 15;
-const DOUBLE_DIGITS = 17;
-const DECIMAL = /^([+-]?)0*(\d{0,60})(?:\.(\d{0,60}))?(?:e([+-]?\d{1,2}))?$/i;
+export interface Time extends Instant {
+  /** How it was written: as a number, with a date, or as a time of day. */
+  form: "number" | "date" | "clock";
+}
+
+const MAX_SECONDS = 1e15;
+/** Digits past this decimal of a second are not read. */
+const LAST_DECIMAL = 24;
+const POWERS_OF_TEN = Array.from({ length: 16 }, (_, power) => 10 ** power);
+const EXPONENT = /^e[+-]?\d{1,2}$/i;
 const DATE = String.raw`(\d{4})[-/]?(\d\d)[-/]?(\d\d)`;
 const CLOCK = String.raw`(\d\d?):?(\d\d):?(\d\d)(?:[.,](\d{1,30}))?`;
 const ZONE = String.raw`Z|UTC|GMT|([+-])(\d\d)(?::?(\d\d))?`;
 const ISO = new RegExp(String.raw`^(?:${DATE}[T ]|(?=\d\d?:))${CLOCK} ?(?:${ZONE})?$`, "i");
-
-/** `digits` has no leading zero, and `point` of them are whole seconds. */
-function roundingOf(digits: string, point: number, hasFraction: boolean, scientific: boolean): number {
-  let significant = digits.length;
-  while (digits[significant - 1] === "0") significant--;
-  if (significant === 0) return 0;
-  if (significant <= SPREADSHEET_DIGITS) return 10 ** (point - (scientific ? digits.length : SPREADSHEET_DIGITS));
-  return hasFraction && digits.length <= DOUBLE_DIGITS ? 10 ** (point - digits.length) : 0;
-}
+const ISO_DATE = new RegExp(`^${DATE}$`);
 
 function nanosecondsOf(fraction: string): number {
   return Number(fraction.length > 9 ? `${fraction.slice(0, 9)}.${fraction.slice(9)}` : fraction.padEnd(9, "0"));
@@ -31,18 +28,36 @@ function nanosecondsOf(fraction: string): number {
 
 /** From a number with a decimal point, in units of 10^`power` seconds. Nothing if it is none, or is past 10^15 s. */
 export function decimalTime(text: string, power: number): Time | undefined {
-  const match = DECIMAL.exec(text);
-  if (!match) return undefined;
-  const [, sign, whole, fraction = "", exponent = "0"] = match;
-  const digits = whole ? whole + fraction : fraction.replace(/^0+/, "");
-  const point = digits.length - fraction.length + Number(exponent) + power;
-  if (point > SPREADSHEET_DIGITS && digits) return undefined;
-  const direction = sign === "-" ? -1 : 1;
-  return {
-    seconds: point > 0 ? direction * Number(digits.slice(0, point).padEnd(point, "0")) : 0,
-    nanoseconds: direction * nanosecondsOf(point >= 0 ? digits.slice(point) : "0".repeat(-point) + digits),
-    rounding: roundingOf(digits, point, fraction !== "", Number(exponent) > 0),
-  };
+  const start = text[0] === "-" || text[0] === "+" ? 1 : 0;
+  let point = -1;
+  let end = start;
+  for (; end < text.length; end++) {
+    const code = text.charCodeAt(end);
+    if (code === 0x2e && point < 0) point = end;
+    else if (code < 0x30 || code > 0x39) break;
+  }
+  if (end - start === (point < 0 ? 0 : 1)) return undefined;
+  if (end < text.length && !EXPONENT.test(text.slice(end))) return undefined;
+  // How many digits of whole seconds are still to come; below zero, how many decimals have passed.
+  let place = (point < 0 ? end : point) - start + power + (end < text.length ? Number(text.slice(end + 1)) : 0);
+  let seconds = 0;
+  let nanoseconds = 0;
+  let rest = 0;
+  for (let at = start; at < end && place > -LAST_DECIMAL; at++) {
+    if (at === point) continue;
+    const digit = text.charCodeAt(at) - 0x30;
+    if (place > 0) seconds = 10 * seconds + digit;
+    else if (place > -9) nanoseconds = 10 * nanoseconds + digit;
+    else rest = 10 * rest + digit;
+    place--;
+  }
+  if (place > 0) seconds *= 10 ** place;
+  else if (place > -9) nanoseconds *= POWERS_OF_TEN[place + 9];
+  else if (rest) nanoseconds += rest / POWERS_OF_TEN[-9 - place];
+  if (seconds >= MAX_SECONDS) return undefined;
+  return text[0] === "-"
+    ? { seconds: 0 - seconds, nanoseconds: 0 - nanoseconds, form: "number" }
+    : { seconds, nanoseconds, form: "number" };
 }
 
 /** From a date and time, or a time of day. Without a zone it is taken as UTC, which changes no difference. */
@@ -56,18 +71,37 @@ export function isoTime(text: string): Time | undefined {
   if (date.getUTCMonth() !== month - 1 || hour > 23 || minute > 59 || second > 60) return undefined;
   const zone = (sign === "-" ? -60 : 60) * (60 * Number(zoneHours) + Number(zoneMinutes));
   const seconds = date.getTime() / 1000 + 3600 * hour + 60 * minute + second - zone;
-  const whole = String(Math.abs(seconds));
-  const rounding = roundingOf(whole + fraction, whole.length, true, false);
-  return { seconds, nanoseconds: nanosecondsOf(fraction), rounding };
+  return { seconds, nanoseconds: nanosecondsOf(fraction), form: match[1] ? "date" : "clock" };
 }
 
+/** The midnight that starts a date. */
+export const isoDate = (text: string): Time | undefined =>
+  ISO_DATE.test(text) ? isoTime(`${text}T00:00:00`) : undefined;
+
 /** Nanoseconds. Whole ones are exact up to 104 days. */
-export function elapsed(from: Pick<Time, "seconds" | "nanoseconds">, to: Time): number {
+export function elapsed(from: Instant, to: Instant): number {
   return (to.seconds - from.seconds) * 1e9 + (to.nanoseconds - from.nanoseconds);
 }
 
+export const secondsOf = ({ seconds, nanoseconds }: Instant): number => seconds + nanoseconds / 1e9;
+
+/** Moves an instant later, in place. */
+export function shift(instant: Instant, seconds: number): void {
+  const whole = Math.trunc(seconds);
+  instant.seconds += whole;
+  instant.nanoseconds += (seconds - whole) * 1e9;
+}
+
+/** In UTC, to the nanosecond. */
+export function toIsoText({ seconds, nanoseconds }: Instant): string | undefined {
+  const rounded = Math.round(nanoseconds);
+  const carry = Math.floor(rounded / 1e9);
+  const date: string | null = new Date((seconds + carry) * 1000).toJSON();
+  return date ? `${date.slice(0, -4)}${String(rounded - carry * 1e9).padStart(9, "0")}Z` : undefined;
+}
+
 /** The nanoseconds since zero, as the decimal string that `arrivalTimesNs` takes. */
-export function toNanosecondText({ seconds, nanoseconds }: Pick<Time, "seconds" | "nanoseconds">): string {
+export function toNanosecondText({ seconds, nanoseconds }: Instant): string {
   const decimals = 6;
   const scale = 10 ** decimals;
   const whole = Math.trunc(nanoseconds);

@@ -1,14 +1,14 @@
 // A source's track: a table of positions, with optional ids, times and velocities.
 import { LocalAxes, toEcef } from "../core/geodesy.js";
 import type { Waypoint } from "../simulate/simulator.js";
-import { TRACK_COLUMNS } from "./csv/columns.js";
-import { RowError } from "./csv/numbers.js";
-import { openTable } from "./csv/table.js";
+import { noteNearMisses, openTable } from "./csv/table.js";
 import { UsageError } from "../core/usage.js";
 import { positionLacks, type StateOptions, StateReader } from "./sensor-state.js";
 import type { SensorTable } from "./sensor-table.js";
+import { cellError, RowError } from "./table.js";
 import { nameOf, readText } from "./text.js";
 import { elapsed, type Time } from "./time.js";
+import { type Role, TRACK_COLUMNS } from "./vocabulary.js";
 
 const axes = new LocalAxes();
 
@@ -31,25 +31,32 @@ export async function readTrack(path: string, sensors: SensorTable, options: Sta
     options,
   );
   const reader = new StateReader(table, options);
+  reader.checkHeights();
+  noteNearMisses(table, Object.keys(TRACK_COLUMNS) as Role[], options);
   const geodetic = sensors.frame === "wgs84";
   if (geodetic !== (reader.frame === "wgs84") || reader.positionRoles.length !== sensors.dimension) {
     throw new UsageError(`${table.name} has ${reader.positionRoles.join(", ")}, unlike the sensors in ${sensors.name}`);
   }
   const track: Waypoint[] = [];
   let start: Time | undefined;
-  for (const row of await table.allRows()) {
-    try {
-      const { position, velocity } = reader.readPlaced(row);
-      const time = table.time(row, 1);
-      if (table.columns.time && !time) throw table.error(row, "time", "is missing");
-      track.push({
-        id: table.text(row, "id") || undefined,
-        position,
-        velocity: velocity && position.map((_, i) => velocity[i] ?? 0),
-        time: time && elapsed((start ??= time), time) / 1e9,
-      });
-    } catch (error) {
-      throw error instanceof RowError ? new UsageError(`${table.name}, line ${row.line}: ${error.message}`) : error;
+  const { id, time: stated } = table.columns;
+  const times = stated && { ...stated, unit: stated.unit ?? 1 };
+  for await (const rows of table.batches()) {
+    for (let row = 0; row < rows.count; row++) {
+      try {
+        const { position, velocity } = reader.readPlaced(rows, row);
+        const time = times && rows.time(row, times);
+        if (times && !time) throw cellError(rows, row, times, "is missing");
+        track.push({
+          id: (id && rows.text(row, id)) || undefined,
+          position,
+          velocity: velocity && position.map((_, i) => velocity[i] ?? 0),
+          time: time && elapsed((start ??= time), time) / 1e9,
+        });
+      } catch (error) {
+        if (!(error instanceof RowError)) throw error;
+        throw new UsageError(`${table.name}, line ${rows.line(row)}: ${error.message}`);
+      }
     }
   }
   if (track.length === 0) throw new UsageError(`${table.name} lists no positions`);

@@ -4,6 +4,7 @@ import type { Naming } from "../formats/csv/columns.js";
 
 export interface TableFlags {
   sensors?: string;
+  sensorsHeader?: string[];
   frame?: Frame;
   column?: Naming[];
   encoding?: string;
@@ -28,7 +29,20 @@ export interface PriorFlags {
   maxSpeed?: number;
 }
 
+/** How to read a log. */
+export interface LogFlags {
+  header?: string[];
+  window?: number;
+  timeUnit?: number;
+  tickRate?: number;
+  tickBits?: number;
+  pairs?: "a-b" | "b-a";
+  openEvents?: number;
+  idle?: number;
+}
+
 export interface SolveFlags extends TableFlags, NoiseFlags, PriorFlags {
+  crs?: string;
   method?: Method;
   maxOutliers?: number;
 }

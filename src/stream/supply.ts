@@ -2,22 +2,28 @@
 import { InputError } from "../core/errors.js";
 import { UsageError, type Warn } from "../core/usage.js";
 import { noiseOf, placesOf, type Signal } from "../formats/layout.js";
+import type { Projection } from "../formats/projection.js";
 import type { Sensor, SensorTable } from "../formats/sensor-table.js";
 import { given } from "../core/input/check.js";
 import type { Noise, Site } from "../core/types.js";
+import { takeOffsets } from "./offsets.js";
 import type { NoiseFlags, PriorFlags, TableFlags } from "./settings.js";
 
 export type SupplyFlags = TableFlags & NoiseFlags & PriorFlags;
 type Draft = Record<string, unknown>;
 
-const isDraft = (value: unknown): value is Draft =>
+export const isDraft = (value: unknown): value is Draft =>
   typeof value === "object" && value !== null && !Array.isArray(value);
 
 /** The table that `--sensors` names, if it names one. Throws `UsageError`. */
-export async function loadSensorTable(flags: TableFlags, warn?: Warn): Promise<SensorTable | undefined> {
+export async function loadSensorTable(
+  flags: TableFlags,
+  warn?: Warn,
+  projection?: Projection,
+): Promise<SensorTable | undefined> {
   if (flags.sensors === undefined) return undefined;
   const { readSensorTable } = await import("../formats/sensor-table.js");
-  return readSensorTable(flags.sensors, { ...flags, warn });
+  return readSensorTable(flags.sensors, { ...flags, warn, projection });
 }
 
 export function signalOf({ rangeSigma, timeSigma, rateSigma, frequencySigma, speed, carrier }: NoiseFlags): Signal {
@@ -70,6 +76,7 @@ export class Supplier {
     if (flags.carrier) record.carrierFrequency ??= flags.carrier;
     if (table && !given(record.sensors)) {
       this.supplySensors(record, table.sensors, given(record.rangeRateDiffs ?? record.frequencyDiffs));
+      takeOffsets(record, table.sensors);
     }
     if (flags.frame) record.frame ??= flags.frame;
     if (this.hasNoise) supplyNoise(record, this.signal.sigmas);

@@ -136,6 +136,34 @@ describe("streaming", () => {
     expect(lead).toBeLessThan(sent / 4);
   });
 
+  const CLAPS = "solve --sensors examples/data/microphones.csv --speed 343 --time-sigma 0.2ms".split(" ");
+  const CLAP = "id,sensor,time_s\nx,gate,12.3732\nx,shed,12.3984\nx,oak,12.4075\nx,barn,12.4267\n";
+
+  it("answers a live log's event once it is idle, and says so if a row of it follows", async () => {
+    const child = spawn(process.execPath, [COMMAND, ...CLAPS, "--idle", "0.1"]);
+    child.stdin.write(CLAP);
+    expect(JSON.parse((await once(child.stdout, "data"))[0]).status).toBe("ok");
+    child.stdin.end("x,pond,12.4403\n");
+    expect(JSON.parse((await once(child.stdout, "data"))[0]).message).toMatch(/already answered.*--idle/);
+  });
+
+  it.each([
+    ["SIGINT", 130],
+    ["SIGTERM", 143],
+  ])("answers a complete event at once, and on %s the open ones, but not half a line", async (signal, status) => {
+    const child = spawn(process.execPath, [COMMAND, ...CLAPS, "--idle", "1h"]);
+    let stdout = "";
+    child.stdout.on("data", (chunk) => (stdout += chunk));
+    child.stdin.write(`${CLAP}x,pond,12.4403\n${CLAP.replaceAll("x,", "y,")}y,pond,12.4`);
+    await once(child.stdout, "data");
+    child.kill(signal);
+    expect(await once(child, "close")).toEqual([status, null]);
+    expect(jsonLines(stdout).map((fix) => [fix.id, fix.status])).toEqual([
+      ["x", "ok"],
+      ["y", "ok"],
+    ]);
+  });
+
   it("stops at a fault in a live log without waiting for its end", async () => {
     const child = spawn(process.execPath, [COMMAND, "solve", "--sensors", "examples/data/microphones.csv"]);
     child.stdin.write("id,sensor,time_s\na,gate,1\na,barn,1\n");

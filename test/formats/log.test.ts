@@ -1,14 +1,9 @@
-import { Readable } from "node:stream";
 import iconv from "iconv-lite";
 import { describe, expect, it } from "vitest";
-import { Pipeline } from "../../src/stream/pipeline.js";
-import { signalOf } from "../../src/stream/supply.js";
 import { parseNaming } from "../../src/formats/csv/columns.js";
 import { MAX_RECORD_LENGTH } from "../../src/formats/entry.js";
-import { readLog } from "../../src/formats/log/index.js";
-import { readSensorTable } from "../../src/formats/sensor-table.js";
-import { decodeText } from "../../src/formats/text.js";
-import { distance, file } from "../cli/run.js";
+import { distance } from "../cli/run.js";
+import { solveLog as solveFiles } from "./solve-log.js";
 
 const C = 299_792_458;
 const PLACES = { a: [0, 0], b: [3000.5, 0], c: [3000, 4000], dé: [0, 4000], e: [1500, -1000], f: [-900, 2000] };
@@ -25,22 +20,8 @@ function heard(id, sensors = ["a", "b", "c", "dé"], source = SOURCE) {
 
 const LOG = HEADER + [...heard("één"), ...heard("two", ["e", "c", "a", "dé", "b"], [2000, 3000])].join("");
 
-async function solveLog(log, table = TABLE, { column = [], size = 4096, ...more } = {}) {
-  const notes = [];
-  const flags = { rangeSigma: 0.3, ...more, column: column.map(parseNaming), warn: (note) => notes.push(note) };
-  const sensors = table ? await readSensorTable(file(table), flags) : undefined;
-  const bytes = Buffer.from(log);
-  const chunks = Array.from({ length: Math.ceil(bytes.length / size) }, (_, i) =>
-    bytes.subarray(i * size, (i + 1) * size),
-  );
-  const texts = decodeText(Readable.from(chunks), "log", flags);
-  const pipeline = new Pipeline(flags, sensors);
-  const fixes = [];
-  for await (const entries of readLog(texts, "log", { ...flags, table: sensors, signal: signalOf(flags) })) {
-    fixes.push(...pipeline.results(entries).map(({ fix }) => fix));
-  }
-  return { fixes, notes, outline: fixes.map(({ id, status, line }) => [id, status, line].filter(Boolean).join(" ")) };
-}
+const solveLog = (log, table = TABLE, { column = [], ...more } = {}) =>
+  solveFiles(log, table, "", { input: "csv", rangeSigma: 0.3, size: 4096, ...more, column: column.map(parseNaming) });
 
 const clean = await solveLog(LOG);
 const eachLine = (text, change) => text.replace(/^.+$/gm, change);
@@ -103,7 +84,9 @@ describe("files as people save them", () => {
     ["id,sensor,time", (time) => `${time} s`],
     ["id,sensor,timestamp", (time) => `${time.replace("1781234567", "2026-06-12T03:22:47")}Z`],
   ])("reads the times under %s", async (header, change) => {
-    expect((await solveLog(LOG.replace(/.*/, header).replace(/1781.*/g, change))).fixes).toEqual(clean.fixes);
+    const { fixes } = await solveLog(LOG.replace(/.*/, header).replace(/1781.*/g, change));
+    const time = header.endsWith("timestamp") ? "2026-06-12T03:22:47.123456789Z" : expect.closeTo(1781234567.123457, 5);
+    expect(fixes).toEqual(clean.fixes.map((fix) => ({ ...fix, time })));
   });
 
   it("asks for what it cannot tell, and then takes the flag", async () => {
@@ -177,7 +160,11 @@ describe("events", () => {
       openEvents: 10,
     });
     expect(fixes.filter(({ status }) => status !== "ok")).toEqual([
-      { id: ids[0], status: "invalid", line: 12_002, message: expect.stringMatching(/already solved.*--open-events/) },
+      expect.objectContaining({
+        id: ids[0],
+        line: 12_002,
+        message: expect.stringMatching(/already answered.*--open-events/),
+      }),
     ]);
   });
 
@@ -188,7 +175,6 @@ describe("events", () => {
 
   it.each([
     ["x,e,soon", /time_s must be a number.*"soon"/],
-    ["x,nobody,1", /sensor "nobody" is not in/],
     ["x,e", /2 cells and the header 3/],
     ["x,e,1,5", /4 cells and the header 3/],
     ['x,"e,1', /quote is not closed/],
@@ -200,10 +186,16 @@ describe("events", () => {
     expect(fixes[0].message).toMatch(message);
   });
 
-  it("suffer from a broken sensor only if they use it", async () => {
-    const { fixes, outline } = await solveLog(LOG, TABLE.replace("1500", "?"));
-    expect(outline).toEqual(["één ok", "two invalid 6"]);
-    expect(fixes[1].message).toMatch(/sensor "e" cannot be used: .*line 6: x must be a number; got "\?"/);
+  it("leave out a broken or unknown sensor and name it, and are invalid if they cannot do without", async () => {
+    const log = `${LOG}two,nobody,1781234567.1\n${heard("three", ["a", "b", "e"]).join("")}`;
+    const { fixes, outline, notes } = await solveLog(log, TABLE.replace("1500", "?"));
+    expect(outline).toEqual(["één ok", "two ok", "three invalid 14"]);
+    expect(fixes[1].skipped).toEqual([
+      { sensor: "e", reason: expect.stringMatching(/line 6: x must be a number; got "\?"/) },
+      { sensor: "nobody", reason: expect.stringMatching(/is not in/) },
+    ]);
+    expect(fixes[2].message).toMatch(/sensor "e" cannot be used/);
+    expect(notes).toEqual([expect.stringMatching(/"e" is left out/), expect.stringMatching(/"nobody" is left out/)]);
   });
 
   it("name the sensor that was dropped, whichever is the reference", async () => {

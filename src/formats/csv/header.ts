@@ -2,24 +2,10 @@
 import { quote } from "../../core/errors.js";
 import { UsageError } from "../../core/usage.js";
 import { prepend } from "../text.js";
-import {
-  type Column,
-  type Columns,
-  type Identified,
-  identify,
-  isNumeric,
-  type Naming,
-  type Role,
-  unitOf,
-  type Vocabulary,
-} from "./columns.js";
+import { type Column, isMissingText, missingColumn, type TableKind } from "../table.js";
+import { isNumeric, type Role } from "../vocabulary.js";
+import { type Identified, identify, type Naming, unitOf } from "./columns.js";
 import { cellsOf, DELIMITERS } from "./rows.js";
-
-/** What a kind of file may hold, and the first thing that a header lacks to be of that kind. */
-export interface TableKind {
-  vocabulary: Vocabulary;
-  lacks(columns: Columns): Role | undefined;
-}
 
 export interface Header extends Identified {
   line: number;
@@ -27,20 +13,14 @@ export interface Header extends Identified {
   firstRow: number;
   delimiter: string;
   cells: string[];
-  /** The cells of the first row. */
-  sample: string[];
+  /** The cells of the first rows. */
+  sample: string[][];
 }
 
 const MAX_LINES_ABOVE = 100;
+const SAMPLE_ROWS = 50;
+const NO_DATA = /^\s*(#(\s|$)|$)/;
 const NO_UNIT = /^(-*|°)$/;
-
-export function missingColumn(name: string, { line, cells }: Header, role: Role, advice = ""): UsageError {
-  const flag = `--column ${role === "time" ? "time_ns" : role}=HEADER`;
-  const what = role === "x" ? "x or latitude" : role;
-  return new UsageError(
-    `${name}, line ${line}: no ${what} column among ${quote(cells)}. Name it with ${flag}${advice}`,
-  );
-}
 
 const score = ({ columns, cells }: Header): number => Object.keys(columns).length + (cells.length > 1 ? 0.5 : 0);
 
@@ -54,7 +34,25 @@ function readHeader(text: string, line: number, kind: TableKind, namings: readon
   });
   // Spaces divide only a line that nothing else does.
   const divided = readings.filter(({ delimiter, cells }) => delimiter !== " " && cells.length > 1);
-  return (divided.length ? divided : readings).reduce((a, b) => (score(b) > score(a) ? b : a));
+  const merit = (header: Header): number => score(header) + (kind.lacks(header.columns, header.cells) ? 0 : 100);
+  return (divided.length ? divided : readings).reduce((a, b) => (merit(b) > merit(a) ? b : a));
+}
+
+/** A flag's header over a first row, with the delimiter that gives each name a cell. Further cells get no name. */
+function statedHeader(
+  names: string[],
+  text: string,
+  line: number,
+  kind: TableKind,
+  namings: readonly Naming[],
+): Header {
+  // Commas come late, because they may be decimal marks.
+  const readings = [";", "\t", "|", ",", " "].map((delimiter) => ({ delimiter, row: cellsOf(text, delimiter) }));
+  const { delimiter, row } =
+    readings.find(({ row }) => row.length >= Math.max(names.length, 2)) ??
+    readings.reduce((a, b) => (b.row.length > a.row.length ? b : a));
+  const cells = [...names, ...row.slice(names.length).fill("")];
+  return { line, firstRow: line, delimiter, cells, sample: [], ...identify(cells, kind.vocabulary, namings) };
 }
 
 /** "x and y of the sensors" has the right words, but no row of numbers under it. */
@@ -77,17 +75,28 @@ function takeUnits(header: Header, text: string): boolean {
   return true;
 }
 
-function accept(header: Header, name: string, below: string[]): string[] {
+/** Settles what the first rows can tell, and returns the lines from the first row on. */
+function accept(header: Header, name: string, lines: string[]): string[] {
+  const below = lines[header.firstRow - 1];
+  if (header.firstRow > header.line && below !== undefined && takeUnits(header, below)) header.firstRow++;
+  const rows = lines.slice(header.firstRow - 1);
+  header.sample = rows
+    .slice(0, SAMPLE_ROWS)
+    .filter((text) => !NO_DATA.test(text))
+    .map((text) => cellsOf(text, header.delimiter));
   for (const [role, columns] of header.rivals) {
+    const filled = columns.filter(({ index }) =>
+      header.sample.some((cells) => !(index in cells && isMissingText(cells[index]))),
+    );
+    header.columns[role] = filled[0];
+    if (filled.length === 1) continue;
     const headers = columns.map((column) => quote(column.header)).join(" and ");
+    const sum = role === "time" ? ", or name each of them if they add up" : "";
     throw new UsageError(
-      `${name}, line ${header.line}: ${headers} could each be the ${role}. Choose with --column ${role}=HEADER`,
+      `${name}, line ${header.line}: ${headers} could each be the ${role}. Choose with --column ${role}=HEADER${sum}`,
     );
   }
   for (const naming of header.namings) naming.found = true;
-  if (below.length > 0 && takeUnits(header, below[0])) header.firstRow++;
-  const rows = below.slice(header.firstRow - header.line - 1);
-  header.sample = cellsOf(rows[0] ?? "", header.delimiter);
   return rows;
 }
 
@@ -97,22 +106,31 @@ export async function findHeader(
   name: string,
   kind: TableKind,
   namings: readonly Naming[],
+  stated?: string[],
 ): Promise<{ header: Header; below: AsyncGenerator<string[]> }> {
   let lines: string[] = [];
   let best: Header | undefined;
   for (let at = 0; at < MAX_LINES_ABOVE; at++) {
-    // The line below is needed too.
-    for (let next; lines.length < at + 2 && !(next = await source.next()).done;) lines = lines.concat(next.value);
-    if (!lines[at]?.trim()) continue;
-    const header = readHeader(lines[at], at + 1, kind, namings);
-    const below = lines.slice(at + 1);
-    if (kind.lacks(header.columns)) best = best && score(best) >= score(header) ? best : header;
-    else if (!isTitle(header, below)) return { header, below: prepend(accept(header, name, below), source) };
+    // A row below is needed too.
+    const hasRow = (): boolean =>
+      lines.length > 2 * MAX_LINES_ABOVE || lines.slice(at + 1).some((text) => !NO_DATA.test(text));
+    for (let next; !hasRow() && !(next = await source.next()).done;) lines = lines.concat(next.value);
+    if (!lines[at]?.trim() || (stated && NO_DATA.test(lines[at]))) continue;
+    const header = stated
+      ? statedHeader(stated, lines[at], at + 1, kind, namings)
+      : readHeader(lines[at], at + 1, kind, namings);
+    if (kind.lacks(header.columns, header.cells)) best = best && score(best) >= score(header) ? best : header;
+    else if (stated || !isTitle(header, lines.slice(at + 1)))
+      return { header, below: prepend(accept(header, name, lines), source) };
   }
   await source.return(undefined);
   if (!best)
     throw new UsageError(
       `${name} ${lines.some((text) => text.trim()) ? "has no header that fits its rows" : "is empty"}`,
     );
-  throw missingColumn(name, best, kind.lacks(best.columns) as Role);
+  const { line, cells, columns } = best;
+  const headless = !stated && cells.some((cell) => /^[+-]?\d/.test(cell));
+  const advice =
+    headless && kind.headerExample ? `. If the file has no header, give one, as in ${kind.headerExample}` : "";
+  throw missingColumn({ name, line, headers: cells }, kind.lacks(columns, cells) as Role, advice + (kind.advice ?? ""));
 }

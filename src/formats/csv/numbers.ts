@@ -1,9 +1,7 @@
 // Numbers as people and spreadsheets write them: decimal commas, grouped thousands, typographic signs.
+import { RowError } from "../table.js";
 
 export type DecimalMark = "." | ",";
-
-/** Malformed content in one row. It spoils that row's event or sensor, and nothing else. */
-export class RowError extends Error {}
 
 const PLAIN = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 /** "1,234" is a little over one, or over a thousand. */
@@ -42,9 +40,14 @@ export class NumberStyle {
     if (comma && !point) this.lead--;
   }
 
+  /** Whether a point in the cell can only be a decimal point. */
+  isSure(cell: string): boolean {
+    return this.stated !== "," && (cell.length > 8 || cell[cell.length - 4] !== ".");
+  }
+
   /** The cell's digits with a decimal point and no grouping, or nothing if it is no number. */
   plain(cell: string): string | undefined {
-    if (this.stated !== "," && PLAIN.test(cell) && !EITHER.test(cell)) return cell;
+    if (this.isSure(cell) && PLAIN.test(cell)) return cell;
     const text = tidy(cell);
     if (this.stated) return withMark(text, this.stated);
     const either = EITHER.exec(text);

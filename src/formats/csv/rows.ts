@@ -43,11 +43,19 @@ function parseQuoted(rows: string[], delimiter: string): string[][] | undefined 
 }
 
 function splitPlain(text: string, delimiter: string): string[] {
-  return delimiter === " " ? text.trim().split(/\s+/) : text.split(delimiter);
+  if (delimiter === " ") return text.trim().split(/\s+/);
+  // On short lines this is faster than `split`, which leaves compiled code.
+  const cells: string[] = [];
+  let start = 0;
+  for (let end; (end = text.indexOf(delimiter, start)) >= 0; start = end + 1) cells.push(text.slice(start, end));
+  cells.push(text.slice(start));
+  return cells;
 }
 
 /** A cell without padding, or the wrapping that keeps it as text in a spreadsheet: ="007", or '007. */
 export function unwrap(cell: string): string {
+  const [first, last] = [cell.charCodeAt(0), cell.charCodeAt(cell.length - 1)];
+  if (first > 0x27 && first < 0x7f && last > 0x27 && last < 0x7f) return cell;
   const text = (cell.endsWith("\0") ? cell.replaceAll("\0", "") : cell).trim();
   if (text[0] === "'") return text.slice(1, text.length > 2 && text.endsWith("'") ? -1 : undefined);
   return text.startsWith('="') && text.endsWith('"') ? text.slice(2, -1).replaceAll('""', '"') : text;

@@ -1,118 +1,115 @@
-// A log with one row for each arrival, read as one entry for each event.
+// A log's arrivals, grouped into events and handed on as one entry for each.
 import { quote } from "../../core/errors.js";
-import { type Columns, LOG_COLUMNS, type Role } from "../csv/columns.js";
-import { openTable, type Table } from "../csv/table.js";
+import { UsageError, type Warn } from "../../core/usage.js";
+import { openTable } from "../csv/table.js";
 import type { Entry } from "../entry.js";
-import { UsageError } from "../../core/usage.js";
-import type { Signal } from "../layout.js";
-import { type SigmaKey, type StateOptions, StateReader } from "../sensor-state.js";
-import type { SensorTable } from "../sensor-table.js";
-import { ArrivalStore } from "./arrivals.js";
-import { DEFAULT_OPEN_EVENTS, OpenEvents } from "./events.js";
-import { entryOf, type LogContext } from "./observation.js";
-import { ArrivalReader } from "./rows.js";
+import type { Table } from "../table.js";
+import { Interrupted } from "../text.js";
+import type { Arrival, Event } from "./arrival.js";
+import { Grouper } from "./grouper.js";
+import { logKind } from "./layouts.js";
+import { DEFAULT_IDLE } from "./limits.js";
+import { withWaits } from "./live.js";
+import { entryOf } from "./observation.js";
+import type { Log, LogOptions } from "./open.js";
 
-export interface LogOptions extends StateOptions {
-  table: SensorTable | undefined;
-  signal: Signal;
-  height?: number;
-  openEvents?: number;
-}
+export { type Log, type LogOptions, openLog } from "./open.js";
 
-/** Events to a batch, once the log has ended. */
+/** Events to a batch. */
 const BATCH = 256;
+/** Seconds of waiting between looks at what a live feed has settled. */
+const LOOK = 0.04;
+const MOST_NAMED = 10;
 
-function lacks(columns: Columns): Role | undefined {
-  if (!columns.time) return "time";
-  if (!columns.id) return "id";
-  return columns.sensor || columns.x || columns.latitude ? undefined : "sensor";
-}
-
-function checkSensors(log: Table, states: StateReader, { table, warn }: LogOptions): void {
-  const own = states.positionRoles.map((role) => log.columns[role]?.header).filter(Boolean);
-  if (!table && !own.length)
-    throw new UsageError(`${log.name} does not say where its sensors are: give their table with --sensors`);
-  const height = log.columns.height ?? log.columns.z;
-  if (height && !own.length && !log.columns.source_height) {
-    warn?.(
-      `${quote(height.header)} in ${log.name} is ignored. If it is the source's, name it with --column source_height=HEADER`,
-    );
-  }
-  if (!table) return;
-  table.requireIds();
-  if (!own.length) return;
-  const advice = `If they are the source's, ignore them with --column ${states.positionRoles[0]}=`;
-  if ((states.frame === "wgs84") !== (table.frame === "wgs84")) {
-    throw new UsageError(
-      `${own.join(", ")} in ${log.name} are not the kind of coordinates in ${table.name}. ${advice}`,
-    );
-  }
-  if (states.positionRoles.length !== table.dimension) {
-    throw new UsageError(
-      `${log.name} has ${own.join(", ")}, but the sensors in ${table.name} have ${table.dimension} coordinates. ${advice}`,
-    );
-  }
-  if (!/^(sensor|receiver|rx)/i.test(own[0] as string))
-    warn?.(`${own.join(", ")} in ${log.name} are taken as each sensor's own position. ${advice}`);
-}
-
-/** Checks that the noise is stated, and tells whether the frequencies are to be used. */
-function checkSignal(log: Table, states: StateReader, { table, signal, warn }: LogOptions): boolean {
-  const stated = (...keys: SigmaKey[]): boolean =>
-    keys.some((key) => signal.sigmas[key] ?? (states.sigmaKeys.includes(key) || table?.sigmaKeys.includes(key)));
-  if (!stated("range", "time")) {
-    throw new UsageError("the noise is not stated: give --range-sigma or --time-sigma, or a range_sigma column");
-  }
-  const rates = stated("rangeRate", "frequency");
-  const header = log.columns.frequency?.header;
-  if (header === undefined) {
-    if (rates && signal.carrier)
-      warn?.(`${log.name} has no frequency column, so the fixes have no velocity. --column frequency=HEADER names one`);
-    return false;
-  }
-  if (rates && signal.carrier) return true;
-  const needs = [!signal.carrier && "--carrier", !rates && "--frequency-sigma or --rate-sigma"]
-    .filter(Boolean)
-    .join(" and ");
-  if (rates || signal.carrier)
-    throw new UsageError(`${quote(header)} in ${log.name} needs ${needs}; --column frequency= ignores it`);
-  warn?.(`${quote(header)} in ${log.name} is ignored, so the fixes have no velocity. It needs ${needs}`);
-  return false;
-}
-
-/** Throws `UsageError` if the log cannot be read at all. A bad row makes its event `invalid`. */
-export async function* readLog(
+/** A log in delimited text, as far as its header. Throws `UsageError`. */
+export function openTextLog(
   texts: AsyncIterable<string>,
   name: string,
-  options: LogOptions,
-): AsyncGenerator<Entry[]> {
-  const { table, signal } = options;
-  const log = await openTable(texts, name, { vocabulary: LOG_COLUMNS, lacks }, options);
-  const states = new StateReader(log, options);
-  checkSensors(log, states, options);
-  const { positionRoles, velocityRoles, sigmaKeys } = states;
-  const store = new ArrivalStore({ position: positionRoles.length, velocity: velocityRoles.length, sigmaKeys });
-  const events = new OpenEvents(options.openEvents ?? DEFAULT_OPEN_EVENTS, store);
-  const reader = new ArrivalReader(log, states, table, checkSignal(log, states, options), events);
-  const context: LogContext = {
-    signal,
-    frame: table?.frame ?? states.frame,
-    dimension: table?.dimension ?? states.positionRoles.length,
-    hasHeight: options.height !== undefined,
-  };
-  let entries: Entry[] = [];
-  for await (const rows of log.rows()) {
-    for (const row of rows) {
-      reader.read(row);
-      for (let next; (next = events.release());) entries.push(entryOf(...next, context));
+  options: LogOptions & { header?: string[] },
+): Promise<Table> {
+  return openTable(texts, name, logKind(name, options), options, options.header);
+}
+
+export function requireNoise({ noiseStated }: Log): void {
+  if (!noiseStated)
+    throw new UsageError("the noise is not stated: give --range-sigma or --time-sigma, or a range_sigma column");
+}
+
+async function* liveEvents(log: Log, grouper: Grouper, { idle, warn }: LogOptions): AsyncGenerator<Event[]> {
+  /** The serial that each batch ended at, and when. */
+  const marks: { serial: number; waited: number }[] = [];
+  let [idleFrom, looked] = [0, 0];
+  for await (const { batch, waited } of withWaits<Arrival>(log.arrivals, () => grouper.held > 0)) {
+    yield grouper.add(batch);
+    if (batch.length) marks.push({ serial: grouper.count, waited });
+    if (waited < looked + LOOK) continue;
+    looked = waited;
+    const patience = idle ?? DEFAULT_IDLE + log.grouping.window();
+    while (marks.length && marks[0].waited < waited - patience) idleFrom = marks.shift()?.serial as number;
+    const events = grouper.settled(idleFrom);
+    if (events.some((event) => !grouper.isComplete(event))) {
+      warn?.(`an event is answered once ${+patience.toPrecision(2)} s pass with no row of it; --idle sets how long`);
+      warn = undefined;
     }
-    yield entries;
-    entries = [];
+    yield events;
   }
-  for (let next; (next = events.release(true));) {
-    if (entries.push(entryOf(...next, context)) < BATCH) continue;
-    yield entries;
-    entries = [];
+}
+
+/** The end of the input and an interruption both hand on all that is held. */
+export async function* readEvents(log: Log, options: LogOptions, live: boolean): AsyncGenerator<Event[]> {
+  const grouper = new Grouper(log.grouping);
+  try {
+    if (live) yield* liveEvents(log, grouper, options);
+    else for await (const arrivals of log.arrivals) yield grouper.add(arrivals);
+  } catch (error) {
+    if (!(error instanceof Interrupted)) throw error;
   }
-  yield entries;
+  yield grouper.rest();
+}
+
+/** What the user should know of how the rows were used. */
+class Remarks {
+  private readonly named = new Set<string>();
+  private events = 0;
+  private unheard = 0;
+
+  constructor(private readonly warn: Warn | undefined) {}
+
+  add({ heard, fix }: Entry): void {
+    this.events++;
+    if (fix?.status === "unobservable") this.unheard++;
+    for (const { sensor, reason } of heard?.skipped ?? []) {
+      if (this.named.has(sensor) || this.named.size === MOST_NAMED) continue;
+      this.named.add(sensor);
+      this.warn?.(`sensor ${quote(sensor)} is left out: ${reason}`);
+    }
+  }
+
+  close({ grouping, context, timebase, groupedBy }: Log, options: LogOptions): void {
+    const { warn, events } = this;
+    const window = `${+grouping.window().toPrecision(2)} s`;
+    const advice = groupedBy === "time" ? `. Arrivals within ${window} are one event; --window sets another time` : "";
+    if (context.echoes)
+      warn?.(`echoes left out, each a sensor's later arrival in an event: ${context.echoes}${advice}`);
+    else if (advice && 2 * this.unheard > events) warn?.(`most events have too few sensors${advice}`);
+    const idle = (flag: string, why: string): void => warn?.(`${flag} has no effect: ${why}`);
+    if (events === 0) return;
+    if (options.window && groupedBy === "row") idle("--window", "each row is an event");
+    if (options.tickRate && !timebase.used.has("tickRate")) idle("--tick-rate", "the times have a unit of their own");
+    if (options.timeUnit && !timebase.used.has("timeUnit")) idle("--time-unit", "the times have a unit of their own");
+  }
+}
+
+/** A bad row makes its event `invalid`. Throws `UsageError` if the log cannot be read on. */
+export async function* readEntries(log: Log, options: LogOptions, live = false): AsyncGenerator<Entry[]> {
+  const remarks = new Remarks(options.warn);
+  for await (const events of readEvents(log, options, live)) {
+    // Even an empty batch shows how far the reading has got.
+    for (let at = 0; at === 0 || at < events.length; at += BATCH) {
+      const entries = events.slice(at, at + BATCH).map((event) => entryOf(event, log.context));
+      for (const entry of entries) remarks.add(entry);
+      yield entries;
+    }
+  }
+  remarks.close(log, options);
 }

@@ -1,12 +1,16 @@
-// Turns a gathered event into an observation, or says why it cannot be solved.
+// Turns an event into an observation, or says why it cannot be solved.
+import { MAX_SENSORS } from "../../../assembly/abi.js";
 import { InputError, quote } from "../../core/errors.js";
-import { SPEED_OF_LIGHT } from "../../core/input/site.js";
 import { unsolved } from "../../core/status.js";
 import type { Frame, Observation } from "../../core/types.js";
-import type { Entry, ReportedFix } from "../entry.js";
-import { noiseOf, placesOf, type Signal } from "../layout.js";
-import type { Arrival } from "./arrivals.js";
-import type { Event } from "./events.js";
+import type { Entry, Heard, Skipped } from "../entry.js";
+import { noiseOf, placesOf, rangeSigmaOf, type Signal, speedOf } from "../layout.js";
+import type { SensorState } from "../sensor-state.js";
+import type { Sensor } from "../sensor-table.js";
+import { secondsOf } from "../time.js";
+import { type Arrival, earliest, type Event, isTimed, secondsBetween } from "./arrival.js";
+import type { Timebase } from "./clock.js";
+import { joinPairs } from "./pairs.js";
 
 export interface LogContext {
   signal: Signal;
@@ -14,97 +18,161 @@ export interface LogContext {
   dimension: number;
   /** A flag gives the source's height where the log does not. */
   hasHeight: boolean;
+  /** Doppler is in m/s, and not in hertz. */
+  inRates: boolean;
+  /** The fewest sensors that make an observation: those that fix a position, unless given. */
+  fewestSensors?: number;
+  timebase: Pick<Timebase, "timed" | "dated" | "step">;
+  /** Counts the arrivals that were dropped as echoes. */
+  echoes: number;
 }
 
-/** Rounding is at fault when its own deviation is this many times the largest stated one. */
-const ROUNDING_MARGIN = 2;
+const LATE =
+  "this event's other rows were already answered without this one. Sort the log by time, " +
+  "or let events wait longer: --open-events for a file, --idle for a live feed";
 
-const brief = (value: number): number => Number(value.toPrecision(3));
+const isSame = (a: Sensor, b: Sensor): boolean =>
+  a === b || (a.id === b.id && String(a.position) === String(b.position));
 
-function roundingProblem(
-  { rounding }: Event,
-  arrivals: Arrival[],
-  { sigmas, speed = SPEED_OF_LIGHT }: Signal,
-): string | undefined {
-  const step = rounding * speed;
-  for (const { sensor } of arrivals) {
-    const { range, time = 0 } = (sensor.sigmas?.range ?? sensor.sigmas?.time) ? sensor.sigmas : sigmas;
-    if (step / Math.sqrt(12) <= ROUNDING_MARGIN * (range ?? time * speed)) return undefined;
+/** Each sensor's first arrival. Of pairs, only a row that logs which were joined hold twice is dropped. */
+function withoutRepeats(arrivals: Arrival[], context: LogContext): Arrival[] {
+  const kept: Arrival[] = [];
+  for (const arrival of arrivals) {
+    const { sensor, pair } = arrival;
+    let at = 0;
+    while (at < kept.length && !(isSame(kept[at].sensor, sensor) && (!pair || isCopy(kept[at], arrival)))) at++;
+    const delay = at < kept.length ? secondsBetween(kept[at], arrival) : NaN;
+    if (delay && !pair) context.echoes++;
+    if (at === kept.length || delay < 0 || !isTimed(kept[at])) kept[at] = arrival;
+    if (kept.length > MAX_SENSORS && !pair) break;
   }
+  return kept;
+}
+
+const isCopy = (a: Arrival, b: Arrival): boolean => a.pair?.other === b.pair?.other && a.pair?.delay === b.pair?.delay;
+
+/** The arrivals that can be used. The sensors of the others are added to `skipped`. */
+function usable(arrivals: Arrival[], skipped: Skipped[]): Arrival[] {
+  return arrivals.filter((arrival) => {
+    const { sensor, pair, frequency } = arrival;
+    if (!pair && !isTimed(arrival) && frequency === undefined) return false;
+    const broken = sensor.problem ? sensor : pair?.other.problem ? pair.other : undefined;
+    if (broken && !skipped.some((other) => other.sensor === broken.id))
+      skipped.push({ sensor: broken.id, reason: broken.problem as string });
+    return !broken;
+  });
+}
+
+function stateOf({ sensor, extraSigma }: Arrival, signal: Signal): SensorState {
+  if (!extraSigma) return sensor;
+  const range = Math.hypot(rangeSigmaOf(sensor, signal) ?? 0, extraSigma * speedOf(signal));
+  return { ...sensor, sigmas: { ...sensor.sigmas, range } };
+}
+
+/** Frequencies that are the carrier but for a thousand or a million, and so not small offsets from it. */
+function carrierProblem(arrivals: Arrival[], signal: Signal): string | undefined {
+  const values = arrivals.flatMap(({ frequency }) => frequency ?? []);
+  const [low, high, carrier] = [Math.min(...values), Math.max(...values), signal.carrier as number];
+  const thousands = Math.log10(carrier / low) / 3;
+  // Nothing on or near the Earth is faster than 10 km/s.
+  const alike = (high - low) / low < Math.min(2e4 / speedOf(signal), 0.2);
+  const scaled = thousands > 0.5 && Math.abs(thousands - Math.round(thousands)) < 0.015 && alike;
+  if (!scaled && low < 100 * carrier) return undefined;
   return (
-    `the times are rounded to ${brief(rounding)} s or more, which is ${brief(step)} m and far more than the stated noise. ` +
-    "A spreadsheet keeps only 15 digits of a number: export the log again with the times as text. If the clocks are this coarse, raise the sigma"
+    `the frequencies are about ${low} Hz and --carrier is ${carrier} Hz, so one of them is in another unit. ` +
+    "Give the carrier's, as in --carrier 2440MHz, or the column's, as in --column frequency_mhz=HEADER"
   );
 }
 
-/** Logs that were joined may hold a row twice, and it must not count twice. */
-function withoutCopies(arrivals: Arrival[]): Arrival[] {
-  const same = (a: Arrival, b: Arrival): boolean =>
-    a.time === b.time &&
-    a.frequency === b.frequency &&
-    a.sensor.id === b.sensor.id &&
-    String(a.sensor.position) === String(b.sensor.position);
-  return arrivals.filter((arrival) => arrivals.find((other) => other === arrival || same(arrival, other)) === arrival);
-}
-
-/** `rows` are the event's arrivals in the log's order, and `ordered` in the observation's. */
-function describe(fix: ReportedFix, rows: Arrival[], ordered: Arrival[]): void {
-  if (fix.excluded) {
-    fix.excluded = fix.excluded.map((index) => rows.indexOf(ordered[index])).sort((a, b) => a - b);
-    fix.excludedSensors = fix.excluded.map((index) => rows[index].sensor.id);
-  }
-  if (fix.status === "ok" || fix.status === "invalid") return;
-  const ids = ordered.map(({ sensor }) => sensor.id);
-  const twice = ids.find((id, i) => id !== "" && ids.indexOf(id) < i);
-  if (twice !== undefined)
-    fix.message += ` Sensor ${quote(twice)} has more than one row in this event: an echo, or an id used again?`;
-}
-
-function observe(event: Event, arrivals: Arrival[], { signal, frame, dimension }: LogContext): Observation {
-  const [reference, ...others] = arrivals;
-  const doppler = reference.frequency !== undefined && others.some(({ frequency }) => frequency !== undefined);
-  const states = arrivals.map(({ sensor }) => sensor);
+/** The first arrival is the reference. Throws `InputError`. */
+function observe(arrivals: Arrival[], height: number | undefined, doppler: boolean, context: LogContext): Observation {
+  const { signal, frame, dimension, inRates } = context;
+  const [reference] = arrivals;
+  const others = arrivals.slice(1);
+  const states = arrivals.map((arrival) => stateOf(arrival, signal));
   const { sensors, sensorVelocities } = placesOf(states);
-  const against = (base: number | undefined, value: number | undefined, unit: number): number | null =>
-    value === undefined ? null : (value - (base as number)) / unit;
+  const base = reference.frequency as number;
+  const shifts = doppler
+    ? others.map(({ frequency }) => (frequency === undefined ? null : frequency - base))
+    : undefined;
   return {
-    id: event.id,
+    id: reference.id,
     frame,
     sensors,
     sensorVelocities,
     noise: noiseOf(states, signal, doppler),
-    height: dimension === 3 && event.height !== undefined ? { value: event.height } : undefined,
-    timeDiffs: others.map(({ time }) => against(reference.time, time, 1e9)),
-    frequencyDiffs: doppler ? others.map(({ frequency }) => against(reference.frequency, frequency, 1)) : undefined,
+    height: dimension === 3 && height !== undefined ? { value: height } : undefined,
+    timeDiffs: others.map((arrival) => (isTimed(arrival) ? secondsBetween(reference, arrival) : null)),
+    frequencyDiffs: inRates ? undefined : shifts,
+    rangeRateDiffs: inRates ? shifts : undefined,
   };
 }
 
-export function entryOf(event: Event, rows: Arrival[], context: LogContext): Entry {
-  const { id, line } = event;
-  const refuse = (status: "invalid" | "unobservable", message: string): Entry => ({
+export function entryOf({ arrivals: rows, start, source, late }: Event, context: LogContext): Entry {
+  const { timebase, signal, dimension } = context;
+  const skipped: Skipped[] = [];
+  const heard: Heard = {
+    source,
+    start: timebase.timed && isTimed(start) ? { seconds: start.seconds, nanoseconds: start.nanoseconds } : undefined,
+    dated: timebase.dated,
+    step: timebase.step,
+    skipped,
+    sensors: [],
+    rows: undefined,
+    lead: NaN,
+    misclosure: undefined,
+  };
+  const refuse = (status: "invalid" | "unobservable", message: string, { line } = rows[0]): Entry => ({
     line,
-    fix: unsolved(status, message, id),
+    heard,
+    fix: unsolved(status, message, start.id),
   });
-  if (event.problem) return refuse("invalid", event.problem);
-
-  const arrivals = withoutCopies(rows).filter(({ time, frequency }) => (time ?? frequency) !== undefined);
-  const timed = arrivals.filter(({ time }) => time !== undefined);
-  const { dimension } = context;
-  const needed = dimension === 3 && (context.hasHeight || event.height !== undefined) ? 3 : dimension + 1;
-  if (timed.length < needed) {
-    const heard = `Too few sensors heard this event: ${timed.length}, where a position needs ${needed}`;
-    return refuse("unobservable", needed === 4 ? `${heard}, or 3 with a known height.` : `${heard}.`);
+  const faulty = rows.find(({ problem }) => problem);
+  if (faulty) return refuse("invalid", faulty.problem as string, faulty);
+  if (late) return refuse("invalid", LATE);
+  const height = rows.find((row) => row.height !== undefined)?.height;
+  const differing = rows.find((row) => row.height !== undefined && row.height !== height);
+  if (differing) {
+    const problem = `the source's height differs from the ${height} m in an earlier row of the event`;
+    return refuse("invalid", `${problem}; got ${differing.height}`, differing);
   }
-  const rounded = roundingProblem(event, timed, context.signal);
-  // Differences need a reference that has both kinds of measurement.
-  const reference = timed.find(({ frequency }) => frequency !== undefined) ?? timed[0];
-  const ordered =
-    reference === arrivals[0] ? arrivals : [reference, ...arrivals.filter((other) => other !== reference)];
+
+  let arrivals = withoutRepeats(usable(rows, skipped), context);
+  if (start.pair) ({ arrivals, misclosure: heard.misclosure } = joinPairs(arrivals, signal, !context.inRates, skipped));
+  if (arrivals.length > MAX_SENSORS)
+    return refuse("invalid", `the event has more than ${MAX_SENSORS} sensors, the most that a fix can use`);
+  const timed = arrivals.filter(isTimed);
+  const known = dimension === 3 && (context.hasHeight || height !== undefined);
+  const needed = context.fewestSensors ?? (known ? 3 : dimension + 1);
+  if (timed.length < needed) {
+    const broken = rows.find(({ sensor }) => sensor.problem);
+    if (broken && timed.length + skipped.length >= needed) {
+      const { id, problem } = broken.sensor;
+      return refuse("invalid", `sensor ${quote(id)} cannot be used, and the others are too few: ${problem}`, broken);
+    }
+    const count = `Too few sensors heard this event: ${timed.length}, where a position needs ${needed}`;
+    return refuse("unobservable", needed === 4 ? `${count}, or 3 with a known height.` : `${count}.`);
+  }
+
+  // The reference needs both kinds of measurement. It is the earliest, so that the rows' order changes no fix.
+  const both = timed.filter(({ frequency }) => frequency !== undefined);
+  const reference = earliest(both.length ? both : timed);
+  if (reference !== arrivals[0]) arrivals = [reference, ...arrivals.filter((other) => other !== reference)];
+  const doppler = reference.frequency !== undefined && arrivals.some((other, i) => i && other.frequency !== undefined);
+  const mismatch = doppler && !start.pair && carrierProblem(arrivals, signal);
+  if (mismatch) return refuse("invalid", mismatch);
+  heard.sensors = arrivals.map(({ sensor }) => sensor.id);
+  if (!start.pair) {
+    heard.rows = arrivals.map((arrival) => rows.indexOf(arrival));
+    heard.lead = secondsBetween(start, reference);
+  }
   try {
-    const observation = observe(event, ordered, context);
-    return rounded
-      ? refuse("invalid", rounded)
-      : { line, observation, annotate: (fix) => describe(fix, rows, ordered) };
+    const observation = observe(arrivals, height, doppler, context);
+    return {
+      line: rows[0].line,
+      observation: Object.assign(observation, { source, time: heard.start && secondsOf(start) }),
+      heard,
+    };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     return refuse("invalid", error.message);

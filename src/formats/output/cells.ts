@@ -13,7 +13,8 @@ const SMALL_INTEGER = /^(0|[1-9]\d{0,10})$/;
 const LONGEST_VALUE = 400;
 
 export function textCell(text: string): string {
-  const changes = FORMULA.test(text) || (text.length <= LONGEST_VALUE && VALUE.test(text) && !SMALL_INTEGER.test(text));
+  if (text === "" || SMALL_INTEGER.test(text)) return text;
+  const changes = FORMULA.test(text) || (text.length <= LONGEST_VALUE && VALUE.test(text));
   const guarded = changes ? `'${text}` : text;
   // Semicolons and tabs divide cells too, in some spreadsheets.
   return /[",;\t\r\n]|^\s|\s$/.test(guarded) ? `"${guarded.replaceAll('"', '""')}"` : guarded;
@@ -21,5 +22,7 @@ export function textCell(text: string): string {
 
 /** `count` cells; those past the end of the numbers are empty. */
 export function numberCells(numbers: readonly (number | undefined)[] | undefined, count: number): string {
-  return Array.from({ length: count }, (_, i) => numbers?.[i] ?? "").join(",");
+  let text = `${numbers?.[0] ?? ""}`;
+  for (let i = 1; i < count; i++) text += `,${numbers?.[i] ?? ""}`;
+  return text;
 }

@@ -2,14 +2,14 @@
 import { UsageError, type Warn } from "../../core/usage.js";
 import { fixToJson } from "../json.js";
 import { outlineOf } from "./outline.js";
-import { geodeticOf, type Result, type Writer } from "./writer.js";
+import { placeOf, type Result, type Writer } from "./writer.js";
 import type { Fix } from "../../core/types.js";
 
 const NOT_ON_EARTH = "GeoJSON needs places on the Earth (frame wgs84 or ecef)";
 
 const pointAt = ([latitude, longitude, height]: number[]): object => ({
   type: "Point",
-  coordinates: [longitude, latitude, height],
+  coordinates: height === undefined ? [longitude, latitude] : [longitude, latitude, height],
 });
 
 export class GeoJsonWriter implements Writer {
@@ -20,9 +20,10 @@ export class GeoJsonWriter implements Writer {
 
   constructor(private warn: Warn | undefined) {}
 
-  write({ fix, frame }: Result): string {
-    const { id, status, position, ellipse, alternatives = [] } = fix;
-    const place = position && geodeticOf(position, frame);
+  write(result: Result): string {
+    const { fix } = result;
+    const { id, source, time, status, position, ellipse, alternatives = [] } = fix;
+    const place = placeOf(result);
     if (position && !place) this.onLocalFix();
     // Map tools show flat properties, so the ellipse is spelled out and the matrices are left to JSON Lines.
     const flat = {
@@ -32,15 +33,20 @@ export class GeoJsonWriter implements Writer {
       ...ellipse,
       alternatives: fix.alternatives?.length,
     };
-    let text = this.feature(place && pointAt(place), "fix", { ...flat, position: place ? undefined : position });
+    let text = this.feature(place && pointAt(place), "fix", {
+      ...flat,
+      position: place && !result.places ? undefined : position,
+    });
     if (!place || !ellipse) return text;
     this.anyPlaced = true;
     const outline = outlineOf(place, ellipse);
-    if (outline) text += this.feature(outline, "ellipse", { id, status });
-    for (const { position, velocity, cost } of alternatives) {
-      text += this.feature(pointAt(geodeticOf(position, frame) as number[]), "alternative", {
+    if (outline) text += this.feature(outline, "ellipse", { id, status, source, time });
+    for (const [k, { velocity, cost }] of alternatives.entries()) {
+      text += this.feature(pointAt(placeOf(result, k + 1) as number[]), "alternative", {
         id,
         status,
+        source,
+        time,
         velocity,
         cost,
       });
@@ -51,7 +57,7 @@ export class GeoJsonWriter implements Writer {
   private onLocalFix(): void {
     if (!this.anyPlaced) {
       throw new UsageError(
-        `${NOT_ON_EARTH}, and these are local. Give sensors in latitude and longitude, or use --format csv`,
+        `${NOT_ON_EARTH}, and these are local. Give sensors in latitude and longitude, name their projection with --crs, or use --format csv`,
       );
     }
     this.warn?.(`${NOT_ON_EARTH}, so fixes in a local frame have no geometry`);

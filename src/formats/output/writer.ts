@@ -6,6 +6,8 @@ export interface Result {
   fix: ReportedFix;
   /** That of the fix's position, if it has one. */
   frame: Frame;
+  /** Where the positions are projected: the latitude, longitude and height of the fix, then of each alternative. */
+  places?: number[][];
 }
 
 /** A format of output: its opening, the text of each fix, and its close. */
@@ -15,7 +17,9 @@ export interface Writer {
   readonly tail: string;
 }
 
-/** Latitude, longitude and height, unless the frame is local. */
-export function geodeticOf(position: number[], frame: Frame): number[] | undefined {
+/** The latitude, longitude and height of the fix, or of its nth alternative from 1, if it is on the Earth. */
+export function placeOf({ fix, frame, places }: Result, nth = 0): number[] | undefined {
+  const position = nth ? fix.alternatives?.[nth - 1].position : fix.position;
+  if (places || !position) return places?.[nth];
   return frame === "wgs84" ? position : frame === "ecef" ? toGeodetic([...position]) : undefined;
 }

@@ -1,0 +1,53 @@
+// What every layout of log is read into, and what the grouper makes of it. Both are plain data.
+import type { Sensor } from "../sensor-table.js";
+import { elapsed, type Instant } from "../time.js";
+
+/** One sensor's hearing of one signal. Its time is NaN if it is missing. */
+export interface Arrival extends Instant {
+  line: number;
+  id: string | undefined;
+  source: string | undefined;
+  /** Where a row holds a whole event: a number that only the arrivals of that row have. */
+  row: number | undefined;
+  /** One with a `problem` is left out of the fix, and named in `skipped`. */
+  sensor: Sensor;
+  /** Hz. In a pair it is the sensor's less the other's, and may be a range rate in m/s. */
+  frequency: number | undefined;
+  /** The source's. */
+  height: number | undefined;
+  /** Where the row is a difference: by how many seconds the signal reached the sensor after the other. */
+  pair: { other: Sensor; delay: number } | undefined;
+  /** Seconds of uncertainty beyond the sensor's own noise. */
+  extraSigma: number;
+  /** Why its event is invalid. */
+  problem: string | undefined;
+  /** Its place in the stream, which the grouper counts. */
+  serial: number;
+}
+
+export interface Event {
+  /** In the order of the log. */
+  arrivals: Arrival[];
+  /** The earliest of them. */
+  start: Arrival;
+  source: string | undefined;
+  /** Other rows of it were answered without these. */
+  late: boolean;
+}
+
+export const isTimed = ({ seconds }: Arrival): boolean => !Number.isNaN(seconds);
+
+export const secondsBetween = (from: Instant, to: Instant): number => elapsed(from, to) / 1e9;
+
+/** The first in the list if none has a time. */
+export function earliest(arrivals: Arrival[]): Arrival {
+  let start = arrivals[0];
+  for (const arrival of arrivals) if (!isTimed(start) || elapsed(start, arrival) < 0) start = arrival;
+  return isTimed(start) ? start : arrivals[0];
+}
+
+/** The same for two arrivals of one sensor, or of one pair. */
+export const hearerOf = ({ sensor, pair }: Arrival): string =>
+  pair ? `${sensor.id}\n${pair.other.id}` : sensor.id || String(sensor.position);
+
+export const countHearers = (arrivals: readonly Arrival[]): number => new Set(arrivals.map(hearerOf)).size;

@@ -1,0 +1,36 @@
+// Whether the flags and the sigmas of a log suit its measurements.
+import { quote } from "../../core/errors.js";
+import { UsageError, type Warn } from "../../core/usage.js";
+import type { Signal } from "../layout.js";
+import type { SigmaKey } from "../sensor-state.js";
+import { type Column, firstCells, type Table } from "../table.js";
+
+/** Whether the flags, or one of the columns of sigmas, state any of these. */
+export const states = ({ sigmas }: Signal, columns: readonly SigmaKey[], ...keys: SigmaKey[]): boolean =>
+  keys.some((key) => sigmas[key] ?? columns.includes(key));
+
+/** The column of Doppler measurements, if they are to be used. Throws `UsageError` for half of what they need. */
+export function dopplerColumn(
+  log: Table,
+  signal: Signal,
+  sigmas: readonly SigmaKey[],
+  warn?: Warn,
+): Column | undefined {
+  const { frequency, frequency_diff: shift, rate_diff: rate } = log.columns;
+  const column = frequency ?? shift ?? rate;
+  const hasSigma = states(signal, sigmas, "rangeRate", "frequency");
+  if (!column) {
+    if (hasSigma && signal.carrier)
+      warn?.(`${log.name} has no frequency column, so the fixes have no velocity. --column frequency=HEADER names one`);
+    return undefined;
+  }
+  const lacksCarrier = !signal.carrier && (column !== rate || states(signal, sigmas, "frequency"));
+  if (hasSigma && !lacksCarrier) return column;
+  const needs = [lacksCarrier && "--carrier", !hasSigma && "--frequency-sigma or --rate-sigma"]
+    .filter(Boolean)
+    .join(" and ");
+  const name = `${quote(column.header)} in ${log.name}`;
+  if (hasSigma || signal.carrier) throw new UsageError(`${name} needs ${needs}; --column ${column.role}= ignores it`);
+  if (firstCells(log, column).length) warn?.(`${name} is ignored, so the fixes have no velocity. It needs ${needs}`);
+  return undefined;
+}

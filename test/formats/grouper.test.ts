@@ -1,0 +1,59 @@
+import { describe, expect, it } from "vitest";
+import { Grouper } from "../../src/formats/log/grouper.js";
+
+const SENSORS = [..."abcde"].map((id) => ({ id, line: 0 }));
+const arrival = (event, sensor, ids) => ({
+  seconds: event,
+  nanoseconds: 1000 * sensor,
+  id: ids ? String(event) : undefined,
+  sensor: SENSORS[sensor],
+  serial: 0,
+});
+const grouperOf = (ids, more = {}) => new Grouper({ window: () => 0.1, period: () => 0, inTimeOrder: !ids, ...more });
+
+/** How many whole events came out, how many others, and the most arrivals that were held. */
+function group(rows, rowAt, grouper) {
+  const counts = { whole: 0, other: 0, held: 0 };
+  const take = (events) =>
+    events.forEach(({ arrivals, late }) => counts[arrivals.length === 5 && !late ? "whole" : "other"]++);
+  for (let at = 0; at < rows; at += 2000) {
+    take(grouper.add(Array.from({ length: 2000 }, (_, k) => rowAt(at + k))));
+    counts.held = Math.max(counts.held, grouper.held);
+  }
+  take(grouper.rest());
+  return counts;
+}
+
+describe.each([true, false])("with ids: %s", (ids) => {
+  it("holds a bounded part of a log in time order", () => {
+    const counts = group(750_000, (row) => arrival(Math.floor(row / 5), row % 5, ids), grouperOf(ids));
+    expect(counts).toMatchObject({ whole: 150_000, other: 0 });
+    expect(counts.held).toBeLessThanOrEqual(600_000);
+  });
+
+  it("holds more of one that is sorted by sensor", () => {
+    const counts = group(650_000, (row) => arrival(row % 130_000, Math.floor(row / 130_000), ids), grouperOf(ids));
+    expect(counts).toMatchObject({ whole: 130_000, other: 0 });
+  });
+
+  it("answers a live feed's events when they are complete or idle, and marks a row that comes later", () => {
+    const grouper = grouperOf(ids, { sensors: 5 });
+    const add = (event, ...sensors) => grouper.add(sensors.map((sensor) => arrival(event, sensor, ids)));
+    const settled = (idleFrom) => grouper.settled(idleFrom).map(({ start, late }) => [start.seconds, late]);
+    add(1, 0, 1, 2, 3, 4);
+    add(2, 0, 1, 2, 3);
+    expect([settled(0), settled(0), settled(grouper.count)]).toEqual([[[1, false]], [], [[2, false]]]);
+    add(1, 2);
+    add(2, 4);
+    expect([settled(grouper.count), grouper.held]).toEqual([[[2, true]], 0]);
+  });
+});
+
+it("stops with the remedy, before any event, where it cannot hold enough", () => {
+  const grouper = grouperOf(false);
+  const feed = () => {
+    for (let at = 0; at < 3e6; at += 50_000)
+      expect(grouper.add(Array.from({ length: 50_000 }, (_, k) => arrival(at + k, 0, false)))).toEqual([]);
+  };
+  expect(feed).toThrow(/Sort the log by time.*--open-events/);
+}, 30_000);
