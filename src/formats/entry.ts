@@ -55,7 +55,10 @@ export interface Entry {
   observation?: unknown;
   /** The answer, if the reader already knows that there is nothing to solve. */
   fix?: ReportedFix;
+  /** Only for an event of a log. */
   heard?: Heard;
+  /** The observation was made from a record of another kind. */
+  converted?: boolean;
   /** Adds keys or notes to the fix, in place. */
   annotate?: (fix: ReportedFix) => void;
 }

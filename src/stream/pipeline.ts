@@ -17,10 +17,22 @@ import { Plausibility } from "./plausibility.js";
 import type { SolveFlags } from "./settings.js";
 import { isDraft, loadSensorTable, Supplier } from "./supply.js";
 
-function refusal(message: string, record: unknown): Entry {
-  const { id, source, time } = isDraft(record) ? record : ({} as Record<string, unknown>);
+function refused({ line, heard, observation }: Entry, message: string): Entry {
+  const { id, source, time }: Record<string, unknown> = isDraft(observation) ? observation : {};
   const fix: ReportedFix = unsolved("invalid", message, id);
-  return { fix: Object.assign(fix, source !== undefined && { source }, time !== undefined && { time }) };
+  if (source !== undefined) fix.source = source;
+  if (time !== undefined) fix.time = time;
+  return { line, heard, fix };
+}
+
+/** Takes an entry through a step, unless it has its fix already. */
+function attempt(entry: Entry, step: (entry: Entry) => Entry): Entry {
+  try {
+    return entry.fix ? entry : step(entry);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return refused(entry, error.message);
+  }
 }
 
 export class Pipeline {
@@ -45,47 +57,51 @@ export class Pipeline {
 
   /** The fixes, each with its frame. */
   results(entries: readonly Entry[]): Result[] {
-    for (const { observation, heard } of entries) {
-      if (heard || this.convert) continue;
-      this.keys.check(observation);
-      this.plausibility.notice(observation);
-    }
-    const ready = entries.map((entry) => (entry.fix ? entry : this.prepare(entry)));
+    const ready = this.prepare(entries);
     const solved = this.solver.solveAll(
       ready.filter(({ fix }) => !fix).map(({ observation }) => observation as Observation),
     );
     let next = 0;
-    return ready.map((entry, index) => {
-      const fix: ReportedFix = entry.fix ?? solved[next++];
-      const { line, heard } = entries[index];
-      const observation = entry.observation as Observation | undefined;
-      if (heard) describe(fix, heard, observation);
-      entry.annotate?.(fix);
-      if (fix.status === "invalid" && line !== undefined) {
-        fix.line = line;
-        fix.message = `line ${line}: ${fix.message}`;
-      }
-      const frame = observation?.frame ?? "local";
-      return this.projection && frame === "wgs84" ? onGrid(fix, this.projection) : { fix, frame };
-    });
+    return ready.map((entry) => this.finish(entry, entry.fix ?? solved[next++]));
   }
 
-  private prepare(entry: Entry): Entry {
-    try {
-      if (this.convert) entry = this.convert(entry.observation);
-      const { observation, heard } = entry;
-      if (!isDraft(observation)) return entry;
-      const tookTable = Boolean(heard ?? this.convert) || !observation.sensors;
-      this.supplier.apply(observation);
-      if (this.projection?.flat) supplyGround(observation);
-      this.flagUse.notice(observation, tookTable);
-      const doubt = !this.convert && this.plausibility.doubt(observation, heard?.step);
-      return doubt ? refusal(doubt, observation) : entry;
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      return refusal(error.message, entry.observation);
-    }
+  /** Each entry with a complete observation, or else with its fix. */
+  prepare(entries: readonly Entry[]): Entry[] {
+    // Every record's times are seen before any is judged.
+    return entries.map((entry) => attempt(entry, this.read)).map((entry) => attempt(entry, this.complete));
   }
+
+  /** Adds to the fix of a prepared entry what its input knows. */
+  finish({ line, heard, annotate, observation }: Entry, fix: ReportedFix): Result {
+    if (heard) describe(fix, heard, observation as Observation | undefined);
+    annotate?.(fix);
+    if (fix.status === "invalid" && line !== undefined) {
+      fix.line = line;
+      fix.message = `line ${line}: ${fix.message}`;
+    }
+    const frame = (observation as Partial<Observation> | undefined)?.frame ?? "local";
+    return this.projection && frame === "wgs84" ? onGrid(fix, this.projection) : { fix, frame };
+  }
+
+  private readonly read = (entry: Entry): Entry => {
+    if (entry.heard) return entry;
+    const converted = this.convert?.(entry.observation) ?? entry;
+    if (converted.observation !== entry.observation) return { ...converted, line: entry.line, converted: true };
+    this.keys.check(entry.observation);
+    this.plausibility.notice(entry.observation);
+    return entry;
+  };
+
+  private readonly complete = (entry: Entry): Entry => {
+    const { observation, heard, converted } = entry;
+    if (!isDraft(observation)) return entry;
+    const tookTable = Boolean(heard ?? converted) || !observation.sensors;
+    this.supplier.apply(observation);
+    if (this.projection?.flat) supplyGround(observation);
+    this.flagUse.notice(observation, tookTable);
+    const doubt = !converted && this.plausibility.doubt(observation, heard?.step);
+    return doubt ? refused(entry, doubt) : entry;
+  };
 }
 
 /** Loads the projection, the sensor table and the conversion that the flags name. Throws `UsageError`. */
