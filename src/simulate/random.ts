@@ -1,7 +1,6 @@
-/** Standard normal numbers, the same for the same seed: Doty-Humphrey's sfc32 through the Box–Muller transform. */
-export function normalDeviates(seed: number): () => number {
+/** Numbers between 0 and 1, but never either, the same for the same seed: Doty-Humphrey's sfc32. */
+export function uniformDeviates(seed: number): () => number {
   let [a, b, c, counter] = [0, seed | 0, Math.floor(seed / 2 ** 32), 1];
-  /** Never 0, whose logarithm would be infinite. */
   const uniform = (): number => {
     const sum = (a + b + counter++) | 0;
     a = b ^ (b >>> 9);
@@ -11,5 +10,11 @@ export function normalDeviates(seed: number): () => number {
   };
   // Seeds that differ in one bit need a few rounds to part ways.
   for (let round = 0; round < 16; round++) uniform();
+  return uniform;
+}
+
+/** Standard normal numbers, by the Box–Muller transform. */
+export function normalDeviates(seed: number): () => number {
+  const uniform = uniformDeviates(seed);
   return () => Math.sqrt(-2 * Math.log(uniform())) * Math.cos(2 * Math.PI * uniform());
 }

@@ -4,10 +4,13 @@ import { checkUse, type FlatSite, readSite, toCartesian } from "../core/input/si
 import { sight } from "../core/sight.js";
 import { Sigma } from "../../assembly/abi.js";
 import type { Observation, Site, Vector } from "../core/types.js";
+import type { Faults } from "./faults.js";
 import { normalDeviates } from "./random.js";
 
 export interface Waypoint {
   id?: string | number;
+  /** Who sends it, where there are several. */
+  source?: string;
   position: number[];
   velocity?: number[];
   /** Seconds after the first. */
@@ -16,6 +19,7 @@ export interface Waypoint {
 
 /** One simulated event. */
 export interface Shot {
+  source: string | undefined;
   observation: Observation & { truth: { position: number[]; velocity?: number[] } };
   /** Seconds, when the source sent it. */
   time: number;
@@ -39,6 +43,7 @@ export class Simulator {
     private readonly site: Site,
     seed: number,
     private readonly heightSigma: number | undefined,
+    private readonly faults?: Faults,
   ) {
     this.flat = readSite({ ...site });
     this.doppler = this.flat.noise.rateKey !== undefined;
@@ -56,12 +61,12 @@ export class Simulator {
     return [latitude, longitude, position[2] + velocity[2] * seconds];
   }
 
-  observe({ id = ++this.count, position, velocity = position.map(() => 0), time = 0 }: Waypoint): Shot {
+  observe({ id = ++this.count, source, position, velocity = position.map(() => 0), time = 0 }: Waypoint): Shot {
     const { site, flat, doppler } = this;
     this.sensors = this.sensors.map((sensor, i) => this.advance(sensor, site.sensorVelocities?.[i], time - this.time));
     this.time = time;
-    const source = this.cartesian(position, velocity);
-    const measured = this.sensors.map((_, i) => this.measure(i, source));
+    const state = this.cartesian(position, velocity);
+    const measured = this.sensors.map((_, i) => this.measure(i, state));
     const ranges = measured.map(([range]) => range);
     const rates = measured.map(([, rate]) => rate);
     const delays = ranges.map((range) => range / flat.speed);
@@ -76,7 +81,7 @@ export class Simulator {
       height: this.measureHeight(position),
       truth: { position, velocity: doppler ? velocity : undefined },
     };
-    return { observation, time, delays, shifts };
+    return { source, observation, time, delays, shifts };
   }
 
   private cartesian(position: Vector, velocity: Vector): [number[], number[]] {
@@ -95,7 +100,9 @@ export class Simulator {
     const real = place.map((x) => x + error(Sigma.Position));
     const realMotion = motion.map((x) => x + error(Sigma.Velocity));
     const { range, rate } = sight(position, velocity, real, realMotion);
-    return [range + error(Sigma.Range), rate + error(Sigma.Rate)];
+    const { speed } = this.flat;
+    const fault = speed * (this.faults?.delay(index, this.time, range / speed) ?? 0);
+    return [range + error(Sigma.Range) + fault, rate + error(Sigma.Rate)];
   }
 
   private measureHeight(position: number[]): Site["height"] {

@@ -1,0 +1,170 @@
+// Fits the model to its events. Each round solves the equations, sets outliers aside, and learns the variances anew.
+import { LEAST_NOISE } from "../noise.js";
+import { sum, widening } from "../statistics.js";
+import { type Block, Row, type Unknown } from "./equations.js";
+import { NormalEquations, order } from "./least-squares.js";
+import type { Event, Hearing, Model } from "./model.js";
+import { Pool, redundancy, standardised, Variance } from "./variances.js";
+
+const MAX_ROUNDS = 30;
+/** A residual of so many deviations is an outlier. */
+const OUTLIER = 4;
+/** With fewer measurements to spare than this, noise that is stated is better known than noise that is found. */
+export const FEW = 10;
+/** The most wander, in s²/s³, that a clock is suspected of without evidence: a change of 0.1 ppm in a second. */
+const SUSPECTED_WANDER = 1e-14;
+/** The anchors' variance over the noise's, once they are only there to keep the equations regular. */
+const LOOSE = 1e6;
+
+export class Adjustment {
+  /** Each sensor's variance for the beacons, and for the other sources. They are one until told apart. */
+  readonly beaconNoise: Pool;
+  sourceNoise: Pool;
+  readonly wander: Pool;
+  /** The latest fit. */
+  equations!: NormalEquations;
+  private blocks: Block[] = [];
+  private unknowns: Unknown[] = [];
+  private rounds = 0;
+
+  /** `sigma` is a first idea of the noise, s, for the sensors that state none. */
+  constructor(
+    readonly model: Model,
+    sigma: number,
+  ) {
+    this.beaconNoise = this.sourceNoise = this.noisePool(sigma);
+    const members = model.stretches.map(() => new Variance(0));
+    this.wander = new Pool(members, { robust: false, pull: 1 }, 0);
+    members.forEach((member, sensor) => (member.value = this.wanderAt(sensor, 8)));
+  }
+
+  noisePool(sigma: number): Pool {
+    const least = (LEAST_NOISE * this.model.crossing) ** 2;
+    const members = this.model.recording.sensors.map((sensor) => new Variance((sensor.sigma ?? sigma) ** 2, least));
+    return new Pool(members, { robust: true, pull: 8 }, Math.max(sigma ** 2, least));
+  }
+
+  /** What the clock's wander adds to an arrival, beyond the error of the fitted curve. */
+  slack({ arrival, stretch }: Pick<Hearing, "arrival" | "stretch">): number {
+    return this.wander.members[arrival.sensor].value * stretch.curve.slack(stretch.own(arrival.time));
+  }
+
+  run(): void {
+    // At first the anchors are firm, and give all the clocks the shape of the one that the emissions were timed on.
+    if (this.rounds === 0 && this.model.recording.beacons.length > 0) this.solve(1);
+    for (let round = 0; ; round++) {
+      this.solve(LOOSE);
+      const settled = this.equations.gain < 1 + 0.01 * this.unknowns.length;
+      const flips = this.screen() / this.model.events.length || 0;
+      if (round === MAX_ROUNDS) break;
+      // A fit that outliers have bent would teach too much noise, and clocks that follow them.
+      if (flips > 0.05 && round % 3 < 2) continue;
+      if (this.learn() < 1 && settled && flips < 0.005) break;
+    }
+  }
+
+  /** The same equations if every event's time and place were known, which leaves each sensor's errors its own. */
+  separate(): NormalEquations {
+    const rows = this.blocks.flat().map((row) => [Object.assign(new Row(), row, { own: [] })]);
+    return new NormalEquations(rows, this.unknowns);
+  }
+
+  /** The mean time between a sensor's beacon signals, and how many there are. */
+  private cadence(sensor: number): [interval: number, count: number] {
+    const stretches = this.model.stretches[sensor];
+    const count = sum(stretches.map(({ times }) => times.length));
+    return [sum(stretches.map(({ times }) => times[times.length - 1] - times[0])) / count || 1, count];
+  }
+
+  /** The wander at which a clock is smoothed over so many beacon signals, or over a third of them all. */
+  private wanderAt(sensor: number, signals: number): number {
+    const [interval, count] = this.cadence(sensor);
+    const length = interval * Math.min(signals, count / 3);
+    return Math.min((this.beaconNoise.members[sensor].value * interval) / length ** 4, SUSPECTED_WANDER);
+  }
+
+  /** Knots closer than the time that a clock is smoothed over would add nothing but work and rounding error. */
+  private smoothness(sensor: number): Row[] {
+    const stretches = this.model.stretches[sensor].filter(({ times }) => times.length);
+    const wander = this.wander.members[sensor];
+    const [interval] = this.cadence(sensor);
+    const length = ((this.beaconNoise.members[sensor].value * interval) / wander.value) ** 0.25;
+    const spacing = interval * 2 ** Math.round(Math.log2(Math.max((1.5 * length) / interval, 0.25)));
+    stretches.forEach(({ curve, times }, k) => curve.place(times, spacing, k === stretches.length - 1));
+    return (wander.rows = stretches.flatMap(({ curve }) => curve.smoothness(wander.value)));
+  }
+
+  private noiseOf({ beacon }: Event): Pool {
+    return beacon === undefined ? this.sourceNoise : this.beaconNoise;
+  }
+
+  private solve(looseness: number): void {
+    const { model, beaconNoise, sourceNoise } = this;
+    for (const variance of this.pools.flatMap(({ members }) => members)) variance.rows = [];
+    const priors = [
+      ...model.stretches.flatMap((_, sensor) => this.smoothness(sensor)),
+      ...model.priors(beaconNoise.value),
+    ];
+    const ofBeacon = (hearing: Hearing): number =>
+      beaconNoise.members[hearing.arrival.sensor].value + this.slack(hearing);
+    const ofSource = (hearing: Hearing): number =>
+      sourceNoise.members[hearing.arrival.sensor].value +
+      this.slack(hearing) +
+      model.surveyVariance(hearing.arrival.sensor);
+    const signals = model.events.filter(({ beacon }) => beacon !== undefined);
+    this.blocks = [
+      ...priors.map((row) => [row]),
+      ...signals.map((event) => model.beaconBlock(event, ofBeacon, looseness * beaconNoise.value)),
+      ...model.sourceBlocks(ofSource),
+    ];
+    this.unknowns = order(this.blocks);
+    this.equations = new NormalEquations(this.blocks, this.unknowns);
+    this.equations.apply();
+    this.rounds++;
+    for (const event of model.events) {
+      if (looseness > 1) event.fraction -= event.anchor?.residual ?? 0;
+      for (const { arrival, row } of event.hearings)
+        if (row) this.noiseOf(event).members[arrival.sensor].rows.push(row);
+    }
+  }
+
+  /** In each event, excludes the worst outlier, which skews the others, and takes back the best. Counts both. */
+  private screen(): number {
+    let flips = 0;
+    const limits = new Map(this.pools.map((pool) => [pool, OUTLIER * Math.sqrt(widening(this.spare(pool)))]));
+    for (const event of this.model.events) {
+      const limit = limits.get(this.noiseOf(event)) as number;
+      let worst: Hearing | undefined, best: Hearing | undefined;
+      let [most, least] = [limit, limit];
+      for (const hearing of event.hearings) {
+        const z = hearing.row ? standardised(hearing.row) : NaN;
+        // Between equals, the late one is the echo.
+        const badness = Math.max(z, -0.95 * z);
+        if (hearing.excluded && badness < least) [best, least] = [hearing, badness];
+        if (!hearing.excluded && badness > most) [worst, most] = [hearing, badness];
+      }
+      for (const hearing of [worst, best]) if (hearing) [hearing.excluded, flips] = [!hearing.excluded, flips + 1];
+    }
+    return flips;
+  }
+
+  private get pools(): Pool[] {
+    return [...new Set([this.beaconNoise, this.sourceNoise])];
+  }
+
+  private spare({ members }: Pool): number {
+    return sum(members.flatMap(({ rows }) => rows.map(redundancy)));
+  }
+
+  /** Returns the largest change, which is below 1 once they have all settled. */
+  private learn(): number {
+    const { model, wander } = this;
+    const stated = model.recording.sensors.every(({ sigma }) => sigma);
+    const changes = this.pools.filter((pool) => this.spare(pool) >= (stated ? FEW : 0.5)).map((pool) => pool.update());
+    wander.members.forEach((member, sensor) => (member.least = this.wanderAt(sensor, Infinity)));
+    // A clock is smoothed over the fourth root of its wander, so that matters much less.
+    changes.push(wander.update() / 3);
+    const biases = [model.pathBias, ...model.beacons.flatMap(({ variances }) => variances)];
+    return Math.max(...changes, ...biases.map((bias) => bias.update() / 3));
+  }
+}

@@ -1,0 +1,145 @@
+// Matches one sensor's pings with known emissions, whatever its clock's offset. A few pings are tried at every offset,
+// and the one that fits is followed through the log until the clock jumps; what is left over is tried again.
+import { countBefore } from "../recording.js";
+import { median, widening } from "../statistics.js";
+import { type Emission, type Ping, sameId, type Signal, type Timeline, timeOf } from "./timeline.js";
+
+/** The most that two clocks' rates differ by. Crystals are within a tenth of it. */
+export const MAX_DRIFT = 1e-3;
+/** How many pings each offset is tried with. */
+const TRIAL = 24;
+/** A match gains 1. A miss loses less, since a clock that was set back mixes two runs of pings. */
+const [MISS, GIVE_UP] = [0.3, 5];
+const MAX_FAILURES = 8;
+const GOLDEN = (Math.sqrt(5) - 1) / 2;
+
+export interface Match {
+  ping: Ping;
+  emission: Emission;
+}
+
+export const offsetOf = ({ ping, emission }: Match): number => ping.time - emission.time;
+
+export interface Known {
+  emissions: Timeline<Emission>;
+  /** Arrivals from the other sources, on the same clock. */
+  others: Timeline<Signal>;
+  /** The longest time from one sensor to another. */
+  crossing: number;
+}
+
+export interface Heard {
+  /** Both sorted by time. */
+  pings: Ping[];
+  others: Signal[];
+  /** The offset that its pings would have if its clock were right. */
+  nominal: number;
+}
+
+export interface Matched {
+  /** A run of matches for each stretch without a large jump, in no order. */
+  runs: Match[][];
+  /** Several offsets fitted alike: the smallest was `assumed`, or none was small and the choice is `open`. */
+  doubt?: "assumed" | "open";
+}
+
+/** How far an offset can have moved in `seconds`. The speed and the survey may be wrong too, and doubles round. */
+export function gateAfter(seconds: number, offset: number, { crossing }: Known): number {
+  return crossing / 4 + MAX_DRIFT * Math.abs(seconds) + 1e-15 * Math.abs(offset);
+}
+
+/** The matches that go on from one, through `pings` in their order, for as long as they keep coming. */
+function follow(from: Match, pings: readonly Ping[], known: Known): Match[] {
+  const found: Match[] = [];
+  let [last, score, best, kept] = [from, 0, 0, 0];
+  for (const ping of pings) {
+    const gate = gateAfter(ping.time - last.ping.time, offsetOf(last), known);
+    if (score < best - GIVE_UP || (ping.id === undefined && gate > ping.interval / 3)) break;
+    const emission = known.emissions.near(ping, ping.time - offsetOf(last), gate);
+    score += emission ? 1 : -MISS;
+    if (emission) found.push((last = { ping, emission }));
+    if (score > best) [best, kept] = [score, found.length];
+  }
+  return found.slice(0, kept);
+}
+
+/** How far the offsets stray from a line through their neighbours. At a wrong offset, this is the beacon's own jitter. */
+function roughness(run: readonly Match[]): number {
+  const strays = run.slice(2).map((after, k) => {
+    const [before, middle] = [run[k], run[k + 1]];
+    return Math.abs(offsetOf(middle) - offsetBetween(before, after, middle.ping.time));
+  });
+  return median(strays) + 1e-15 * Math.abs(run[0].ping.time) + 1e-15 * Math.abs(run[0].emission.time);
+}
+
+export function offsetBetween(a: Match, b: Match, time: number): number {
+  const span = b.ping.time - a.ping.time;
+  return offsetOf(a) + (span > 0 ? ((offsetOf(b) - offsetOf(a)) * (time - a.ping.time)) / span : 0);
+}
+
+/** The runs whose `cost` is within `factor` of the least. A cost of NaN tells nothing. */
+function leaders(runs: Match[][], factor: number, cost: (run: Match[]) => number): Match[][] {
+  if (runs.length < 2) return runs;
+  const costs = runs.map(cost);
+  const least = costs.reduce((a, b) => Math.min(a, b));
+  return runs.filter((_, k) => !(costs[k] > factor * least));
+}
+
+/** The runs from the first of these pings that nothing tells apart. */
+function candidates([ping, ...rest]: Ping[], heard: Heard, known: Known): Match[][] {
+  const starts = known.emissions.of(ping).filter((emission) => sameId(emission, ping));
+  let runs = starts.map((emission) => [{ ping, emission }, ...follow({ ping, emission }, rest, known)]);
+  runs = leaders(runs, 1.7, (run) => 1 / run.length);
+  // Among few pings, a wrong offset can be smooth by chance.
+  const shortest = runs.reduce((least, { length }) => Math.min(least, length), TRIAL);
+  runs = leaders(runs, 6 * Math.sqrt(widening((shortest - 2) / 3)), (run) => (run.length > 2 ? roughness(run) : NaN));
+  // A beacon that ticks evenly fits at every multiple of its period, but other sources may not.
+  const next = Math.max(countBefore(heard.others, ping.time, timeOf) - TRIAL / 2, 0);
+  const others = heard.others.slice(next, next + TRIAL);
+  runs = leaders(runs, 1.5, ([match]) => {
+    const gate = ({ time }: Signal): number => known.crossing + gateAfter(time - ping.time, offsetOf(match), known);
+    const shared = others.filter((other) => known.others.near(other, other.time - offsetOf(match), gate(other)));
+    return 1 / (shared.length + 5);
+  });
+  // An id that comes round again belongs with the rows around it.
+  if (ping.id === undefined) return runs;
+  return leaders(runs, 4, (run) => median(run.map(({ ping, emission }) => Math.abs(ping.row - emission.row))));
+}
+
+/**
+ * A sensor has one clock at a time, so a run that starts amid another is chance, or an echo with a steady delay. Only
+ * a long one is believed: the timeline itself may have been set back.
+ */
+function clashes(run: Match[], start: Match, other: Match[]): boolean {
+  const next = countBefore(other, start.emission.time, ({ emission }) => emission.time);
+  if (next === 0 || next === other.length) return false;
+  return run.length < TRIAL || Math.abs(offsetOf(other[next]) - offsetOf(start)) < start.ping.interval / 3;
+}
+
+export function matchPings(heard: Heard, known: Known): Matched {
+  const matched: Matched = { runs: [] };
+  let left = heard.pings.filter((ping) => known.emissions.of(ping).length > 0);
+  for (let failures = 0; left.length > 0 && failures < MAX_FAILURES; failures++) {
+    // The golden ratio spreads the tries over the log.
+    const at = Math.floor(((failures * GOLDEN) % 1) * Math.max(left.length - TRIAL, left.length / 2));
+    const trial = left.slice(at, at + TRIAL);
+    const needed = matched.runs.length > 0 ? 3 : 1;
+    let runs = candidates(trial, heard, known);
+    const sure = runs.length === 1 && (runs[0].length > 2 || trial[0].id !== undefined);
+    runs = runs.filter(({ length }) => length >= Math.max(needed, trial.length * (sure ? 0.3 : 0.6)));
+    if (runs.length === 0) continue;
+    const small = ([match]: Match[]): boolean => Math.abs(offsetOf(match) - heard.nominal) < match.ping.interval / 4;
+    const [start] = (sure ? runs[0] : runs.find(small)) ?? [];
+    if (!start) matched.doubt ??= "open";
+    if (!start) continue;
+    const earlier = follow(start, left.slice(0, at).reverse(), known).reverse();
+    const run = [...earlier, start, ...follow(start, left.slice(at + 1), known)];
+    if (matched.runs.some((other) => clashes(run, start, other))) continue;
+    if (matched.doubt !== "assumed") matched.doubt = sure ? undefined : "assumed";
+    const taken = new Set(run.map(({ ping }) => ping));
+    left = left.filter((ping) => !taken.has(ping));
+    matched.runs.push(run);
+    failures = -1;
+  }
+  return matched;
+}
