@@ -82,6 +82,8 @@ try {
     measureJson("TDOA and FDOA", [...simulate, "--rate-sigma", "0.03"]);
     measureJson("TDOA alone", simulate);
   }
+  // Sensors at rest, so that the log's rows need not say where they are.
+  writeFileSync(inFolder("sensors.csv"), SENSORS.replace(/(,[^,\n]*){3}$/gm, ""));
   const log = inFolder("log.csv");
   for (const rows of [lines, 10 * lines]) {
     const events = ["--count", String(Math.floor(rows / 5)), "--interval", "0.001", "--velocity", "0,0,0.01"];

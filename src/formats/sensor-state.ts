@@ -133,6 +133,7 @@ export class StateReader {
   }
 
   private vector(rows: Rows, row: number, roles: Role[]): number[] | undefined {
+    if (roles.length === 0) return undefined;
     const columns = roles.map((role) => this.columns[role]);
     if (columns.every((column) => !column || rows.isMissing(row, column))) return undefined;
     return columns.map((column) => {

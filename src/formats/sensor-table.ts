@@ -4,7 +4,7 @@ import type { Frame } from "../core/types.js";
 import { noteNearMisses, openTable } from "./csv/table.js";
 import { UsageError, type Warn } from "../core/usage.js";
 import { positionLacks, type SensorState, type SigmaKey, type StateOptions, StateReader } from "./sensor-state.js";
-import { missingColumn, RowError, type Rows, type Table } from "./table.js";
+import { firstCells, missingColumn, RowError, type Rows, type Table } from "./table.js";
 import { nameOf, readText } from "./text.js";
 import { type Role, TABLE_COLUMNS } from "./vocabulary.js";
 
@@ -106,6 +106,9 @@ export async function readSensorTable(
 ): Promise<SensorTable> {
   const kind = { vocabulary: TABLE_COLUMNS, lacks: positionLacks, headerExample: "--sensors-header id,x,y" };
   const table = await openTable(readText(path, options), nameOf(path), kind, options, options.sensorsHeader);
+  // pandas and R write the names of rows under an empty header.
+  if (table.headers[0] === "" && /\p{L}/u.test(firstCells(table, { index: 0 })[0] ?? ""))
+    table.columns.sensor ??= { index: 0, header: "", role: "sensor", unit: undefined };
   const reader = new StateReader(table, options);
   reader.checkHeights();
   noteNearMisses(table, Object.keys(kind.vocabulary) as Role[], options);

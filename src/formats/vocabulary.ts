@@ -96,7 +96,7 @@ export const EXTRA_COLUMNS = {
   rate_diff: meaning(SPEED, `${difference("rate rangerate")} fdoa`),
 };
 export const LOG_COLUMNS = {
-  id: meaning(NONE, "event eventid", "id", `${joined(EVENT, "id no number")}`, `${EVENT} seq sequence`),
+  id: meaning(NONE, "event eventid", "id", `${joined(EVENT, "id no number")}`, `${EVENT} seq sequence`, "ping pingid"),
   sensor: meaning(
     NONE,
     "sensor sensorid",

@@ -21,7 +21,10 @@ export async function loadSensorTable(
   warn?: Warn,
   projection?: Projection,
 ): Promise<SensorTable | undefined> {
-  if (flags.sensors === undefined) return undefined;
+  if (flags.sensors === undefined) {
+    if (flags.sensorsHeader) warn?.("--sensors-header has no effect without --sensors");
+    return undefined;
+  }
   const { readSensorTable } = await import("../formats/sensor-table.js");
   return readSensorTable(flags.sensors, { ...flags, warn, projection });
 }

@@ -105,6 +105,16 @@ describe("events", () => {
     );
   });
 
+  it("are read beside columns that could mislead, and from a table whose names have no header", async () => {
+    const table = TABLE.replace("id", "");
+    const wide = `time,x,y,${NAMES}\n7,110,95,${NAMES.map((s) => delay(s))}\n`;
+    expectAt(await solveLog(wide, table, `${SOUND} --time-unit s`), SOURCE);
+    const long = log("Date,Time,mic,sample_ms", (s) => `05/01/20,10:00:0${delay(s)},${s},20`);
+    const result = await solveLog(long, table, SOUND);
+    expectAt(result, SOURCE);
+    expect(result.notes).toEqual([expect.stringMatching(/dates .* are not written like.*"05\/01\/20"/)]);
+  });
+
   it("leave out a station whose own position is broken", async () => {
     const text = log("id,sensor,time_s,x,y", (s) => `1,${s},${delay(s)},${s === "b" ? "3#0,10" : PLACES[s]}`);
     const result = await solveLog(text, null, SOUND);

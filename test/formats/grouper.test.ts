@@ -49,6 +49,15 @@ describe.each([true, false])("with ids: %s", (ids) => {
   });
 });
 
+it("holds few events where every sensor hears each, and counts a log that is joined to itself once", () => {
+  const counts = group(
+    24_000,
+    (row) => arrival(Math.floor(row / 5) % 2400, row % 5, true),
+    grouperOf(true, { sensors: 5 }),
+  );
+  expect(counts).toEqual({ whole: 2400, other: 0, held: 10_000 });
+});
+
 it("stops with the remedy, before any event, where it cannot hold enough", () => {
   const grouper = grouperOf(false);
   const feed = () => {

@@ -30,13 +30,14 @@ function simplify(header: string): string {
 
 /** `rank` is lower for a better match. */
 function match(header: string, { names, units }: Meaning): { rank: number; unit: number | undefined } | undefined {
-  for (const [group, choices] of names.entries()) {
-    if (choices.includes(header)) return { rank: 2 * group + (units === TIME ? 2 * names.length : 0), unit: undefined };
-  }
+  // Among the first two groups of times, a header with a unit wins over any without.
+  const rankOf = (group: number): number => (group < 2 ? group : 4 + group);
+  const bare = names.findIndex((choices) => choices.includes(header));
+  if (bare >= 0) return { rank: rankOf(bare) + (units === TIME ? 2 : 0), unit: undefined };
   for (const [unit, size] of Object.entries(units)) {
     const name = header.endsWith(unit) ? header.slice(0, -unit.length) : "";
     const group = names.findIndex((choices) => choices.includes(name));
-    if (group >= 0) return { rank: 2 * group, unit: size };
+    if (group >= 0) return { rank: rankOf(group), unit: size };
   }
   return undefined;
 }

@@ -115,7 +115,7 @@ export async function findHeader(
     const hasRow = (): boolean =>
       lines.length > 2 * MAX_LINES_ABOVE || lines.slice(at + 1).some((text) => !NO_DATA.test(text));
     for (let next; !hasRow() && !(next = await source.next()).done;) lines = lines.concat(next.value);
-    if (!lines[at]?.trim() || (stated && NO_DATA.test(lines[at]))) continue;
+    if (!lines[at]?.trim() || (stated && (NO_DATA.test(lines[at]) || !/\d/.test(lines[at])))) continue;
     const header = stated
       ? statedHeader(stated, lines[at], at + 1, kind, namings)
       : readHeader(lines[at], at + 1, kind, namings);

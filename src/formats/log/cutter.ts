@@ -1,6 +1,7 @@
 // Cuts the arrivals that share an id, or that have none, into events. The order of the rows does not decide it.
 import { elapsed, shift } from "../time.js";
 import { type Arrival, countHearers, earliest, type Event, hearerOf, isTimed, secondsBetween } from "./arrival.js";
+import { isSameSensor } from "./sensors.js";
 
 /** So many sensors make an event in their own right, and are no stray echoes. */
 export const SOME = 3;
@@ -36,7 +37,7 @@ function byWindow(arrivals: Arrival[], window: number): Arrival[][] {
       !part[0].pair &&
       secondsBetween(last[0], part[0]) <= ECHO_REACH * window &&
       countHearers(part) < Math.min(SOME, countHearers(last)) &&
-      part.every(({ sensor }) => last.some((other) => other.sensor === sensor));
+      part.every(({ sensor }) => last.some((other) => isSameSensor(other.sensor, sensor)));
     if (echoes) last.push(...part);
     else events.push(part);
   }

@@ -1,4 +1,5 @@
 // Holds a stream of arrivals, in bounded memory, until their events can be handed on.
+import { MAX_SENSORS } from "../../../assembly/abi.js";
 import { UsageError } from "../../core/usage.js";
 import { Answered } from "./answered.js";
 import { type Arrival, countHearers, type Event, isTimed } from "./arrival.js";
@@ -18,8 +19,8 @@ export interface Grouping {
 }
 
 const ROWS_PER_EVENT = 5;
-/** Rows that each hold an event wait only so that the column of times is judged by more than a few. */
-const WHOLE_ROWS = 10_000;
+/** Rows for which even a complete event waits: for its echoes, and so that the times are judged by more than a few. */
+const LAG = 10_000;
 /** How far past its limits the store fills before it is swept; and how far it may if the log is out of order. */
 const [SWEEP_AT, STRETCH] = [1.2, 4];
 /** A log is out of order if this share of its events reach over half of what is held, or so many rows are of one sensor. */
@@ -51,11 +52,28 @@ export class Grouper {
     this.rowLimit = ROWS_PER_EVENT * Math.max(this.eventLimit, DEFAULT_OPEN_EVENTS);
   }
 
-  /** Returns the events that must make room. Throws `UsageError` if the log is too far out of order for that. */
+  /** Returns the events that need not wait, or cannot. Throws `UsageError` if the log is too far out of order. */
   add(arrivals: readonly Arrival[]): Event[] {
     for (const arrival of arrivals) this.hold(arrival);
-    const whole = this.last?.row !== undefined && !this.last.problem;
-    const eventLimit = whole ? Math.min(this.eventLimit, WHOLE_ROWS) : this.eventLimit;
+    const ready = this.grouping.inTimeOrder ? [] : this.release(this.completeHead());
+    return ready.concat(this.overflow());
+  }
+
+  /** The oldest events, for as far as each is complete and the only one with its id. */
+  private completeHead(): Event[] {
+    const [window, period] = [this.grouping.window(), this.grouping.period()];
+    const events: Event[] = [];
+    for (const bundle of this.bundles.values()) {
+      if (bundle[0].serial >= this.count - LAG || bundle.length > MAX_SENSORS) break;
+      const cut = this.cutter.cut(bundle, window, period);
+      if (cut.length > 1 || !this.isComplete(cut[0])) break;
+      events.push(cut[0]);
+    }
+    return events;
+  }
+
+  private overflow(): Event[] {
+    const { eventLimit } = this;
     const load = Math.max(this.held / this.rowLimit, this.bundles.size / eventLimit);
     if (load <= this.sweepAt) return [];
     let horizon = this.count - this.rowLimit;
@@ -63,13 +81,13 @@ export class Grouper {
     for (let extra = this.bundles.size - eventLimit; extra > 0; extra--)
       horizon = Math.max(horizon, (oldest.next().value as Arrival[])[0].serial + 1);
     const due = this.eventsBefore(horizon);
-    const waits = !whole && this.isOutOfOrder(due);
+    const waits = this.isOutOfOrder(due);
     this.sweepAt = waits ? load * SWEEP_AT : SWEEP_AT;
     if (!waits) return this.release(due);
     if (this.held < STRETCH * this.rowLimit) return [];
     throw new UsageError(
-      `the rows of an event lie too far apart to be gathered within ${this.held} rows. Sort the log by time, ` +
-        `give each sensor's rows as a file of their own, or set --open-events to the number of events in the log`,
+      `the rows of an event lie too far apart to be gathered within ${this.held} rows. Sort the log by time or by id, ` +
+        `give each sensor's rows as a file of their own, or raise --open-events to a fifth of the log's rows`,
     );
   }
 
@@ -143,13 +161,13 @@ export class Grouper {
     return fresh;
   }
 
-  /** Marks the events that come after their other rows. What follows a complete event is only its echo. */
+  /** Marks the events that come after their other rows. Drops a copy, and the echoes of a complete one. */
   private withoutEchoes(events: Event[]): Event[] {
     const window = this.grouping.window();
     return events.filter((event) => {
       const earlier = event.start.row === undefined ? this.answered.find(event, window) : undefined;
-      event.late = earlier !== undefined;
-      return earlier !== "complete" || countHearers(event.arrivals) >= SOME;
+      event.late = earlier === "partial";
+      return earlier !== "copy" && (earlier !== "complete" || countHearers(event.arrivals) >= SOME);
     });
   }
 }

@@ -48,7 +48,7 @@ export function sensorOfFile(name: string, table: SensorTable | undefined): stri
 
 function layoutOfHeader(columns: Columns, headers: readonly string[], { table, pairs }: LayoutOptions): Layout {
   if (pairs) return "pairs";
-  if (columns.time && (columns.sensor || columns.x || columns.latitude)) return "arrivals";
+  if (columns.time && columns.sensor) return "arrivals";
   const own = sensorColumns(headers, table);
   // A row of data may name sensors too, but has numbers beside them.
   const isData = headers.some((cell, i) => /^-?\d[\d.,:]{3}/.test(cell) && !own.some(([, { index }]) => index === i));
@@ -87,6 +87,11 @@ export function settleLayout(log: Table, options: LayoutOptions): Layout {
         `Give --pairs a-b if each is the range to ${first} less that to ${second}, or else --pairs b-a`,
     );
   }
+  const [day] = columns.date ? firstCells(log, columns.date) : [];
+  if (day && !isoDate(day) && timeColumns(log).some((column) => isTimeOfDay(log, column))) {
+    const days = "so days are counted from the order of the rows";
+    options.warn?.(`the dates in ${log.name} are not written like 2026-06-12, ${days}; got ${quote(day)}`);
+  }
   if (layout === "arrivals") {
     const isList = (cell: string): boolean => itemsOf(cell).length > 1 && !findSensor(options.table, cell);
     const listed = (column?: Column): boolean => Boolean(column && firstCells(log, column).some(isList));
@@ -102,11 +107,13 @@ export function settleLayout(log: Table, options: LayoutOptions): Layout {
 
 export const isListOfTimes = (cell: string): boolean => /^(c|array)?[[({]|[;|]/.test(cell) || itemsOf(cell).length > 2;
 
+const isTimeOfDay = (log: Table, column: Column): boolean =>
+  isoTime(firstCells(log, column)[0] ?? "")?.form === "clock";
+
 /** Those that flags name; or the one that was found, with the date if it has none. */
 export function timeColumns(log: Table): readonly Column[] {
   const { time, date } = log.columns;
   const times = log.namedTimes.length ? log.namedTimes : time ? [time] : [];
-  const first = (column: Column): string => firstCells(log, column)[0] ?? "";
-  const needsDate = date && isoDate(first(date)) && times.some((column) => isoTime(first(column))?.form === "clock");
+  const needsDate = date && isoDate(firstCells(log, date)[0] ?? "") && times.some((time) => isTimeOfDay(log, time));
   return needsDate ? [date, ...times] : times;
 }

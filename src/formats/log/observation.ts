@@ -6,11 +6,11 @@ import type { Frame, Observation } from "../../core/types.js";
 import type { Entry, Heard, Skipped } from "../entry.js";
 import { noiseOf, placesOf, rangeSigmaOf, type Signal, speedOf } from "../layout.js";
 import type { SensorState } from "../sensor-state.js";
-import type { Sensor } from "../sensor-table.js";
 import { secondsOf } from "../time.js";
 import { type Arrival, earliest, type Event, isTimed, secondsBetween } from "./arrival.js";
 import type { Timebase } from "./clock.js";
 import { joinPairs } from "./pairs.js";
+import { isSameSensor } from "./sensors.js";
 
 export interface LogContext {
   signal: Signal;
@@ -31,16 +31,13 @@ const LATE =
   "this event's other rows were already answered without this one. Sort the log by time, " +
   "or let events wait longer: --open-events for a file, --idle for a live feed";
 
-const isSame = (a: Sensor, b: Sensor): boolean =>
-  a === b || (a.id === b.id && String(a.position) === String(b.position));
-
 /** Each sensor's first arrival. Of pairs, only a row that logs which were joined hold twice is dropped. */
 function withoutRepeats(arrivals: Arrival[], context: LogContext): Arrival[] {
   const kept: Arrival[] = [];
   for (const arrival of arrivals) {
     const { sensor, pair } = arrival;
     let at = 0;
-    while (at < kept.length && !(isSame(kept[at].sensor, sensor) && (!pair || isCopy(kept[at], arrival)))) at++;
+    while (at < kept.length && !(isSameSensor(kept[at].sensor, sensor) && (!pair || isCopy(kept[at], arrival)))) at++;
     const delay = at < kept.length ? secondsBetween(kept[at], arrival) : NaN;
     if (delay && !pair) context.echoes++;
     if (at === kept.length || delay < 0 || !isTimed(kept[at])) kept[at] = arrival;
@@ -55,7 +52,7 @@ const isCopy = (a: Arrival, b: Arrival): boolean => a.pair?.other === b.pair?.ot
 function usable(arrivals: Arrival[], skipped: Skipped[]): Arrival[] {
   return arrivals.filter((arrival) => {
     const { sensor, pair, frequency } = arrival;
-    if (!pair && !isTimed(arrival) && frequency === undefined) return false;
+    if (Number.isNaN(pair?.delay ?? arrival.seconds) && frequency === undefined) return false;
     const broken = sensor.problem ? sensor : pair?.other.problem ? pair.other : undefined;
     if (broken && !skipped.some((other) => other.sensor === broken.id))
       skipped.push({ sensor: broken.id, reason: broken.problem as string });

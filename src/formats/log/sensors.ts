@@ -46,6 +46,17 @@ export class Extent {
 export const findSensor = (table: SensorTable | undefined, name: string): Sensor | undefined =>
   table?.find(name) ?? table?.find(/^\p{L}[\p{L}\d]*[- ](\d{4,})$/u.exec(name)?.[1] ?? name);
 
+const isSameVector = (a: number[] | undefined, b: number[] | undefined): boolean =>
+  a === b || (a !== undefined && b !== undefined && a.every((x, i) => x === b[i]));
+
+/** A sensor that has moved is as good as another. */
+export const isSameSensor = (a: Sensor, b: Sensor): boolean => a.id === b.id && isSameVector(a.position, b.position);
+
+const isUnchanged = (a: Sensor, b: Sensor): boolean =>
+  isSameVector(a.position, b.position) &&
+  isSameVector(a.velocity, b.velocity) &&
+  (a.sigmas === b.sigmas || JSON.stringify(a.sigmas) === JSON.stringify(b.sigmas));
+
 /** Settles whether a log's own coordinates are used. Throws `UsageError`. */
 function ownStates(log: Table, options: SensorOptions): StateReader {
   const { table, warn } = options;
@@ -84,7 +95,8 @@ export class SensorFinder {
   private readonly table: SensorTable | undefined;
   private readonly hasOwnState: boolean;
   private readonly byName = new Map<string, Sensor>();
-  private readonly byState = new Map<string, Sensor>();
+  /** Each listed sensor as its last row had it. One that stays as it is keeps one object. */
+  private readonly latest = new WeakMap<Sensor, Sensor>();
 
   /** Throws `UsageError`. */
   constructor(
@@ -100,16 +112,24 @@ export class SensorFinder {
   }
 
   named(name: string): Sensor {
-    return this.byName.get(name) ?? this.remember(this.byName, name, this.lookUp(name));
+    let sensor = this.byName.get(name);
+    if (sensor) return sensor;
+    if (this.byName.size === REMEMBERED) this.byName.clear();
+    this.byName.set(detach(name), (sensor = this.lookUp(name)));
+    this.extent.add(sensor, this.frame);
+    return sensor;
   }
 
   inRow(rows: Rows, row: number, name: string): Sensor {
     const listed = this.named(name);
     if (!this.hasOwnState) return listed;
     try {
-      const own = this.states.read(rows, row);
-      const key = JSON.stringify([name, own]);
-      return this.byState.get(key) ?? this.remember(this.byState, key, this.overlay(listed, own));
+      const sensor = this.overlay(listed, this.states.read(rows, row));
+      const last = this.latest.get(listed);
+      if (last && isUnchanged(last, sensor)) return last;
+      this.latest.set(listed, sensor);
+      this.extent.add(sensor, this.frame);
+      return sensor;
     } catch (error) {
       if (!(error instanceof RowError)) throw error;
       return { id: listed.id, line: listed.line, problem: `line ${rows.line(row)}: ${error.message}` };
@@ -135,13 +155,7 @@ export class SensorFinder {
     if (sigmas && own.sigmas?.frequency) sigmas.rangeRate = own.sigmas.rangeRate;
     const problem = position ? undefined : listed.problem;
     const velocity = own.velocity ?? listed.velocity;
-    return { ...listed, position: position ?? listed.position, velocity, sigmas, problem };
-  }
-
-  private remember(known: Map<string, Sensor>, key: string, sensor: Sensor): Sensor {
-    if (known.size === REMEMBERED) known.clear();
-    known.set(detach(key), sensor);
-    this.extent.add(sensor, this.frame);
-    return sensor;
+    const { id, line, timeOffset } = listed;
+    return { id, line, position: position ?? listed.position, velocity, sigmas, timeOffset, problem };
   }
 }
