@@ -48,8 +48,6 @@ export const timeUnit = numberThat(
 );
 
 export const anyNumber = numberThat("a number", () => true);
-export const positiveNumber = numberThat("a positive number", (value) => value > 0);
-export const zeroOrMore = numberThat("a number, zero or more", (value) => value >= 0);
 export const wholeNumber = numberThat(
   "a whole number, zero or more",
   (value) => Number.isSafeInteger(value) && value >= 0,

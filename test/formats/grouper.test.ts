@@ -1,7 +1,8 @@
 import { describe, expect, it } from "vitest";
 import { Grouper } from "../../src/formats/log/grouper.js";
 
-const SENSORS = [..."abcde"].map((id) => ({ id, line: 0 }));
+const SENSORS = [..."abcde"].map((id) => ({ id, line: 1 }));
+SENSORS.push({ id: "unlisted", line: 0 });
 const arrival = (event, sensor, ids) => ({
   seconds: event,
   nanoseconds: 1000 * sensor,
@@ -41,7 +42,7 @@ describe.each([true, false])("with ids: %s", (ids) => {
     const add = (event, ...sensors) => grouper.add(sensors.map((sensor) => arrival(event, sensor, ids)));
     const settled = (idleFrom) => grouper.settled(idleFrom).map(({ start, late }) => [start.seconds, late]);
     add(1, 0, 1, 2, 3, 4);
-    add(2, 0, 1, 2, 3);
+    add(2, 0, 1, 2, 3, 5);
     expect([settled(0), settled(0), settled(grouper.count)]).toEqual([[[1, false]], [], [[2, false]]]);
     add(1, 2);
     add(2, 4);

@@ -13,7 +13,7 @@ export interface Grouping {
   period(): number;
   /** Events come by their times, and not in order of first appearance. */
   inTimeOrder: boolean;
-  /** An event that so many sensors have heard is complete. */
+  /** An event that so many of the table's sensors have heard is complete. */
   sensors?: number;
   openEvents?: number;
 }
@@ -28,6 +28,8 @@ const [FAR_SHARE, LONG_RUN] = [0.01, 20_000];
 const TAKEN = -1;
 
 const keyOf = ({ row, id }: Arrival): string | number | undefined => row ?? id;
+/** A sensor that only the log knows has no line in the table. */
+const isListed = ({ sensor }: Arrival): boolean => sensor.line > 0 && !sensor.problem;
 const lastOf = ({ arrivals }: Event): number => arrivals[arrivals.length - 1].serial;
 
 export class Grouper {
@@ -106,7 +108,10 @@ export class Grouper {
   }
 
   isComplete({ arrivals, start }: Event): boolean {
-    return start.row !== undefined || (!start.pair && countHearers(arrivals) >= (this.grouping.sensors ?? Infinity));
+    return (
+      start.row !== undefined ||
+      (!start.pair && countHearers(arrivals.filter(isListed)) >= (this.grouping.sensors ?? Infinity))
+    );
   }
 
   private hold(arrival: Arrival): void {
@@ -166,8 +171,12 @@ export class Grouper {
     const window = this.grouping.window();
     return events.filter((event) => {
       const earlier = event.start.row === undefined ? this.answered.find(event, window) : undefined;
-      event.late = earlier === "partial";
-      return earlier !== "copy" && (earlier !== "complete" || countHearers(event.arrivals) >= SOME);
+      if (earlier !== "complete") {
+        event.late = earlier === "partial";
+        return earlier !== "copy";
+      }
+      event.late = event.arrivals.some((arrival) => !isListed(arrival) && !arrival.sensor.problem);
+      return event.late || countHearers(event.arrivals) >= SOME;
     });
   }
 }
