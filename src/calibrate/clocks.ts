@@ -28,7 +28,7 @@ export class Clocks {
 
   constructor(
     private readonly adjustment: Adjustment,
-    private readonly rough: Pick<RoughClocks, "problems" | "reaches">,
+    private readonly reaches: RoughClocks["reaches"],
     keeper: number,
   ) {
     const { stretches } = adjustment.model;
@@ -39,7 +39,7 @@ export class Clocks {
 
   /** Or why it cannot be read. */
   read(arrival: Arrival): Reading | string {
-    const stretch = this.rough.problems[arrival.sensor] ?? this.stretchOf(arrival);
+    const stretch = this.stretchOf(arrival);
     if (typeof stretch === "string") return stretch;
     const variance = this.variance({ arrival, stretch });
     if (variance > this.adjustment.model.crossing ** 2) return "it heard no beacon near enough to this time";
@@ -88,7 +88,7 @@ export class Clocks {
   /** The stretches that a stamp can lie in, each with its common time. */
   private candidates(arrival: Arrival): { stretch: Stretch; time: number }[] {
     const stretches = this.adjustment.model.stretches[arrival.sensor];
-    const [from, to] = this.rough.reaches[arrival.sensor];
+    const [from, to] = this.reaches[arrival.sensor];
     return stretches
       .map((stretch) => ({ stretch, time: stretch.toCommon(stretch.own(arrival.time)) }))
       .filter(

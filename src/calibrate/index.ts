@@ -10,7 +10,15 @@ import { longest } from "./fine/curve.js";
 import { type Event, type Hearing, Model } from "./fine/model.js";
 import * as fitted from "./fitted.js";
 import { type Estimate, findRangeNoise } from "./noise.js";
-import { type Arrival, groupBy, type Recording, type SourceEvent, type Stamp, thinned } from "./recording.js";
+import {
+  type Arrival,
+  groupBy,
+  leastNoise,
+  type Recording,
+  type SourceEvent,
+  type Stamp,
+  thinned,
+} from "./recording.js";
 import { alignRoughly, type RoughClocks } from "./rough/index.js";
 import { median, sum, widening } from "./statistics.js";
 
@@ -34,7 +42,7 @@ export class Calibration {
   /** The sensors' usual noise, m, as the data show it. Absent if they have nothing to spare. */
   noise: Estimate | undefined;
   /** Each sensor's variance for the sources, s². */
-  private variances: number[];
+  variances: number[];
   /** Less than 1 if the sources' events show that the beacons' overstate every error. */
   private scale = 1;
 
@@ -54,7 +62,7 @@ export class Calibration {
     const stated = median(recording.sensors.flatMap(({ sigma }) => sigma ?? []));
     const adjustment = (this.adjustment = new Adjustment(model, rough.sigma || stated || model.crossing / 1000));
     adjustment.run();
-    this.clocks = new Clocks(adjustment, rough, keeper);
+    this.clocks = new Clocks(adjustment, rough.reaches, keeper);
     this.variances = adjustment.beaconNoise.members.map(({ value }) => value);
 
     const speedWasKnown = fitted.knowsSpeed(adjustment);
@@ -64,7 +72,7 @@ export class Calibration {
     const events = sample.map((event) => this.eventOf(event));
     if (this.needsSources()) {
       this.fitSources(events);
-      this.clocks = new Clocks(adjustment, rough, keeper);
+      this.clocks = new Clocks(adjustment, rough.reaches, keeper);
     } else this.scaleNoise(events);
 
     if (!speedWasKnown && !fitted.knowsSpeed(adjustment)) throw fitted.refuse("speed");
@@ -76,7 +84,7 @@ export class Calibration {
 
   /** An arrival on the keeper's clock, or why it is left out. */
   read(arrival: Arrival): Reading | string {
-    return this.clocks.read(arrival);
+    return this.problems[arrival.sensor] ?? this.clocks.read(arrival);
   }
 
   /** The deviation to solve a reading with, s. `stated` stands in place of the noise found. Nothing if neither is there. */
@@ -98,9 +106,8 @@ export class Calibration {
     const aligned = model.stretches.flat();
     if (aligned.length === 0) {
       const heard = recording.arrivals.filter(({ beacon }) => beacon !== undefined);
-      if (heard.length === 0) throw new UsageError("no source in the log has the name of a beacon in --beacons");
       const telling = problems.findLastIndex((_, i) => heard.some(({ sensor }) => sensor === i));
-      throw new UsageError(`no clock can be aligned; ${named(telling)}`);
+      throw new UsageError(`no clock can be aligned; ${named(Math.max(telling, 0))}`);
     }
     if (request.keeper !== undefined && problems[request.keeper]) {
       throw new UsageError(`the keeper's clock cannot be aligned; ${named(request.keeper)}`);
@@ -184,7 +191,8 @@ export class Calibration {
     const found = this.findNoise(events, (hearing, variance) => {
       return scaled(this.variances[hearing.arrival.sensor] + this.clocks.variance(hearing), variance);
     });
-    this.noise = found && found.freedom >= FEW ? found : this.pooledNoise();
+    const least = leastNoise(this.recording) * this.model.speed;
+    this.noise = found && found.freedom >= FEW ? { ...found, sigma: Math.max(found.sigma, least) } : this.pooledNoise();
     const variance = ((this.noise as Estimate).sigma / this.model.speed) ** 2;
     this.variances = this.variances.map((own) => scaled(own, variance));
     this.scale = Math.min(variance / usual, 1);

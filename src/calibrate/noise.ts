@@ -4,8 +4,8 @@ import { LocalAxes, toGeodetic } from "../core/geodesy.js";
 import { given } from "../core/input/check.js";
 import { readGeometry } from "../core/input/site.js";
 import { createSolver } from "../core/solver.js";
-import type { Fix, Noise, Observation } from "../core/types.js";
-import { sizeOf } from "./recording.js";
+import type { Fix, Noise, Observation, Sigma } from "../core/types.js";
+import { LEAST_NOISE, sizeOf } from "./recording.js";
 import { median, type Misfit, sum, varianceRatio, widening } from "./statistics.js";
 
 export type Sample = Partial<Observation>;
@@ -27,8 +27,6 @@ export interface FoundNoise {
   size: number;
 }
 
-/** Exact measurements have no noise to find, yet the solver needs some: this share of the layout's width. */
-export const LEAST_NOISE = 1e-7;
 const MAX_ROUNDS = 12;
 
 /** The deviation to solve with: the fewer measurements it rests on, the larger the true one may be. */
@@ -49,7 +47,14 @@ const withoutDoppler = (sample: Sample): Sample => ({
   rangeRateDiffs: undefined,
   frequencyDiffs: undefined,
 });
-const counted = (values: ArrayLike<unknown> | undefined): number => Array.from(values ?? []).filter(given).length;
+const counted = (values: unknown): number => (Array.isArray(values) ? values.filter(given).length : 0);
+
+/** Its differences of range and its height, less the coordinates that they must fix. It need not be well formed. */
+export function spareOf({ rangeDiffs, timeDiffs, arrivalTimesNs, height, sensors }: Sample): number {
+  return (
+    (counted(rangeDiffs ?? timeDiffs) || counted(arrivalTimesNs) - 1) + (height ? 1 : 0) - Number(sensors?.[0]?.length)
+  );
+}
 
 /** The part of a fix's misfit that belongs to a height with a deviation, and so says nothing of the sensors. */
 function heightMisfit({ height, frame }: Sample, { position = [], covariance = [] }: Fix): Misfit {
@@ -64,13 +69,11 @@ function heightMisfit({ height, frame }: Sample, { position = [], covariance = [
 /** NaN for a fix without a position. */
 function misfitOf(sample: Sample, fix: Fix): Misfit {
   if (!fix.position) return { cost: NaN, freedom: NaN };
-  const unknown = fix.position.length + (fix.excluded?.length ?? 0);
-  const ranges = counted(sample.rangeDiffs ?? sample.timeDiffs) || counted(sample.arrivalTimesNs) - 1;
-  const rates = fix.velocity ? counted(sample.rangeRateDiffs ?? sample.frequencyDiffs) - unknown : 0;
+  const rates = fix.velocity ? counted(sample.rangeRateDiffs ?? sample.frequencyDiffs) - fix.velocity.length : 0;
   const height = heightMisfit(sample, fix);
   return {
     cost: (fix.cost as number) - height.cost,
-    freedom: ranges + (sample.height ? 1 : 0) - unknown + rates - height.freedom,
+    freedom: spareOf(sample) - (fix.excluded?.length ?? 0) + rates - height.freedom,
   };
 }
 
@@ -104,15 +107,14 @@ export function findRangeNoise(size: number, observe: (sigma: number) => Sample[
 }
 
 /** What Doppler adds to the cost of the times alone shows its own noise. */
-function findRateNoise(samples: readonly Sample[]): Estimate | undefined {
-  const alone = misfitsOf(samples.map(withoutDoppler), 0);
-  return findSigma(10, 1e-9, (rangeRate) => {
-    const noisy = samples.map((sample) => withNoise(sample, { rangeRate }));
-    return misfitsOf(noisy, 0).map(({ cost, freedom }, k) => ({
+function findRateNoise(start: number, observe: (sigma: number) => Sample[]): Estimate | undefined {
+  const alone = misfitsOf(observe(start).map(withoutDoppler), 0);
+  return findSigma(start, start * LEAST_NOISE, (sigma) =>
+    misfitsOf(observe(sigma), 0).map(({ cost, freedom }, k) => ({
       cost: cost - alone[k].cost,
       freedom: freedom - alone[k].freedom,
-    }));
-  });
+    })),
+  );
 }
 
 function widthOf(sample: Sample): number[] {
@@ -133,5 +135,32 @@ export function estimateNoise(samples: readonly Sample[]): FoundNoise {
   const moving = samples
     .filter(lacksRateNoise)
     .map((sample) => (lacksRangeNoise(sample) ? withNoise(sample, { range: range?.sigma }) : sample));
-  return { range, rangeRate: findRateNoise(moving), size };
+  const rangeRate = findRateNoise(10, (sigma) => moving.map((sample) => withNoise(sample, { rangeRate: sigma })));
+  return { range, rangeRate, size };
+}
+
+function scaled(sample: Sample, keys: readonly (keyof Noise)[], factor: number): Sample {
+  const noise = { ...sample.noise } as Record<string, Sigma | undefined>;
+  for (const key of keys) {
+    const sigma = noise[key];
+    if (sigma) noise[key] = typeof sigma === "number" ? sigma * factor : Array.from(sigma, (x) => x * factor);
+  }
+  return { ...sample, noise };
+}
+
+/** By what the deviations that these sound observations state must be multiplied to fit: each `sigma` is that factor. */
+export function checkNoise(samples: readonly Sample[]): Omit<FoundNoise, "size"> {
+  const ranged = (sample: Sample, factor: number): Sample => scaled(sample, ["range", "time", "rangeDiff"], factor);
+  const still = samples.map(withoutDoppler);
+  const range = findSigma(1, LEAST_NOISE, (factor) =>
+    misfitsOf(
+      still.map((sample) => ranged(sample, factor)),
+      1,
+    ),
+  );
+  const moving = samples.filter(hasDoppler).map((sample) => ranged(sample, range?.sigma ?? 1));
+  const rangeRate = findRateNoise(1, (factor) =>
+    moving.map((sample) => scaled(sample, ["rangeRate", "frequency", "rangeRateDiff"], factor)),
+  );
+  return { range, rangeRate };
 }

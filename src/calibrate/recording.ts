@@ -45,6 +45,8 @@ export interface Recording {
   earthCentred: boolean;
   /** The signal's, as stated. */
   speed: number;
+  /** The seconds that the times are rounded to. */
+  step?: number;
 }
 
 export const distance = (a: Vector, b: Vector): number => sight(a, undefined, b, undefined).range;
@@ -59,6 +61,13 @@ export function sizeOf(points: readonly Vector[]): number {
 /** The longest that a signal takes from one sensor to another, s. */
 export const crossingTime = ({ sensors, speed }: Recording): number =>
   sizeOf(sensors.map(({ position }) => position)) / speed;
+
+/** Exact measurements have no noise to find, yet the solver needs some: this share of the layout's width. */
+export const LEAST_NOISE = 1e-7;
+
+/** The least deviation, s, that a time is taken to have. */
+export const leastNoise = (recording: Recording): number =>
+  Math.max(LEAST_NOISE * crossingTime(recording), (recording.step ?? 0) / Math.sqrt(12));
 
 /** Seconds since a whole second. */
 export const since = (origin: number, { seconds, nanoseconds }: Stamp): number => seconds - origin + nanoseconds / 1e9;

@@ -5,7 +5,7 @@ import { Terms } from "./fine/equations.js";
 import type { Hearing } from "./fine/model.js";
 import { deviationOf } from "./fitted.js";
 import type { Calibration } from "./index.js";
-import { distance, groupBy, type Stamp, thinned } from "./recording.js";
+import { distance, groupBy, thinned } from "./recording.js";
 
 export interface Measured {
   value: number;
@@ -26,11 +26,12 @@ export interface SensorReport {
   arrivals: number;
   /** At the first event, s. */
   offset?: Measured;
-  /** The one offset that serves the log best, with every digit. */
-  usualOffset?: Stamp;
+  /** The one offset that serves the log best, and how far the clock strays from it. */
+  usualOffset?: Measured;
   /** The mean over its longest stretch, in seconds a second. */
   drift?: Measured;
-  jumps: (Measured & { time: number })[];
+  /** Each lies `within` so many seconds of its time. */
+  jumps: (Measured & { time: number; within: number })[];
   /** Seconds. */
   noise?: Measured;
   outliers?: Measured;
@@ -82,12 +83,13 @@ class Reporter {
   }
 
   private noise(sensor: number): Measured | undefined {
-    const { value, freedom } = this.calibration.adjustment.sourceNoise.members[sensor];
+    const { freedom } = this.calibration.adjustment.sourceNoise.members[sensor];
+    const value = this.calibration.variances[sensor];
     return freedom ? { value: Math.sqrt(value), sigma: Math.sqrt(value / (2 * freedom)) } : undefined;
   }
 
   /** A sum of errors against the keeper's clock, each of a stretch at a common time, times a factor. */
-  private measure(...parts: [Stretch, number, number][]): Measured & { whole: number; rest: number } {
+  private measure(...parts: [Stretch, number, number][]): Measured {
     const { keeper } = this.calibration.clocks;
     const terms = new Terms();
     let whole = 0;
@@ -98,7 +100,7 @@ class Reporter {
       whole += factor * (stretch.origin - keeper.origin);
     }
     const sigma = Math.sqrt(this.calibration.adjustment.equations.distantVariance(terms));
-    return { value: whole + terms.value, sigma, whole, rest: terms.value };
+    return { value: whole + terms.value, sigma };
   }
 
   private clock(sensor: number): Partial<SensorReport> {
@@ -106,18 +108,21 @@ class Reporter {
     const main = longest(stretches);
     if (this.calibration.model.stretches.flat().every(({ curve }) => curve.knots.length === 0)) return {};
     const [from, to] = main.times.length ? main.span : [this.start, this.start];
-    const { whole, rest } = this.measure([main, (from + to) / 2, 1]);
+    const middle = this.measure([main, (from + to) / 2, 1]);
     const offset = this.measure([stretches[0], this.start, 1]);
-    const constant = { offset, usualOffset: { seconds: whole, nanoseconds: 1e9 * rest } };
-    if (from === to) return constant;
+    if (from === to) return { offset, usualOffset: middle };
     const change = this.measure([main, to, 1], [main, from, -1]);
     const jumps = stretches.slice(1).map((after, k) => {
       const time = (stretches[k].span[1] + after.span[0]) / 2;
-      return { ...this.measure([after, time, 1], [stretches[k], time, -1]), time: time - this.start };
+      const within = Math.abs(after.span[0] - time);
+      return { ...this.measure([after, time, 1], [stretches[k], time, -1]), time: time - this.start, within };
     });
     const drift = { value: change.value / (to - from), sigma: change.sigma / (to - from) };
     const real = jumps.filter(({ value, sigma }) => Math.abs(value) > 4 * sigma);
-    return { ...constant, drift, jumps: real, wander: stretches.map((stretch) => this.wander(stretch)) };
+    const wander = stretches.map((stretch) => this.wander(stretch));
+    const strays = [change.value / 2, ...[...real, ...wander.flat()].map(({ value }) => value)];
+    const usualOffset = { value: middle.value, sigma: Math.max(middle.sigma, ...strays.map(Math.abs)) };
+    return { offset, usualOffset, drift, jumps: real, wander };
   }
 
   private wander(stretch: Stretch): Point[] {

@@ -64,9 +64,26 @@ export function addSolveFlags(command: Command): Command {
   command
     .optionsGroup("Options:")
     .addOption(new Option("--method <method>", "estimator; auto unless given").choices(["auto", "closed-form"]))
-    .option("--max-outliers <count>", "how many bad sensors may be dropped from a fix", wholeNumber)
-    .option("--crs <code>", "the projection that x and y are in: EPSG:32611, or a PROJ string");
-  return addPriorFlags(addNoiseFlags(addTableFlags(command)));
+    .option("--max-outliers <count>", "how many bad sensors may be dropped from a fix", wholeNumber);
+  return addPriorFlags(addNoiseFlags(addTableFlags(addCrsFlag(command))));
+}
+
+export const addCrsFlag = (command: Command): Command =>
+  command.option("--crs <code>", "the projection that x and y are in: EPSG:32611, or a PROJ string");
+
+function addFitted(text: string, earlier: string[] = []): string[] {
+  if (names(text).every((name) => ["speed", "offsets", "positions"].includes(name)))
+    return [...earlier, ...names(text)];
+  throw new InvalidArgumentError("It must be speed, offsets or positions, or several with commas between them.");
+}
+
+export function addCalibrationFlags(command: Command): Command {
+  return command
+    .optionsGroup("Calibration, which reads the whole log first:")
+    .option("--beacons <file>", "CSV table of sources at known places, whose signals align the clocks")
+    .option("--keeper <sensor>", "whose clock is taken as right")
+    .option("--fit <list>", "also find any of speed, offsets, positions", addFitted)
+    .optionsGroup("Options:");
 }
 
 export function addLogFlags(command: Command): Command {

@@ -9,6 +9,8 @@ Examples:
 Each command has a --help of its own.`;
 
 export const SOLVE_HELP = `
+Noise that is not stated is found from the measurements to spare.
+
 Flags supply what a record lacks. Fixes go to standard output in the order of the input, and a count by status to
 standard error. The exit status is 0 if every record was read, 1 if some were invalid (the rest are still solved),
 and 2 for a wrong call or an unreadable file. Ctrl+C answers what has been read, and then stops.
@@ -21,7 +23,9 @@ Examples:
   Sound, with a column that needs naming, to a spreadsheet:
     clear-tdoa solve claps.csv --sensors mics.csv --column time_ms=onset --speed 343 --time-sigma 0.2ms --format csv
   Fish tags, with no event ids, a file for each receiver and a table in UTM:
-    clear-tdoa solve VR2W_*.csv --sensors stations.csv --crs EPSG:32617 --speed 1500 --time-sigma 1ms`;
+    clear-tdoa solve VR2W_*.csv --sensors stations.csv --crs EPSG:32617 --speed 1500 --time-sigma 1ms
+  Clocks that run free, with the noise and the speed of sound found from the log:
+    clear-tdoa solve arrivals.csv --sensors sensors.csv --beacons beacons.csv --speed 1500 --fit speed`;
 
 export const SIMULATE_HELP = `
 Every observation has the source's real state under "truth". A rate or frequency sigma adds Doppler.
@@ -33,4 +37,7 @@ Examples:
     clear-tdoa simulate --sensors sensors.csv --source 47.37,8.54,600 --velocity 12,5,0 --count 60 --interval 1 \\
       --time-sigma 10e-9 --frequency-sigma 1 --carrier 2.44e9
   A track (time_s, x, y, z), as a log of arrivals:
-    clear-tdoa simulate --sensors sensors.csv --track track.csv --range-sigma 2 --format csv`;
+    clear-tdoa simulate --sensors sensors.csv --track track.csv --range-sigma 2 --format csv
+  Clocks that run free, beacons to align them by, and echoes:
+    clear-tdoa simulate --sensors sensors.csv --track track.csv --speed 1500 --time-sigma 0.3ms --format csv \\
+      --beacons beacons.csv --beacon-interval 60 --clock-offset 100 --clock-drift 20 --echoes 0.03`;

@@ -6,19 +6,12 @@ import { Command, CommanderError, Option } from "commander";
 import { InputError } from "../core/errors.js";
 import { UsageError } from "../core/usage.js";
 import { CONVERSIONS } from "../stream/conversions.js";
+import { addCalibrate } from "./calibrate/command.js";
 import { addCoverage } from "./coverage.js";
-import {
-  addLogFlags,
-  addNoiseFlags,
-  addSolveFlags,
-  addTableFlags,
-  coordinates,
-  countingNumber,
-  wholeNumber,
-} from "./flags.js";
-import { PROGRAM_HELP, SIMULATE_HELP, SOLVE_HELP } from "./help.js";
+import { addCalibrationFlags, addLogFlags, addSolveFlags } from "./flags.js";
+import { PROGRAM_HELP, SOLVE_HELP } from "./help.js";
 import { addMqttCommand } from "./mqtt/index.js";
-import { duration, length } from "./quantities.js";
+import { addSimulate } from "./simulate/command.js";
 import { exitWhenOutputFails, tell } from "./terminal.js";
 
 const program = new Command("clear-tdoa")
@@ -42,38 +35,10 @@ const solve = program
   .addOption(new Option("--format <format>", "what to write").choices(["jsonl", "csv", "geojson"]).default("jsonl"))
   .addHelpText("after", SOLVE_HELP)
   .action(async (files, flags) => (await import("./solve.js")).runSolve(files, flags));
-addLogFlags(addSolveFlags(solve));
+addCalibrationFlags(addLogFlags(addSolveFlags(solve)));
 addMqttCommand(program);
-
-const simulate = program
-  .command("simulate")
-  .description("make noisy observations from a layout and a source")
-  .addOption(
-    new Option("--source <x,y[,z]>", "where the source is, in the sensors' coordinates").argParser(coordinates),
-  )
-  .option("--velocity <vx,vy[,vz]>", "its velocity, m/s: east, north, up with latitudes and longitudes", coordinates)
-  .option("--interval <s>", "time between observations, in which the source and the sensors move on", duration.positive)
-  .addOption(
-    new Option("--track <file>", "CSV table of the source's positions, with optional times and velocities").conflicts([
-      "source",
-      "velocity",
-      "interval",
-    ]),
-  )
-  .option(
-    "--count <count>",
-    "observations of the source, or of each point of the track; 1 unless given",
-    countingNumber,
-  )
-  .option("--height-sigma <m>", "also report the source's height, with this standard deviation", length.zeroOrMore)
-  .option("--seed <number>", "the same seed gives the same noise", wholeNumber, 1)
-  .addOption(
-    new Option("--format <format>", "observations, or a log of arrivals").choices(["jsonl", "csv"]).default("jsonl"),
-  )
-  .addHelpText("after", SIMULATE_HELP)
-  .action(async (flags) => (await import("./simulate/index.js")).runSimulate(flags));
-addNoiseFlags(addTableFlags(simulate, true));
-
+addCalibrate(program);
+addSimulate(program);
 addCoverage(program);
 
 exitWhenOutputFails();

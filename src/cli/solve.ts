@@ -2,7 +2,8 @@
 import { UsageError } from "../core/usage.js";
 import { type OutputFormat, writerFor } from "../formats/output/index.js";
 import { Interrupted, readBytes } from "../formats/text.js";
-import { type InputFlags, readInputs } from "../stream/input.js";
+import { Entries } from "../stream/entries.js";
+import { checkStandardInput, type InputFlags } from "../stream/input.js";
 import { openPipeline } from "../stream/pipeline.js";
 import { Tally } from "../stream/tally.js";
 import { keepHeapSmall } from "./heap.js";
@@ -18,22 +19,22 @@ export async function runSolve(files: string[], flags: FileFlags): Promise<void>
   if (files.length === 0 && process.stdin.isTTY)
     throw new UsageError("name a file to solve, or - to type records; --help shows how");
   const paths = files.length ? files : ["-"];
-  if ([...paths, flags.sensors].filter((path) => path === "-").length > 1)
-    throw new UsageError("only one of the inputs and --sensors can be standard input");
+  checkStandardInput(paths, flags);
   keepHeapSmall();
   const pipeline = await openPipeline(flags, warn);
   const writer = writerFor(flags.format, warn);
   const progress = new Progress(paths);
   const tally = new Tally();
+  const source = new Entries(flags, pipeline, warn);
   const stop = catchInterrupts();
   const inputs = paths.map((path) => ({ path, bytes: progress.count(readBytes(path, stop)) }));
   // The opening waits for the first fixes, so that a file which is refused leaves no output.
   let head = writer.head;
   try {
-    for await (const entries of readInputs(inputs, flags, pipeline, warn)) {
+    for await (const entries of source.read(inputs, stop)) {
       progress.show(tally.total);
       if (entries.length === 0) continue;
-      const results = pipeline.results(entries);
+      const results = pipeline.solve(entries);
       tally.add(results.map(({ fix }) => fix));
       await print(head + results.map((result) => writer.write(result)).join(""));
       head = "";
@@ -47,7 +48,7 @@ export async function runSolve(files: string[], flags: FileFlags): Promise<void>
     if (header && !found) warn(`--column names "${header}", which no file has`);
   pipeline.flagUse.report(warn);
   if (stop.aborted) warn(`stopped by ${stop.reason}: the last events may lack rows that were not yet read`);
-  tell(tally.summary());
+  tell([tally.summary(), ...source.advice()].join("\n"));
   process.exitCode = tally.counts.invalid ? 1 : 0;
   if (stop.aborted) leaveAfter(stop);
 }

@@ -5,7 +5,7 @@ import { once } from "node:events";
 export const CLEAR_LINE = "\r\x1b[K";
 
 /** Control characters from a user's file would act on the terminal. */
-const printable = (text: string): string =>
+export const printable = (text: string): string =>
   text.replace(/[^\P{Cc}\n]/gu, (char) => `\\x${char.charCodeAt(0).toString(16).padStart(2, "0")}`);
 
 /** A line on standard error. */

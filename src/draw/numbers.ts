@@ -51,9 +51,12 @@ export function metres(value: number): string {
 
 export const speed = (value: number): string => `${rounded(value)} m/s`;
 
+/** The unit that a time reads best in: its seconds, and its symbol. */
+export const unitOfTime = (value: number): [number, string] =>
+  value >= 1 || !value ? [1, "s"] : value >= 1e-3 ? [1e-3, "ms"] : value >= 1e-6 ? [1e-6, "µs"] : [1e-9, "ns"];
+
 export function seconds(value: number): string {
-  const [unit, name] =
-    value >= 1 ? [1, "s"] : value >= 1e-3 ? [1e-3, "ms"] : value >= 1e-6 ? [1e-6, "µs"] : [1e-9, "ns"];
+  const [unit, name] = unitOfTime(value);
   return `${rounded(value / unit)} ${name}`;
 }
 

@@ -28,6 +28,8 @@ export interface Skipped {
 export interface Misclosure {
   cost: number;
   loops: number;
+  /** Where no noise is stated: what the cost would be with 1 m at each sensor. */
+  squares: number;
 }
 
 /** What a log knows of an event beyond its observation. It is plain data, so it can be sent to another thread. */
@@ -59,6 +61,8 @@ export interface Entry {
   heard?: Heard;
   /** The observation was made from a record of another kind. */
   converted?: boolean;
+  /** Its noise was not stated, but found from the data. */
+  noiseFound?: boolean;
   /** Adds keys or notes to the fix, in place. */
   annotate?: (fix: ReportedFix) => void;
 }

@@ -6,7 +6,7 @@ import { UsageError, type Warn } from "../core/usage.js";
 import { positionLacks, type SensorState, type SigmaKey, type StateOptions, StateReader } from "./sensor-state.js";
 import { firstCells, missingColumn, RowError, type Rows, type Table } from "./table.js";
 import { nameOf, readText } from "./text.js";
-import { type Role, TABLE_COLUMNS } from "./vocabulary.js";
+import { BEACON_COLUMNS, type Role, TABLE_COLUMNS } from "./vocabulary.js";
 
 export interface Sensor extends SensorState {
   /** Its number from 0, if the table names no sensors. */
@@ -103,8 +103,9 @@ function markPlaceholders(sensors: Sensor[], name: string): void {
 export async function readSensorTable(
   path: string,
   options: StateOptions & { sensorsHeader?: string[] } = {},
+  vocabulary = TABLE_COLUMNS,
 ): Promise<SensorTable> {
-  const kind = { vocabulary: TABLE_COLUMNS, lacks: positionLacks, headerExample: "--sensors-header id,x,y" };
+  const kind = { vocabulary, lacks: positionLacks, headerExample: "--sensors-header id,x,y" };
   const table = await openTable(readText(path, options), nameOf(path), kind, options, options.sensorsHeader);
   // pandas and R write the names of rows under an empty header.
   if (table.headers[0] === "" && /\p{L}/u.test(firstCells(table, { index: 0 })[0] ?? ""))
@@ -119,4 +120,20 @@ export async function readSensorTable(
   if (sensors.every(({ problem }) => problem))
     throw new UsageError(sensors[0]?.problem ?? `${table.name} lists no sensors`);
   return new SensorTable(table, sensors, reader.frame, reader.dimension, reader.sigmaKeys);
+}
+
+/** A table of sources at known places, in the coordinates that the sensors have. Throws `UsageError`. */
+export async function readBeacons(
+  path: string,
+  sensors: Pick<SensorTable, "frame" | "dimension">,
+  options: StateOptions,
+): Promise<SensorTable> {
+  const flat = options.projection?.flat;
+  const table = await readSensorTable(path, { ...options, sensorsHeader: undefined }, BEACON_COLUMNS);
+  table.requireIds();
+  const sameKind = (table.frame === "wgs84") === (sensors.frame === "wgs84");
+  if (sameKind && table.dimension === sensors.dimension && flat === options.projection?.flat) return table;
+  throw new UsageError(
+    `the beacons in ${table.name} must have the same coordinates as the sensors, no more and no fewer`,
+  );
 }

@@ -77,6 +77,14 @@ export const TABLE_COLUMNS = {
   ...SENSOR_COLUMNS,
   time_offset: TIME_OFFSET,
 };
+export const BEACON_COLUMNS = {
+  ...TABLE_COLUMNS,
+  sensor: meaning(
+    NONE,
+    joined("beacon source transmitter tag synctag", "id name") + " beacon source transmitter tag synctag",
+    ...TABLE_COLUMNS.sensor.names.slice(1).map((names) => names.join(" ")),
+  ),
+};
 /** Of several columns that fit one of these roles the first is taken, since most logs have no use for them. */
 export const EXTRA_COLUMNS = {
   source: meaning(

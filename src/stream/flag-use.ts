@@ -53,6 +53,11 @@ export class FlagUse {
       if (EFFECTS[key]?.[0](record, this.flags[key] as number) ?? tookTable) this.unused.delete(key);
   }
 
+  /** These have had their effect before the records were made. */
+  take(...keys: (keyof SolveFlags)[]): void {
+    for (const key of keys) this.unused.delete(key);
+  }
+
   report(warn: Warn): void {
     if (!this.anyRecord) return;
     for (const key of this.unused)

@@ -57,7 +57,11 @@ export class Pipeline {
 
   /** The fixes, each with its frame. */
   results(entries: readonly Entry[]): Result[] {
-    const ready = this.prepare(entries);
+    return this.solve(this.prepare(entries));
+  }
+
+  /** The same for entries that are prepared. */
+  solve(ready: readonly Entry[]): Result[] {
     const solved = this.solver.solveAll(
       ready.filter(({ fix }) => !fix).map(({ observation }) => observation as Observation),
     );
@@ -69,6 +73,12 @@ export class Pipeline {
   prepare(entries: readonly Entry[]): Entry[] {
     // Every record's times are seen before any is judged.
     return entries.map((entry) => attempt(entry, this.read)).map((entry) => attempt(entry, this.complete));
+  }
+
+  /** Completes an observation in place, from the flags and the table. Throws `InputError`. */
+  supply(observation: Record<string, unknown>): void {
+    this.supplier.apply(observation);
+    if (this.projection?.flat) supplyGround(observation);
   }
 
   /** Adds to the fix of a prepared entry what its input knows. */
@@ -96,8 +106,7 @@ export class Pipeline {
     const { observation, heard, converted } = entry;
     if (!isDraft(observation)) return entry;
     const tookTable = Boolean(heard ?? converted) || !observation.sensors;
-    this.supplier.apply(observation);
-    if (this.projection?.flat) supplyGround(observation);
+    this.supply(observation);
     this.flagUse.notice(observation, tookTable);
     const doubt = !converted && this.plausibility.doubt(observation, heard?.step);
     return doubt ? refused(entry, doubt) : entry;

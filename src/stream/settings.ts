@@ -1,4 +1,5 @@
 // What the flags say about reading and solving. The command parses them; the service and the file commands share them.
+import type { Fitted } from "../calibrate/fitted.js";
 import type { Frame, Method } from "../core/types.js";
 import type { Naming } from "../formats/csv/columns.js";
 
@@ -39,6 +40,12 @@ export interface LogFlags {
   pairs?: "a-b" | "b-a";
   openEvents?: number;
   idle?: number;
+}
+
+export interface CalibrationFlags {
+  beacons?: string;
+  keeper?: string;
+  fit?: Fitted[];
 }
 
 export interface SolveFlags extends TableFlags, NoiseFlags, PriorFlags {

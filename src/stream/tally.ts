@@ -5,7 +5,7 @@ import type { Fix, Status } from "../core/types.js";
 const USUAL_CAUSES = `Most fixes are inconsistent. The usual causes:
   units   times in another unit than stated, heights in feet, or sound without --speed
   sign    a difference is sensor i minus sensor 0, and a receding source lowers the frequency
-  clocks  the sensors' clocks are not synchronised; if only one is off, try --max-outliers 1
+  clocks  the sensors' clocks are not synchronised: see --beacons and --fit; if only one is off, try --max-outliers 1
   digits  a spreadsheet or a double has rounded the timestamps: write them as text
   sigma   the stated noise is too small: 1 ns of timing error is 0.3 m for radio`;
 

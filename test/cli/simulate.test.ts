@@ -65,3 +65,39 @@ it.each([
 ])("refuses `%s`", (words, message) => {
   expect(simulate(words)).toEqual({ status: 2, stdout: "", stderr: expect.stringMatching(message) });
 });
+
+const CLOCKS = "--clock-offset 50 --clock-drift 20 --clock-wander 0.01 --clock-jump c,300,-2.5";
+
+it("adds clocks, beacons and echoes that calibration finds again", () => {
+  const sensors = file("id,x,y\na,0,0\nb,900,0\nc,900,700\nd,0,700\ne,400,-300\n");
+  const beacons = file("id,x,y\nmast,500,300\n");
+  const signal = `--speed 343 --beacons ${beacons}`;
+  const words = `--source 300,200 --count 300 --interval 20 --time-sigma 0.1ms --format csv --no-ids --echoes 0.1`;
+  const log = simulate(`${words} ${signal} ${CLOCKS} --beacon-interval 30`, sensors).stdout;
+  const { stdout } = run(`calibrate - ${signal} --sensors`, log, sensors);
+  expect(stdout).toMatch(/^c jumps by -2\.(500|499)\d* ± \S+ s, between [12]\d\d and 3\d\d s/m);
+  const rows = [...stdout.matchAll(/^[a-e] +\d+ +(\S+).* ([\d.]+) ± \S+ +([\d.]+) ± \S+$/gm)];
+  expect(rows).toHaveLength(5);
+  expect(Math.max(...rows.map(([, offset]) => Math.abs(offset)))).toBeGreaterThan(20);
+  expect(mean(rows.map(([, , noise]) => noise / 100))).toBeCloseTo(1, 0.8);
+  expect(mean(rows.map(([, , , outliers]) => outliers / 10))).toBeCloseTo(1, 0.4);
+});
+
+it("keeps a seed's noise when faults are added", () => {
+  const [plain, late] = ["", "--clock-jump c,0,1ns"].map(
+    (faults) => jsonLines(simulate(`--source 300,200 --range-sigma 1 --interval 1 ${faults}`).stdout)[0].rangeDiffs,
+  );
+  expect(late.map((x, i) => x - plain[i])).toEqual([0, expect.closeTo(0.2998, 4), 0, 0]);
+});
+
+it.each([
+  ["--beacons none.csv", /--format csv/],
+  ["--clock-drift 5", /--interval/],
+  ["--interval 1 --clock-jump z,1,1", /"z", which is not in/],
+  ["--echoes 3", /share from 0 to 1/],
+])("refuses `%s`", (words, message) => {
+  expect(simulate(`--source 1,2 --range-sigma 1 ${words}`)).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(message),
+  });
+});

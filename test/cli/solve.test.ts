@@ -166,7 +166,7 @@ describe("streaming", () => {
 
   it("stops at a fault in a live log without waiting for its end", async () => {
     const child = spawn(process.execPath, [COMMAND, "solve", "--sensors", "examples/data/microphones.csv"]);
-    child.stdin.write("id,sensor,time_s\na,gate,1\na,barn,1\n");
+    child.stdin.write("id,sensor,time\na,gate,1\na,barn,1\n");
     expect(await once(child, "exit")).toEqual([2, null]);
   });
 });

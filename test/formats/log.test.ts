@@ -231,8 +231,7 @@ describe("events", () => {
     expect(distance(fix.position, source)).toBeLessThan(1e-6);
   });
 
-  it("are not solved without a noise, nor with half of what Doppler needs", async () => {
-    await expect(solveLog(LOG, TABLE, { rangeSigma: undefined })).rejects.toThrow(/--range-sigma or --time-sigma/);
+  it("are not solved with half of what Doppler needs", async () => {
     await expect(solveLog(LOG.replace("\n", ",freq\n"), TABLE, { rateSigma: 1 })).rejects.toThrow(/needs --carrier/);
   });
 });

@@ -1,13 +1,13 @@
 // Solves logs in this process, with flags as the command takes them.
 import { Readable } from "node:stream";
 import { Command } from "commander";
-import { addLogFlags, addSolveFlags } from "../../src/cli/flags.js";
-import { readInputs } from "../../src/stream/input.js";
+import { addCalibrationFlags, addLogFlags, addSolveFlags } from "../../src/cli/flags.js";
+import { Entries } from "../../src/stream/entries.js";
 import { openPipeline } from "../../src/stream/pipeline.js";
 import { file } from "../cli/run.js";
 
 export function parseFlags(words: string) {
-  const command = addLogFlags(addSolveFlags(new Command()))
+  const command = addCalibrationFlags(addLogFlags(addSolveFlags(new Command())))
     .exitOverride()
     .configureOutput({ writeErr() {} });
   return command
@@ -27,16 +27,17 @@ export async function solveLog(log, table, words = "", { size = 65_536, ...setti
       const pieces = Array.from({ length: Math.ceil(bytes.length / size) }, (_, i) =>
         bytes.subarray(i * size, (i + 1) * size),
       );
-      return { path: file("", `log_${name}`), bytes: Readable.from(pieces) };
+      return { path: file(bytes, `log_${name}`), bytes: Readable.from(pieces) };
     },
   );
   const [entries, results] = [[], []];
-  for await (const batch of readInputs(inputs, flags, pipeline, warn)) {
+  const source = new Entries(flags, pipeline, warn);
+  for await (const batch of source.read(inputs)) {
     entries.push(...batch);
-    results.push(...pipeline.results(batch));
+    results.push(...pipeline.solve(batch));
   }
   pipeline.flagUse.report(warn);
   const fixes = results.map(({ fix }) => fix);
   const outline = fixes.map(({ id, status, line }) => [id, status, line].filter(Boolean).join(" "));
-  return { entries, results, fixes, notes, outline };
+  return { entries, results, fixes, notes, outline, advice: () => source.advice() };
 }

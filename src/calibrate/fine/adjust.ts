@@ -1,5 +1,5 @@
 // Fits the model to its events. Each round solves the equations, sets outliers aside, and learns the variances anew.
-import { LEAST_NOISE } from "../noise.js";
+import { leastNoise } from "../recording.js";
 import { sum, widening } from "../statistics.js";
 import { type Block, Row, type Unknown } from "./equations.js";
 import { NormalEquations, order } from "./least-squares.js";
@@ -15,6 +15,17 @@ export const FEW = 10;
 const SUSPECTED_WANDER = 1e-14;
 /** The anchors' variance over the noise's, once they are only there to keep the equations regular. */
 const LOOSE = 1e6;
+
+/** If one arrival is all that is left of an event, it may be the echo: the middle one takes its place. */
+function recentre({ hearings }: Event): boolean {
+  if (hearings.length < 3 || hearings.filter(({ excluded }) => !excluded).length > 1) return false;
+  const middle = hearings.toSorted((a, b) => Number(a.row?.residual) - Number(b.row?.residual))[
+    (hearings.length - 1) >> 1
+  ];
+  if (!middle.excluded) return false;
+  for (const hearing of hearings) hearing.excluded = hearing !== middle;
+  return true;
+}
 
 export class Adjustment {
   /** Each sensor's variance for the beacons, and for the other sources. They are one until told apart. */
@@ -39,8 +50,10 @@ export class Adjustment {
   }
 
   noisePool(sigma: number): Pool {
-    const least = (LEAST_NOISE * this.model.crossing) ** 2;
-    const members = this.model.recording.sensors.map((sensor) => new Variance((sensor.sigma ?? sigma) ** 2, least));
+    const least = leastNoise(this.model.recording) ** 2;
+    const members = this.model.recording.sensors.map(
+      (sensor) => new Variance(Math.max((sensor.sigma ?? sigma) ** 2, least), least),
+    );
     return new Pool(members, { robust: true, pull: 8 }, Math.max(sigma ** 2, least));
   }
 
@@ -133,6 +146,10 @@ export class Adjustment {
     let flips = 0;
     const limits = new Map(this.pools.map((pool) => [pool, OUTLIER * Math.sqrt(widening(this.spare(pool)))]));
     for (const event of this.model.events) {
+      if (event.beacon !== undefined && recentre(event)) {
+        flips++;
+        continue;
+      }
       const limit = limits.get(this.noiseOf(event)) as number;
       let worst: Hearing | undefined, best: Hearing | undefined;
       let [most, least] = [limit, limit];

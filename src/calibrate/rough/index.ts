@@ -4,8 +4,7 @@ import type { Warn } from "../../core/usage.js";
 import { Stretch } from "../fine/curve.js";
 import { Unknown } from "../fine/equations.js";
 import type { Event, Hearing } from "../fine/model.js";
-import { LEAST_NOISE } from "../noise.js";
-import { crossingTime, type Recording, since } from "../recording.js";
+import { leastNoise, type Recording, since } from "../recording.js";
 import { median } from "../statistics.js";
 import { inspect } from "./jumps.js";
 import { link, type Links } from "./link.js";
@@ -74,7 +73,7 @@ export function alignRoughly(recording: Recording, keeper: number | undefined, w
   const runs = links.sensors.flatMap(({ runs }) => runs);
   const runOf = new Map(runs.flatMap((run) => run.map(({ ping }) => [ping, run] as const)));
   for (const emission of links.emissions) emission.pings = emission.pings.filter((ping) => runOf.has(ping));
-  const least = LEAST_NOISE * crossingTime(recording);
+  const least = leastNoise(recording);
   const found = links.sensors.map(({ runs }) => runs.map((run) => inspect(run, runOf, least)));
   const spikes = new Set(found.flat().flatMap(({ spikes }) => spikes));
   const shared = ({ emission }: Match): boolean => emission.pings.length > 1;

@@ -1,5 +1,5 @@
 // Tells steps and spikes from noise in a series that should be smooth: the difference between two sensors' times.
-import { median, quantile, widening } from "../statistics.js";
+import { median, widening } from "../statistics.js";
 
 export interface Point {
   /** Its place in the caller's own list. */
@@ -58,8 +58,8 @@ export function shapeOf(points: Point[], least: number): Shape {
     return Math.abs((slopes[k] - median(around)) * gap) / stretch(gap);
   });
   const line = points.length < SHORT ? bestLine(points) : undefined;
-  // A point has the noise of two times, and a change that of four. Three in four lie within 1.15 deviations.
-  const sigma = Math.max(line ? line.deviation / Math.SQRT2 : quantile(changes, 0.75) / 1.15 / 2, least);
+  // A point has the noise of two times, and a change that of four. Half of them lie within 0.675 deviations.
+  const sigma = Math.max(line ? line.deviation / Math.SQRT2 : median(changes) / 0.675 / 2, least);
   const limit = STEP * 2 * sigma * Math.sqrt(widening(gaps.length / 3));
   const runs = [[points[0]]];
   for (const [k, change] of changes.entries()) {

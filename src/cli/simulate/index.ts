@@ -1,26 +1,35 @@
 // `clear-tdoa simulate`: noisy observations of a source, from a layout that need not exist yet.
+import { quote } from "../../core/errors.js";
 import { UsageError } from "../../core/usage.js";
-import { type SensorTable, usableSensors } from "../../formats/sensor-table.js";
+import { readBeacons, type Sensor, type SensorTable, usableSensors } from "../../formats/sensor-table.js";
 import { readTrack } from "../../formats/track.js";
 import { checkOnEarth } from "../../core/input/site.js";
 import type { NoiseFlags, TableFlags } from "../../stream/settings.js";
 import { loadSensorTable, Supplier } from "../../stream/supply.js";
 import { print, warn } from "../terminal.js";
 import { logWriter } from "./log.js";
+import { withBeacons } from "../../simulate/beacons.js";
+import { type FaultOptions, Faults, type Jump } from "../../simulate/faults.js";
 import { type Shot, Simulator, type Waypoint } from "../../simulate/simulator.js";
 
-export interface SimulateFlags extends TableFlags, NoiseFlags {
+export interface SimulateFlags extends TableFlags, NoiseFlags, FaultOptions {
   source?: number[];
   velocity?: number[];
   track?: string;
   count?: number;
   interval?: number;
   heightSigma?: number;
+  beacons?: string;
+  beaconInterval?: number;
+  clockJump?: (Omit<Jump, "sensor"> & { sensor: string })[];
+  ids: boolean;
   seed: number;
   format: "jsonl" | "csv";
 }
 
 const PRINT_LENGTH = 65_536;
+/** Unless told otherwise, a beacon sends once to so many of the source's signals. */
+const BEACON_EVERY = 5;
 
 /** One source, which moves on by its velocity if there is an interval. */
 function* steadyCourse(flags: SimulateFlags, table: SensorTable, simulator: Simulator): Generator<Waypoint> {
@@ -47,7 +56,24 @@ function* repeated(track: Waypoint[], count: number): Generator<Waypoint> {
   }
 }
 
+function faultsOf(flags: SimulateFlags, table: SensorTable, sensors: Sensor[]): Faults {
+  const jumps = flags.clockJump?.map((jump) => {
+    const sensor = sensors.indexOf(table.find(jump.sensor) as Sensor);
+    if (sensor < 0) throw new UsageError(`--clock-jump names ${quote(jump.sensor)}, which is not in ${table.name}`);
+    return { ...jump, sensor };
+  });
+  return new Faults({ ...flags, jumps }, flags.seed);
+}
+
 export async function runSimulate(flags: SimulateFlags): Promise<void> {
+  if ((flags.beacons || !flags.ids) && flags.format !== "csv")
+    throw new UsageError("--beacons and --no-ids are for a log of arrivals: add --format csv");
+  const needsTime = flags.beacons ?? flags.clockDrift ?? flags.clockWander ?? flags.clockJump ?? !flags.ids;
+  if (needsTime && !flags.interval && !flags.track)
+    throw new UsageError(
+      "beacons, clocks that drift and logs without ids need time to pass: give --interval or --track",
+    );
+  if (flags.beaconInterval && !flags.beacons) warn("--beacon-interval has no effect without --beacons");
   const table = (await loadSensorTable(flags, warn)) as SensorTable;
   const sensors = usableSensors(table, warn);
   const site = new Supplier(flags, table).siteOf(sensors, true);
@@ -55,14 +81,18 @@ export async function runSimulate(flags: SimulateFlags): Promise<void> {
   if (!range && !time) throw new UsageError("say how noisy the sensors are with --range-sigma or --time-sigma");
   if ((frequency || (rangeRate && flags.format === "csv")) && !flags.carrier)
     throw new UsageError("Doppler in hertz needs --carrier");
-  const simulator = new Simulator(site, flags.seed, flags.heightSigma);
-  const course = flags.track
+  const simulator = new Simulator(site, flags.seed, flags.heightSigma, faultsOf(flags, table, sensors));
+  let course: Iterable<Waypoint> = flags.track
     ? repeated(await readTrack(flags.track, table, { ...flags, warn }), flags.count ?? 1)
     : steadyCourse(flags, table, simulator);
+  if (flags.beacons) {
+    const beacons = usableSensors(await readBeacons(flags.beacons, table, { ...flags, warn }), warn);
+    course = withBeacons(course, beacons, flags.beaconInterval ?? BEACON_EVERY * (flags.interval ?? 1), flags.seed);
+  }
   const sensorsMove = Boolean((flags.track ?? flags.interval) && site.sensorVelocities?.flat().some(Boolean));
   const write =
     flags.format === "csv"
-      ? logWriter(sensors, sensorsMove)
+      ? logWriter(sensors, sensorsMove, flags.ids)
       : ({ observation }: Shot): string => `${JSON.stringify(observation)}\n`;
   let text = "";
   for (const point of course) {

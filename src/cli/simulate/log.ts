@@ -5,9 +5,9 @@ import { toNanosecondText } from "../../formats/time.js";
 import type { Shot } from "../../simulate/simulator.js";
 
 /** `sensorsMove` adds each sensor's own position to its rows. */
-export function logWriter(sensors: readonly Sensor[], sensorsMove: boolean): (shot: Shot) => string {
+export function logWriter(sensors: readonly Sensor[], sensorsMove: boolean, ids: boolean): (shot: Shot) => string {
   let started = false;
-  return ({ observation, time, delays, shifts }) => {
+  return ({ source, observation, time, delays, shifts }) => {
     const { id, frame, height, truth } = observation;
     const names = (frame === "wgs84" ? ["latitude", "longitude", "height"] : ["x", "y", "z"]).slice(
       0,
@@ -18,13 +18,14 @@ export function logWriter(sensors: readonly Sensor[], sensorsMove: boolean): (sh
     const seconds = Math.floor(time);
     const rows = sensors.map((sensor, i) => {
       const cells: [string, string | number | undefined][] = [
-        ["id", textCell(String(id))],
+        ["id", ids ? textCell(String(id)) : undefined],
         ["sensor", textCell(sensor.id)],
         ["time_ns", toNanosecondText({ seconds, nanoseconds: (time - seconds + delays[i]) * 1e9 })],
         ["frequency_hz", shifts?.[i]],
         ["source_height", height?.value],
         ...(sensorsMove ? named("sensor_", observation.sensors[i]) : []),
         ...named("true_", truth.position),
+        ["source", source && textCell(source)],
       ];
       return cells.filter(([, value]) => value !== undefined);
     });

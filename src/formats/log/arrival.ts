@@ -19,6 +19,8 @@ export interface Arrival extends Instant {
   pair: { other: Sensor; delay: number } | undefined;
   /** Seconds of uncertainty beyond the sensor's own noise. */
   extraSigma: number;
+  /** It has no time because its sensor's clock could not be aligned. */
+  unaligned?: boolean;
   /** Why its event is invalid. */
   problem: string | undefined;
   /** Its place in the stream, which the grouper counts. */

@@ -10,6 +10,8 @@ export interface ClockOptions {
   timeUnit?: number;
   tickRate?: number;
   tickBits?: number;
+  /** The sensors' clocks need not agree, so each comes round by itself. */
+  freeClocks?: boolean;
 }
 
 /** A time column with its unit settled. Ticks are read as if they were nanoseconds, which keeps 64 bits of them. */
@@ -69,6 +71,8 @@ export class Clock {
   /** The sensors so far, for as long as each one's rows stand together. */
   private blocks: Set<string> | undefined = new Set();
   private phases = 0;
+  /** With free clocks: each sensor's last time, in turns. */
+  private readonly ownPhases = new Map<string, number>();
 
   constructor(
     private readonly name: string,
@@ -146,14 +150,17 @@ export class Clock {
   private turns(phase: number, sensor: string): number {
     const { base, blocks } = this;
     if (Number.isNaN(base.firstPhase)) base.firstPhase = phase;
-    let afresh = this.phases === 0;
-    if (blocks && sensor !== this.sensor) {
+    const { freeClocks } = base.options;
+    if (freeClocks) this.phase = this.ownPhases.get(sensor) ?? NaN;
+    let afresh = Number.isNaN(this.phase);
+    if (!freeClocks && blocks && sensor !== this.sensor) {
       if (blocks.has(sensor)) this.blocks = undefined;
       else afresh ||= this.phases > blocks.size;
       blocks.add((this.sensor = sensor));
     }
     const turns = afresh ? Math.round(base.firstPhase - phase) : Math.ceil(this.phase - BACKWARDS - phase);
     this.phase = phase + turns;
+    if (freeClocks) this.ownPhases.set(sensor, this.phase);
     this.phases++;
     return turns;
   }

@@ -1,6 +1,6 @@
 // A log's arrivals, grouped into events and handed on as one entry for each.
 import { quote } from "../../core/errors.js";
-import { UsageError, type Warn } from "../../core/usage.js";
+import type { Warn } from "../../core/usage.js";
 import { openTable } from "../csv/table.js";
 import type { Entry } from "../entry.js";
 import type { Table } from "../table.js";
@@ -28,11 +28,6 @@ export function openTextLog(
   options: LogOptions & { header?: string[] },
 ): Promise<Table> {
   return openTable(texts, name, logKind(name, options), options, options.header);
-}
-
-export function requireNoise({ noiseStated }: Log): void {
-  if (!noiseStated)
-    throw new UsageError("the noise is not stated: give --range-sigma or --time-sigma, or a range_sigma column");
 }
 
 async function* liveEvents(log: Log, grouper: Grouper, { idle, warn }: LogOptions): AsyncGenerator<Event[]> {

@@ -52,7 +52,7 @@ const isCopy = (a: Arrival, b: Arrival): boolean => a.pair?.other === b.pair?.ot
 function usable(arrivals: Arrival[], skipped: Skipped[]): Arrival[] {
   return arrivals.filter((arrival) => {
     const { sensor, pair, frequency } = arrival;
-    if (Number.isNaN(pair?.delay ?? arrival.seconds) && frequency === undefined) return false;
+    if (Number.isNaN(pair?.delay ?? arrival.seconds) && frequency === undefined && !arrival.unaligned) return false;
     const broken = sensor.problem ? sensor : pair?.other.problem ? pair.other : undefined;
     if (broken && !skipped.some((other) => other.sensor === broken.id))
       skipped.push({ sensor: broken.id, reason: broken.problem as string });

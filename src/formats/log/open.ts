@@ -11,7 +11,7 @@ import type { Grouping } from "./grouper.js";
 import { type LayoutOptions, settleLayout } from "./layouts.js";
 import type { LogContext } from "./observation.js";
 import { Extent, SensorFinder, type SensorOptions } from "./sensors.js";
-import { dopplerColumn, states } from "./signal.js";
+import { dopplerColumn } from "./signal.js";
 
 export interface LogOptions extends SensorOptions, LayoutOptions, ClockOptions {
   height?: number;
@@ -30,7 +30,6 @@ export interface Log {
   grouping: Grouping;
   context: LogContext;
   timebase: Timebase;
-  noiseStated: boolean;
   /** What tells its events apart. */
   groupedBy: "row" | "id" | "time";
 }
@@ -77,7 +76,7 @@ export function openLog(tables: readonly Table[], options: LogOptions): Log {
     const groupedBy: Log["groupedBy"] = whole ? "row" : table.columns.id ? "id" : "time";
     const { frame, dimension } = sensors;
     const form = { frame, dimension, groupedBy, isPairs: layout === "pairs", inRates: doppler?.role === "rate_diff" };
-    return { form, noiseStated: states(signal, sigmas, "range", "time"), batches: mapped(table.batches(), adapter) };
+    return { form, batches: mapped(table.batches(), adapter) };
   });
   const [{ form }] = files;
   const odd = files.findIndex((file) => JSON.stringify(file.form) !== JSON.stringify(form));
@@ -105,7 +104,6 @@ export function openLog(tables: readonly Table[], options: LogOptions): Log {
       echoes: 0,
     },
     timebase,
-    noiseStated: files.every(({ noiseStated }) => noiseStated),
     groupedBy,
   };
 }

@@ -58,7 +58,8 @@ function adjust(
   }
   for (const edge of edges) {
     const residual = values[nodes.indexOf(edge.to)] - values[nodes.indexOf(edge.from)] - edge.value;
-    misclosure.cost += residual ** 2 / variance(edge) || 0;
+    if (variance(edge)) misclosure.cost += residual ** 2 / variance(edge);
+    else misclosure.squares += residual ** 2 / 2;
   }
   misclosure.loops += edges.length - nodes.length + 1;
   return values;
@@ -76,7 +77,7 @@ export function joinPairs(
     rows
       .map((row) => ({ from: row.pair?.other as Sensor, to: row.sensor, value: valueOf(row) ?? NaN }))
       .filter(({ from, to, value }) => from !== to && !Number.isNaN(value));
-  const misclosure = { cost: 0, loops: 0 };
+  const misclosure = { cost: 0, squares: 0, loops: 0 };
   const rangeEdges = edgesOf(({ pair }) => pair && pair.delay * speed);
   const [nodes = [], ...apart] = linked(rangeEdges);
   if (nodes.length === 0) return { arrivals: [], misclosure };
@@ -86,7 +87,10 @@ export function joinPairs(
   const [moving = []] = linked(rateEdges);
   const scale = inHertz ? (signal.carrier as number) / speed : 1;
   const rateSigma = (sensor: Sensor): number => (rateSigmaOf(sensor, signal) ?? NaN) * scale;
-  const rates = moving.length ? adjust(moving, rateEdges, rateSigma, misclosure) : [];
+  // Frequencies whose noise is not stated are not judged by their loops.
+  const rates = moving.length
+    ? adjust(moving, rateEdges, rateSigma, rateSigma(moving[0]) ? misclosure : { ...misclosure })
+    : [];
   const arrivals = nodes.map((sensor, i) => ({
     ...rows[0],
     seconds: 0,

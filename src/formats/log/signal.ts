@@ -6,10 +6,10 @@ import type { SigmaKey } from "../sensor-state.js";
 import { type Column, firstCells, type Table } from "../table.js";
 
 /** Whether the flags, or one of the columns of sigmas, state any of these. */
-export const states = ({ sigmas }: Signal, columns: readonly SigmaKey[], ...keys: SigmaKey[]): boolean =>
+const states = ({ sigmas }: Signal, columns: readonly SigmaKey[], ...keys: SigmaKey[]): boolean =>
   keys.some((key) => sigmas[key] ?? columns.includes(key));
 
-/** The column of Doppler measurements, if they are to be used. Throws `UsageError` for half of what they need. */
+/** The column of Doppler measurements, if they are to be used. Throws `UsageError` for a sigma without a carrier. */
 export function dopplerColumn(
   log: Table,
   signal: Signal,
@@ -25,12 +25,9 @@ export function dopplerColumn(
     return undefined;
   }
   const lacksCarrier = !signal.carrier && (column !== rate || states(signal, sigmas, "frequency"));
-  if (hasSigma && !lacksCarrier) return column;
-  const needs = [lacksCarrier && "--carrier", !hasSigma && "--frequency-sigma or --rate-sigma"]
-    .filter(Boolean)
-    .join(" and ");
+  if (!lacksCarrier) return column;
   const name = `${quote(column.header)} in ${log.name}`;
-  if (hasSigma || signal.carrier) throw new UsageError(`${name} needs ${needs}; --column ${column.role}= ignores it`);
-  if (firstCells(log, column).length) warn?.(`${name} is ignored, so the fixes have no velocity. It needs ${needs}`);
+  if (hasSigma) throw new UsageError(`${name} needs --carrier; --column ${column.role}= ignores it`);
+  if (firstCells(log, column).length) warn?.(`${name} is ignored, so the fixes have no velocity. It needs --carrier`);
   return undefined;
 }
