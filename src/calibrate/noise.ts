@@ -149,7 +149,7 @@ function scaled(sample: Sample, keys: readonly (keyof Noise)[], factor: number):
 }
 
 /** By what the deviations that these sound observations state must be multiplied to fit: each `sigma` is that factor. */
-export function checkNoise(samples: readonly Sample[]): Omit<FoundNoise, "size"> {
+export function checkNoise(samples: readonly Sample[]): FoundNoise {
   const ranged = (sample: Sample, factor: number): Sample => scaled(sample, ["range", "time", "rangeDiff"], factor);
   const still = samples.map(withoutDoppler);
   const range = findSigma(1, LEAST_NOISE, (factor) =>
@@ -162,5 +162,5 @@ export function checkNoise(samples: readonly Sample[]): Omit<FoundNoise, "size">
   const rangeRate = findRateNoise(1, (factor) =>
     moving.map((sample) => scaled(sample, ["rangeRate", "frequency", "rangeRateDiff"], factor)),
   );
-  return { range, rangeRate };
+  return { range, rangeRate, size: median(samples.flatMap(widthOf)) };
 }

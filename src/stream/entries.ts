@@ -24,7 +24,7 @@ export class Entries {
         inputs.map(({ path }) => ({ path, bytes: readBytes(path, stop) })),
         () => {},
       );
-    const finder = new NoiseFinder(this.warn);
+    const finder = new NoiseFinder(this.pipeline.plausibility, this.warn);
     for await (const entries of finder.supply(this.prepared(inputs, this.warn), repeatable ? again : undefined)) {
       this.check.add(entries);
       yield entries;

@@ -57,6 +57,8 @@ async function open(
   { table, projection }: Pipeline,
   warn: Warn,
 ): Promise<Opened> {
+  const freeClocks = Boolean(flags.beacons ?? flags.fit?.includes("offsets"));
+  if (flags.keeper !== undefined && !freeClocks) warn("--keeper has no effect without --beacons or --fit offsets");
   const files = [];
   for (const { path, bytes } of inputs) {
     const texts = decodeText(bytes, nameOf(path), { ...flags, warn });
@@ -71,7 +73,6 @@ async function open(
   if (records.length)
     throw new UsageError(`${logs[0].name} is a CSV log and ${records[0].name} is not: solve them apart`);
   const { openLog, openTextLog } = await import("../formats/log/index.js");
-  const freeClocks = Boolean(flags.beacons ?? flags.fit?.includes("offsets"));
   const options = { ...flags, table, projection, freeClocks, signal: signalOf(flags), warn };
   const tables = [];
   for (const { name, texts } of logs) tables.push(await openTextLog(texts, name, options));
@@ -110,7 +111,6 @@ export async function* readInputs(
     pipeline.flagUse.take("speed", "rangeSigma", "timeSigma");
     return yield* (await readCalibrated(inputs, flags, pipeline, warn)).entries();
   }
-  if (flags.keeper !== undefined) warn("--keeper has no effect without --beacons or --fit offsets");
   const opened = await open(inputs, flags, pipeline, warn);
   if ("records" in opened) {
     for (const key of LOG_FLAGS) if (flags[key]) warn(`${flagOf(key)} has no effect: the input is not a CSV log`);

@@ -5,7 +5,7 @@ import { SPEED_OF_LIGHT } from "../core/input/site.js";
 import type { Sigma } from "../core/types.js";
 import { rounded } from "../draw/numbers.js";
 import type { Entry } from "../formats/entry.js";
-import { counted } from "./noise-words.js";
+import { ABSURD, counted } from "./noise-words.js";
 import { Sampler } from "./sampler.js";
 import { isDraft } from "./supply.js";
 
@@ -25,7 +25,12 @@ const FLAGS = {
   },
 } as const;
 
-function advise({ sigma: factor, freedom, events }: Estimate, kind: keyof typeof FLAGS, samples: Sample[]): string[] {
+function advise(
+  { sigma: factor, freedom, events }: Estimate,
+  kind: keyof typeof FLAGS,
+  samples: Sample[],
+  size = Infinity,
+): string[] {
   if (freedom < LEAST_FREEDOM || factor < EXACT || (factor > 1 / FAR && factor < FAR)) return [];
   const stated = Object.entries(FLAGS[kind]).map(([key, [flag, unit]]) => {
     const values = samples.flatMap(({ noise }) => (noise as Record<string, Sigma | undefined>)[key] ?? []);
@@ -34,6 +39,8 @@ function advise({ sigma: factor, freedom, events }: Estimate, kind: keyof typeof
   const { flag, value } = stated.reduce((a, b) => (b.count > a.count ? b : a));
   const fitting = Number((value * factor).toPrecision(2));
   const speed = samples[0].propagationSpeed ?? SPEED_OF_LIGHT;
+  // Such a misfit has another cause than noise.
+  if (fitting * (flag === "--time-sigma" ? speed : 1) > ABSURD * size) return [];
   const other = flag === "--range-sigma" ? ` (--time-sigma ${Number((fitting / speed).toPrecision(2))})` : "";
   const how = factor > 1 ? `${rounded(factor, 2)} times too small` : `${rounded(1 / factor, 2)} times too large`;
   return [
@@ -42,21 +49,22 @@ function advise({ sigma: factor, freedom, events }: Estimate, kind: keyof typeof
 }
 
 export class NoiseCheck {
-  private readonly sampler = new Sampler<Entry>(SAMPLE);
+  private readonly sampler = new Sampler<Sample>(SAMPLE);
 
   /** The entries are prepared ones. */
   add(entries: readonly Entry[]): void {
-    for (const entry of entries) if (!entry.fix && !entry.noiseFound) this.sampler.add(entry);
+    for (const { observation, fix, noiseFound } of entries) {
+      const noise = !fix && !noiseFound && isDraft(observation) && observation.noise;
+      if (isDraft(noise) && !noise.covariance) this.sampler.add(observation as Sample);
+    }
   }
 
   /** Lines that give the noise that would fit, where the stated one is far from it. */
   advice(): string[] {
-    const samples = this.sampler.items
-      .flatMap(({ observation }) => (isDraft(observation) && isDraft(observation.noise) ? [observation as Sample] : []))
-      .filter((sample) => spareOf(sample) > 0 && !sample.noise?.covariance);
-    const { range, rangeRate } = checkNoise(samples);
+    const samples = this.sampler.items.filter((sample) => spareOf(sample) > 0);
+    const { range, rangeRate, size } = checkNoise(samples);
     return [
-      ...(range ? advise(range, "range", samples) : []),
+      ...(range ? advise(range, "range", samples, size) : []),
       ...(rangeRate ? advise(rangeRate, "rangeRate", samples.filter(hasDoppler)) : []),
     ];
   }

@@ -9,7 +9,7 @@ const ASK =
 const CHECK =
   "Check --speed, the times' unit, the sign of differences, and whether the clocks need --beacons or --fit offsets";
 /** Shares of the layout's width. Noise beyond the first is suspect, and beyond the second it is no noise at all. */
-const [SUSPECT, ABSURD] = [0.02, 0.3];
+export const [SUSPECT, ABSURD] = [0.02, 0.3];
 
 export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
 

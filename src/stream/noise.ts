@@ -38,7 +38,11 @@ export class NoiseFinder {
   /** How many events it was last found from. */
   private used = -1;
 
-  constructor(private readonly warn: Warn) {}
+  /** `records` knows what the times of JSON records are rounded to. */
+  constructor(
+    private readonly records: { step: number },
+    private readonly warn: Warn,
+  ) {}
 
   /** The entries are prepared ones. `again` reads them all once more, where that can be done. Throws `UsageError`. */
   async *supply(batches: AsyncIterable<Entry[]>, again?: () => AsyncIterable<Entry[]>): AsyncGenerator<Entry[]> {
@@ -89,9 +93,9 @@ export class NoiseFinder {
     const samples = items.map(({ observation }) => observation as Sample);
     const { range, rangeRate, size } = (this.found = estimateNoise(samples));
     const speed = samples[0]?.propagationSpeed ?? SPEED_OF_LIGHT;
+    const { step } = items.at(-1)?.heard ?? this.records;
     // Times that are rounded can agree better than they are known.
-    if (range)
-      range.sigma = Math.max(range.sigma, ((items[items.length - 1].heard?.step ?? 0) * speed) / Math.sqrt(12));
+    if (range) range.sigma = Math.max(range.sigma, (step * speed) / Math.sqrt(12));
     this.used = count;
     this.problem = noiseProblem(range, size);
     const isStuck = (entry: Entry): boolean =>

@@ -38,7 +38,7 @@ function attempt(entry: Entry, step: (entry: Entry) => Entry): Entry {
 export class Pipeline {
   private readonly solver: Solver;
   private readonly supplier: Supplier;
-  private readonly plausibility = new Plausibility();
+  readonly plausibility = new Plausibility();
   private readonly keys: KeyCheck;
   readonly flagUse: FlagUse;
 

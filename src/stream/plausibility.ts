@@ -59,8 +59,13 @@ export class Plausibility {
     }
   }
 
+  /** The seconds that the times of the JSON records so far are rounded to. */
+  get step(): number {
+    return this.times.step;
+  }
+
   /** Why an observation must not be solved. `step` is what a log's times are rounded to. */
-  doubt(observation: Partial<Observation>, step = this.times.step): string | undefined {
+  doubt(observation: Partial<Observation>, step = this.step): string | undefined {
     const { noise, propagationSpeed, arrivalTimesNs, timeDiffs } = observation;
     const speed = Number(propagationSpeed ?? SPEED_OF_LIGHT);
     if (!(speed > 0)) return undefined;

@@ -98,6 +98,11 @@ describe("--beacons", () => {
     if (ids) expect(fixes[0].skipped).toEqual([{ sensor: "s3", reason: "it heard no beacon" }]);
   });
 
+  it("names a beacon that nobody heard", async () => {
+    const { notes } = await solve(made, "", logOf(made).replaceAll("\nb1", "\nb9"));
+    expect(notes).toContainEqual(expect.stringMatching(/no arrival from \["b1"\]/));
+  });
+
   it("loses only the event of a bad row", async () => {
     const made = scene({ ...SHORT, ids: true });
     const { fixes } = await solve(
@@ -218,6 +223,13 @@ describe("noise", () => {
     ]);
   });
 
+  it("is no less than the times are rounded to", async () => {
+    const record = { sensors: LAKE.sensors, arrivalTimesNs: Array(6).fill("1700000000000000000") };
+    expect((await solveLog(JSON.stringify(record))).fixes).toMatchObject([
+      { message: expect.stringMatching(/fit no position/) },
+    ]);
+  });
+
   it("does not hide a wrong speed", async () => {
     await expect(solve(made, "--speed 299792458 --window 1")).rejects.toThrow(/fit no position.*--speed/);
     expect((await solve(made, "--speed 600")).notes.join()).toMatch(/That is much.*--speed/);
@@ -227,6 +239,7 @@ describe("noise", () => {
     ["--time-sigma 0.1ms", /3(\.1)? times too small.*--time-sigma 0\.000(29|3|31) would fit/],
     ["--range-sigma 4", /times too large.*--range-sigma 0\.4[3-7] /],
     ["--time-sigma 0.4ms", /^$/],
+    ["--time-sigma 0.1us --speed 299792458 --window 1", /^$/],
     ["", /^$/],
   ])("that would fit is given if `%s` is far from it", async (words, advice) => {
     expect((await solve(made, words)).advice().join()).toMatch(advice);
@@ -260,8 +273,8 @@ describe("calibrate", () => {
   });
 
   it("overwrites no input, and nothing at all if it fails", () => {
-    symlinkSync(sensors, `${sensors}.link`);
-    expect(calibrate("-o", `${sensors}.link`)).toMatchObject({
+    symlinkSync(sensors, `${sensors}.link.csv`);
+    expect(calibrate("-o", `${sensors}.link.csv`)).toMatchObject({
       status: 2,
       stderr: expect.stringMatching(/one of this command's inputs/),
     });

@@ -144,5 +144,5 @@ export class CalibratedLog {
 /** Reads the log to its end. Throws `UsageError`. */
 export async function calibrateLog(log: Log, options: Options, pipeline: Pipeline): Promise<CalibratedLog> {
   const beacons = options.beacons === undefined ? undefined : await readBeacons(options.beacons, log.context, options);
-  return new CalibratedLog(log, await readWholeLog(log, options.table, beacons), options, pipeline);
+  return new CalibratedLog(log, await readWholeLog(log, options, beacons), options, pipeline);
 }

@@ -5,7 +5,7 @@ import { toEcef } from "../../core/geodesy.js";
 import { UsageError } from "../../core/usage.js";
 import { rangeSigmaOf, speedOf } from "../../formats/layout.js";
 import { type Arrival, isTimed } from "../../formats/log/arrival.js";
-import type { Log } from "../../formats/log/open.js";
+import type { Log, LogOptions } from "../../formats/log/open.js";
 import { isSameSensor } from "../../formats/log/sensors.js";
 import { type Sensor, type SensorTable, usableSensors } from "../../formats/sensor-table.js";
 import { Interrupted } from "../../formats/text.js";
@@ -45,7 +45,11 @@ function sensorsOf(rows: Arrival[], table: SensorTable | undefined): Sensor[] {
 }
 
 /** Throws `UsageError`. */
-export async function readWholeLog(log: Log, table?: SensorTable, beaconTable?: SensorTable): Promise<WholeLog> {
+export async function readWholeLog(
+  log: Log,
+  { table, warn }: LogOptions,
+  beaconTable?: SensorTable,
+): Promise<WholeLog> {
   const { signal, frame } = log.context;
   const all = await readAll(log);
   const isSound = (row: Arrival): boolean => !row.problem && !row.sensor.problem && (isTimed(row) || Boolean(row.pair));
@@ -77,6 +81,10 @@ export async function readWholeLog(log: Log, table?: SensorTable, beaconTable?: 
       `the log names none of the beacons in ${beaconTable.name}, ${hint}. --column source=HEADER names the column`,
     );
   }
+  const silent = beaconTable?.sensors
+    .filter(({ id }) => !beacons.has(beaconTable.find(id) as Sensor))
+    .map(({ id }) => id);
+  if (silent?.length) warn?.(`the log has no arrival from ${quote(silent)} in ${beaconTable?.name}`);
   const place = ({ id, position = [], sigmas }: Sensor): plain.Place => ({
     name: id,
     position: frame === "wgs84" ? toEcef([...position]) : position,
