@@ -1,8 +1,8 @@
 // The loop over a job's rows: the closed form for all, then the second pass for those that need it, gathered so
 // that they too fill the lanes.
 import { Cause, Field, Flag } from "./abi";
-import { copy } from "./algebra";
-import { isOnlyRegion, isSettled } from "./certainty";
+import { copy } from "./math/algebra";
+import { isOnlyRegion, isSettled } from "./search/certainty";
 import {
   chooseRoot,
   judgeClosedForm,
@@ -12,23 +12,23 @@ import {
   solveMinimal,
   takeStep,
   weighRival,
-} from "./closed-form";
-import { isOutside } from "./constraints";
-import { isMinimal, solveRanges, solveRates } from "./first-pass";
+} from "./closed-form/stage-two";
+import { isOutside } from "./model/constraints";
+import { isMinimal, solveRanges, solveRates } from "./closed-form/first-pass";
 import { openWork, readRows } from "./input";
-import { field, flagged } from "./job";
+import { field, flagged } from "./model/job";
 import { all, any, bits, both, either, HUGE, lane, LANES, Mask, NEVER, not, ZERO } from "./lane/index";
-import { look } from "./likelihood";
-import { QUEUE, QUEUE_ROWS, WORKSPACES } from "./memory";
-import { Culprits, findOutliers } from "./outliers";
+import { look } from "./model/likelihood";
+import { QUEUE, QUEUE_ROWS, WORKSPACES } from "./model/memory";
+import { Culprits, findOutliers } from "./search/outliers";
 import { writeCause, writeRows } from "./output";
-import { formResolvent, solveResolvent, splitQuartic } from "./quartic";
-import { search } from "./search";
-import { DOPPLER, S } from "./shape";
-import { finishRoots, formNormal, formQuartic, solveNormal } from "./stage-one";
-import { solveStep } from "./stage-two";
-import { judgeSearch } from "./verdict";
-import { Solution, Work } from "./workspace";
+import { formResolvent, solveResolvent, splitQuartic } from "./math/quartic";
+import { search } from "./search/search";
+import { DOPPLER, S } from "./model/shape";
+import { finishRoots, formNormal, formQuartic, solveNormal } from "./closed-form/stage-one";
+import { solveStep } from "./model/step";
+import { judgeSearch } from "./search/verdict";
+import { Solution, Work } from "./model/work";
 
 /**
  * Most steps are one long chain of dependent divisions and roots. Running each step over several workspaces in turn

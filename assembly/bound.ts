@@ -1,14 +1,14 @@
 // The Cramér–Rao bound (43) at given states.
 import { Field } from "./abi";
-import { flattenCovariance, holdHeight } from "./constraints";
-import { visit } from "./covariance";
+import { flattenCovariance, holdHeight } from "./model/constraints";
+import { visit } from "./model/covariance";
 import { openWork, readRows } from "./input";
-import { field, packed } from "./job";
+import { field, packed } from "./model/job";
 import { both, gather, HUGE, lane, LANES, pick, rolled, ZERO } from "./lane/index";
-import { WORKSPACES } from "./memory";
+import { WORKSPACES } from "./model/memory";
 import { writeCovariance } from "./output";
-import { N, RIGHT, S, WIDTH } from "./shape";
-import { invertSystem } from "./stage-two";
+import { N, RIGHT, S, WIDTH } from "./model/shape";
+import { invertSystem } from "./model/step";
 
 export function boundRows(): void {
   const w = openWork(WORKSPACES);

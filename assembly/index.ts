@@ -2,10 +2,10 @@
 import { ABI_VERSION, Field, Outcome } from "./abi";
 import { solveRows } from "./batch";
 import { boundRows } from "./bound";
-import { field, openJob } from "./job";
+import { field, openJob } from "./model/job";
 import { LANES } from "./lane/index";
-import { ARENA } from "./memory";
-import { forShape } from "./shape";
+import { ARENA } from "./model/memory";
+import { forShape } from "./model/shape";
 
 export function version(): i32 {
   return ABI_VERSION;

@@ -1,7 +1,7 @@
 // Reads one row into each lane. What all rows of a job share is read, and worked on, only once.
 import { Cause, Field, MAX_SENSORS, Prior, Sigma } from "./abi";
-import { prepareLayout } from "./first-pass";
-import { field, packed, strided } from "./job";
+import { prepareLayout } from "./closed-form/first-pass";
+import { field, packed, strided } from "./model/job";
 import {
   all,
   ALWAYS,
@@ -26,11 +26,11 @@ import {
   square,
   ZERO,
 } from "./lane/index";
-import { costThreshold } from "./limits";
-import { DROPPED } from "./memory";
-import { weigh } from "./noise";
-import { DOPPLER, N } from "./shape";
-import { sensorAt, sensorIndex, Work } from "./workspace";
+import { costThreshold } from "./model/limits";
+import { DROPPED } from "./model/memory";
+import { weigh } from "./model/noise";
+import { DOPPLER, N } from "./model/shape";
+import { sensorAt, sensorIndex, Work } from "./model/work";
 
 export function openWork(address: usize): Work {
   const w = changetype<Work>(address);

@@ -1,9 +1,9 @@
 // Writes the lanes' results to their rows. Whatever does not exist is NaN.
 import { Cause, Field, MAX_ALTERNATIVES, Status } from "./abi";
-import { dot } from "./algebra";
-import { covarianceAt, widenCovariance } from "./covariance";
+import { dot } from "./math/algebra";
+import { covarianceAt, widenCovariance } from "./model/covariance";
 import { droppedIn } from "./input";
-import { field, packed } from "./job";
+import { field, packed } from "./model/job";
 import {
   any,
   both,
@@ -21,9 +21,9 @@ import {
   scatter,
   ZERO,
 } from "./lane/index";
-import { RIVAL_GAP } from "./limits";
-import { DOPPLER, N, S, WIDTH } from "./shape";
-import { solutionAt, Work } from "./workspace";
+import { RIVAL_GAP } from "./model/limits";
+import { DOPPLER, N, S, WIDTH } from "./model/shape";
+import { solutionAt, Work } from "./model/work";
 
 /** The doubles of one alternative: state, cost, covariance. */
 const ALTERNATIVE = S + 1 + S * S;

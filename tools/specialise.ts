@@ -7,7 +7,7 @@ import { Expander, isMacro, type Scope } from "./expand.js";
 
 export type Target = "simd" | "scalar";
 
-const SHAPE_FILE = join("assembly", "shape.ts");
+const SHAPE_FILE = join("assembly", "model", "shape.ts");
 const SHAPES = [2, 3].flatMap((N) => [false, true].map((DOPPLER) => ({ N, DOPPLER, name: `Shape${N}${DOPPLER}` })));
 
 interface Unit {

@@ -1,7 +1,7 @@
 // An AssemblyScript entry that exposes the kernel's quartic solver to its test.
 import { lane, part } from "../../assembly/lane/index";
-import { WORKSPACES } from "../../assembly/memory";
-import { Quartic, solveQuartic } from "../../assembly/quartic";
+import { WORKSPACES } from "../../assembly/model/memory";
+import { Quartic, solveQuartic } from "../../assembly/math/quartic";
 
 export function solve(a: f64, b: f64, c: f64, d: f64): void {
   const q = changetype<Quartic>(WORKSPACES);

@@ -46,7 +46,7 @@ describe.each(["simd", "scalar"])("the %s quartic solver", (target) => {
     return Math.min(...orders(found).map((order) => Math.max(...order.map((x, k) => gap(x, roots[k]) / allowed[k]))));
   }
 
-  // Coefficients past 1e150 are out of the solver's range; assembly/quartic.ts says why they cannot arise.
+  // Coefficients past 1e150 are out of the solver's range; assembly/math/quartic.ts says why they cannot arise.
   test.each(CASES.filter((c) => Math.max(...c.coefficients.map(Math.abs)) < 1e150))(
     "solves hard case $case to rounding",
     (c) => {

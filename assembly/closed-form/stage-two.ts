@@ -1,6 +1,6 @@
 // The paper's estimator from the roots on: the choice by likelihood (Remark 1), stage 2, and the verdict.
-import { Cause } from "./abi";
-import { copy, dot } from "./algebra";
+import { Cause } from "../abi";
+import { copy, dot } from "../math/algebra";
 import { FLAT_CONDITION, followLine } from "./first-pass";
 import {
   all,
@@ -21,13 +21,13 @@ import {
   rolled,
   square,
   ZERO,
-} from "./lane/index";
-import { linearise, look, reweigh } from "./likelihood";
-import { KEPT_PROMISE, NO_COST, RIVAL_GAP } from "./limits";
-import { N, S } from "./shape";
+} from "../lane/index";
+import { linearise, look, reweigh } from "../model/likelihood";
+import { KEPT_PROMISE, NO_COST, RIVAL_GAP } from "../model/limits";
+import { N, S } from "../model/shape";
 import { followRoot } from "./stage-one";
-import { damp, solveStep } from "./stage-two";
-import { assign, Solution, solutionAt, SLOTS, Work } from "./workspace";
+import { damp, solveStep } from "../model/step";
+import { assign, Solution, solutionAt, SLOTS, Work } from "../model/work";
 
 /** A root that costs this much more than another is not brought near it by stage 2. */
 const OUT_OF_REACH: Lane = lane(1000.0);

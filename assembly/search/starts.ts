@@ -1,12 +1,12 @@
 // Starting points for the second pass, all in closed form: every root for both choices of free pair, complex ones as
 // real part ± imaginary part, and with a known height on the Earth the roots on a sphere that fits it there.
-import { EARTH_RADIUS, Flag } from "./abi";
-import { copy, dot, eliminate, invert, multiply, normalise, trace } from "./algebra";
-import { SHARP_CONDITION } from "./closed-form";
-import { confine } from "./constraints";
-import { findMajorAxis } from "./covariance";
-import { FLAT_CONDITION, solveRanges, solveRates, THIN_CONDITION } from "./first-pass";
-import { flagged } from "./job";
+import { EARTH_RADIUS, Flag } from "../abi";
+import { copy, dot, eliminate, invert, multiply, normalise, trace } from "../math/algebra";
+import { SHARP_CONDITION } from "../closed-form/stage-two";
+import { confine } from "../model/constraints";
+import { findMajorAxis } from "../model/covariance";
+import { FLAT_CONDITION, solveRanges, solveRates, THIN_CONDITION } from "../closed-form/first-pass";
+import { flagged } from "../model/job";
 import {
   all,
   any,
@@ -29,15 +29,15 @@ import {
   timesSign,
   TWO,
   ZERO,
-} from "./lane/index";
-import { look, measureAltitude } from "./likelihood";
-import { RIVAL_GAP } from "./limits";
-import { CANDIDATES } from "./memory";
-import { solveQuartic } from "./quartic";
-import { DOPPLER, N, RIGHT, S, WIDTH } from "./shape";
-import { addVertical, finishRoots, followRoot, formNormal, formQuartic, solveNormal } from "./stage-one";
+} from "../lane/index";
+import { look, measureAltitude } from "../model/likelihood";
+import { RIVAL_GAP } from "../model/limits";
+import { CANDIDATES } from "../model/memory";
+import { solveQuartic } from "../math/quartic";
+import { DOPPLER, N, RIGHT, S, WIDTH } from "../model/shape";
+import { addVertical, finishRoots, followRoot, formNormal, formQuartic, solveNormal } from "../closed-form/stage-one";
 import { fitVelocity } from "./velocity";
-import { Solution, solutionAt, Work } from "./workspace";
+import { Solution, solutionAt, Work } from "../model/work";
 
 let startCount = 0;
 

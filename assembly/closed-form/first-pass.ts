@@ -1,8 +1,8 @@
 // The first weighting pass, (8) to (22) with W = Q⁻¹ on the range differences alone. The position is then a line in v,
 // the distance from the anchor, whose regressor depends only on the layout, and the quartic is a quadratic.
 // With N+1 sensors weights do not matter and this is the whole solution; with more it supplies the weights.
-import { Field } from "./abi";
-import { dot, eliminate, invert, multiply, trace } from "./algebra";
+import { Field } from "../abi";
+import { dot, eliminate, invert, multiply, trace } from "../math/algebra";
 import {
   both,
   either,
@@ -22,12 +22,12 @@ import {
   square,
   TWO,
   ZERO,
-} from "./lane/index";
-import { field } from "./job";
-import { finishWhitening, whiten } from "./noise";
-import { solveQuadratic } from "./quartic";
-import { DOPPLER, FREE, N, RIGHT } from "./shape";
-import { Work } from "./workspace";
+} from "../lane/index";
+import { field } from "../model/job";
+import { finishWhitening, whiten } from "../model/noise";
+import { solveQuadratic } from "../math/quartic";
+import { DOPPLER, FREE, N, RIGHT } from "../model/shape";
+import { Work } from "../model/work";
 
 /** Past this condition of the normal matrix, the sensors are in one plane (or line) as far as doubles can tell. */
 export const FLAT_CONDITION: Lane = lane(1e13);

@@ -1,5 +1,5 @@
 // The statistical thresholds behind the statuses.
-import { lane, Lane, most, ONE, root } from "./lane/index";
+import { lane, Lane, most, ONE, root } from "../lane/index";
 
 /** Another solution counts if its cost is within this of the best. The truth then escapes with odds under Φ(−4) = 3e-5. */
 export const RIVAL_GAP: Lane = lane(16.0);

@@ -1,5 +1,5 @@
 // The job being solved, and the addresses of its rows.
-import { Field, Flag, MAX_ALTERNATIVES, MAX_SENSORS, Outcome, Prior, Sigma } from "./abi";
+import { Field, Flag, MAX_ALTERNATIVES, MAX_SENSORS, Outcome, Prior, Sigma } from "../abi";
 import { ARENA } from "./memory";
 
 let job: usize = 0;

@@ -1,7 +1,7 @@
 // The verdict on what the second pass found.
-import { Cause, EARTH_FLATTENING, EARTH_RADIUS, Flag } from "./abi";
-import { dot, trace } from "./algebra";
-import { visit } from "./covariance";
+import { Cause, EARTH_FLATTENING, EARTH_RADIUS, Flag } from "../abi";
+import { dot, trace } from "../math/algebra";
+import { visit } from "../model/covariance";
 import {
   any,
   both,
@@ -21,14 +21,14 @@ import {
   square,
   TWO,
   ZERO,
-} from "./lane/index";
-import { THIN_CONDITION } from "./first-pass";
-import { flagged } from "./job";
-import { NO_COST, RIVAL_GAP } from "./limits";
+} from "../lane/index";
+import { THIN_CONDITION } from "../closed-form/first-pass";
+import { flagged } from "../model/job";
+import { NO_COST, RIVAL_GAP } from "../model/limits";
 import { isLoose, separation, sortSolutions } from "./minima";
-import { DOPPLER, N, S } from "./shape";
+import { DOPPLER, N, S } from "../model/shape";
 import { COVER, farPoint, followValley, UNBOUNDED } from "./valley";
-import { assign, reach, SLOTS, Solution, solutionAt, Work } from "./workspace";
+import { assign, reach, SLOTS, Solution, solutionAt, Work } from "../model/work";
 
 /** The model is as good as linear while the deviation is under this share of the nearest range. */
 const LINEAR: Lane = lane(0.05);

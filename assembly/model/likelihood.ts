@@ -1,6 +1,6 @@
 // The measurement model (1) and (3) at the current state: the cost (7), and the Fisher information (43) to (45)
 // with the reference sensor's term, which (45) lacks.
-import { copy, dot } from "./algebra";
+import { copy, dot } from "../math/algebra";
 import { heightOf } from "./earth";
 import {
   any,
@@ -19,10 +19,10 @@ import {
   root,
   square,
   ZERO,
-} from "./lane/index";
+} from "../lane/index";
 import { finishWhitening, sumNormal, turning, weigh, whiten } from "./noise";
 import { DOPPLER, N, RIGHT, S, WIDTH } from "./shape";
-import { Sensor, Work } from "./workspace";
+import { Sensor, Work } from "./work";
 
 /** Stores the view from one sensor and returns the range. @expand */
 function view(state: Lanes, blur: Lane, s: Sensor): Lane {

@@ -1,7 +1,7 @@
 // The second pass: descends from each start that no minimum found so far accounts for,
 // with further starts where the outcome gives reason for doubt.
-import { copy, trace } from "./algebra";
-import { findNearest } from "./constraints";
+import { copy, trace } from "../math/algebra";
+import { findNearest } from "../model/constraints";
 import {
   any,
   both,
@@ -24,12 +24,12 @@ import {
   square,
   TWO,
   ZERO,
-} from "./lane/index";
-import { RIVAL_GAP } from "./limits";
+} from "../lane/index";
+import { RIVAL_GAP } from "../model/limits";
 import { isLoose, isSharp, neighbours, record, separation } from "./minima";
-import { FLAT_CONDITION, THIN_CONDITION } from "./first-pass";
-import { refine } from "./refine";
-import { DOPPLER, N } from "./shape";
+import { FLAT_CONDITION, THIN_CONDITION } from "../closed-form/first-pass";
+import { refine } from "./descent";
+import { DOPPLER, N } from "../model/shape";
 import {
   addClosedFormStarts,
   addLineRoots,
@@ -39,7 +39,7 @@ import {
   goAlongLine,
   startsEnd,
 } from "./starts";
-import { assign, SLOTS, solutionAt, Work } from "./workspace";
+import { assign, SLOTS, solutionAt, Work } from "../model/work";
 
 /** A start whose ranges alone cost this many times what a rival may cost in all next to never leads to one. */
 const REMOTE: Lane = lane(6.0);

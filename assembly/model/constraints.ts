@@ -1,6 +1,6 @@
 // The known height and the bounds. A state is always moved back inside them, and a step that would leave them
 // is taken along them instead: projected Gauss–Newton.
-import { copy, dot, trace } from "./algebra";
+import { copy, dot, trace } from "../math/algebra";
 import {
   ALWAYS,
   any,
@@ -23,10 +23,10 @@ import {
   root,
   square,
   ZERO,
-} from "./lane/index";
+} from "../lane/index";
 import { measureAltitude } from "./likelihood";
 import { DOPPLER, N, RIGHT, S, WIDTH } from "./shape";
-import { Work } from "./workspace";
+import { Work } from "./work";
 
 /** How near a bound counts as on it, relative to the sizes involved. */
 const TOUCHING: Lane = lane(1e-9);

@@ -1,7 +1,7 @@
 // Everything known about the rows in the lanes. Coordinates are relative to the anchor, the sensor that the
 // measurements are differenced against: |sᵢ|² − |s₀|² would cancel badly in Earth-centred coordinates.
-import { Lane, lanes, Lanes, Mask, pick } from "./lane/index";
-import { Quartic } from "./quartic";
+import { Lane, lanes, Lanes, Mask, pick } from "../lane/index";
+import { Quartic } from "../math/quartic";
 import { N, S, WIDTH } from "./shape";
 
 @unmanaged

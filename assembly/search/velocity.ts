@@ -1,12 +1,12 @@
 // Given a position, the model is linear in the velocity. Solving for it afresh keeps a descent on the floor of valleys
 // that curve in position and velocity together, as they do near a flat array's plane and far away.
-import { eliminate, substitute, trace } from "./algebra";
-import { confine, confineVelocity } from "./constraints";
-import { ALWAYS, keep, lane, lanes, Mask, pick, ZERO } from "./lane/index";
-import { look } from "./likelihood";
-import { finishWhitening, weigh, whiten } from "./noise";
-import { DOPPLER, N, RIGHT, S } from "./shape";
-import { Work } from "./workspace";
+import { eliminate, substitute, trace } from "../math/algebra";
+import { confine, confineVelocity } from "../model/constraints";
+import { ALWAYS, keep, lane, lanes, Mask, pick, ZERO } from "../lane/index";
+import { look } from "../model/likelihood";
+import { finishWhitening, weigh, whiten } from "../model/noise";
+import { DOPPLER, N, RIGHT, S } from "../model/shape";
+import { Work } from "../model/work";
 
 /** After `look`, moves the velocity to its best value in the given lanes, and looks again. */
 export function settleVelocity(w: Work, where: Mask): void {

@@ -1,5 +1,5 @@
 // Small dense algebra. A matrix is stored row after row with a given width; a symmetric one fills its upper triangle.
-import { Lane, lanes, Lanes, least, most, ONE, pick, rolled, root, ZERO } from "./lane/index";
+import { Lane, lanes, Lanes, least, most, ONE, pick, rolled, root, ZERO } from "../lane/index";
 
 /** @expand */
 export function dot(a: Lanes, b: Lanes, size: i32): Lane {

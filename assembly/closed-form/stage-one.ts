@@ -1,7 +1,7 @@
 // Stage 1, (14) to (26): weighted least squares for the unknowns in terms of a free pair (φ, φ̇), which two conics fix.
 // The equations are linear in (u, v) under the cone |u|² = v². The paper leaves v free, which fails when the sensors
 // lie in a plane; with `thin` the coordinate along the array's thinnest axis is free instead, and v takes its place.
-import { copy, dot, eliminate, substitute, trace } from "./algebra";
+import { copy, dot, eliminate, substitute, trace } from "../math/algebra";
 import {
   all,
   any,
@@ -22,11 +22,11 @@ import {
   square,
   TWO,
   ZERO,
-} from "./lane/index";
-import { finishWhitening, sumNormal, whiten } from "./noise";
-import { solveQuadratic } from "./quartic";
-import { DOPPLER, FREE, FREE_RATE, N, RIGHT, S, WIDTH } from "./shape";
-import { Work } from "./workspace";
+} from "../lane/index";
+import { finishWhitening, sumNormal, whiten } from "../model/noise";
+import { solveQuadratic } from "../math/quartic";
+import { DOPPLER, FREE, FREE_RATE, N, RIGHT, S, WIDTH } from "../model/shape";
+import { Work } from "../model/work";
 
 /** Applies the reflection `mirror`, its own inverse, to N entries of x from `at`. @expand */
 function reflect(w: Work, x: Lanes, at: i32): void {

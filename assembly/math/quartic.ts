@@ -20,7 +20,7 @@ import {
   timesSign,
   TWO,
   ZERO,
-} from "./lane/index";
+} from "../lane/index";
 
 const THREE: Lane = lane(3.0);
 const FOUR: Lane = lane(4.0);

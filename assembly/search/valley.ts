@@ -1,7 +1,7 @@
 // A covariance describes the cost right at a minimum. Where the model bends within a few deviations, the valley of
 // the cost is followed to see how far it really goes, and the variance along it is made to fit.
-import { copy, dot } from "./algebra";
-import { aimValley, covarianceAt, findValley } from "./covariance";
+import { copy, dot } from "../math/algebra";
+import { aimValley, covarianceAt, findValley } from "../model/covariance";
 import {
   any,
   both,
@@ -22,14 +22,14 @@ import {
   square,
   TWO,
   ZERO,
-} from "./lane/index";
-import { THIN_CONDITION } from "./first-pass";
-import { RIVAL_GAP } from "./limits";
-import { refine } from "./refine";
+} from "../lane/index";
+import { THIN_CONDITION } from "../closed-form/first-pass";
+import { RIVAL_GAP } from "../model/limits";
+import { refine } from "./descent";
 import { isLoose } from "./minima";
-import { N, S } from "./shape";
+import { N, S } from "../model/shape";
 import { fitVelocity } from "./velocity";
-import { assign, reach, SLOTS, Solution, solutionAt, Work } from "./workspace";
+import { assign, reach, SLOTS, Solution, solutionAt, Work } from "../model/work";
 
 /** Whatever the data allow lies within this many reported deviations of an `ok` position. */
 export const COVER: Lane = lane(6.0);

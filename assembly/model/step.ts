@@ -1,9 +1,9 @@
 // Stage 2, (34) to (38), and the covariance (42). By (47), B₂⁻¹G₂ is the Jacobian of the measurements to first order,
 // so the stage is one Gauss–Newton step on the cost. The second pass repeats the same step, damped.
-import { copy, eliminate, invert, substitute, trace } from "./algebra";
-import { HUGE, lane, Lane, lanes, pick, square, ZERO } from "./lane/index";
+import { copy, eliminate, invert, substitute, trace } from "../math/algebra";
+import { HUGE, lane, Lane, lanes, pick, square, ZERO } from "../lane/index";
 import { DOPPLER, N, RIGHT, S, WIDTH } from "./shape";
-import { reach, Work } from "./workspace";
+import { reach, Work } from "./work";
 
 /**
  * After `linearise`, copies the normal equations into `system` with `damping` on the position's diagonal. A floor

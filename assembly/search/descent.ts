@@ -1,7 +1,7 @@
 // Damped Gauss–Newton (Levenberg–Marquardt) from the current state, with a fixed cap on steps.
 // Only the position is damped: given a position, the model is linear in the velocity.
-import { copy, dot } from "./algebra";
-import { confine, dampSpeed, holdBounds, holdHeight, holdLevel, holdPosition, isSlow } from "./constraints";
+import { copy, dot } from "../math/algebra";
+import { confine, dampSpeed, holdBounds, holdHeight, holdLevel, holdPosition, isSlow } from "../model/constraints";
 import {
   all,
   ALWAYS,
@@ -23,12 +23,12 @@ import {
   square,
   TWO,
   ZERO,
-} from "./lane/index";
-import { linearise, look, ratesSpent, reweigh } from "./likelihood";
-import { DOPPLER, N, S } from "./shape";
-import { damp, solveStep } from "./stage-two";
+} from "../lane/index";
+import { linearise, look, ratesSpent, reweigh } from "../model/likelihood";
+import { DOPPLER, N, S } from "../model/shape";
+import { damp, solveStep } from "../model/step";
 import { settleVelocity } from "./velocity";
-import { Work } from "./workspace";
+import { Work } from "../model/work";
 
 const MAX_STEPS = 60;
 const MAX_PROBE_STEPS = 8;

@@ -1,5 +1,5 @@
 // The distinct minima that the second pass has found, best first.
-import { dot, multiply } from "./algebra";
+import { dot, multiply } from "../math/algebra";
 import {
   ALWAYS,
   any,
@@ -21,10 +21,10 @@ import {
   pick,
   square,
   ZERO,
-} from "./lane/index";
-import { NO_COST } from "./limits";
-import { N, S, WIDTH } from "./shape";
-import { assign, reach, SLOTS, Solution, solutionAt, Work } from "./workspace";
+} from "../lane/index";
+import { NO_COST } from "../model/limits";
+import { N, S, WIDTH } from "../model/shape";
+import { assign, reach, SLOTS, Solution, solutionAt, Work } from "../model/work";
 
 /** A minimum is sharp if it fits, and its deviation is under this share of the range to the nearest sensor. */
 const SHARP: Lane = lane(0.25);

@@ -1,11 +1,11 @@
 // Whitening by the Cholesky factor of a full covariance, for noise that is correlated between sensors.
 // Equations are ordered ranges first, so the range equations never depend on the rate equations.
-import { Cause, Field } from "./abi";
+import { Cause, Field } from "../abi";
 import { field } from "./job";
-import { both, gather, HUGE, keep, lane, Lane, Lanes, most, ONE, pick, rolled, root, ZERO } from "./lane/index";
+import { both, gather, HUGE, keep, lane, Lane, Lanes, most, ONE, pick, rolled, root, ZERO } from "../lane/index";
 import { FACTOR } from "./memory";
 import { DOPPLER } from "./shape";
-import { sensorAt, sensorIndex, Work } from "./workspace";
+import { sensorAt, sensorIndex, Work } from "./work";
 
 const NOTHING: usize = memory.data(8, 8);
 

@@ -3,8 +3,8 @@
 // Whatever fits the range differences lies in a tube around the first pass's line, where the tube meets the cone and
 // the residual is small. If that region is one short stretch around the answer, and the cone is nearly flat across
 // it, the model is nearly linear there.
-import { Cause } from "./abi";
-import { dot, multiply, trace } from "./algebra";
+import { Cause } from "../abi";
+import { dot, multiply, trace } from "../math/algebra";
 import {
   ALWAYS,
   both,
@@ -25,11 +25,11 @@ import {
   square,
   TWO,
   ZERO,
-} from "./lane/index";
-import { isMinimal } from "./first-pass";
-import { KEPT_PROMISE, RIVAL_GAP } from "./limits";
-import { N } from "./shape";
-import { Work } from "./workspace";
+} from "../lane/index";
+import { isMinimal } from "../closed-form/first-pass";
+import { KEPT_PROMISE, RIVAL_GAP } from "../model/limits";
+import { N } from "../model/shape";
+import { Work } from "../model/work";
 
 /** The tube's radius in deviations. */
 const TUBE: Lane = lane(5.0);

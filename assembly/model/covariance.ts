@@ -1,12 +1,12 @@
 // The covariance of a solution: the inverse of the Fisher information there.
-import { copy, dot, majorAxis, multiply } from "./algebra";
+import { copy, dot, majorAxis, multiply } from "../math/algebra";
 import { flattenCovariance, holdHeight } from "./constraints";
-import { any, both, keep, Lane, lanes, Lanes, Mask, NEVER, not, ONE, rolled, ZERO } from "./lane/index";
+import { any, both, keep, Lane, lanes, Lanes, Mask, NEVER, not, ONE, rolled, ZERO } from "../lane/index";
 import { linearise, look, ratesSpent, reweigh } from "./likelihood";
 import { NO_COST } from "./limits";
 import { N, S, WIDTH } from "./shape";
-import { damp, invertSystem } from "./stage-two";
-import { Solution, Work } from "./workspace";
+import { damp, invertSystem } from "./step";
+import { Solution, Work } from "./work";
 
 /** Makes a solution the current state, with the normal equations there. */
 export function visit(w: Work, solution: Solution): void {

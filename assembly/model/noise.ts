@@ -1,9 +1,9 @@
 // Weighting. With independent sensors the covariance of the differences is diagonal plus rank one, and its Cholesky
 // factor whitens in one sweep: each equation, less the weighted mean of those before it, over that difference's deviation.
 import { decorrelate, factorCovariance } from "./dense-noise";
-import { HUGE, Lane, lanes, Lanes, ONE, pick, root, ZERO } from "./lane/index";
+import { HUGE, Lane, lanes, Lanes, ONE, pick, root, ZERO } from "../lane/index";
 import { DOPPLER, FREE_RATE, N, S, WIDTH } from "./shape";
-import { Sensor, Work } from "./workspace";
+import { Sensor, Work } from "./work";
 
 /** The paper's ρ̇ for one sensor, after `look`. @expand */
 export function turning(turn: Lanes, w: Work, s: Sensor): void {

@@ -1,12 +1,12 @@
 // Finds the fewest sensors without which a row agrees with its noise. Each lane tries another set on the same row.
-import { Field, MAX_SENSORS } from "./abi";
-import { droppedIn, readRows } from "./input";
-import { field } from "./job";
-import { LANES, part } from "./lane/index";
-import { RIVAL_GAP } from "./limits";
-import { DROPPED } from "./memory";
+import { Field, MAX_SENSORS } from "../abi";
+import { droppedIn, readRows } from "../input";
+import { field } from "../model/job";
+import { LANES, part } from "../lane/index";
+import { RIVAL_GAP } from "../model/limits";
+import { DROPPED } from "../model/memory";
 import { search } from "./search";
-import { Work } from "./workspace";
+import { Work } from "../model/work";
 
 /** Every set of a size is tried while there are no more than this; past it, the best smaller set is extended. */
 const MAX_SETS = 600;
