@@ -1,8 +1,8 @@
 // The loop over a job's rows: the closed form for all, then the second pass for those that need it, gathered so
 // that they too fill the lanes.
 import { Cause, Field, Flag } from "./abi";
-import { copy } from "./math/algebra";
-import { isOnlyRegion, isSettled } from "./search/certainty";
+import { isMinimal, lineOf, solveRanges, solveRates } from "./closed-form/first-pass";
+import { conicsOf, finishRoots, formNormal, formQuartic, quarticOf, solveNormal } from "./closed-form/stage-one";
 import {
   chooseRoot,
   judgeClosedForm,
@@ -13,22 +13,22 @@ import {
   takeStep,
   weighRival,
 } from "./closed-form/stage-two";
-import { isOutside } from "./model/constraints";
-import { isMinimal, solveRanges, solveRates } from "./closed-form/first-pass";
-import { openWork, readRows } from "./input";
-import { field, flagged } from "./model/job";
+import { firstWork, openWork, readRows } from "./input";
 import { all, any, bits, both, either, HUGE, lane, LANES, Mask, NEVER, not, ZERO } from "./lane/index";
+import { copy } from "./math/algebra";
+import { formResolvent, solveResolvent, splitQuartic } from "./math/quartic";
+import { isOutside } from "./model/constraints";
+import { field, flagged } from "./model/job";
 import { look } from "./model/likelihood";
 import { QUEUE, QUEUE_ROWS, WORKSPACES } from "./model/memory";
-import { Culprits, findOutliers } from "./search/outliers";
-import { writeCause, writeRows } from "./output";
-import { formResolvent, solveResolvent, splitQuartic } from "./math/quartic";
-import { search } from "./search/search";
 import { DOPPLER, S } from "./model/shape";
-import { finishRoots, formNormal, formQuartic, solveNormal } from "./closed-form/stage-one";
 import { solveStep } from "./model/step";
-import { judgeSearch } from "./search/verdict";
 import { Solution, Work } from "./model/work";
+import { writeCause, writeRows } from "./output";
+import { isOnlyRegion, isSettled } from "./search/certainty";
+import { Culprits, findOutliers } from "./search/outliers";
+import { search } from "./search/search";
+import { judgeSearch } from "./search/verdict";
 
 /**
  * Most steps are one long chain of dependent divisions and roots. Running each step over several workspaces in turn
@@ -53,7 +53,7 @@ function dropOutliers(w: Work, row: i32): void {
 }
 
 function misfit(w: Work): Mask {
-  return both(w.fault == ZERO, either(w.cause == lane(Cause.Misfit), w.cause == lane(Cause.MisfitAtBound)));
+  return both(w.faults.first == ZERO, either(w.cause == lane(Cause.Misfit), w.cause == lane(Cause.MisfitAtBound)));
 }
 
 function drainQueue(w: Work): void {
@@ -75,18 +75,20 @@ function enqueue(w: Work, where: Mask): void {
 }
 
 function breaksBounds(w: Work, solution: Solution): Mask {
-  copy(w.state, solution.state, S);
+  copy(w.point.state, solution.state, S);
   look(w);
   return both(solution.cost < HUGE, isOutside(w));
 }
 
 /** Marks the rows that the closed form cannot settle, so that little more is spent on it. */
 function screen(w: Work, closedForm: bool): void {
-  w.hard = w.constrained ? w.heightWeight > ZERO : NEVER;
+  w.hard = w.constrained ? w.prior.heightWeight > ZERO : NEVER;
   if (closedForm) return;
   // With N+1 sensors two exact solutions make the verdict, unless one of them is behind the Earth.
   const minimal = isMinimal() && !flagged(Flag.EarthCentred);
-  const pair = minimal ? both(w.otherRange == w.otherRange, w.condition < SHARP_CONDITION) : NEVER;
+  const pair = minimal
+    ? both(lineOf(w).otherRange == lineOf(w).otherRange, lineOf(w).condition < SHARP_CONDITION)
+    : NEVER;
   w.hard = either(w.hard, not(either(pair, isOnlyRegion(w))));
 }
 
@@ -103,13 +105,13 @@ function conclude(w: Work, closedForm: bool): void {
       if (any(several)) hard = either(hard, both(several, breaksBounds(w, w.best.next)));
     }
   }
-  hard = both(hard, w.fault == ZERO);
+  hard = both(hard, w.faults.first == ZERO);
   if (!all(hard)) writeRows(w);
   enqueue(w, hard);
 }
 
 function hasQuartic(w: Work): bool {
-  return DOPPLER && !all(either(w.hard, w.decoupled > ZERO));
+  return DOPPLER && !all(either(w.hard, conicsOf(w).decoupled > ZERO));
 }
 
 /** The closed form for the rows in the workspaces from `first` up to `end`. */
@@ -124,9 +126,9 @@ function solveBlock(first: Work, end: Work, closedForm: bool): void {
   for (let w = first; w != end; w = w.next) if (!all(w.hard)) formNormal(w, false);
   for (let w = first; w != end; w = w.next) if (!all(w.hard)) solveNormal(w);
   for (let w = first; w != end; w = w.next) if (!all(w.hard)) formQuartic(w, false);
-  for (let w = first; w != end; w = w.next) if (hasQuartic(w)) formResolvent(w.quartic);
-  for (let w = first; w != end; w = w.next) if (hasQuartic(w)) solveResolvent(w.quartic);
-  for (let w = first; w != end; w = w.next) if (hasQuartic(w)) splitQuartic(w.quartic);
+  for (let w = first; w != end; w = w.next) if (hasQuartic(w)) formResolvent(quarticOf(w));
+  for (let w = first; w != end; w = w.next) if (hasQuartic(w)) solveResolvent(quarticOf(w));
+  for (let w = first; w != end; w = w.next) if (hasQuartic(w)) splitQuartic(quarticOf(w));
   for (let w = first; w != end; w = w.next) {
     if (all(w.hard)) continue;
     finishRoots(w);
@@ -145,14 +147,14 @@ function solveBlock(first: Work, end: Work, closedForm: bool): void {
 export function solveRows(): void {
   const rows = field(Field.Rows);
   const closedForm = flagged(Flag.ClosedForm);
-  const prepared = flagged(Flag.SameSetup) && changetype<Work>(WORKSPACES).reusable;
-  const first = openWork(WORKSPACES);
+  const prepared = flagged(Flag.SameSetup) && firstWork().reusable;
+  const first = openWork(firstWork());
   first.reusable = prepared;
   // A full covariance has one factor, so its rows go one workspace at a time.
   let limit = first.next;
   let capacity = LANES;
   while (!first.dense && capacity < rows && changetype<usize>(limit) < WORKSPACES + BLOCK_BYTES) {
-    limit = openWork(changetype<usize>(limit)).next;
+    limit = openWork(limit).next;
     capacity += LANES;
   }
   let row = 0;

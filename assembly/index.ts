@@ -2,8 +2,8 @@
 import { ABI_VERSION, Field, Outcome } from "./abi";
 import { solveRows } from "./batch";
 import { boundRows } from "./bound";
-import { field, openJob } from "./model/job";
 import { LANES } from "./lane/index";
+import { field, openJob } from "./model/job";
 import { ARENA } from "./model/memory";
 import { forShape } from "./model/shape";
 

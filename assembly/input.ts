@@ -1,7 +1,7 @@
 // Reads one row into each lane. What all rows of a job share is read, and worked on, only once.
 import { Cause, Field, MAX_SENSORS, Prior, Sigma } from "./abi";
-import { prepareLayout } from "./closed-form/first-pass";
-import { field, packed, strided } from "./model/job";
+import { Line, prepareLayout } from "./closed-form/first-pass";
+import { Conics } from "./closed-form/stage-one";
 import {
   all,
   ALWAYS,
@@ -26,15 +26,26 @@ import {
   square,
   ZERO,
 } from "./lane/index";
+import { Quartic } from "./math/quartic";
+import { field, packed, strided } from "./model/job";
 import { costThreshold } from "./model/limits";
-import { DROPPED } from "./model/memory";
+import { DROPPED, WORKSPACES } from "./model/memory";
 import { weigh } from "./model/noise";
 import { DOPPLER, N } from "./model/shape";
 import { sensorAt, sensorIndex, Work } from "./model/work";
 
-export function openWork(address: usize): Work {
-  const w = changetype<Work>(address);
+/** The first workspace, after the room that the closed form's steps take before each. */
+export function firstWork(): Work {
+  return workFrom(WORKSPACES);
+}
+
+function workFrom(address: usize): Work {
+  return changetype<Work>(address + offsetof<Quartic>() + offsetof<Conics>() + offsetof<Line>());
+}
+
+export function openWork(w: Work): Work {
   w.end = sensorAt(w, field(Field.SensorCount));
+  w.next = workFrom(changetype<usize>(w.end));
   w.dense = field(Field.NoiseCovariance) != 0;
   w.reusable = false;
   w.dropping = false;
@@ -144,33 +155,33 @@ function readGeneral(w: Work): void {
       surveyed = either(surveyed, s.surveyVariance > ZERO);
     }
   }
-  w.ranges = ranges;
-  w.rates = rates;
+  w.tally.ranges = ranges;
+  w.tally.rates = rates;
   w.surveyed = any(surveyed);
-  w.noiseFault = pick(infinite, lane(Cause.BadMeasurement), pick(sound, ZERO, lane(Cause.BadNoise)));
+  w.faults.noise = pick(infinite, lane(Cause.BadMeasurement), pick(sound, ZERO, lane(Cause.BadNoise)));
   const full = lane(field(Field.SensorCount) - 1);
   w.reusable = !w.surveyed && all(DOPPLER ? both(ranges == full, rates == full) : ranges == full);
 }
 
 /** Rates too few for a velocity say nothing about the position either, and are set aside. */
 function countFreedom(w: Work): void {
-  const known = keep(w.heightWeight > ZERO, ONE);
-  let freedom = w.ranges + known - lane(N);
-  w.moving = ZERO;
-  w.level = ZERO;
+  const known = keep(w.prior.heightWeight > ZERO, ONE);
+  let freedom = w.tally.ranges + known - lane(N);
+  w.tally.moving = ZERO;
+  w.tally.level = ZERO;
   if (DOPPLER) {
-    const moving = w.rates + known >= lane(N);
-    w.moving = keep(moving, ONE);
-    w.level = keep(both(moving, w.rates < lane(N)), ONE);
+    const moving = w.tally.rates + known >= lane(N);
+    w.tally.moving = keep(moving, ONE);
+    w.tally.level = keep(both(moving, w.tally.rates < lane(N)), ONE);
     if (!all(moving)) {
       for (let s = w.first; s != w.end; s = s.next) s.rateVariance = pick(moving, s.rateVariance, HUGE);
       w.anchor.rateVariance = pick(moving, w.anchor.rateVariance, ONE);
       w.reusable = false;
     }
-    freedom = pick(freedom < ZERO, freedom, freedom + most(w.rates - lane(N), ZERO));
+    freedom = pick(freedom < ZERO, freedom, freedom + most(w.tally.rates - lane(N), ZERO));
   }
-  w.freedom = freedom;
-  w.threshold = costThreshold(freedom);
+  w.tally.freedom = freedom;
+  w.tally.threshold = costThreshold(freedom);
 }
 
 /** Reads each sensor's position or velocity relative to the anchor's. Returns NaN if one that matters is not finite. @expand */
@@ -211,7 +222,7 @@ function readLayout(w: Work): void {
       for (let j = 0; j < N; j++) w.origin[N + j] = ZERO;
     }
   }
-  w.layoutFault = pick(check == ZERO, ZERO, lane(Cause.BadSensor));
+  w.faults.layout = pick(check == ZERO, ZERO, lane(Cause.BadSensor));
   prepareLayout(w);
 }
 
@@ -228,17 +239,17 @@ function readPriors(w: Work): Mask {
   const known = height == height;
   // Beside the ranges' weights, a far greater one would only cost digits.
   const exact = both(known, square(sigma) <= lane(1e-10) * w.anchor.variance);
-  w.height = keep(known, height);
-  w.exactHeight = keep(exact, ONE);
-  w.heightWeight = keep(known, pick(exact, ONE, ONE / square(sigma)));
-  w.minHeight = N == 3 ? prior(w, Prior.MinHeight, -HUGE) : -HUGE;
-  w.maxHeight = N == 3 ? prior(w, Prior.MaxHeight, HUGE) : HUGE;
-  w.maxRange = prior(w, Prior.MaxRange, HUGE);
-  w.maxSpeed = prior(w, Prior.MaxSpeed, HUGE);
+  w.prior.height = keep(known, height);
+  w.prior.exactHeight = keep(exact, ONE);
+  w.prior.heightWeight = keep(known, pick(exact, ONE, ONE / square(sigma)));
+  w.prior.minHeight = N == 3 ? prior(w, Prior.MinHeight, -HUGE) : -HUGE;
+  w.prior.maxHeight = N == 3 ? prior(w, Prior.MaxHeight, HUGE) : HUGE;
+  w.prior.maxRange = prior(w, Prior.MaxRange, HUGE);
+  w.prior.maxSpeed = prior(w, Prior.MaxSpeed, HUGE);
   w.constrained = field(Field.Priors) != 0;
-  const ordered = both(w.minHeight <= w.maxHeight, both(w.maxRange > ZERO, w.maxSpeed >= ZERO));
-  const allowed = either(not(exact), both(height >= w.minHeight, height <= w.maxHeight));
-  return both(both(ordered, allowed), both(finite(w.height), sigma >= ZERO));
+  const ordered = both(w.prior.minHeight <= w.prior.maxHeight, both(w.prior.maxRange > ZERO, w.prior.maxSpeed >= ZERO));
+  const allowed = either(not(exact), both(height >= w.prior.minHeight, height <= w.prior.maxHeight));
+  return both(both(ordered, allowed), both(finite(w.prior.height), sigma >= ZERO));
 }
 
 export function readRows(w: Work, rowA: i32, rowB: i32): void {
@@ -250,11 +261,11 @@ export function readRows(w: Work, rowA: i32, rowB: i32): void {
     if (field(Field.SensorStride) == 0 && field(Field.VelocityStride) == 0) return;
   } else {
     readGeneral(w);
-    w.noiseFault = pick(readPriors(w), w.noiseFault, lane(Cause.BadPrior));
+    w.faults.noise = pick(readPriors(w), w.faults.noise, lane(Cause.BadPrior));
     countFreedom(w);
     weigh(w, false);
   }
   readLayout(w);
-  const tooFew = keep(w.freedom < ZERO, lane(Cause.TooFewMeasurements));
-  w.fault = pick(w.noiseFault > ZERO, w.noiseFault, pick(w.layoutFault > ZERO, w.layoutFault, tooFew));
+  const tooFew = keep(w.tally.freedom < ZERO, lane(Cause.TooFewMeasurements));
+  w.faults.first = pick(w.faults.noise > ZERO, w.faults.noise, pick(w.faults.layout > ZERO, w.faults.layout, tooFew));
 }

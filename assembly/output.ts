@@ -1,9 +1,6 @@
 // Writes the lanes' results to their rows. Whatever does not exist is NaN.
 import { Cause, Field, MAX_ALTERNATIVES, Status } from "./abi";
-import { dot } from "./math/algebra";
-import { covarianceAt, widenCovariance } from "./model/covariance";
 import { droppedIn } from "./input";
-import { field, packed } from "./model/job";
 import {
   any,
   both,
@@ -21,6 +18,9 @@ import {
   scatter,
   ZERO,
 } from "./lane/index";
+import { dot } from "./math/algebra";
+import { covarianceAt, widenCovariance } from "./model/covariance";
+import { field, packed } from "./model/job";
 import { RIVAL_GAP } from "./model/limits";
 import { DOPPLER, N, S, WIDTH } from "./model/shape";
 import { solutionAt, Work } from "./model/work";
@@ -39,11 +39,11 @@ function statusOf(cause: i32): Status {
 
 /** Writes `covariance` as a full matrix. */
 export function writeCovariance(w: Work, a: usize, b: usize, where: Mask): void {
-  const moving = both(where, w.moving > ZERO);
+  const moving = both(where, w.tally.moving > ZERO);
   for (let i = 0; i < rolled(S); i++) {
     const known = i < N ? where : moving;
     for (let j = 0; j < S; j++) {
-      const x = w.covariance[min(i, j) * WIDTH + max(i, j)] + ZERO; // the sum turns −0 into 0
+      const x = w.linear.covariance[min(i, j) * WIDTH + max(i, j)] + ZERO; // the sum turns −0 into 0
       scatter(a + (i * S + j) * 8, b + (i * S + j) * 8, pick(j < N ? known : moving, x, NONE));
     }
   }
@@ -64,7 +64,7 @@ function writeAlternatives(w: Work, solved: Mask): void {
     if (!field(Field.Alternatives) || !any(exists)) continue;
     const a = packed(Field.Alternatives, w.rowA * MAX_ALTERNATIVES + k, ALTERNATIVE);
     const b = packed(Field.Alternatives, w.rowB * MAX_ALTERNATIVES + k, ALTERNATIVE);
-    const moving = both(exists, w.moving > ZERO);
+    const moving = both(exists, w.tally.moving > ZERO);
     for (let j = 0; j < rolled(S); j++)
       scatter(a + j * 8, b + j * 8, pick(j < N ? exists : moving, solution.state[j] + w.origin[j], NONE));
     scatter(a + S * 8, b + S * 8, pick(exists, solution.cost, NONE));
@@ -83,7 +83,7 @@ export function writeCause(row: i32, cause: i32): void {
 export function writeRows(w: Work): void {
   const best = w.best;
   const sane = either(dot(best.state, best.state, S) < LARGEST_SQUARE, w.cause == lane(Cause.FlatArray));
-  const cause = pick(w.fault > ZERO, w.fault, pick(sane, w.cause, lane(Cause.Degenerate)));
+  const cause = pick(w.faults.first > ZERO, w.faults.first, pick(sane, w.cause, lane(Cause.Degenerate)));
   const solved = cause < lane(Cause.TooFewMeasurements);
   writeVector(w, 0, packed(Field.Position, w.rowA, N), packed(Field.Position, w.rowB, N), solved);
   if (DOPPLER)
@@ -92,7 +92,7 @@ export function writeRows(w: Work): void {
       N,
       packed(Field.Velocity, w.rowA, N),
       packed(Field.Velocity, w.rowB, N),
-      both(solved, w.moving > ZERO),
+      both(solved, w.tally.moving > ZERO),
     );
   if (field(Field.Cost))
     scatter(packed(Field.Cost, w.rowA, 1), packed(Field.Cost, w.rowB, 1), pick(solved, best.cost, NONE));

@@ -1,11 +1,12 @@
 // Turns the kernel's small fixed-size loops and arrays into straight-line code on locals, which neither
-// AssemblyScript nor V8 does by itself. Five rules, each of which keeps the meaning of the source:
+// AssemblyScript nor V8 does by itself. Six rules, each of which keeps the meaning of the source:
 //   1. A branch on compile-time constants keeps only the arm that is taken.
 //   2. A `for` loop with compile-time bounds is unrolled. It may not `break` or `continue`.
 //   3. `lanes(n)` becomes n zeroed locals, or n fields of a class. Locals need compile-time indices.
 //   4. A function tagged `@expand` is written out at each call, so that 1 to 3 see its arguments.
 //      It may `return` only as its last statement, and runs before the statement that calls it.
 //   5. `lane(x)` of a constant is read from memory: a vector literal takes 18 bytes, and V8 five instructions.
+//   6. A field `group: T = embed()` is the fields of class T laid in place, so reaching one costs no more than any other.
 import ts from "typescript";
 
 type Constant = number | boolean;
@@ -83,7 +84,10 @@ export const isMacro = (node: ts.Node): node is ts.FunctionDeclaration =>
 
 export class Expander {
   private serial = 0;
-  private readonly laneFields = new Set<string>();
+  /** The fields of each class that hold lanes, with their lengths if they are arrays. */
+  private readonly classes = new Map<string, Map<string, number | undefined>>();
+  /** The class of each embedded group, by the group's name. */
+  private readonly groups = new Map<string, string>();
   /** Expanded calls that must run before the statement being written. */
   private before: string[] = [];
 
@@ -131,7 +135,7 @@ export class Expander {
     if (literal) return literal.name;
     if (ts.isBlock(node)) return this.block(node, scope);
     if (ts.isVariableStatement(node)) return this.declaration(node, scope);
-    if (ts.isPropertyAccessExpression(node)) return `${this.emit(node.expression, scope)}.${node.name.text}`;
+    if (ts.isPropertyAccessExpression(node)) return this.member(node, scope);
     if (ts.isIfStatement(node)) return this.branch(node, scope);
     if (ts.isForStatement(node)) return this.loop(node, scope);
     if (ts.isConditionalExpression(node)) {
@@ -149,7 +153,7 @@ export class Expander {
         return elements(array.name, array.length!)[Number(index)] ?? fail(node, `index ${index} is out of range`);
       }
     }
-    if (ts.isPropertyDeclaration(node) && laneCount(node.initializer, scope)) return this.fields(node, scope);
+    if (ts.isPropertyDeclaration(node)) return this.fields(node, scope);
     if (ts.isCallExpression(node) && this.macros.has(node.expression.getText())) return this.call(node, scope);
     if (ts.isParameter(node)) scope.delete(node.name.getText());
     return this.splice(node, scope);
@@ -175,9 +179,13 @@ export class Expander {
   private fieldOf(node: ts.Node, scope: Scope): string | undefined {
     const binding = scope.get(node.getText());
     if (binding) return "isField" in binding ? binding.name : undefined;
-    return ts.isPropertyAccessExpression(node) && this.laneFields.has(node.name.text)
-      ? this.emit(node, scope)
-      : undefined;
+    const isArray = (name: string): boolean => [...this.classes.values()].some((fields) => fields.get(name));
+    return ts.isPropertyAccessExpression(node) && isArray(node.name.text) ? this.emit(node, scope) : undefined;
+  }
+
+  private member({ expression, name }: ts.PropertyAccessExpression, scope: Scope): string {
+    const group = ts.isPropertyAccessExpression(expression) ? this.groups.get(expression.name.text) : undefined;
+    return `${this.emit(expression, scope)}${group && this.classes.get(group)!.has(name.text) ? "$" : "."}${name.text}`;
   }
 
   private identifier(node: ts.Identifier, scope: Scope): string {
@@ -207,11 +215,23 @@ export class Expander {
   }
 
   private fields(node: ts.PropertyDeclaration, scope: Scope): string {
-    const name = node.name.getText();
-    this.laneFields.add(name);
-    const fields = elements(name, laneCount(node.initializer, scope)!).map((field) => `${field}: Lane;`);
-    const address = `changetype<usize>(this) + offsetof<${node.parent.name!.text}>("${name}$0")`;
-    return `${fields.join(" ")} @inline get ${name}(): Lanes { return changetype<Lanes>(${address}); }`;
+    const [owner, name, type] = [node.parent.name!.text, node.name.getText(), node.type!.getText()];
+    const view = (field: string, as: string, first: string): string =>
+      `@inline get ${field}(): ${as} { return changetype<${as}>(changetype<usize>(this) + offsetof<${owner}>("${first}")); }`;
+    const storage = (field: string, length: number | undefined): string =>
+      length
+        ? `${elements(field, length).join(": Lane; ")}: Lane; ${view(field, "Lanes", `${field}$0`)}`
+        : `${field}: Lane;`;
+    if (node.initializer?.getText() === "embed()") {
+      const members = [...(this.classes.get(type) ?? fail(node, "declare the class before it is embedded"))];
+      this.groups.set(name, type);
+      const first = `${name}$${members[0][0]}${members[0][1] ? "$0" : ""}`;
+      return `${members.map(([field, length]) => storage(`${name}$${field}`, length)).join(" ")} ${view(name, type, first)}`;
+    }
+    if (type !== "Lane" && type !== "Lanes") return this.splice(node, scope);
+    const length = laneCount(node.initializer, scope);
+    this.classes.set(owner, (this.classes.get(owner) ?? new Map()).set(name, length));
+    return storage(name, length);
   }
 
   private branch(node: ts.IfStatement, scope: Scope): string {

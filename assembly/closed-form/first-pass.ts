@@ -2,7 +2,6 @@
 // the distance from the anchor, whose regressor depends only on the layout, and the quartic is a quadratic.
 // With N+1 sensors weights do not matter and this is the whole solution; with more it supplies the weights.
 import { Field } from "../abi";
-import { dot, eliminate, invert, multiply, trace } from "../math/algebra";
 import {
   both,
   either,
@@ -12,6 +11,7 @@ import {
   lane,
   Lane,
   lanes,
+  Lanes,
   least,
   most,
   NONE,
@@ -23,9 +23,10 @@ import {
   TWO,
   ZERO,
 } from "../lane/index";
+import { dot, eliminate, invert, multiply, trace } from "../math/algebra";
+import { solveQuadratic } from "../math/quartic";
 import { field } from "../model/job";
 import { finishWhitening, whiten } from "../model/noise";
-import { solveQuadratic } from "../math/quartic";
 import { DOPPLER, FREE, N, RIGHT } from "../model/shape";
 import { Work } from "../model/work";
 
@@ -34,6 +35,35 @@ export const FLAT_CONDITION: Lane = lane(1e13);
 
 /** From this condition on, an array is about ten times as wide as it is thick. */
 export const THIN_CONDITION: Lane = lane(300.0);
+
+/** What the first pass finds. */
+@unmanaged
+export class Line {
+  /** The normal matrix, its inverse, and the product of their traces. They depend on the layout and the noise alone. */
+  layout: Lanes = lanes(N * N);
+  layoutInverse: Lanes = lanes(N * N);
+  condition: Lane;
+  /** position = base − slope · v, with the squared residual a quadratic in v, lowest power first. */
+  base: Lanes = lanes(N);
+  slope: Lanes = lanes(N);
+  misfit: Lanes = lanes(3);
+  onRight: Lanes = lanes(N);
+  onFree: Lanes = lanes(N);
+  lowestDiff: Lane;
+  highestDiff: Lane;
+  /** The v and v̇ from which the weights follow, and the other valid v or NaN. */
+  roughRange: Lane;
+  roughRate: Lane;
+  otherRange: Lane;
+  /** 1 where `roughRange` solves the first pass exactly; 1 where `roughRate` can be used. */
+  exact: Lane;
+  trustRate: Lane;
+}
+
+/** The closed form's steps keep their state just before the workspace. */
+export function lineOf(w: Work): Line {
+  return changetype<Line>(changetype<usize>(w) - offsetof<Line>());
+}
 
 export function isMinimal(): bool {
   return field(Field.SensorCount) == N + 1;
@@ -60,16 +90,21 @@ export function prepareLayout(w: Work): void {
       for (let j = i; j < N; j++) a[i * N + j] += row[i] * row[j];
     }
   }
-  for (let i = 0; i < N; i++) for (let j = i; j < N; j++) w.layout[i * N + j] = a[i * N + j];
+  for (let i = 0; i < N; i++) for (let j = i; j < N; j++) lineOf(w).layout[i * N + j] = a[i * N + j];
   const positive = eliminate(a, N, N, N) > ZERO;
-  invert(w.layoutInverse, a, N, N);
+  invert(lineOf(w).layoutInverse, a, N, N);
   w.size = root(size);
-  w.condition = least(HUGE, pick(positive, trace(w.layout, N, 0, N) * trace(w.layoutInverse, N, 0, N), HUGE));
+  lineOf(w).condition = least(
+    HUGE,
+    pick(positive, trace(lineOf(w).layout, N, 0, N) * trace(lineOf(w).layoutInverse, N, 0, N), HUGE),
+  );
 }
 
 /** The whitened squared residual at v, per squared range: about the cost there. */
 function misfitAt(w: Work, v: Lane): Lane {
-  return (w.misfit[0] + v * (w.misfit[1] + v * w.misfit[2])) / square(v + w.highestDiff);
+  return (
+    (lineOf(w).misfit[0] + v * (lineOf(w).misfit[1] + v * lineOf(w).misfit[2])) / square(v + lineOf(w).highestDiff)
+  );
 }
 
 /** Finds the line, and where it meets the cone |u| = v. */
@@ -102,21 +137,21 @@ export function solveRanges(w: Work): void {
   }
   const base = lanes(N);
   const slope = lanes(N);
-  multiply(base, w.layoutInverse, N, N, onRight, N);
-  multiply(slope, w.layoutInverse, N, N, onFree, N);
+  multiply(base, lineOf(w).layoutInverse, N, N, onRight, N);
+  multiply(slope, lineOf(w).layoutInverse, N, N, onFree, N);
   for (let j = 0; j < N; j++) {
-    w.base[j] = base[j];
-    w.slope[j] = slope[j];
-    w.onRight[j] = onRight[j];
-    w.onFree[j] = onFree[j];
+    lineOf(w).base[j] = base[j];
+    lineOf(w).slope[j] = slope[j];
+    lineOf(w).onRight[j] = onRight[j];
+    lineOf(w).onFree[j] = onFree[j];
   }
   // These differences cancel. Erring low keeps `isOnlyRegion` on the safe side.
-  const shrink = ONE - lane(1e-15) * w.condition;
-  w.misfit[0] = shrink * squares[0] - dot(base, onRight, N);
-  w.misfit[1] = TWO * (dot(base, onFree, N) - squares[1]);
-  w.misfit[2] = shrink * squares[2] - dot(slope, onFree, N);
-  w.lowestDiff = lowest;
-  w.highestDiff = highest;
+  const shrink = ONE - lane(1e-15) * lineOf(w).condition;
+  lineOf(w).misfit[0] = shrink * squares[0] - dot(base, onRight, N);
+  lineOf(w).misfit[1] = TWO * (dot(base, onFree, N) - squares[1]);
+  lineOf(w).misfit[2] = shrink * squares[2] - dot(slope, onFree, N);
+  lineOf(w).lowestDiff = lowest;
+  lineOf(w).highestDiff = highest;
 
   const real = lanes(2);
   const imaginary = lanes(2);
@@ -127,22 +162,22 @@ export function solveRanges(w: Work): void {
   const valid1 = both(real[1] >= floor, real[1] < HUGE);
   // Two exact solutions go nearest first.
   const better = either(
-    both(w.freedom == ZERO, real[0] < real[1]),
-    both(w.freedom > ZERO, misfitAt(w, real[0]) < misfitAt(w, real[1])),
+    both(w.tally.freedom == ZERO, real[0] < real[1]),
+    both(w.tally.freedom > ZERO, misfitAt(w, real[0]) < misfitAt(w, real[1])),
   );
   const takeFirst = both(valid0, either(not(valid1), better));
   const exact = both(either(valid0, valid1), imaginary[0] == ZERO);
-  w.roughRange = most(-lowest, pick(takeFirst, real[0], real[1]));
-  w.otherRange = pick(both(exact, both(valid0, valid1)), pick(takeFirst, real[1], real[0]), NONE);
-  w.exact = keep(exact, ONE);
+  lineOf(w).roughRange = most(-lowest, pick(takeFirst, real[0], real[1]));
+  lineOf(w).otherRange = pick(both(exact, both(valid0, valid1)), pick(takeFirst, real[1], real[0]), NONE);
+  lineOf(w).exact = keep(exact, ONE);
 }
 
 /** Makes the point of the line at v the current state, with the velocity that (12) and the cone then give. Returns v̇. */
 export function followLine(w: Work, v: Lane): Lane {
   const u = lanes(N);
   for (let j = 0; j < N; j++) {
-    u[j] = w.base[j] - w.slope[j] * v;
-    w.state[j] = u[j];
+    u[j] = lineOf(w).base[j] - lineOf(w).slope[j] * v;
+    w.point.state[j] = u[j];
   }
   let rate = ZERO;
   if (DOPPLER) {
@@ -158,19 +193,19 @@ export function followLine(w: Work, v: Lane): Lane {
       for (let j = 0; j < N; j++) onRight[j] += s.basis[j] * right;
     }
     const base = lanes(N);
-    multiply(base, w.layoutInverse, N, N, onRight, N);
-    const crossing = v + dot(u, w.slope, N);
+    multiply(base, lineOf(w).layoutInverse, N, N, onRight, N);
+    const crossing = v + dot(u, lineOf(w).slope, N);
     rate = dot(u, base, N) / crossing;
     // At a double root, and at the real part of a complex pair, `crossing` is rounding error and v̇ is not determined.
     rate = keep(both(square(crossing) > lane(1e-18) * v * v, square(rate) < HUGE), rate);
-    for (let j = 0; j < N; j++) w.state[N + j] = base[j] - w.slope[j] * rate;
+    for (let j = 0; j < N; j++) w.point.state[N + j] = base[j] - lineOf(w).slope[j] * rate;
   }
   return rate;
 }
 
 /** After `solveRanges`, completes the first pass. */
 export function solveRates(w: Work): void {
-  w.roughRate = followLine(w, w.roughRange);
+  lineOf(w).roughRate = followLine(w, lineOf(w).roughRange);
   // `followLine` assumes that every sensor with a range has a rate as well.
-  w.trustRate = keep(both(w.rates >= w.ranges, w.exact > ZERO), ONE);
+  lineOf(w).trustRate = keep(both(w.tally.rates >= w.tally.ranges, lineOf(w).exact > ZERO), ONE);
 }

@@ -1,7 +1,5 @@
 // The paper's estimator from the roots on: the choice by likelihood (Remark 1), stage 2, and the verdict.
 import { Cause } from "../abi";
-import { copy, dot } from "../math/algebra";
-import { FLAT_CONDITION, followLine } from "./first-pass";
 import {
   all,
   ALWAYS,
@@ -22,12 +20,14 @@ import {
   square,
   ZERO,
 } from "../lane/index";
+import { copy, dot } from "../math/algebra";
 import { linearise, look, reweigh } from "../model/likelihood";
 import { KEPT_PROMISE, NO_COST, RIVAL_GAP } from "../model/limits";
 import { N, S } from "../model/shape";
-import { followRoot } from "./stage-one";
 import { damp, solveStep } from "../model/step";
-import { assign, Solution, solutionAt, SLOTS, Work } from "../model/work";
+import { assign, SLOTS, Solution, solutionAt, Work } from "../model/work";
+import { FLAT_CONDITION, followLine, lineOf } from "./first-pass";
+import { followRoot, quarticOf } from "./stage-one";
 
 /** A root that costs this much more than another is not brought near it by stage 2. */
 const OUT_OF_REACH: Lane = lane(1000.0);
@@ -40,8 +40,8 @@ export const SHARP_CONDITION: Lane = lane(1e5);
 /** Keeps the current point in the given lanes if it is one of the two best so far. */
 function rank(w: Work, where: Mask): void {
   const best = w.best;
-  const leads = both(where, w.cost < best.cost);
-  const follows = both(where, w.cost < best.next.cost);
+  const leads = both(where, w.point.cost < best.cost);
+  const follows = both(where, w.point.cost < best.next.cost);
   if (!any(follows)) return;
   if (any(both(follows, best.cost < HUGE))) {
     assign(best.next, w.point, follows);
@@ -52,7 +52,7 @@ function rank(w: Work, where: Mask): void {
 
 /** Ranks the real parts of the positive roots that are real, or those that are not. */
 function tryRoots(w: Work, real: bool, where: Mask): void {
-  const q = w.quartic;
+  const q = quarticOf(w);
   for (let k = 0; k < rolled(4); k++) {
     const kind = real ? q.imaginary[k] == ZERO : q.imaginary[k] > ZERO;
     const valid = both(both(where, kind), q.real[k] > lane(-1e-9) * w.size);
@@ -72,13 +72,18 @@ export function chooseRoot(w: Work): bool {
   // Noise can turn the right root, with a neighbour, into a complex pair.
   const lost = w.best.cost > OUT_OF_REACH;
   if (any(lost)) tryRoots(w, false, lost);
-  return all(both(w.cost == w.best.cost, both(w.state[0] == w.best.state[0], w.state[N - 1] == w.best.state[N - 1])));
+  return all(
+    both(
+      w.point.cost == w.best.cost,
+      both(w.point.state[0] == w.best.state[0], w.point.state[N - 1] == w.best.state[N - 1]),
+    ),
+  );
 }
 
 /** The first half of stage 2: the step from a solution, which may be the point last `looked` at. */
 export function planStep(w: Work, solution: Solution, looked: bool): void {
   if (!looked) {
-    copy(w.state, solution.state, S);
+    copy(w.point.state, solution.state, S);
     look(w);
   }
   reweigh(w);
@@ -88,17 +93,17 @@ export function planStep(w: Work, solution: Solution, looked: bool): void {
 
 /** The second half: takes the step in the given lanes. Leaves the miss in `promise`. */
 export function takeStep(w: Work, solution: Solution, where: Mask): void {
-  const before = w.cost;
+  const before = w.point.cost;
   // In a curved valley a good step can raise the cost. But one can run away where the equations are nearly singular:
   // then it is longer than the array, or there is nothing to spare. Such a step must lower the cost.
-  const trusted = both(w.freedom > ZERO, dot(w.step, w.step, N) < square(w.size));
-  for (let j = 0; j < S; j++) w.state[j] += w.step[j];
+  const trusted = both(w.tally.freedom > ZERO, dot(w.linear.step, w.linear.step, N) < square(w.size));
+  for (let j = 0; j < S; j++) w.point.state[j] += w.linear.step[j];
   look(w);
   solution.cost = pick(where, before, solution.cost);
-  solution.spread = pick(where, w.spread, solution.spread);
-  assign(solution, w.point, both(where, w.cost < pick(trusted, HUGE, before)));
+  solution.spread = pick(where, w.point.spread, solution.spread);
+  assign(solution, w.point, both(where, w.point.cost < pick(trusted, HUGE, before)));
   // After a very long step, the cost can match its promise by chance.
-  w.promise = pick(w.promise < LONG_STEP, w.cost - (before - w.promise), HUGE);
+  w.linear.promise = pick(w.linear.promise < LONG_STEP, w.point.cost - (before - w.linear.promise), HUGE);
 }
 
 function stageTwo(w: Work, solution: Solution, where: Mask): void {
@@ -110,27 +115,27 @@ function stageTwo(w: Work, solution: Solution, where: Mask): void {
 
 /** For the default method: where the step missed its promise, one more usually settles it, and spares the second pass. */
 export function repeatStageTwo(w: Work): void {
-  const miss = w.promise;
+  const miss = w.linear.promise;
   const again = both(both(not(w.hard), w.best.cost < HUGE), not(magnitude(miss) < KEPT_PROMISE));
   stageTwo(w, w.best, again);
-  w.promise = pick(again, w.promise, miss);
+  w.linear.promise = pick(again, w.linear.promise, miss);
 }
 
 /** With N+1 sensors the first pass's roots are the solutions, and each fits exactly. */
 export function solveMinimal(w: Work): void {
   const best = w.best;
-  const two = w.otherRange == w.otherRange;
-  copy(best.state, w.state, S);
+  const two = lineOf(w).otherRange == lineOf(w).otherRange;
+  copy(best.state, w.point.state, S);
   best.cost = ZERO;
   best.spread = ZERO;
   best.next.cost = pick(two, ZERO, HUGE);
   if (any(two)) {
-    followLine(w, w.otherRange);
-    copy(best.next.state, w.state, S);
-    stageTwo(w, best.next, both(two, w.condition > SHARP_CONDITION));
+    followLine(w, lineOf(w).otherRange);
+    copy(best.next.state, w.point.state, S);
+    stageTwo(w, best.next, both(two, lineOf(w).condition > SHARP_CONDITION));
   }
-  stageTwo(w, best, either(w.exact == ZERO, w.condition > SHARP_CONDITION));
-  w.promise = ZERO;
+  stageTwo(w, best, either(lineOf(w).exact == ZERO, lineOf(w).condition > SHARP_CONDITION));
+  w.linear.promise = ZERO;
 }
 
 /** Takes the second root through stage 2 as well if it might compete. Both are kept if it does. */
@@ -144,7 +149,7 @@ export function weighRival(w: Work, firstCost: Lane): void {
   // Two roots can lead to one minimum.
   let apart = ZERO;
   for (let j = 0; j < N; j++) apart += square(rival.state[j] - best.state[j]);
-  const same = both(w.freedom > ZERO, apart < lane(0.01) * least(best.spread, rival.spread));
+  const same = both(w.tally.freedom > ZERO, apart < lane(0.01) * least(best.spread, rival.spread));
   const swap = both(near, rival.cost < best.cost);
   const spare = solutionAt(best, SLOTS - 1);
   assign(spare, best, swap);
@@ -156,8 +161,8 @@ export function weighRival(w: Work, firstCost: Lane): void {
 export function judgeClosedForm(w: Work): void {
   const best = w.best;
   let cause = keep(best.next.cost < best.cost + RIVAL_GAP, lane(Cause.SeveralSolutions));
-  cause = pick(both(w.freedom == ZERO, best.cost > NO_COST), lane(Cause.NoRoot), cause);
-  cause = pick(best.cost > w.threshold, lane(Cause.Misfit), cause);
+  cause = pick(both(w.tally.freedom == ZERO, best.cost > NO_COST), lane(Cause.NoRoot), cause);
+  cause = pick(best.cost > w.tally.threshold, lane(Cause.Misfit), cause);
   cause = pick(both(best.cost < HUGE, best.spread < HUGE), cause, lane(Cause.Degenerate));
-  w.cause = pick(w.condition < FLAT_CONDITION, cause, lane(Cause.FlatArray));
+  w.cause = pick(lineOf(w).condition < FLAT_CONDITION, cause, lane(Cause.FlatArray));
 }

@@ -4,7 +4,7 @@ import { bits, everywhere, Lane, LANES, magnitude, Mask, splatFrom } from "./sca
 
 export * from "./scalar";
 
-// These become globals, which take two bytes to read: they are most of the constants in the module.
+// These become globals, which V8 reads in one instruction.
 export const ZERO: Lane = splatFrom(memory.data<f64>([0.0]));
 export const HALF: Lane = splatFrom(memory.data<f64>([0.5]));
 export const ONE: Lane = splatFrom(memory.data<f64>([1.0]));
@@ -46,6 +46,9 @@ export class Lanes {
 
 /** Declares a fixed-size array: zeroed locals in a function, fields in a class. See tools/expand.ts. */
 export declare function lanes(length: i32): Lanes;
+
+/** Declares a field that holds, in place, an object of a class made of lanes. */
+export declare function embed<T>(): T;
 
 /** Hides a bound from the build, so that a loop stays a loop: for cold code, or a long body. */
 export function rolled(count: i32): i32 {

@@ -1,6 +1,5 @@
 // The known height and the bounds. A state is always moved back inside them, and a step that would leave them
 // is taken along them instead: projected Gauss–Newton.
-import { copy, dot, trace } from "../math/algebra";
 import {
   ALWAYS,
   any,
@@ -24,6 +23,7 @@ import {
   square,
   ZERO,
 } from "../lane/index";
+import { copy, dot, trace } from "../math/algebra";
 import { measureAltitude } from "./likelihood";
 import { DOPPLER, N, RIGHT, S, WIDTH } from "./shape";
 import { Work } from "./work";
@@ -37,19 +37,19 @@ export function findNearest(w: Work): Lane {
   let lowest = HUGE;
   for (let s = w.anchor; s != w.end; s = s.next) {
     const own = lanes(N);
-    for (let j = 0; j < N; j++) own[j] = w.state[j] - s.position[j];
+    for (let j = 0; j < N; j++) own[j] = w.point.state[j] - s.position[j];
     const distance = dot(own, own, N);
     for (let j = 0; j < N; j++) offset[j] = pick(distance < lowest, own[j], offset[j]);
     lowest = least(lowest, distance);
   }
   const nearest = root(lowest);
-  for (let j = 0; j < N; j++) w.outward[j] = keep(nearest > ZERO, offset[j] / nearest);
+  for (let j = 0; j < N; j++) w.scratch.outward[j] = keep(nearest > ZERO, offset[j] / nearest);
   return nearest;
 }
 
 function speedOf(w: Work): Lane {
   let sum = ZERO;
-  for (let j = N; j < S; j++) sum += square(w.state[j] + w.origin[j]);
+  for (let j = N; j < S; j++) sum += square(w.point.state[j] + w.origin[j]);
   return root(sum);
 }
 
@@ -58,38 +58,44 @@ export function confineVelocity(w: Work, where: Mask): void {
   if (DOPPLER) {
     if (N == 3) {
       let climb = ZERO;
-      for (let j = 0; j < N; j++) climb += w.up[j] * (w.state[N + j] + w.origin[N + j]);
-      for (let j = 0; j < N; j++) w.state[N + j] -= keep(both(where, w.level > ZERO), climb * w.up[j]);
+      for (let j = 0; j < N; j++) climb += w.vertical.up[j] * (w.point.state[N + j] + w.origin[N + j]);
+      for (let j = 0; j < N; j++)
+        w.point.state[N + j] -= keep(both(where, w.tally.level > ZERO), climb * w.vertical.up[j]);
     }
     const speed = speedOf(w);
-    const fast = both(where, speed > w.maxSpeed);
-    const scale = w.maxSpeed / speed;
+    const fast = both(where, speed > w.prior.maxSpeed);
+    const scale = w.prior.maxSpeed / speed;
     for (let j = N; j < rolled(S); j++)
-      w.state[j] = pick(fast, (w.state[j] + w.origin[j]) * scale - w.origin[j], w.state[j]);
+      w.point.state[j] = pick(fast, (w.point.state[j] + w.origin[j]) * scale - w.origin[j], w.point.state[j]);
   }
 }
 
 /** Moves the current state inside the bounds. Where a height is known and not exact, it goes to `altitude`. */
 export function confine(w: Work, altitude: Lane): void {
   if (!w.constrained) return;
-  if (any(w.maxRange < HUGE)) {
-    const excess = findNearest(w) - w.maxRange;
-    for (let j = 0; j < N; j++) w.state[j] -= keep(excess > ZERO, excess * w.outward[j]);
+  if (any(w.prior.maxRange < HUGE)) {
+    const excess = findNearest(w) - w.prior.maxRange;
+    for (let j = 0; j < N; j++) w.point.state[j] -= keep(excess > ZERO, excess * w.scratch.outward[j]);
   }
   if (N == 3) {
     measureAltitude(w);
-    const wanted = pick(w.exactHeight > ZERO, w.height, pick(w.heightWeight > ZERO, altitude, w.altitude));
-    const rise = least(most(wanted, w.minHeight), w.maxHeight) - w.altitude;
-    for (let j = 0; j < N; j++) w.state[j] += keep(square(rise) > ZERO, rise * w.up[j]);
+    const wanted = pick(
+      w.prior.exactHeight > ZERO,
+      w.prior.height,
+      pick(w.prior.heightWeight > ZERO, altitude, w.vertical.altitude),
+    );
+    const rise = least(most(wanted, w.prior.minHeight), w.prior.maxHeight) - w.vertical.altitude;
+    for (let j = 0; j < N; j++) w.point.state[j] += keep(square(rise) > ZERO, rise * w.vertical.up[j]);
   }
   confineVelocity(w, ALWAYS);
 }
 
 /** After `look`, where the current state is outside the bounds. */
 export function isOutside(w: Work): Mask {
-  let outside = w.nearest > w.maxRange;
-  if (N == 3) outside = either(outside, either(w.altitude < w.minHeight, w.altitude > w.maxHeight));
-  return DOPPLER ? either(outside, both(w.moving > ZERO, speedOf(w) > w.maxSpeed)) : outside;
+  let outside = w.point.nearest > w.prior.maxRange;
+  if (N == 3)
+    outside = either(outside, either(w.vertical.altitude < w.prior.minHeight, w.vertical.altitude > w.prior.maxHeight));
+  return DOPPLER ? either(outside, both(w.tally.moving > ZERO, speedOf(w) > w.prior.maxSpeed)) : outside;
 }
 
 /**
@@ -97,8 +103,8 @@ export function isOutside(w: Work): Mask {
  * replaces a symmetric matrix A by P·A·P + stiffness·n·nᵀ, and its right-hand side g by P·g.
  */
 function project(w: Work, a: Lanes, direction: Lanes, at: i32, stiffness: Lane, where: Mask): void {
-  const n = w.held;
-  const product = w.heldProduct;
+  const n = w.scratch.held;
+  const product = w.scratch.heldProduct;
   for (let j = 0; j < rolled(S); j++) n[j] = j >= at && j < at + N ? direction[j - at] : ZERO;
   let along = stiffness;
   let pull = ZERO;
@@ -117,88 +123,92 @@ function project(w: Work, a: Lanes, direction: Lanes, at: i32, stiffness: Lane, 
 }
 
 function addToDiagonal(w: Work, at: i32, x: Lane): void {
-  for (let j = at; j < at + N; j++) w.system[j * WIDTH + j] += x;
+  for (let j = at; j < at + N; j++) w.linear.system[j * WIDTH + j] += x;
 }
 
 /** Under a limit on the speed the velocity is no longer a linear problem, so it is damped like the position. */
 export function dampSpeed(w: Work, damping: Lane): void {
   if (DOPPLER)
-    addToDiagonal(w, N, keep(not(isSlow(w)), (damping * trace(w.normal, WIDTH, N, S)) / trace(w.normal, WIDTH, 0, N)));
+    addToDiagonal(
+      w,
+      N,
+      keep(not(isSlow(w)), (damping * trace(w.linear.normal, WIDTH, N, S)) / trace(w.linear.normal, WIDTH, 0, N)),
+    );
 }
 
 /** Where the speed is well within any limit on it. */
 export function isSlow(w: Work): Mask {
-  return w.constrained ? either(w.maxSpeed == HUGE, speedOf(w) < lane(0.7) * w.maxSpeed) : ALWAYS;
+  return w.constrained ? either(w.prior.maxSpeed == HUGE, speedOf(w) < lane(0.7) * w.prior.maxSpeed) : ALWAYS;
 }
 
 /** Forbids steps of the position along a unit vector. */
 export function holdPosition(w: Work, direction: Lanes, where: Mask): void {
-  if (any(where)) project(w, w.system, direction, 0, trace(w.system, WIDTH, 0, N), where);
+  if (any(where)) project(w, w.linear.system, direction, 0, trace(w.linear.system, WIDTH, 0, N), where);
 }
 
 function holdVelocity(w: Work, direction: Lanes, where: Mask): void {
   if (DOPPLER) {
-    if (any(where)) project(w, w.system, direction, N, trace(w.system, WIDTH, N, S), where);
+    if (any(where)) project(w, w.linear.system, direction, N, trace(w.linear.system, WIDTH, N, S), where);
   }
 }
 
 /** Forbids steps off an exact height. */
 export function holdHeight(w: Work): void {
-  if (N == 3 && w.constrained) holdPosition(w, w.up, w.exactHeight > ZERO);
+  if (N == 3 && w.constrained) holdPosition(w, w.vertical.up, w.prior.exactHeight > ZERO);
 }
 
 /** After `holdHeight` and the inversion, takes out the variance that stood in for none. */
 export function flattenCovariance(w: Work): void {
-  if (N == 3 && w.constrained && any(w.exactHeight > ZERO))
-    project(w, w.covariance, w.up, 0, ZERO, w.exactHeight > ZERO);
+  if (N == 3 && w.constrained && any(w.prior.exactHeight > ZERO))
+    project(w, w.linear.covariance, w.vertical.up, 0, ZERO, w.prior.exactHeight > ZERO);
 }
 
 /** Forbids steps off the assumption of level motion. */
 export function holdLevel(w: Work): void {
-  if (N == 3 && w.constrained) holdVelocity(w, w.up, w.level > ZERO);
+  if (N == 3 && w.constrained) holdVelocity(w, w.vertical.up, w.tally.level > ZERO);
 }
 
 /** After `solveStep`, forbids steps across the bounds that the state is on and the step points out of. Returns where. */
 export function holdBounds(w: Work): Mask {
   let held = NEVER;
   if (N == 3) {
-    const slack = TOUCHING * (w.size + w.nearest) + lane(1e-8) * keep(w.up[2] < ONE, ONE);
-    const rise = dot(w.up, w.step, N);
-    const floor = both(w.altitude <= w.minHeight + slack, rise <= slack);
-    const ceiling = both(w.altitude >= w.maxHeight - slack, rise >= -slack);
-    held = both(either(floor, ceiling), not(w.exactHeight > ZERO));
-    holdPosition(w, w.up, held);
+    const slack = TOUCHING * (w.size + w.point.nearest) + lane(1e-8) * keep(w.vertical.up[2] < ONE, ONE);
+    const rise = dot(w.vertical.up, w.linear.step, N);
+    const floor = both(w.vertical.altitude <= w.prior.minHeight + slack, rise <= slack);
+    const ceiling = both(w.vertical.altitude >= w.prior.maxHeight - slack, rise >= -slack);
+    held = both(either(floor, ceiling), not(w.prior.exactHeight > ZERO));
+    holdPosition(w, w.vertical.up, held);
   }
-  const far = w.nearest >= w.maxRange * lane(1.0 - 1e-4);
+  const far = w.point.nearest >= w.prior.maxRange * lane(1.0 - 1e-4);
   if (any(far)) {
     findNearest(w);
-    const leaving = both(far, dot(w.outward, w.step, N) > ZERO);
-    holdPosition(w, w.outward, leaving);
+    const leaving = both(far, dot(w.scratch.outward, w.linear.step, N) > ZERO);
+    holdPosition(w, w.scratch.outward, leaving);
     held = either(held, leaving);
   }
   if (DOPPLER) {
     const speed = speedOf(w);
-    const fast = both(w.moving > ZERO, speed >= w.maxSpeed * (ONE - TOUCHING));
+    const fast = both(w.tally.moving > ZERO, speed >= w.prior.maxSpeed * (ONE - TOUCHING));
     if (any(fast)) {
       // A source that may not move at all is held along every axis.
-      const still = both(fast, w.maxSpeed == ZERO);
+      const still = both(fast, w.prior.maxSpeed == ZERO);
       for (let axis = 0; axis < rolled(N); axis++) {
-        for (let j = 0; j < N; j++) w.outward[j] = axis == j ? ONE : ZERO;
-        holdVelocity(w, w.outward, still);
+        for (let j = 0; j < N; j++) w.scratch.outward[j] = axis == j ? ONE : ZERO;
+        holdVelocity(w, w.scratch.outward, still);
       }
       const heading = lanes(N);
       let gain = ZERO;
       let pull = ZERO;
       for (let j = 0; j < N; j++) {
-        heading[j] = (w.state[N + j] + w.origin[N + j]) / speed;
-        gain += heading[j] * w.step[N + j];
-        pull += heading[j] * w.system[(N + j) * WIDTH + RIGHT];
+        heading[j] = (w.point.state[N + j] + w.origin[N + j]) / speed;
+        gain += heading[j] * w.linear.step[N + j];
+        pull += heading[j] * w.linear.system[(N + j) * WIDTH + RIGHT];
       }
-      copy(w.outward, heading, N);
+      copy(w.scratch.outward, heading, N);
       const leaving = both(both(fast, not(still)), gain > ZERO);
       // The bound is curved, and the harder the data pull against it, the more that counts.
       addToDiagonal(w, N, keep(leaving, most(pull, ZERO) / speed));
-      holdVelocity(w, w.outward, leaving);
+      holdVelocity(w, w.scratch.outward, leaving);
       held = either(held, either(still, leaving));
     }
   }

@@ -1,8 +1,8 @@
 // Whitening by the Cholesky factor of a full covariance, for noise that is correlated between sensors.
 // Equations are ordered ranges first, so the range equations never depend on the rate equations.
 import { Cause, Field } from "../abi";
-import { field } from "./job";
 import { both, gather, HUGE, keep, lane, Lane, Lanes, most, ONE, pick, rolled, root, ZERO } from "../lane/index";
+import { field } from "./job";
 import { FACTOR } from "./memory";
 import { DOPPLER } from "./shape";
 import { sensorAt, sensorIndex, Work } from "./work";
@@ -60,7 +60,7 @@ export function factorCovariance(w: Work): void {
       for (let k = 0; k < q; k++) sum -= row[k] * above[k];
       row[q] = p == q ? ONE / root(sum) : sum * above[q];
     }
-    w.noiseFault = pick(both(row[p] > ZERO, row[p] < HUGE), w.noiseFault, lane(Cause.BadNoise));
+    w.faults.noise = pick(both(row[p] > ZERO, row[p] < HUGE), w.faults.noise, lane(Cause.BadNoise));
     const s = sensorAt(w, slotP);
     const present = keep(own(w, blockP, slotP) < HUGE, ONE);
     if (blockP) s.rateGain = present;

@@ -1,7 +1,7 @@
 // Height and the vertical, in a local frame or over the WGS 84 ellipsoid.
 import { EARTH_FLATTENING, EARTH_RADIUS, Flag } from "../abi";
-import { flagged } from "./job";
 import { lane, Lane, Lanes, most, ONE, root, ZERO } from "../lane/index";
+import { flagged } from "./job";
 
 const ECCENTRICITY2: f64 = EARTH_FLATTENING * (2.0 - EARTH_FLATTENING);
 

@@ -1,7 +1,5 @@
 // The measurement model (1) and (3) at the current state: the cost (7), and the Fisher information (43) to (45)
 // with the reference sensor's term, which (45) lacks.
-import { copy, dot } from "../math/algebra";
-import { heightOf } from "./earth";
 import {
   any,
   both,
@@ -20,6 +18,8 @@ import {
   square,
   ZERO,
 } from "../lane/index";
+import { copy, dot } from "../math/algebra";
+import { heightOf } from "./earth";
 import { finishWhitening, sumNormal, turning, weigh, whiten } from "./noise";
 import { DOPPLER, N, RIGHT, S, WIDTH } from "./shape";
 import { Sensor, Work } from "./work";
@@ -41,18 +41,24 @@ function view(state: Lanes, blur: Lane, s: Sensor): Lane {
 }
 
 export function measureAltitude(w: Work): void {
-  if (N == 3) w.altitude = heightOf(w.state[0] + w.origin[0], w.state[1] + w.origin[1], w.state[2] + w.origin[2], w.up);
+  if (N == 3)
+    w.vertical.altitude = heightOf(
+      w.point.state[0] + w.origin[0],
+      w.point.state[1] + w.origin[1],
+      w.point.state[2] + w.origin[2],
+      w.vertical.up,
+    );
 }
 
 /** The weight of a height that is one more measurement, and not a constraint. */
 function softHeightWeight(w: Work): Lane {
-  return keep(w.exactHeight == ZERO, w.heightWeight);
+  return keep(w.prior.exactHeight == ZERO, w.prior.heightWeight);
 }
 
 /** Evaluates the cost, which is infinite rather than NaN, and keeps what `linearise` needs. */
 export function look(w: Work): void {
   const state = lanes(S);
-  copy(state, w.state, S);
+  copy(state, w.point.state, S);
   // On a sensor itself the direction is 0/0. This makes it zero.
   const blur = square(lane(1e-13) * w.size);
   const range = view(state, blur, w.anchor);
@@ -79,10 +85,10 @@ export function look(w: Work): void {
   }
   if (N == 3 && w.constrained) {
     measureAltitude(w);
-    cost += keep(softHeightWeight(w) > ZERO, w.heightWeight * square(w.height - w.altitude));
+    cost += keep(softHeightWeight(w) > ZERO, w.prior.heightWeight * square(w.prior.height - w.vertical.altitude));
   }
-  w.nearest = nearest;
-  w.cost = least(HUGE, cost);
+  w.point.nearest = nearest;
+  w.point.cost = least(HUGE, cost);
 }
 
 /** After `look`, brings weights that depend on the state up to date with it. */
@@ -94,7 +100,7 @@ export function reweigh(w: Work): void {
 
 /** Where the velocity can match the rates at any position, so that they say nothing about it. */
 export function ratesSpent(w: Work): Mask {
-  return DOPPLER ? both(w.rates <= lane(N), w.maxSpeed == HUGE) : NEVER;
+  return DOPPLER ? both(w.tally.rates <= lane(N), w.prior.maxSpeed == HUGE) : NEVER;
 }
 
 /**
@@ -131,12 +137,12 @@ export function linearise(w: Work, uncoupled: Mask): void {
   sumNormal(w, RIGHT + 1);
   if (N == 3 && w.constrained) {
     const weight = softHeightWeight(w);
-    const known = both(weight > ZERO, w.cost < HUGE);
+    const known = both(weight > ZERO, w.point.cost < HUGE);
     const up = lanes(N);
-    copy(up, w.up, N);
+    copy(up, w.vertical.up, N);
     for (let i = 0; i < N; i++) {
-      for (let j = i; j < N; j++) w.normal[i * WIDTH + j] += keep(known, weight * up[i] * up[j]);
-      w.normal[i * WIDTH + RIGHT] += keep(known, weight * up[i] * (w.height - w.altitude));
+      for (let j = i; j < N; j++) w.linear.normal[i * WIDTH + j] += keep(known, weight * up[i] * up[j]);
+      w.linear.normal[i * WIDTH + RIGHT] += keep(known, weight * up[i] * (w.prior.height - w.vertical.altitude));
     }
   }
 }

@@ -1,7 +1,7 @@
 // Weighting. With independent sensors the covariance of the differences is diagonal plus rank one, and its Cholesky
 // factor whitens in one sweep: each equation, less the weighted mean of those before it, over that difference's deviation.
-import { decorrelate, factorCovariance } from "./dense-noise";
 import { HUGE, Lane, lanes, Lanes, ONE, pick, root, ZERO } from "../lane/index";
+import { decorrelate, factorCovariance } from "./dense-noise";
 import { DOPPLER, FREE_RATE, N, S, WIDTH } from "./shape";
 import { Sensor, Work } from "./work";
 
@@ -9,7 +9,7 @@ import { Sensor, Work } from "./work";
 export function turning(turn: Lanes, w: Work, s: Sensor): void {
   const rate = s.rate;
   const closeness = s.closeness;
-  for (let j = 0; j < N; j++) turn[j] = (w.state[N + j] - s.velocity[j] - rate * s.unit[j]) * closeness;
+  for (let j = 0; j < N; j++) turn[j] = (w.point.state[N + j] - s.velocity[j] - rate * s.unit[j]) * closeness;
 }
 
 /**
@@ -83,7 +83,8 @@ export function sumNormal(w: Work, end: i32): void {
           }
         }
       }
-      for (let k = i; k <= last; k++) for (let j = k; j < end; j++) w.normal[k * WIDTH + j] = sums[k * WIDTH + j];
+      for (let k = i; k <= last; k++)
+        for (let j = k; j < end; j++) w.linear.normal[k * WIDTH + j] = sums[k * WIDTH + j];
     }
   }
 }

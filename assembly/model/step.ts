@@ -1,7 +1,7 @@
 // Stage 2, (34) to (38), and the covariance (42). By (47), B₂⁻¹G₂ is the Jacobian of the measurements to first order,
 // so the stage is one Gauss–Newton step on the cost. The second pass repeats the same step, damped.
-import { copy, eliminate, invert, substitute, trace } from "../math/algebra";
 import { HUGE, lane, Lane, lanes, pick, square, ZERO } from "../lane/index";
+import { copy, eliminate, invert, substitute, trace } from "../math/algebra";
 import { DOPPLER, N, RIGHT, S, WIDTH } from "./shape";
 import { reach, Work } from "./work";
 
@@ -10,37 +10,38 @@ import { reach, Work } from "./work";
  * there keeps a singular matrix invertible: it caps the position's deviation at about 1,000 times the reach.
  */
 export function damp(w: Work, damping: Lane): void {
-  const ofPosition = damping + lane(1e-6) / square(reach(w, w.nearest)) + lane(4e-15) * trace(w.normal, WIDTH, 0, N);
-  const ofVelocity = DOPPLER ? lane(1e-13) * trace(w.normal, WIDTH, N, S) + lane(1e-100) : ZERO;
+  const ofPosition =
+    damping + lane(1e-6) / square(reach(w, w.point.nearest)) + lane(4e-15) * trace(w.linear.normal, WIDTH, 0, N);
+  const ofVelocity = DOPPLER ? lane(1e-13) * trace(w.linear.normal, WIDTH, N, S) + lane(1e-100) : ZERO;
   for (let i = 0; i < S; i++) {
-    w.system[i * WIDTH + i] = w.normal[i * WIDTH + i] + (i < N ? ofPosition : ofVelocity);
-    for (let j = i + 1; j <= RIGHT; j++) w.system[i * WIDTH + j] = w.normal[i * WIDTH + j];
+    w.linear.system[i * WIDTH + i] = w.linear.normal[i * WIDTH + i] + (i < N ? ofPosition : ofVelocity);
+    for (let j = i + 1; j <= RIGHT; j++) w.linear.system[i * WIDTH + j] = w.linear.normal[i * WIDTH + j];
   }
 }
 
 /** Solves `system` for the step, the fall in cost that it promises, and the spread. */
 export function solveStep(w: Work): void {
   const a = lanes(S * WIDTH);
-  for (let i = 0; i < S; i++) for (let j = i; j <= RIGHT; j++) a[i * WIDTH + j] = w.system[i * WIDTH + j];
+  for (let i = 0; i < S; i++) for (let j = i; j <= RIGHT; j++) a[i * WIDTH + j] = w.linear.system[i * WIDTH + j];
   const positive = eliminate(a, WIDTH, S, RIGHT + 1) > ZERO;
   const step = lanes(S);
   substitute(step, a, WIDTH, S, RIGHT);
-  copy(w.step, step, S);
+  copy(w.linear.step, step, S);
   let promise = ZERO;
   for (let k = 0; k < S; k++) promise += square(a[k * WIDTH + RIGHT]) * a[k * WIDTH + k];
-  w.promise = promise;
+  w.linear.promise = promise;
   const marginal = lanes(N * WIDTH);
   invert(marginal, a, WIDTH, N);
-  w.spread = pick(positive, trace(marginal, WIDTH, 0, N), HUGE);
+  w.point.spread = pick(positive, trace(marginal, WIDTH, 0, N), HUGE);
 }
 
 /** Inverts `system` into `covariance`. */
 export function invertSystem(w: Work): void {
   const a = lanes(S * WIDTH);
-  for (let i = 0; i < S; i++) for (let j = i; j < S; j++) a[i * WIDTH + j] = w.system[i * WIDTH + j];
+  for (let i = 0; i < S; i++) for (let j = i; j < S; j++) a[i * WIDTH + j] = w.linear.system[i * WIDTH + j];
   const positive = eliminate(a, WIDTH, S, S) > ZERO;
   const inverse = lanes(S * WIDTH);
   invert(inverse, a, WIDTH, S);
-  for (let i = 0; i < S; i++) for (let j = i; j < S; j++) w.covariance[i * WIDTH + j] = inverse[i * WIDTH + j];
-  w.spread = pick(positive, trace(inverse, WIDTH, 0, N), HUGE);
+  for (let i = 0; i < S; i++) for (let j = i; j < S; j++) w.linear.covariance[i * WIDTH + j] = inverse[i * WIDTH + j];
+  w.point.spread = pick(positive, trace(inverse, WIDTH, 0, N), HUGE);
 }

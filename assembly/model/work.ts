@@ -1,7 +1,6 @@
 // Everything known about the rows in the lanes. Coordinates are relative to the anchor, the sensor that the
 // measurements are differenced against: |sᵢ|² − |s₀|² would cancel badly in Earth-centred coordinates.
-import { Lane, lanes, Lanes, Mask, pick } from "../lane/index";
-import { Quartic } from "../math/quartic";
+import { embed, Lane, lanes, Lanes, Mask, pick } from "../lane/index";
 import { N, S, WIDTH } from "./shape";
 
 @unmanaged
@@ -72,6 +71,77 @@ export function assign(to: Solution, from: Solution, where: Mask): void {
 /** The solutions that a workspace holds, best first, and one more as scratch for sorting. */
 export const SLOTS = 5;
 
+/** Why a row cannot be solved at all: values of `Cause`, zero if there is no such reason. */
+@unmanaged
+export class Faults {
+  noise: Lane;
+  layout: Lane;
+  /** The first of these, or else that too little was measured. */
+  first: Lane;
+}
+
+/** How much was measured. */
+@unmanaged
+export class Tally {
+  /** How many range and rate differences there are. */
+  ranges: Lane;
+  rates: Lane;
+  /** 1 if the velocity is estimated; 1 if that takes the assumption of level motion. */
+  moving: Lane;
+  level: Lane;
+  /** How many measurements are to spare, and the highest cost that then agrees with the noise. */
+  freedom: Lane;
+  threshold: Lane;
+}
+
+/** What is known of the source. A bound that is absent is infinite. */
+@unmanaged
+export class Priors {
+  height: Lane;
+  /** Zero without a height. */
+  heightWeight: Lane;
+  /** 1 where the height is exact. */
+  exactHeight: Lane;
+  minHeight: Lane;
+  maxHeight: Lane;
+  maxRange: Lane;
+  maxSpeed: Lane;
+}
+
+/** The height of the current point, and the vertical there. */
+@unmanaged
+export class Vertical {
+  altitude: Lane;
+  up: Lanes = lanes(N);
+}
+
+/** The model made linear at the current point; see step.ts. */
+@unmanaged
+export class Linear {
+  /** The normal equations, and a copy that is damped and constrained for solving. */
+  normal: Lanes = lanes(S * WIDTH);
+  system: Lanes = lanes(S * WIDTH);
+  /** The Gauss–Newton step, and the fall in cost that it promises. */
+  step: Lanes = lanes(S);
+  promise: Lane;
+  covariance: Lanes = lanes(S * WIDTH);
+}
+
+@unmanaged
+export class Scratch {
+  outward: Lanes = lanes(N);
+  held: Lanes = lanes(S);
+  heldProduct: Lanes = lanes(S);
+  before: Lanes = lanes(S);
+  pin: Lanes = lanes(N);
+  valley: Lanes = lanes(S);
+  valleyVariance: Lane;
+  stretch: Lane;
+  excursion: Lanes = lanes(S);
+  excursionVariance: Lane;
+}
+
+/** A row in each lane: what was read, the point being examined, and the answer. Its sensors follow it in memory. */
 @unmanaged
 export class Work {
   /** The rows in the two lanes, and their anchors. */
@@ -80,6 +150,8 @@ export class Work {
   anchorA: i32;
   anchorB: i32;
   end: Sensor;
+  /** The next workspace of a block. */
+  next: Work;
   /** Whether the noise and layout here hold for any row of the job without missing measurements. */
   reusable: bool;
   /** Whether some lane has sensors dropped as outliers; a height or bounds; weights that depend on the state. */
@@ -88,122 +160,28 @@ export class Work {
   surveyed: bool;
   /** Whether the noise is a full covariance. */
   dense: bool;
-  /** Whether the solutions come from the second pass. */
+  /** Whether the solutions come from the search. */
   searched: bool;
 
-  /** The point being examined. These are the fields of a `Solution`, so that `point` can view them. */
-  state: Lanes = lanes(S);
-  cost: Lane;
-  nearest: Lane;
-  spread: Lane;
-  onBound: Lane;
-
-  /** Storage for `quartic` and the solutions. The compiler folds only small offsets into instructions, so it comes early. */
-  quarticFields: Lanes = lanes(15);
-  solutionFields: Lanes = lanes(SLOTS * (S + 4));
-
-  /** Why a lane cannot be solved at all, and the verdict on it: values of `Cause`. */
-  noiseFault: Lane;
-  layoutFault: Lane;
-  fault: Lane;
-  /** The lanes that are left to the second pass. */
-  hard: Mask;
-  cause: Lane;
-  /** How many range and rate differences there are. */
-  ranges: Lane;
-  rates: Lane;
-  /** 1 if the velocity is estimated; 1 if that takes the assumption of level motion. */
-  moving: Lane;
-  level: Lane;
-  /** The highest cost that agrees with the noise, and the degrees of freedom behind it. */
-  threshold: Lane;
-  freedom: Lane;
-
+  /** The anchor's position and velocity, its distance from the farthest sensor, and the deviation of its range. */
   origin: Lanes = lanes(S);
-  /** The distance from the anchor to the farthest sensor. */
   size: Lane;
-  /** The first pass's normal matrix, its inverse, and the product of their traces. */
-  layout: Lanes = lanes(N * N);
-  layoutInverse: Lanes = lanes(N * N);
-  condition: Lane;
   anchorDeviation: Lane;
+  faults: Faults = embed();
+  tally: Tally = embed();
+  prior: Priors = embed();
 
-  /** The first pass: position = base − slope · v, with the squared residual a quadratic in v, lowest power first. */
-  base: Lanes = lanes(N);
-  slope: Lanes = lanes(N);
-  misfit: Lanes = lanes(3);
-  /** The right-hand sides behind `base` and `slope`. */
-  onRight: Lanes = lanes(N);
-  onFree: Lanes = lanes(N);
-  lowestDiff: Lane;
-  highestDiff: Lane;
-  /** The first pass's v and v̇, from which the weights follow, and its other valid v or NaN. */
-  roughRange: Lane;
-  roughRate: Lane;
-  otherRange: Lane;
-  /** 1 where `roughRange` solves the first pass exactly; 1 where `roughRate` can be used. */
-  exact: Lane;
-  trustRate: Lane;
+  point: Solution = embed();
+  vertical: Vertical = embed();
+  linear: Linear = embed();
 
-  /** Normal equations, and a copy for solving. */
-  normal: Lanes = lanes(S * WIDTH);
-  system: Lanes = lanes(S * WIDTH);
-  /** A Gauss–Newton step, and the fall in cost that it promises. */
-  step: Lanes = lanes(S);
-  promise: Lane;
-  /** The state before the latest step. */
-  before: Lanes = lanes(S);
-  covariance: Lanes = lanes(S * WIDTH);
-
-  /** Stage 1: unknowns = offset − byFree · φ − byRate · φ̇, and the conics' coefficients a to f. */
-  offset: Lanes = lanes(S);
-  byFree: Lanes = lanes(S);
-  byRate: Lanes = lanes(S);
-  cone: Lanes = lanes(6);
-  coneRate: Lanes = lanes(6);
-  /** 1 where the first conic does not depend on φ̇. */
-  decoupled: Lane;
-  /** The array's thinnest axis, and the reflection that turns it into the last one. */
-  thinAxis: Lanes = lanes(N);
-  mirror: Lanes = lanes(N);
-
-  /** What is known of the source. The weight is zero without a height, and `exactHeight` 1 where it is exact. */
-  height: Lane;
-  heightWeight: Lane;
-  exactHeight: Lane;
-  minHeight: Lane;
-  maxHeight: Lane;
-  maxRange: Lane;
-  maxSpeed: Lane;
-  /** The height of the current state, the vertical there, and the direction from the nearest sensor. */
-  altitude: Lane;
-  up: Lanes = lanes(N);
-  outward: Lanes = lanes(N);
-  /** A direction of the state that is being held. */
-  held: Lanes = lanes(S);
-  heldProduct: Lanes = lanes(S);
-
-  /** The direction in which a position is least certain, the change of state per metre of it, and the variance along it. */
-  pin: Lanes = lanes(N);
-  valley: Lanes = lanes(S);
-  valleyVariance: Lane;
-  /** The factor on that variance for the best solution. */
-  stretch: Lane;
-  /** The way from the best solution to a region that its covariance misses, and the variance added along it. */
-  excursion: Lanes = lanes(S);
-  excursionVariance: Lane;
-
-  @inline get point(): Solution {
-    return changetype<Solution>(this.state);
-  }
-
-  @inline get quartic(): Quartic {
-    return changetype<Quartic>(this.quarticFields);
-  }
-
-  @inline get best(): Solution {
-    return changetype<Solution>(this.solutionFields);
-  }
+  /** The lanes that are left to the search. */
+  hard: Mask;
+  /** The answer: a value of `Cause`, and the solutions, best first. */
+  cause: Lane;
+  best: Solution = embed();
+  others: Lanes = lanes((SLOTS - 1) * (S + 4));
+  scratch: Scratch = embed();
 
   @inline get anchor(): Sensor {
     return changetype<Sensor>(changetype<usize>(this) + offsetof<Work>());
@@ -212,10 +190,6 @@ export class Work {
   /** The sensors other than the anchor run from here to `end`. */
   @inline get first(): Sensor {
     return this.anchor.next;
-  }
-
-  @inline get next(): Work {
-    return changetype<Work>(this.end);
   }
 }
 

@@ -4,7 +4,7 @@
 // the residual is small. If that region is one short stretch around the answer, and the cone is nearly flat across
 // it, the model is nearly linear there.
 import { Cause } from "../abi";
-import { dot, multiply, trace } from "../math/algebra";
+import { isMinimal, lineOf } from "../closed-form/first-pass";
 import {
   ALWAYS,
   both,
@@ -26,7 +26,7 @@ import {
   TWO,
   ZERO,
 } from "../lane/index";
-import { isMinimal } from "../closed-form/first-pass";
+import { dot, multiply, trace } from "../math/algebra";
 import { KEPT_PROMISE, RIVAL_GAP } from "../model/limits";
 import { N } from "../model/shape";
 import { Work } from "../model/work";
@@ -48,30 +48,30 @@ const BEND: Lane = lane(0.5);
 function isFlatAcross(w: Work, v: Lane, flare: Lane, radius: Lane): Mask {
   const u = lanes(N);
   const moved = lanes(N);
-  for (let j = 0; j < N; j++) u[j] = w.base[j] - w.slope[j] * v;
-  multiply(moved, w.layoutInverse, N, N, u, N);
+  for (let j = 0; j < N; j++) u[j] = lineOf(w).base[j] - lineOf(w).slope[j] * v;
+  multiply(moved, lineOf(w).layoutInverse, N, N, u, N);
   return square(flare * radius) < square(TWO * BEND * TUBE) * dot(moved, u, N);
 }
 
 /** Whether the residual rules out v and everything beyond it in the given direction. @expand */
 function misfits(w: Work, v: Lane, limit: Lane, upwards: bool): Mask {
-  const c2 = w.misfit[2] - limit;
-  const c1 = w.misfit[1] - TWO * limit * w.highestDiff;
-  const c0 = w.misfit[0] - limit * square(w.highestDiff);
+  const c2 = lineOf(w).misfit[2] - limit;
+  const c1 = lineOf(w).misfit[1] - TWO * limit * lineOf(w).highestDiff;
+  const c0 = lineOf(w).misfit[0] - limit * square(lineOf(w).highestDiff);
   const slope = TWO * c2 * v + c1;
   return both(both(c2 > ZERO, (c2 * v + c1) * v + c0 > ZERO), upwards ? slope > ZERO : slope < ZERO);
 }
 
 /** After the first pass: where nothing fits but a short stretch around its root. */
 export function isOnlyRegion(w: Work): Mask {
-  const v = w.roughRange;
-  const extent = SHORT * (v + w.lowestDiff);
+  const v = lineOf(w).roughRange;
+  const extent = SHORT * (v + lineOf(w).lowestDiff);
   // The tube's radius is flare·v + waist: the errors of (9) grow with the range. The anchor's own error shifts v.
-  const flare = TUBE * root(trace(w.layoutInverse, N, 0, N));
-  const waist = flare * w.highestDiff + TUBE * w.anchorDeviation;
-  const aa = dot(w.slope, w.slope, N);
-  const ab = dot(w.slope, w.base, N);
-  const bb = dot(w.base, w.base, N);
+  const flare = TUBE * root(trace(lineOf(w).layoutInverse, N, 0, N));
+  const waist = flare * lineOf(w).highestDiff + TUBE * w.anchorDeviation;
+  const aa = dot(lineOf(w).slope, lineOf(w).slope, N);
+  const ab = dot(lineOf(w).slope, lineOf(w).base, N);
+  const bb = dot(lineOf(w).base, lineOf(w).base, N);
 
   // From `enters` to `leaves`, the whole tube is inside the cone.
   const inner = ONE - flare;
@@ -83,7 +83,7 @@ export function isOnlyRegion(w: Work): Mask {
   const leaves = pick(a > ZERO, sum / a, HUGE);
   const crosses = inner * enters > waist;
 
-  const limit = w.threshold + RIVAL_GAP;
+  const limit = w.tally.threshold + RIVAL_GAP;
   const radius = flare * v + waist;
   let clear = both(radius < extent, isFlatAcross(w, v, flare, radius));
   // A steep line leaves the cone again within a short stretch of v, but far away. Stop short of its chord's middle.
@@ -102,5 +102,5 @@ export function isOnlyRegion(w: Work): Mask {
 /** Where the closed form's answer is the minimum of that region. */
 export function isSettled(w: Work): Mask {
   const agreed = either(w.cause == ZERO, both(w.cause == lane(Cause.SeveralSolutions), isMinimal() ? ALWAYS : NEVER));
-  return both(agreed, magnitude(w.promise) < KEPT_PROMISE);
+  return both(agreed, magnitude(w.linear.promise) < KEPT_PROMISE);
 }

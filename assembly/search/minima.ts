@@ -1,5 +1,4 @@
 // The distinct minima that the second pass has found, best first.
-import { dot, multiply } from "../math/algebra";
 import {
   ALWAYS,
   any,
@@ -22,6 +21,7 @@ import {
   square,
   ZERO,
 } from "../lane/index";
+import { dot, multiply } from "../math/algebra";
 import { NO_COST } from "../model/limits";
 import { N, S, WIDTH } from "../model/shape";
 import { assign, reach, SLOTS, Solution, solutionAt, Work } from "../model/work";
@@ -33,21 +33,21 @@ const SHARP: Lane = lane(0.25);
 export function separation(w: Work, other: Solution): Lane {
   const offset = lanes(S);
   const product = lanes(S);
-  for (let j = 0; j < S; j++) offset[j] = other.state[j] - w.state[j];
-  multiply(product, w.normal, WIDTH, S, offset, S);
+  for (let j = 0; j < S; j++) offset[j] = other.state[j] - w.point.state[j];
+  multiply(product, w.linear.normal, WIDTH, S, offset, S);
   return dot(product, offset, S);
 }
 
 /** The squared distance from the current position to another. */
 function apart(w: Work, other: Solution): Lane {
   let sum = ZERO;
-  for (let j = 0; j < N; j++) sum += square(other.state[j] - w.state[j]);
+  for (let j = 0; j < N; j++) sum += square(other.state[j] - w.point.state[j]);
   return sum;
 }
 
 /** Where two points are close enough for one linear model to hold for both. */
 export function neighbours(w: Work, other: Solution): Mask {
-  return apart(w, other) < square(lane(0.3) * most(least(w.nearest, other.nearest), w.anchorDeviation));
+  return apart(w, other) < square(lane(0.3) * most(least(w.point.nearest, other.nearest), w.anchorDeviation));
 }
 
 /** Where a position's deviation is longer than anything else in the problem. */
@@ -56,7 +56,7 @@ export function isLoose(w: Work, solution: Solution): Mask {
 }
 
 export function isSharp(w: Work, solution: Solution): Mask {
-  return both(solution.cost <= w.threshold, solution.spread < square(SHARP * solution.nearest));
+  return both(solution.cost <= w.tally.threshold, solution.spread < square(SHARP * solution.nearest));
 }
 
 /** The cost, with ties going to the solution nearest the sensors. */
@@ -66,7 +66,7 @@ function standing(w: Work, solution: Solution): Lane {
 
 /** Sorts the solutions by cost. */
 export function sortSolutions(w: Work): void {
-  const spare = changetype<Solution>(w.system);
+  const spare = changetype<Solution>(w.linear.system);
   let upper = solutionAt(w.best, SLOTS - 1);
   while (upper != w.best) {
     const lower = solutionAt(upper, -1);
@@ -85,17 +85,17 @@ export function sortSolutions(w: Work): void {
  * shrinks with it, and two exact solutions stay two however close they are.
  */
 function isSame(w: Work, known: Solution): Mask {
-  const gap = magnitude(w.cost - known.cost);
-  const tolerance = HALF * least(ONE, w.cost) + lane(3.0) * gap + lane(1e-12);
+  const gap = magnitude(w.point.cost - known.cost);
+  const tolerance = HALF * least(ONE, w.point.cost) + lane(3.0) * gap + lane(1e-12);
   const rise = separation(w, known);
   // Where solutions merge the velocity is undetermined, and only the positions can be compared.
-  const overlap = apart(w, known) < HALF * tolerance * least(w.spread, known.spread);
+  const overlap = apart(w, known) < HALF * tolerance * least(w.point.spread, known.spread);
   const converging = both(neighbours(w, known), either(rise < tolerance, both(overlap, gap < lane(0.1))));
   // Out where the range is lost, only the direction tells points apart.
-  const far = both(least(w.nearest, known.nearest) > w.size, w.cost > NO_COST);
+  const far = both(least(w.point.nearest, known.nearest) > w.size, w.point.cost > NO_COST);
   const adrift = both(both(isLoose(w, known), isLoose(w, w.point)), far);
-  const along = dot(w.state, known.state, N);
-  const aligned = square(along) > lane(0.99) * dot(w.state, w.state, N) * dot(known.state, known.state, N);
+  const along = dot(w.point.state, known.state, N);
+  const aligned = square(along) > lane(0.99) * dot(w.point.state, w.point.state, N) * dot(known.state, known.state, N);
   return both(gap < ONE, either(converging, both(both(adrift, aligned), along > ZERO)));
 }
 

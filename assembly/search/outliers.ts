@@ -1,12 +1,12 @@
 // Finds the fewest sensors without which a row agrees with its noise. Each lane tries another set on the same row.
 import { Field, MAX_SENSORS } from "../abi";
 import { droppedIn, readRows } from "../input";
-import { field } from "../model/job";
 import { LANES, part } from "../lane/index";
+import { field } from "../model/job";
 import { RIVAL_GAP } from "../model/limits";
 import { DROPPED } from "../model/memory";
-import { search } from "./search";
 import { Work } from "../model/work";
+import { search } from "./search";
 
 /** Every set of a size is tried while there are no more than this; past it, the best smaller set is extended. */
 const MAX_SETS = 600;
@@ -33,9 +33,9 @@ function tryQueued(w: Work): void {
   search(w);
   for (let index = 0; index < queued; index++) {
     // With nothing to spare any set fits, so the fit proves nothing.
-    if (part(w.fault, index) != 0 || part(w.freedom, index) < 1) continue;
+    if (part(w.faults.first, index) != 0 || part(w.tally.freedom, index) < 1) continue;
     const cost = part(w.best.cost, index);
-    const fits = cost <= part(w.threshold, index);
+    const fits = cost <= part(w.tally.threshold, index);
     if (cost < leaderCost) {
       if (leaderFits) rivalCost = leaderCost;
       leaderCost = cost;

@@ -1,7 +1,7 @@
 // The second pass: descends from each start that no minimum found so far accounts for,
 // with further starts where the outcome gives reason for doubt.
-import { copy, trace } from "../math/algebra";
-import { findNearest } from "../model/constraints";
+import { FLAT_CONDITION, lineOf, THIN_CONDITION } from "../closed-form/first-pass";
+import { conicsOf } from "../closed-form/stage-one";
 import {
   any,
   both,
@@ -25,11 +25,13 @@ import {
   TWO,
   ZERO,
 } from "../lane/index";
+import { copy, trace } from "../math/algebra";
+import { findNearest } from "../model/constraints";
 import { RIVAL_GAP } from "../model/limits";
-import { isLoose, isSharp, neighbours, record, separation } from "./minima";
-import { FLAT_CONDITION, THIN_CONDITION } from "../closed-form/first-pass";
-import { refine } from "./descent";
 import { DOPPLER, N } from "../model/shape";
+import { assign, SLOTS, solutionAt, Work } from "../model/work";
+import { refine } from "./descent";
+import { isLoose, isSharp, neighbours, record, separation } from "./minima";
 import {
   addClosedFormStarts,
   addLineRoots,
@@ -39,7 +41,6 @@ import {
   goAlongLine,
   startsEnd,
 } from "./starts";
-import { assign, SLOTS, solutionAt, Work } from "../model/work";
 
 /** A start whose ranges alone cost this many times what a rival may cost in all next to never leads to one. */
 const REMOTE: Lane = lane(6.0);
@@ -49,9 +50,9 @@ const REMOTE: Lane = lane(6.0);
  * if it is sharp, those that miss the ranges by far.
  */
 function strikeStarts(w: Work): void {
-  const limit = pick(isSharp(w, w.point), REMOTE * (w.cost + RIVAL_GAP), HUGE);
+  const limit = pick(isSharp(w, w.point), REMOTE * (w.point.cost + RIVAL_GAP), HUGE);
   for (let start = firstStart(); start != startsEnd(); start = start.next) {
-    const open = both(start.cost < HUGE, w.cost < HUGE);
+    const open = both(start.cost < HUGE, w.point.cost < HUGE);
     if (!any(open)) continue;
     const remote = both(open, start.spread > limit);
     start.cost = pick(remote, HUGE, start.cost);
@@ -59,7 +60,8 @@ function strikeStarts(w: Work): void {
     if (!any(near)) continue;
     const rise = separation(w, start);
     const explained =
-      magnitude(start.cost - w.cost - rise) <= lane(0.25) * rise + lane(0.01) * least(ONE, w.cost) + lane(1e-12);
+      magnitude(start.cost - w.point.cost - rise) <=
+      lane(0.25) * rise + lane(0.01) * least(ONE, w.point.cost) + lane(1e-12);
     start.cost = pick(both(near, explained), HUGE, start.cost);
   }
 }
@@ -83,7 +85,7 @@ function takeStart(w: Work): Mask {
 function descendFromStarts(w: Work): void {
   for (let found = takeStart(w); any(found); found = takeStart(w)) {
     refine(w, found, w.best.cost + RIVAL_GAP, false);
-    if (!any(w.cost < HUGE)) continue;
+    if (!any(w.point.cost < HUGE)) continue;
     strikeStarts(w);
     record(w);
   }
@@ -93,28 +95,28 @@ function descendFromStarts(w: Work): void {
 /** Descends from starts on either side of the current position along each axis, or with `diagonal`, between the axes. */
 function searchAround(w: Work, radius: Lane, diagonal: bool, where: Mask): void {
   const centre = lanes(N);
-  copy(centre, w.state, N);
+  copy(centre, w.point.state, N);
   for (let k = 0; k < rolled(2 * N); k++) {
     for (let j = 0; j < N; j++) {
       // Slightly askew, so that none lies in a plane of symmetry, where the slope across it is zero.
       const across = diagonal ? (k >> 1 < j ? 0.9 : -0.9) : 0.11 + 0.07 * j;
-      w.state[j] = centre[j] + radius * lane((k >> 1 == j ? 1.0 : across) * (k & 1 ? -1.0 : 1.0));
+      w.point.state[j] = centre[j] + radius * lane((k >> 1 == j ? 1.0 : across) * (k & 1 ? -1.0 : 1.0));
     }
     addPosition(w, where);
   }
   descendFromStarts(w);
-  copy(w.state, centre, N);
+  copy(w.point.state, centre, N);
 }
 
 function goToCentre(w: Work): void {
   const sum = lanes(N);
   for (let s = w.first; s != w.end; s = s.next) for (let j = 0; j < N; j++) sum[j] += s.heard * s.position[j];
-  for (let j = 0; j < N; j++) w.state[j] = sum[j] / (w.ranges + ONE);
+  for (let j = 0; j < N; j++) w.point.state[j] = sum[j] / (w.tally.ranges + ONE);
 }
 
 /** Where the cost is higher than in some 97 fixes out of 100, so that a better minimum may have been missed. */
 function fitsPoorly(w: Work): Mask {
-  return w.best.cost > lane(0.65) * w.threshold;
+  return w.best.cost > lane(0.65) * w.tally.threshold;
 }
 
 /**
@@ -123,7 +125,7 @@ function fitsPoorly(w: Work): Mask {
  */
 function tryRangesAlone(w: Work, where: Mask): void {
   const best = w.best;
-  const ofRanges = square(w.roughRange + w.highestDiff) * trace(w.layoutInverse, N, 0, N);
+  const ofRanges = square(lineOf(w).roughRange + lineOf(w).highestDiff) * trace(lineOf(w).layoutInverse, N, 0, N);
   const ruledByRates = both(best.spread < lane(0.1) * ofRanges, best.spread < lane(4.0) * square(w.anchorDeviation));
   const unsure = both(both(where, not(isSharp(w, best))), fitsPoorly(w));
   if (any(unsure)) {
@@ -131,9 +133,9 @@ function tryRangesAlone(w: Work, where: Mask): void {
     descendFromStarts(w);
   }
   const near = best.nearest < lane(30.0) * w.anchorDeviation;
-  const crowded = both(where, either(both(ruledByRates, either(near, fitsPoorly(w))), best.cost > w.threshold));
+  const crowded = both(where, either(both(ruledByRates, either(near, fitsPoorly(w))), best.cost > w.tally.threshold));
   if (!any(crowded)) return;
-  goAlongLine(w, w.roughRange);
+  goAlongLine(w, lineOf(w).roughRange);
   searchAround(w, HALF * root(ofRanges), false, crowded);
   const still = both(crowded, fitsPoorly(w));
   if (any(still)) searchAround(w, TWO * root(ofRanges), true, still);
@@ -143,12 +145,12 @@ function tryRangesAlone(w: Work, where: Mask): void {
 function tryMirror(w: Work, where: Mask): void {
   const best = w.best;
   const single = both(best.cost < HUGE, not(best.next.cost < best.cost + RIVAL_GAP));
-  const thin = both(both(where, single), w.condition > THIN_CONDITION);
+  const thin = both(both(where, single), lineOf(w).condition > THIN_CONDITION);
   if (!any(thin)) return;
   goToCentre(w);
   let above = ZERO;
-  for (let j = 0; j < N; j++) above += (best.state[j] - w.state[j]) * w.thinAxis[j];
-  for (let j = 0; j < N; j++) w.state[j] = best.state[j] - TWO * above * w.thinAxis[j];
+  for (let j = 0; j < N; j++) above += (best.state[j] - w.point.state[j]) * conicsOf(w).thinAxis[j];
+  for (let j = 0; j < N; j++) w.point.state[j] = best.state[j] - TWO * above * conicsOf(w).thinAxis[j];
   addPosition(w, thin);
   descendFromStarts(w);
 }
@@ -161,12 +163,12 @@ function tryBesideSensor(w: Work, where: Mask, hasLine: Mask): void {
   const suspect = both(both(where, best.cost < HUGE), either(poor, best.nearest < blur));
   if (!any(suspect)) return;
   // Where the fit is poor, the ranges alone are the better guide to which sensor that might be.
-  goAlongLine(w, w.roughRange);
-  for (let j = 0; j < N; j++) w.state[j] = pick(poor, w.state[j], best.state[j]);
+  goAlongLine(w, lineOf(w).roughRange);
+  for (let j = 0; j < N; j++) w.point.state[j] = pick(poor, w.point.state[j], best.state[j]);
   const nearest = findNearest(w);
   const beside = both(suspect, nearest < most(blur, keep(poor, lane(16.0) * w.anchorDeviation)));
   if (!any(beside)) return;
-  for (let j = 0; j < N; j++) w.state[j] -= nearest * w.outward[j];
+  for (let j = 0; j < N; j++) w.point.state[j] -= nearest * w.scratch.outward[j];
   const radius = most(nearest, w.anchorDeviation);
   searchAround(w, radius, false, beside);
   const still = both(beside, fitsPoorly(w));
@@ -176,16 +178,16 @@ function tryBesideSensor(w: Work, where: Mask, hasLine: Mask): void {
 /** Fills the workspace's solutions, best first. */
 export function search(w: Work): void {
   const best = w.best;
-  const solvable = w.fault == ZERO;
-  const spare = both(solvable, w.freedom > ZERO);
-  const solid = w.condition < FLAT_CONDITION;
+  const solvable = w.faults.first == ZERO;
+  const spare = both(solvable, w.tally.freedom > ZERO);
+  const solid = lineOf(w).condition < FLAT_CONDITION;
   for (let k = 0; k < SLOTS; k++) solutionAt(best, k).cost = HUGE;
   w.searched = true;
   clearStarts();
   addClosedFormStarts(w, solvable);
   descendFromStarts(w);
 
-  const hasLine = both(solid, w.exact > ZERO);
+  const hasLine = both(solid, lineOf(w).exact > ZERO);
   if (DOPPLER) tryRangesAlone(w, both(spare, solid));
   tryMirror(w, spare);
 

@@ -1,12 +1,18 @@
 // Starting points for the second pass, all in closed form: every root for both choices of free pair, complex ones as
 // real part ± imaginary part, and with a known height on the Earth the roots on a sphere that fits it there.
 import { EARTH_RADIUS, Flag } from "../abi";
-import { copy, dot, eliminate, invert, multiply, normalise, trace } from "../math/algebra";
+import { FLAT_CONDITION, lineOf, solveRanges, solveRates, THIN_CONDITION } from "../closed-form/first-pass";
+import {
+  addVertical,
+  conicsOf,
+  finishRoots,
+  followRoot,
+  formNormal,
+  formQuartic,
+  quarticOf,
+  solveNormal,
+} from "../closed-form/stage-one";
 import { SHARP_CONDITION } from "../closed-form/stage-two";
-import { confine } from "../model/constraints";
-import { findMajorAxis } from "../model/covariance";
-import { FLAT_CONDITION, solveRanges, solveRates, THIN_CONDITION } from "../closed-form/first-pass";
-import { flagged } from "../model/job";
 import {
   all,
   any,
@@ -30,14 +36,17 @@ import {
   TWO,
   ZERO,
 } from "../lane/index";
+import { copy, dot, eliminate, invert, multiply, normalise, trace } from "../math/algebra";
+import { solveQuartic } from "../math/quartic";
+import { confine } from "../model/constraints";
+import { findMajorAxis } from "../model/covariance";
+import { flagged } from "../model/job";
 import { look, measureAltitude } from "../model/likelihood";
 import { RIVAL_GAP } from "../model/limits";
 import { CANDIDATES } from "../model/memory";
-import { solveQuartic } from "../math/quartic";
 import { DOPPLER, N, RIGHT, S, WIDTH } from "../model/shape";
-import { addVertical, finishRoots, followRoot, formNormal, formQuartic, solveNormal } from "../closed-form/stage-one";
-import { fitVelocity } from "./velocity";
 import { Solution, solutionAt, Work } from "../model/work";
+import { fitVelocity } from "./velocity";
 
 let startCount = 0;
 
@@ -56,10 +65,10 @@ export function clearStarts(): void {
 /** A start has no spread. In its place goes the ranges' share of its cost, by which `search` may pass it over. */
 function keepStart(w: Work, where: Mask, rangeCost: Lane): void {
   const start = startsEnd();
-  copy(start.state, w.state, S);
-  start.nearest = w.nearest;
+  copy(start.state, w.point.state, S);
+  start.nearest = w.point.nearest;
   start.spread = rangeCost;
-  start.cost = pick(where, w.cost, HUGE);
+  start.cost = pick(where, w.point.cost, HUGE);
   startCount++;
 }
 
@@ -70,7 +79,7 @@ export function addPosition(w: Work, where: Mask): void {
 }
 
 function addState(w: Work, where: Mask): void {
-  confine(w, w.height);
+  confine(w, w.prior.height);
   look(w);
   let rangeCost = ZERO;
   for (let s = w.first; s != w.end; s = s.next) rangeCost += square(s.rangeRow[RIGHT]);
@@ -79,60 +88,66 @@ function addState(w: Work, where: Mask): void {
 
 /** The weight of the height among equations whose others have the given total. An exact one only has to dominate. */
 function weightOfHeight(w: Work, others: Lane): Lane {
-  return pick(w.exactHeight > ZERO, lane(100.0) * others, w.heightWeight);
+  return pick(w.prior.exactHeight > ZERO, lane(100.0) * others, w.prior.heightWeight);
 }
 
 /** The anchor's height, with the vertical there in `up`. */
 function anchorAltitude(w: Work): Lane {
-  for (let j = 0; j < N; j++) w.state[j] = ZERO;
+  for (let j = 0; j < N; j++) w.point.state[j] = ZERO;
   measureAltitude(w);
-  return w.altitude;
+  return w.vertical.altitude;
 }
 
 /** Inverts the layout's normal matrix, with the vertical added where the height is known, into `covariance`. */
 function invertLayout(w: Work, ridge: Lane): void {
-  const total = trace(w.layout, N, 0, N);
+  const total = trace(lineOf(w).layout, N, 0, N);
   const a = lanes(N * WIDTH);
   for (let i = 0; i < N; i++) {
     for (let j = i; j < N; j++) {
-      a[i * WIDTH + j] = w.layout[i * N + j];
-      if (N == 3) a[i * WIDTH + j] += keep(w.heightWeight > ZERO, total * w.up[i] * w.up[j]);
+      a[i * WIDTH + j] = lineOf(w).layout[i * N + j];
+      if (N == 3) a[i * WIDTH + j] += keep(w.prior.heightWeight > ZERO, total * w.vertical.up[i] * w.vertical.up[j]);
     }
     a[i * WIDTH + i] += ridge * total;
   }
   eliminate(a, WIDTH, N, N);
-  invert(w.covariance, a, WIDTH, N);
+  invert(w.linear.covariance, a, WIDTH, N);
 }
 
 /** Sets `thinAxis`, and `mirror` to the reflection that swaps it with the last axis. */
 function findThinAxis(w: Work): void {
   invertLayout(w, lane(1e-13));
-  findMajorAxis(w, w.thinAxis);
-  copy(w.mirror, w.thinAxis, N);
-  w.mirror[N - 1] += timesSign(ONE, w.mirror[N - 1]);
-  normalise(w.mirror, N);
+  findMajorAxis(w, conicsOf(w).thinAxis);
+  copy(conicsOf(w).mirror, conicsOf(w).thinAxis, N);
+  conicsOf(w).mirror[N - 1] += timesSign(ONE, conicsOf(w).mirror[N - 1]);
+  normalise(conicsOf(w).mirror, N);
 }
 
 function addRoots(w: Work, thin: bool, where: Mask): void {
   if (!any(where)) return;
-  const known = w.heightWeight > ZERO;
+  const known = w.prior.heightWeight > ZERO;
   const altitude = N == 3 && w.constrained ? anchorAltitude(w) : ZERO;
   formNormal(w, thin);
   if (N == 3 && w.constrained) {
-    addVertical(w, thin, 0, w.height - altitude, keep(known, weightOfHeight(w, trace(w.normal, WIDTH, 0, N))));
+    addVertical(
+      w,
+      thin,
+      0,
+      w.prior.height - altitude,
+      keep(known, weightOfHeight(w, trace(w.linear.normal, WIDTH, 0, N))),
+    );
     if (DOPPLER) {
       let climb = ZERO;
-      for (let j = 0; j < N; j++) climb -= w.up[j] * w.origin[N + j];
-      addVertical(w, thin, N, climb, w.level * trace(w.normal, WIDTH, N, S));
+      for (let j = 0; j < N; j++) climb -= w.vertical.up[j] * w.origin[N + j];
+      addVertical(w, thin, N, climb, w.tally.level * trace(w.linear.normal, WIDTH, N, S));
     }
   }
   solveNormal(w);
   formQuartic(w, thin);
-  if (!all(w.decoupled > ZERO)) {
-    solveQuartic(w.quartic);
+  if (!all(conicsOf(w).decoupled > ZERO)) {
+    solveQuartic(quarticOf(w));
   }
   finishRoots(w);
-  const q = w.quartic;
+  const q = quarticOf(w);
   for (let k = 0; k < rolled(4); k++) {
     const free = q.real[k] + q.imaginary[k];
     const exists = both(where, square(free) < HUGE);
@@ -152,20 +167,20 @@ function addSphereRoots(w: Work, where: Mask): void {
   if (N == 3) {
     const altitude = anchorAltitude(w);
     const depth = lane(EARTH_RADIUS) + altitude;
-    const total = trace(w.layout, N, 0, N);
-    const rise = ((w.height - altitude) * (lane(EARTH_RADIUS) + w.height + depth)) / (TWO * depth);
+    const total = trace(lineOf(w).layout, N, 0, N);
+    const rise = ((w.prior.height - altitude) * (lane(EARTH_RADIUS) + w.prior.height + depth)) / (TWO * depth);
     invertLayout(w, ZERO);
     const right = lanes(N);
     const alpha = lanes(N);
     const beta = lanes(N);
     const gamma = lanes(N);
-    for (let j = 0; j < N; j++) right[j] = w.onRight[j] + total * w.up[j] * rise;
-    multiply(alpha, w.covariance, WIDTH, N, right, N);
-    for (let j = 0; j < N; j++) right[j] = -w.onFree[j] * w.size;
-    multiply(beta, w.covariance, WIDTH, N, right, N);
-    for (let j = 0; j < N; j++) right[j] = (-HALF * total * w.up[j] * square(w.size)) / depth;
-    multiply(gamma, w.covariance, WIDTH, N, right, N);
-    const q = w.quartic;
+    for (let j = 0; j < N; j++) right[j] = lineOf(w).onRight[j] + total * w.vertical.up[j] * rise;
+    multiply(alpha, w.linear.covariance, WIDTH, N, right, N);
+    for (let j = 0; j < N; j++) right[j] = -lineOf(w).onFree[j] * w.size;
+    multiply(beta, w.linear.covariance, WIDTH, N, right, N);
+    for (let j = 0; j < N; j++) right[j] = (-HALF * total * w.vertical.up[j] * square(w.size)) / depth;
+    multiply(gamma, w.linear.covariance, WIDTH, N, right, N);
+    const q = quarticOf(w);
     const scale = ONE / dot(gamma, gamma, N);
     q.a = TWO * dot(beta, gamma, N) * scale;
     q.b = (dot(beta, beta, N) + TWO * dot(alpha, gamma, N) - square(w.size)) * scale;
@@ -176,7 +191,7 @@ function addSphereRoots(w: Work, where: Mask): void {
       const v = q.real[k] + q.imaginary[k];
       const valid = both(where, v > lane(-0.05));
       if (any(valid)) {
-        for (let j = 0; j < N; j++) w.state[j] = alpha[j] + v * (beta[j] + v * gamma[j]);
+        for (let j = 0; j < N; j++) w.point.state[j] = alpha[j] + v * (beta[j] + v * gamma[j]);
         addPosition(w, valid);
       }
     }
@@ -185,23 +200,23 @@ function addSphereRoots(w: Work, where: Mask): void {
 
 /** If the first pass's line runs nearly along the cone, a little noise would put another root far out on it. */
 function addFarStart(w: Work, where: Mask): void {
-  const slope = root(dot(w.slope, w.slope, N));
-  const flare = lane(5.0) * root(trace(w.layoutInverse, N, 0, N));
+  const slope = root(dot(lineOf(w).slope, lineOf(w).slope, N));
+  const flare = lane(5.0) * root(trace(lineOf(w).layoutInverse, N, 0, N));
   const range = lane(10.0) * w.size;
-  const grazes = both(both(where, magnitude(slope - ONE) < flare), w.misfit[2] < w.threshold + RIVAL_GAP);
+  const grazes = both(both(where, magnitude(slope - ONE) < flare), lineOf(w).misfit[2] < w.tally.threshold + RIVAL_GAP);
   if (!any(grazes)) return;
   goAlongLine(w, range / slope);
   addPosition(w, grazes);
 }
 
 export function goAlongLine(w: Work, range: Lane): void {
-  for (let j = 0; j < N; j++) w.state[j] = w.base[j] - w.slope[j] * range;
+  for (let j = 0; j < N; j++) w.point.state[j] = lineOf(w).base[j] - lineOf(w).slope[j] * range;
 }
 
 /** The first pass's roots, which the rates have not pulled on. */
 export function addLineRoots(w: Work, where: Mask): void {
   for (let k = 0; k < rolled(2); k++) {
-    const range = k ? w.otherRange : w.roughRange;
+    const range = k ? lineOf(w).otherRange : lineOf(w).roughRange;
     const exists = both(where, range == range);
     if (!any(exists)) continue;
     goAlongLine(w, range);
@@ -213,19 +228,19 @@ export function addClosedFormStarts(w: Work, where: Mask): void {
   solveRanges(w);
   solveRates(w);
   // Without a sound first pass, weigh all sensors alike.
-  const solid = w.condition < FLAT_CONDITION;
-  const sound = both(solid, w.exact > ZERO);
-  w.roughRange = pick(sound, w.roughRange, TWO * w.size);
-  w.roughRate = keep(sound, w.roughRate);
-  w.trustRate = keep(sound, w.trustRate);
-  const known = both(where, w.heightWeight > ZERO);
+  const solid = lineOf(w).condition < FLAT_CONDITION;
+  const sound = both(solid, lineOf(w).exact > ZERO);
+  lineOf(w).roughRange = pick(sound, lineOf(w).roughRange, TWO * w.size);
+  lineOf(w).roughRate = keep(sound, lineOf(w).roughRate);
+  lineOf(w).trustRate = keep(sound, lineOf(w).trustRate);
+  const known = both(where, w.prior.heightWeight > ZERO);
   // With nothing to spare, the first pass's roots are all the exact solutions there are.
-  const complete = both(both(where, sound), both(w.freedom == ZERO, not(known)));
+  const complete = both(both(where, sound), both(w.tally.freedom == ZERO, not(known)));
   if (any(complete)) addLineRoots(w, complete);
   // But in a very thin array rounding can merge them, where the other free pair keeps them apart.
-  const rest = both(where, either(not(complete), w.condition > SHARP_CONDITION));
+  const rest = both(where, either(not(complete), lineOf(w).condition > SHARP_CONDITION));
   if (N == 3 && w.constrained) anchorAltitude(w);
-  if (any(either(rest, w.condition > THIN_CONDITION))) findThinAxis(w);
+  if (any(either(rest, lineOf(w).condition > THIN_CONDITION))) findThinAxis(w);
   addRoots(w, false, both(rest, either(solid, known)));
   addRoots(w, true, rest);
   addFarStart(w, both(where, solid));

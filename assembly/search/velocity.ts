@@ -1,8 +1,8 @@
 // Given a position, the model is linear in the velocity. Solving for it afresh keeps a descent on the floor of valleys
 // that curve in position and velocity together, as they do near a flat array's plane and far away.
+import { ALWAYS, keep, lane, lanes, Mask, pick, ZERO } from "../lane/index";
 import { eliminate, substitute, trace } from "../math/algebra";
 import { confine, confineVelocity } from "../model/constraints";
-import { ALWAYS, keep, lane, lanes, Mask, pick, ZERO } from "../lane/index";
 import { look } from "../model/likelihood";
 import { finishWhitening, weigh, whiten } from "../model/noise";
 import { DOPPLER, N, RIGHT, S } from "../model/shape";
@@ -28,12 +28,14 @@ export function settleVelocity(w: Work, where: Mask): void {
     for (let i = 0; i < N; i++) {
       a[i * width + i] += lane(1e-13) * total + lane(1e-100);
       if (N == 3 && w.constrained)
-        for (let j = i; j < N; j++) a[i * width + j] += keep(w.level > ZERO, total * w.up[i] * w.up[j]);
+        for (let j = i; j < N; j++)
+          a[i * width + j] += keep(w.tally.level > ZERO, total * w.vertical.up[i] * w.vertical.up[j]);
     }
     eliminate(a, width, N, width);
     const change = lanes(N);
     substitute(change, a, width, N, N);
-    for (let j = 0; j < N; j++) w.state[N + j] = pick(where, w.state[N + j] + change[j], w.state[N + j]);
+    for (let j = 0; j < N; j++)
+      w.point.state[N + j] = pick(where, w.point.state[N + j] + change[j], w.point.state[N + j]);
     if (w.constrained) confineVelocity(w, where);
     look(w);
   }
@@ -42,8 +44,8 @@ export function settleVelocity(w: Work, where: Mask): void {
 /** Moves the current position inside the bounds, gives it the velocity that fits best, and looks. */
 export function fitVelocity(w: Work): void {
   if (w.surveyed) weigh(w, false);
-  for (let j = N; j < S; j++) w.state[j] = -w.origin[j];
-  confine(w, w.height);
+  for (let j = N; j < S; j++) w.point.state[j] = -w.origin[j];
+  confine(w, w.prior.height);
   look(w);
   settleVelocity(w, ALWAYS);
 }

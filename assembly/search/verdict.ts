@@ -1,7 +1,6 @@
 // The verdict on what the second pass found.
 import { Cause, EARTH_FLATTENING, EARTH_RADIUS, Flag } from "../abi";
-import { dot, trace } from "../math/algebra";
-import { visit } from "../model/covariance";
+import { lineOf, THIN_CONDITION } from "../closed-form/first-pass";
 import {
   any,
   both,
@@ -22,13 +21,14 @@ import {
   TWO,
   ZERO,
 } from "../lane/index";
-import { THIN_CONDITION } from "../closed-form/first-pass";
+import { dot, trace } from "../math/algebra";
+import { visit } from "../model/covariance";
 import { flagged } from "../model/job";
 import { NO_COST, RIVAL_GAP } from "../model/limits";
-import { isLoose, separation, sortSolutions } from "./minima";
 import { DOPPLER, N, S } from "../model/shape";
-import { COVER, farPoint, followValley, UNBOUNDED } from "./valley";
 import { assign, reach, SLOTS, Solution, solutionAt, Work } from "../model/work";
+import { isLoose, separation, sortSolutions } from "./minima";
+import { COVER, farPoint, followValley, UNBOUNDED } from "./valley";
 
 /** The model is as good as linear while the deviation is under this share of the nearest range. */
 const LINEAR: Lane = lane(0.05);
@@ -48,22 +48,23 @@ const ADRIFT: Lane = lane(4.0);
  * One that costs more, yet is not ruled out, widens the covariance instead.
  */
 function openGap(w: Work): Lane {
-  return pick(w.freedom > ZERO, RIVAL_GAP, lane(2.71));
+  return pick(w.tally.freedom > ZERO, RIVAL_GAP, lane(2.71));
 }
 
 /** Replaces loose rivals of a definite solution, if they cost more than `openGap`, by variance towards the cheapest. */
 function absorbRemote(w: Work): void {
   const best = w.best;
-  w.excursionVariance = ZERO;
+  w.scratch.excursionVariance = ZERO;
   if (!any(best.next.cost < best.cost + RIVAL_GAP)) return;
   for (let k = rolled(SLOTS - 2); k > 0; k--) {
     const other = solutionAt(best, k);
     const weak = both(other.cost > best.cost + openGap(w), other.cost < best.cost + RIVAL_GAP);
     const remote = both(weak, both(isLoose(w, other), not(isLoose(w, best))));
-    for (let j = 0; j < rolled(S); j++) w.excursion[j] = pick(remote, other.state[j] - best.state[j], w.excursion[j]);
-    const apart = dot(w.excursion, w.excursion, N);
+    for (let j = 0; j < rolled(S); j++)
+      w.scratch.excursion[j] = pick(remote, other.state[j] - best.state[j], w.scratch.excursion[j]);
+    const apart = dot(w.scratch.excursion, w.scratch.excursion, N);
     const deviation = UNBOUNDED * reach(w, best.nearest);
-    w.excursionVariance = pick(remote, square(deviation) / apart, w.excursionVariance);
+    w.scratch.excursionVariance = pick(remote, square(deviation) / apart, w.scratch.excursionVariance);
     other.cost = pick(remote, HUGE, other.cost);
   }
   closeRanks(w);
@@ -79,9 +80,12 @@ function closeRanks(w: Work): void {
 function isSlender(w: Work): Mask {
   let minors = ZERO;
   for (let i = 0; i < N; i++) {
-    for (let j = i + 1; j < N; j++) minors += w.layout[i * N + i] * w.layout[j * N + j] - square(w.layout[i * N + j]);
+    for (let j = i + 1; j < N; j++)
+      minors += lineOf(w).layout[i * N + i] * lineOf(w).layout[j * N + j] - square(lineOf(w).layout[i * N + j]);
   }
-  return N == 3 ? both(w.heightWeight == ZERO, minors < lane(1e-3) * square(trace(w.layout, N, 0, N))) : NEVER;
+  return N == 3
+    ? both(w.prior.heightWeight == ZERO, minors < lane(1e-3) * square(trace(lineOf(w).layout, N, 0, N)))
+    : NEVER;
 }
 
 /**
@@ -94,7 +98,7 @@ function dropCovered(w: Work): void {
   for (let k = 1; k < rolled(SLOTS - 1); k++) {
     const other = solutionAt(best, k);
     const stalled = both(
-      either(other.spread > lane(4.0) * best.spread, w.maxSpeed < HUGE),
+      either(other.spread > lane(4.0) * best.spread, w.prior.maxSpeed < HUGE),
       other.cost > best.cost + lane(0.01),
     );
     other.onBound = keep(both(other.cost < best.cost + RIVAL_GAP, either(other.onBound > ZERO, stalled)), ONE);
@@ -126,7 +130,7 @@ function dropHidden(w: Work): void {
   for (let k = 0; k < rolled(2 * (SLOTS - 1)); k++) {
     const solution = solutionAt(w.best, k % (SLOTS - 1));
     const hidden = isHidden(w, solution);
-    if (k < SLOTS - 1) visible = either(visible, both(solution.cost < least(goal, w.threshold), not(hidden)));
+    if (k < SLOTS - 1) visible = either(visible, both(solution.cost < least(goal, w.tally.threshold), not(hidden)));
     else solution.cost = pick(both(visible, hidden), HUGE, solution.cost);
   }
   closeRanks(w);
@@ -141,9 +145,9 @@ export function judgeSearch(w: Work): void {
   dropCovered(w);
   absorbRemote(w);
   const several = best.next.cost < goal;
-  const fits = best.cost <= w.threshold;
+  const fits = best.cost <= w.tally.threshold;
   const loose = isLoose(w, best);
-  const share = pick(w.condition < THIN_CONDITION, LINEAR, DOPPLER ? ZERO : LINEAR_IF_THIN);
+  const share = pick(lineOf(w).condition < THIN_CONDITION, LINEAR, DOPPLER ? ZERO : LINEAR_IF_THIN);
   const linear = best.spread < square(share * best.nearest);
   followValley(w, both(both(found, fits), either(loose, not(either(several, linear)))));
   const far = farPoint(w);
@@ -159,9 +163,9 @@ export function judgeSearch(w: Work): void {
   best.next.cost = pick(open, most(far.cost, best.cost), best.next.cost);
   let cause = pick(open, lane(Cause.OpenRange), keep(several, lane(Cause.SeveralSolutions)));
   // Among the sensors a loose solution is still the near end of what fits. Far out, only its direction means anything.
-  const vague = both(cause == ZERO, best.spread * w.stretch > square(reach(w, best.nearest)));
+  const vague = both(cause == ZERO, best.spread * w.scratch.stretch > square(reach(w, best.nearest)));
   // Loose solutions that all fit exactly, with measurements to spare, are points of one continuous set.
-  const continuum = both(w.freedom > ZERO, best.next.cost < NO_COST);
+  const continuum = both(w.tally.freedom > ZERO, best.next.cost < NO_COST);
   const adrift = either(either(best.nearest > ADRIFT * w.size, continuum), either(vague, isSlender(w)));
   cause = pick(both(not(anchored), adrift), lane(Cause.Degenerate), cause);
   cause = pick(fits, cause, pick(best.onBound > ZERO, lane(Cause.MisfitAtBound), lane(Cause.Misfit)));
