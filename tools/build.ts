@@ -24,6 +24,7 @@ const ENTRIES = {
   parallel: "src/parallel/index.ts",
   worker: "src/parallel/worker.ts",
 };
+const FOR_NODE = { bundle: true, format: "esm", platform: "node", target: "es2022", packages: "external" } as const;
 
 const node = (...args: string[]): Promise<unknown> => promisify(execFile)(process.execPath, args);
 
@@ -44,7 +45,9 @@ async function step(name: string, sources: string[], products: string[], run: ()
 }
 
 async function buildKernel(): Promise<void> {
-  await Promise.all(TARGETS.map((target) => node("--import", "tsx", "tools/build-kernel.ts", target)));
+  // Under tsx the compiler takes longer to load than to run, so its driver is bundled for plain Node.
+  await build({ ...FOR_NODE, entryPoints: ["tools/build-kernel.ts"], outdir: "build" });
+  await Promise.all(TARGETS.map((target) => node("build/build-kernel.js", target)));
   const lines = TARGETS.map((target) => {
     const base64 = readFileSync(`build/index-${target}.wasm`).toString("base64");
     return `export const ${target.toUpperCase()}_BASE64: string = "${base64}";\n`;
@@ -55,16 +58,7 @@ async function buildKernel(): Promise<void> {
 
 async function buildPackage(): Promise<void> {
   rmSync("dist", { recursive: true, force: true });
-  await build({
-    entryPoints: ENTRIES,
-    outdir: "dist",
-    bundle: true,
-    splitting: true,
-    format: "esm",
-    platform: "node",
-    target: "es2022",
-    packages: "external",
-  });
+  await build({ ...FOR_NODE, entryPoints: ENTRIES, outdir: "dist", splitting: true });
   chmodSync("dist/cli.js", 0o755);
   for (const target of TARGETS) copyFileSync(`build/index-${target}.wasm`, `dist/${target}.wasm`);
   await node(createRequire(import.meta.url).resolve("typescript/bin/tsc"), "-p", "tools/declarations.json");
