@@ -1,32 +1,23 @@
-// The loop over a job's rows: the closed form for all, then the second pass for those that need it, gathered so
-// that they too fill the lanes.
+// The loop over a job's rows: the closed form for all, then the search for those that need it, gathered so that they
+// too fill the lanes.
 import { Cause, Field, Flag } from "./abi";
-import { isMinimal, lineOf, solveRanges, solveRates } from "./closed-form/first-pass";
+import { isMinimal, prepareLayout, solveRanges, solveRates } from "./closed-form/first-pass";
 import { conicsOf, finishRoots, formNormal, formQuartic, quarticOf, solveNormal } from "./closed-form/stage-one";
-import {
-  chooseRoot,
-  judgeClosedForm,
-  planStep,
-  repeatStageTwo,
-  SHARP_CONDITION,
-  solveMinimal,
-  takeStep,
-  weighRival,
-} from "./closed-form/stage-two";
+import { chooseRoot, judgeClosedForm, planStep, solveMinimal, takeStep, weighRival } from "./closed-form/stage-two";
 import { firstWork, openWork, readRows } from "./input";
-import { all, any, bits, both, either, HUGE, lane, LANES, Mask, NEVER, not, ZERO } from "./lane/index";
+import { all, any, bits, both, either, HUGE, lane, LANES, Mask, not, ZERO } from "./lane/index";
 import { copy } from "./math/algebra";
 import { formResolvent, solveResolvent, splitQuartic } from "./math/quartic";
-import { isOutside } from "./model/constraints";
-import { field, flagged } from "./model/job";
+import { field, flagged, hasSameSetup } from "./model/job";
 import { look } from "./model/likelihood";
 import { QUEUE, QUEUE_ROWS, WORKSPACES } from "./model/memory";
+import { isOutside } from "./model/priors";
 import { DOPPLER, S } from "./model/shape";
 import { solveStep } from "./model/step";
 import { Solution, Work } from "./model/work";
+import { Culprits, findOutliers } from "./outliers";
 import { writeCause, writeRows } from "./output";
-import { isOnlyRegion, isSettled } from "./search/certainty";
-import { Culprits, findOutliers } from "./search/outliers";
+import { isHopeless, settle } from "./search/certainty";
 import { search } from "./search/search";
 import { judgeSearch } from "./search/verdict";
 
@@ -38,8 +29,8 @@ const BLOCK_BYTES: usize = 28 * 1024;
 
 let waiting = 0;
 
-function secondPass(w: Work, rowA: i32, rowB: i32): void {
-  readRows(w, rowA, rowB);
+function searchRows(w: Work, rowA: i32, rowB: i32): void {
+  readRows(w, rowA, rowB, true);
   search(w);
   judgeSearch(w);
   writeRows(w);
@@ -47,7 +38,7 @@ function secondPass(w: Work, rowA: i32, rowB: i32): void {
 
 function dropOutliers(w: Work, row: i32): void {
   const culprits = findOutliers(w, row);
-  if (culprits == Culprits.Named) secondPass(w, row, row);
+  if (culprits == Culprits.Named) searchRows(w, row, row);
   if (culprits == Culprits.Unclear) writeCause(row, Cause.OutlierUnclear);
   w.dropping = false;
 }
@@ -60,7 +51,7 @@ function drainQueue(w: Work): void {
   for (let k = 0; k < waiting; k += LANES) {
     const rowA = load<i32>(QUEUE + k * 4);
     const rowB = load<i32>(QUEUE + min(k + LANES - 1, waiting - 1) * 4);
-    secondPass(w, rowA, rowB);
+    searchRows(w, rowA, rowB);
     const suspect = field(Field.MaxOutliers) > 0 ? bits(misfit(w)) : 0;
     if (suspect & 1) dropOutliers(w, rowA);
     if (suspect & 2 && rowB != rowA) dropOutliers(w, rowB);
@@ -80,25 +71,20 @@ function breaksBounds(w: Work, solution: Solution): Mask {
   return both(solution.cost < HUGE, isOutside(w));
 }
 
-/** Marks the rows that the closed form cannot settle, so that little more is spent on it. */
+/** Marks the rows that the closed form has no place for, or cannot settle, so that nothing is spent on it. */
 function screen(w: Work, closedForm: bool): void {
-  w.hard = w.constrained ? w.prior.heightWeight > ZERO : NEVER;
-  if (closedForm) return;
-  // With N+1 sensors two exact solutions make the verdict, unless one of them is behind the Earth.
-  const minimal = isMinimal() && !flagged(Flag.EarthCentred);
-  const pair = minimal
-    ? both(lineOf(w).otherRange == lineOf(w).otherRange, lineOf(w).condition < SHARP_CONDITION)
-    : NEVER;
-  w.hard = either(w.hard, not(either(pair, isOnlyRegion(w))));
+  w.hard = either(w.prior.heightWeight > ZERO, w.tally.resting > ZERO);
+  if (!closedForm && !isMinimal()) w.hard = either(w.hard, isHopeless(w));
 }
 
 /** Writes the closed form's results, and queues the rows that they do not settle. */
 function conclude(w: Work, closedForm: bool): void {
   let hard = w.hard;
   if (!all(hard)) {
-    judgeClosedForm(w);
-    if (!closedForm) hard = either(hard, not(isSettled(w)));
-    else if (field(Field.MaxOutliers) > 0) hard = either(hard, misfit(w));
+    if (closedForm) {
+      judgeClosedForm(w);
+      if (field(Field.MaxOutliers) > 0) hard = either(hard, misfit(w));
+    } else hard = either(hard, not(settle(w)));
     if (w.constrained) {
       hard = either(hard, breaksBounds(w, w.best));
       const several = w.cause == lane(Cause.SeveralSolutions);
@@ -116,16 +102,16 @@ function hasQuartic(w: Work): bool {
 
 /** The closed form for the rows in the workspaces from `first` up to `end`. */
 function solveBlock(first: Work, end: Work, closedForm: bool): void {
-  for (let w = first; w != end; w = w.next) solveRanges(w);
   for (let w = first; w != end; w = w.next) screen(w, closedForm);
+  for (let w = first; w != end; w = w.next) if (!all(w.hard)) solveRanges(w);
   for (let w = first; w != end; w = w.next) if (!all(w.hard)) solveRates(w);
   if (isMinimal()) {
     for (let w = first; w != end; w = w.next) if (!all(w.hard)) solveMinimal(w);
     return;
   }
-  for (let w = first; w != end; w = w.next) if (!all(w.hard)) formNormal(w, false);
+  for (let w = first; w != end; w = w.next) if (!all(w.hard)) formNormal(w);
   for (let w = first; w != end; w = w.next) if (!all(w.hard)) solveNormal(w);
-  for (let w = first; w != end; w = w.next) if (!all(w.hard)) formQuartic(w, false);
+  for (let w = first; w != end; w = w.next) if (!all(w.hard)) formQuartic(w);
   for (let w = first; w != end; w = w.next) if (hasQuartic(w)) formResolvent(quarticOf(w));
   for (let w = first; w != end; w = w.next) if (hasQuartic(w)) solveResolvent(quarticOf(w));
   for (let w = first; w != end; w = w.next) if (hasQuartic(w)) splitQuartic(quarticOf(w));
@@ -140,14 +126,13 @@ function solveBlock(first: Work, end: Work, closedForm: bool): void {
     const firstCost = w.best.cost;
     takeStep(w, w.best, firstCost < HUGE);
     if (closedForm) weighRival(w, firstCost);
-    else repeatStageTwo(w);
   }
 }
 
 export function solveRows(): void {
   const rows = field(Field.Rows);
   const closedForm = flagged(Flag.ClosedForm);
-  const prepared = flagged(Flag.SameSetup) && firstWork().reusable;
+  const prepared = hasSameSetup() && firstWork().reusable;
   const first = openWork(firstWork());
   first.reusable = prepared;
   // A full covariance has one factor, so its rows go one workspace at a time.
@@ -161,7 +146,7 @@ export function solveRows(): void {
   while (row < rows) {
     let end = first;
     while (end != limit && row < rows) {
-      readRows(end, row, min(row + LANES - 1, rows - 1));
+      if (readRows(end, row, min(row + LANES - 1, rows - 1), false)) prepareLayout(end);
       end = end.next;
       row += LANES;
     }

@@ -2,9 +2,9 @@
 import { Field } from "./abi";
 import { firstWork, openWork, readRows } from "./input";
 import { both, gather, HUGE, lane, LANES, pick, rolled, ZERO } from "./lane/index";
-import { flattenCovariance, holdHeight } from "./model/constraints";
 import { visit } from "./model/covariance";
 import { field, packed } from "./model/job";
+import { flattenCovariance, holdExact } from "./model/priors";
 import { N, RIGHT, S, WIDTH } from "./model/shape";
 import { invertSystem } from "./model/step";
 import { writeCovariance } from "./output";
@@ -13,7 +13,7 @@ export function boundRows(): void {
   const w = openWork(firstWork());
   const rows = field(Field.Rows);
   for (let row = 0; row < rows; row += LANES) {
-    readRows(w, row, min(row + LANES - 1, rows - 1));
+    readRows(w, row, min(row + LANES - 1, rows - 1), false);
     for (let j = 0; j < rolled(S); j++) {
       const name = j < N ? Field.Position : Field.Velocity;
       const at = j < N ? j : j - N;
@@ -22,7 +22,7 @@ export function boundRows(): void {
     visit(w, w.best);
     for (let i = 0; i < rolled(S); i++)
       for (let j = i; j <= rolled(RIGHT); j++) w.linear.system[i * WIDTH + j] = w.linear.normal[i * WIDTH + j];
-    holdHeight(w);
+    holdExact(w);
     invertSystem(w);
     // A variance this many times what it would be were the other unknowns known is rounding error: there is no bound.
     let bounded = w.point.spread < HUGE;

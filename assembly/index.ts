@@ -2,8 +2,9 @@
 import { ABI_VERSION, Field, Outcome } from "./abi";
 import { solveRows } from "./batch";
 import { boundRows } from "./bound";
+import { openJob } from "./check";
 import { LANES } from "./lane/index";
-import { field, openJob } from "./model/job";
+import { endCall, field } from "./model/job";
 import { ARENA } from "./model/memory";
 import { forShape } from "./model/shape";
 
@@ -22,18 +23,22 @@ export function arena(): usize {
 
 export function solve(address: usize): Outcome {
   const outcome = openJob(address, true);
-  if (outcome != Outcome.Done) return outcome;
-  const dimension = field(Field.Dimension);
-  const doppler = field(Field.RateDiffs) != 0;
-  forShape(dimension, doppler, solveRows);
+  if (outcome == Outcome.Done) {
+    const dimension = field(Field.Dimension);
+    const doppler = field(Field.RateDiffs) != 0;
+    forShape(dimension, doppler, solveRows);
+  }
+  endCall(outcome == Outcome.Done);
   return outcome;
 }
 
 export function bound(address: usize): Outcome {
   const outcome = openJob(address, false);
-  if (outcome != Outcome.Done) return outcome;
-  const dimension = field(Field.Dimension);
-  const doppler = field(Field.RateDiffs) != 0;
-  forShape(dimension, doppler, boundRows);
+  if (outcome == Outcome.Done) {
+    const dimension = field(Field.Dimension);
+    const doppler = field(Field.RateDiffs) != 0;
+    forShape(dimension, doppler, boundRows);
+  }
+  endCall(false);
   return outcome;
 }

@@ -1,7 +1,8 @@
 // Reads one row into each lane. What all rows of a job share is read, and worked on, only once.
 import { Cause, Field, MAX_SENSORS, Prior, Sigma } from "./abi";
-import { Line, prepareLayout } from "./closed-form/first-pass";
+import { Line } from "./closed-form/first-pass";
 import { Conics } from "./closed-form/stage-one";
+import { Progress } from "./closed-form/stage-two";
 import {
   all,
   ALWAYS,
@@ -23,13 +24,15 @@ import {
   ofParts,
   ONE,
   pick,
+  root,
   square,
   ZERO,
 } from "./lane/index";
+import { dot } from "./math/algebra";
 import { Quartic } from "./math/quartic";
 import { field, packed, strided } from "./model/job";
 import { costThreshold } from "./model/limits";
-import { DROPPED, WORKSPACES } from "./model/memory";
+import { SETS, WORKSPACES } from "./model/memory";
 import { weigh } from "./model/noise";
 import { DOPPLER, N } from "./model/shape";
 import { sensorAt, sensorIndex, Work } from "./model/work";
@@ -40,7 +43,7 @@ export function firstWork(): Work {
 }
 
 function workFrom(address: usize): Work {
-  return changetype<Work>(address + offsetof<Quartic>() + offsetof<Conics>() + offsetof<Line>());
+  return changetype<Work>(address + offsetof<Progress>() + offsetof<Quartic>() + offsetof<Conics>() + offsetof<Line>());
 }
 
 export function openWork(w: Work): Work {
@@ -54,7 +57,7 @@ export function openWork(w: Work): Work {
 
 /** A byte for each sensor: 1 where a lane's row is to be solved without it. */
 export function droppedIn(index: i32): usize {
-  return DROPPED + index * MAX_SENSORS;
+  return SETS + index * MAX_SENSORS;
 }
 
 /** A sensor's range or rate difference against sensor 0, or NaN if it has none. */
@@ -69,15 +72,25 @@ function measurement(w: Work, rates: bool, index: i32, sensor: i32): f64 {
   );
 }
 
-/** The first sensor with both measurements, or else the first with a range. */
+/**
+ * The anchor has both measurements if any sensor does. For the closed form it is the first such, so that rows can share
+ * their work. For the search it is the nearest to the source, so that the order of the sensors changes nothing.
+ */
 function findAnchor(w: Work, index: i32): i32 {
-  let fallback = -1;
+  let anchor = 0;
+  let earliest = Infinity;
+  let complete = false;
   for (let sensor = 0; sensor < field(Field.SensorCount); sensor++) {
-    if (isNaN(measurement(w, false, index, sensor))) continue;
-    if (!DOPPLER || !isNaN(measurement(w, true, index, sensor))) return sensor;
-    if (fallback < 0) fallback = sensor;
+    const diff = measurement(w, false, index, sensor);
+    if (isNaN(diff)) continue;
+    const whole = !DOPPLER || !isNaN(measurement(w, true, index, sensor));
+    if (whole && !w.searched) return sensor;
+    if (whole == complete ? diff >= earliest : complete) continue;
+    anchor = sensor;
+    earliest = diff;
+    complete = whole;
   }
-  return max(fallback, 0);
+  return anchor;
 }
 
 function measured(w: Work, rates: bool, slot: i32): Lane {
@@ -137,6 +150,7 @@ function readGeneral(w: Work): void {
     s.diff = keep(heard, diff);
     s.heard = keep(heard, ONE);
     s.variance = pick(heard, variance, HUGE);
+    s.distrust = ZERO;
     ranges += s.heard;
     infinite = either(infinite, magnitude(raw) == HUGE);
     sound = both(sound, either(not(heard), usableSigma(w, variance, sigma)));
@@ -149,6 +163,7 @@ function readGeneral(w: Work): void {
       const rateVariance = (w.dense ? ZERO : square(rateSigma)) + ofVelocity;
       s.rateDiff = keep(hasRate, rateDiff);
       s.rateVariance = pick(hasRate, rateVariance, HUGE);
+      s.rateDistrust = ZERO;
       rates += keep(hasRate, ONE);
       infinite = either(infinite, magnitude(rawRate) == HUGE);
       sound = both(sound, either(not(hasRate), usableSigma(w, rateVariance, rateSigma)));
@@ -160,28 +175,42 @@ function readGeneral(w: Work): void {
   w.surveyed = any(surveyed);
   w.faults.noise = pick(infinite, lane(Cause.BadMeasurement), pick(sound, ZERO, lane(Cause.BadNoise)));
   const full = lane(field(Field.SensorCount) - 1);
-  w.reusable = !w.surveyed && all(DOPPLER ? both(ranges == full, rates == full) : ranges == full);
+  w.reusable = !w.surveyed && !w.searched && all(DOPPLER ? both(ranges == full, rates == full) : ranges == full);
 }
 
-/** Rates too few for a velocity say nothing about the position either, and are set aside. */
+/** Rates too few for a velocity say nothing about the position either, and are set aside. At rest, every one counts. */
 function countFreedom(w: Work): void {
+  const tally = w.tally;
   const known = keep(w.prior.heightWeight > ZERO, ONE);
-  let freedom = w.tally.ranges + known - lane(N);
-  w.tally.moving = ZERO;
-  w.tally.level = ZERO;
+  tally.freedom = tally.ranges + known - lane(N);
+  tally.moving = ZERO;
+  tally.level = ZERO;
+  tally.resting = ZERO;
   if (DOPPLER) {
-    const moving = w.tally.rates + known >= lane(N);
-    w.tally.moving = keep(moving, ONE);
-    w.tally.level = keep(both(moving, w.tally.rates < lane(N)), ONE);
+    const resting = both(w.prior.maxSpeed == ZERO, tally.rates > ZERO);
+    const moving = either(resting, tally.rates + known >= lane(N));
+    tally.resting = keep(resting, ONE);
+    tally.moving = keep(moving, ONE);
+    tally.level = keep(both(both(moving, not(resting)), tally.rates < lane(N)), ONE);
     if (!all(moving)) {
       for (let s = w.first; s != w.end; s = s.next) s.rateVariance = pick(moving, s.rateVariance, HUGE);
       w.anchor.rateVariance = pick(moving, w.anchor.rateVariance, ONE);
       w.reusable = false;
     }
-    freedom = pick(freedom < ZERO, freedom, freedom + most(w.tally.rates - lane(N), ZERO));
+    tally.freedom += pick(resting, tally.rates, most(tally.rates - lane(N), ZERO));
   }
-  w.tally.freedom = freedom;
-  w.tally.threshold = costThreshold(freedom);
+  tally.threshold = costThreshold(tally.freedom);
+}
+
+/** The ranges and a height must fix a position. Moving sensors can pick out a source at rest along a curve. */
+function isTooFew(w: Work): Mask {
+  const lacking = lane(N) - w.tally.ranges - keep(w.prior.heightWeight > ZERO, ONE);
+  let speeds = ZERO;
+  if (DOPPLER && any(lacking > ZERO)) {
+    for (let s = w.anchor; s != w.end; s = s.next)
+      for (let j = 0; j < N; j++) speeds += keep(s.rateVariance < HUGE, magnitude(s.velocity[j] + w.origin[N + j]));
+  }
+  return lacking > keep(speeds > ZERO, w.tally.resting);
 }
 
 /** Reads each sensor's position or velocity relative to the anchor's. Returns NaN if one that matters is not finite. @expand */
@@ -223,7 +252,12 @@ function readLayout(w: Work): void {
     }
   }
   w.faults.layout = pick(check == ZERO, ZERO, lane(Cause.BadSensor));
-  prepareLayout(w);
+  let size = ZERO;
+  for (let s = w.first; s != w.end; s = s.next) {
+    s.norm = dot(s.position, s.position, N);
+    size = most(size, s.norm * s.heard);
+  }
+  w.size = root(size);
 }
 
 function prior(w: Work, name: Prior, absent: Lane): Lane {
@@ -252,13 +286,14 @@ function readPriors(w: Work): Mask {
   return both(both(ordered, allowed), both(finite(w.prior.height), sigma >= ZERO));
 }
 
-export function readRows(w: Work, rowA: i32, rowB: i32): void {
+/** Returns whether the layout or the weights are new. */
+export function readRows(w: Work, rowA: i32, rowB: i32, searched: bool): bool {
   w.rowA = rowA;
   w.rowB = rowB;
-  w.searched = false;
+  w.searched = searched;
   const sharedNoise = field(Field.SigmaStride) == 0 && field(Field.PriorStride) == 0;
-  if (w.reusable && sharedNoise && !w.dropping && readComplete(w)) {
-    if (field(Field.SensorStride) == 0 && field(Field.VelocityStride) == 0) return;
+  if (w.reusable && sharedNoise && !searched && readComplete(w)) {
+    if (field(Field.SensorStride) == 0 && field(Field.VelocityStride) == 0) return false;
   } else {
     readGeneral(w);
     w.faults.noise = pick(readPriors(w), w.faults.noise, lane(Cause.BadPrior));
@@ -266,6 +301,7 @@ export function readRows(w: Work, rowA: i32, rowB: i32): void {
     weigh(w, false);
   }
   readLayout(w);
-  const tooFew = keep(w.tally.freedom < ZERO, lane(Cause.TooFewMeasurements));
+  const tooFew = keep(isTooFew(w), lane(Cause.TooFewMeasurements));
   w.faults.first = pick(w.faults.noise > ZERO, w.faults.noise, pick(w.faults.layout > ZERO, w.faults.layout, tooFew));
+  return true;
 }

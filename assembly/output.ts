@@ -19,9 +19,10 @@ import {
   ZERO,
 } from "./lane/index";
 import { dot } from "./math/algebra";
-import { covarianceAt, widenCovariance } from "./model/covariance";
+import { covarianceAt } from "./model/covariance";
 import { field, packed } from "./model/job";
 import { RIVAL_GAP } from "./model/limits";
+import { flattenCovariance } from "./model/priors";
 import { DOPPLER, N, S, WIDTH } from "./model/shape";
 import { solutionAt, Work } from "./model/work";
 
@@ -69,6 +70,7 @@ function writeAlternatives(w: Work, solved: Mask): void {
       scatter(a + j * 8, b + j * 8, pick(j < N ? exists : moving, solution.state[j] + w.origin[j], NONE));
     scatter(a + S * 8, b + S * 8, pick(exists, solution.cost, NONE));
     covarianceAt(w, solution);
+    flattenCovariance(w);
     writeCovariance(w, a + (S + 1) * 8, b + (S + 1) * 8, exists);
   }
   for (let index = 0; index < LANES; index++)
@@ -106,8 +108,8 @@ export function writeRows(w: Work): void {
     }
   }
   if (field(Field.Covariance)) {
-    covarianceAt(w, best);
-    if (w.searched) widenCovariance(w);
+    if (!w.searched) covarianceAt(w, best);
+    flattenCovariance(w);
     writeCovariance(w, packed(Field.Covariance, w.rowA, S * S), packed(Field.Covariance, w.rowB, S * S), solved);
   }
   if (field(Field.AlternativeCount)) writeAlternatives(w, solved);

@@ -12,6 +12,8 @@ import ts from "typescript";
 type Constant = number | boolean;
 type Binding = { constant: Constant } | { name: string; length?: number; isField?: true };
 export type Scope = Map<string, Binding>;
+/** The fields of each class that hold lanes, with their lengths if they are arrays. */
+export type Classes = Map<string, Map<string, number | undefined>>;
 
 const Kind = ts.SyntaxKind;
 const OPERATORS: Partial<Record<ts.SyntaxKind, (a: number, b: number) => Constant>> = {
@@ -66,7 +68,8 @@ function laneCount(initializer: ts.Expression | undefined, scope: Scope): number
 function pooled(node: ts.Node, scope: Scope, pool: string[]): { name: string } | undefined {
   if (!ts.isCallExpression(node) || node.expression.getText() !== "lane") return;
   const [argument] = node.arguments;
-  const value = String(evaluate(argument, scope) ?? argument.getText());
+  const known = (name: string): string => String((scope.get(name) as { constant?: Constant })?.constant ?? name);
+  const value = String(evaluate(argument, scope) ?? argument.getText().replace(/\b[A-Z]\w*/g, known));
   if (/\b[a-z]/.test(value)) return;
   if (!pool.includes(value)) pool.push(value);
   return { name: `splatFrom(POOL + ${8 * pool.indexOf(value)})` };
@@ -84,8 +87,6 @@ export const isMacro = (node: ts.Node): node is ts.FunctionDeclaration =>
 
 export class Expander {
   private serial = 0;
-  /** The fields of each class that hold lanes, with their lengths if they are arrays. */
-  private readonly classes = new Map<string, Map<string, number | undefined>>();
   /** The class of each embedded group, by the group's name. */
   private readonly groups = new Map<string, string>();
   /** Expanded calls that must run before the statement being written. */
@@ -96,6 +97,7 @@ export class Expander {
     private readonly globals: Scope,
     /** The constants that the module must hold, as doubles from the address POOL. */
     private readonly pool: string[],
+    private readonly classes: Classes = new Map(),
   ) {}
 
   /** Writes a top-level statement. Constants that it declares join the globals. */

@@ -3,7 +3,7 @@
 import { readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import ts from "typescript";
-import { Expander, isMacro, type Scope } from "./expand.js";
+import { type Classes, Expander, isMacro, type Scope } from "./expand.js";
 
 export type Target = "simd" | "scalar";
 
@@ -55,8 +55,9 @@ export function specialise(entry: string, target: Target): string {
       .map((macro) => [macro.name!.text, macro]),
   );
   const pool: string[] = [];
+  const classes: Classes = new Map();
   const write = (nodes: ts.Statement[], scope: Scope): string => {
-    const expander = new Expander(macros, scope, pool);
+    const expander = new Expander(macros, scope, pool, classes);
     return nodes
       .filter((node) => !ts.isImportDeclaration(node) && !ts.isExportDeclaration(node) && !isMacro(node))
       .filter((node) => !node.getText().startsWith("export declare"))

@@ -18,7 +18,6 @@ import {
   not,
   ONE,
   pick,
-  root,
   square,
   TWO,
   ZERO,
@@ -33,22 +32,16 @@ import { Work } from "../model/work";
 /** Past this condition of the normal matrix, the sensors are in one plane (or line) as far as doubles can tell. */
 export const FLAT_CONDITION: Lane = lane(1e13);
 
-/** From this condition on, an array is about ten times as wide as it is thick. */
-export const THIN_CONDITION: Lane = lane(300.0);
-
 /** What the first pass finds. */
 @unmanaged
 export class Line {
-  /** The normal matrix, its inverse, and the product of their traces. They depend on the layout and the noise alone. */
-  layout: Lanes = lanes(N * N);
+  /** The normal matrix's inverse, and the product of their traces. They depend on the layout and the noise alone. */
   layoutInverse: Lanes = lanes(N * N);
   condition: Lane;
   /** position = base − slope · v, with the squared residual a quadratic in v, lowest power first. */
   base: Lanes = lanes(N);
   slope: Lanes = lanes(N);
   misfit: Lanes = lanes(3);
-  onRight: Lanes = lanes(N);
-  onFree: Lanes = lanes(N);
   lowestDiff: Lane;
   highestDiff: Lane;
   /** The v and v̇ from which the weights follow, and the other valid v or NaN. */
@@ -71,13 +64,10 @@ export function isMinimal(): bool {
 
 /** The work that depends on the layout and the noise alone. */
 export function prepareLayout(w: Work): void {
+  const line = lineOf(w);
   const means = lanes(N);
-  let size = ZERO;
   for (let s = w.first; s != w.end; s = s.next) {
-    const norm = dot(s.position, s.position, N);
-    s.norm = norm;
     if (DOPPLER) s.drift = dot(s.position, s.velocity, N);
-    size = most(size, norm * s.heard);
     for (let j = 0; j < N; j++) s.rangeRow[j] = whiten(s.position[j], means, j, s.gain, s.blend);
   }
   if (w.dense) finishWhitening(w, 0, N, false);
@@ -90,25 +80,21 @@ export function prepareLayout(w: Work): void {
       for (let j = i; j < N; j++) a[i * N + j] += row[i] * row[j];
     }
   }
-  for (let i = 0; i < N; i++) for (let j = i; j < N; j++) lineOf(w).layout[i * N + j] = a[i * N + j];
+  const total = trace(a, N, 0, N);
   const positive = eliminate(a, N, N, N) > ZERO;
-  invert(lineOf(w).layoutInverse, a, N, N);
-  w.size = root(size);
-  lineOf(w).condition = least(
-    HUGE,
-    pick(positive, trace(lineOf(w).layout, N, 0, N) * trace(lineOf(w).layoutInverse, N, 0, N), HUGE),
-  );
+  invert(line.layoutInverse, a, N, N);
+  line.condition = least(HUGE, pick(positive, total * trace(line.layoutInverse, N, 0, N), HUGE));
 }
 
 /** The whitened squared residual at v, per squared range: about the cost there. */
 function misfitAt(w: Work, v: Lane): Lane {
-  return (
-    (lineOf(w).misfit[0] + v * (lineOf(w).misfit[1] + v * lineOf(w).misfit[2])) / square(v + lineOf(w).highestDiff)
-  );
+  const line = lineOf(w);
+  return (line.misfit[0] + v * (line.misfit[1] + v * line.misfit[2])) / square(v + line.highestDiff);
 }
 
 /** Finds the line, and where it meets the cone |u| = v. */
 export function solveRanges(w: Work): void {
+  const line = lineOf(w);
   const means = lanes(2);
   let lowest = ZERO;
   let highest = ZERO;
@@ -137,21 +123,19 @@ export function solveRanges(w: Work): void {
   }
   const base = lanes(N);
   const slope = lanes(N);
-  multiply(base, lineOf(w).layoutInverse, N, N, onRight, N);
-  multiply(slope, lineOf(w).layoutInverse, N, N, onFree, N);
+  multiply(base, line.layoutInverse, N, N, onRight, N);
+  multiply(slope, line.layoutInverse, N, N, onFree, N);
   for (let j = 0; j < N; j++) {
-    lineOf(w).base[j] = base[j];
-    lineOf(w).slope[j] = slope[j];
-    lineOf(w).onRight[j] = onRight[j];
-    lineOf(w).onFree[j] = onFree[j];
+    line.base[j] = base[j];
+    line.slope[j] = slope[j];
   }
   // These differences cancel. Erring low keeps `isOnlyRegion` on the safe side.
-  const shrink = ONE - lane(1e-15) * lineOf(w).condition;
-  lineOf(w).misfit[0] = shrink * squares[0] - dot(base, onRight, N);
-  lineOf(w).misfit[1] = TWO * (dot(base, onFree, N) - squares[1]);
-  lineOf(w).misfit[2] = shrink * squares[2] - dot(slope, onFree, N);
-  lineOf(w).lowestDiff = lowest;
-  lineOf(w).highestDiff = highest;
+  const shrink = ONE - lane(1e-15) * line.condition;
+  line.misfit[0] = shrink * squares[0] - dot(base, onRight, N);
+  line.misfit[1] = TWO * (dot(base, onFree, N) - squares[1]);
+  line.misfit[2] = shrink * squares[2] - dot(slope, onFree, N);
+  line.lowestDiff = lowest;
+  line.highestDiff = highest;
 
   const real = lanes(2);
   const imaginary = lanes(2);
@@ -167,16 +151,17 @@ export function solveRanges(w: Work): void {
   );
   const takeFirst = both(valid0, either(not(valid1), better));
   const exact = both(either(valid0, valid1), imaginary[0] == ZERO);
-  lineOf(w).roughRange = most(-lowest, pick(takeFirst, real[0], real[1]));
-  lineOf(w).otherRange = pick(both(exact, both(valid0, valid1)), pick(takeFirst, real[1], real[0]), NONE);
-  lineOf(w).exact = keep(exact, ONE);
+  line.roughRange = most(-lowest, pick(takeFirst, real[0], real[1]));
+  line.otherRange = pick(both(exact, both(valid0, valid1)), pick(takeFirst, real[1], real[0]), NONE);
+  line.exact = keep(exact, ONE);
 }
 
 /** Makes the point of the line at v the current state, with the velocity that (12) and the cone then give. Returns v̇. */
 export function followLine(w: Work, v: Lane): Lane {
+  const line = lineOf(w);
   const u = lanes(N);
   for (let j = 0; j < N; j++) {
-    u[j] = lineOf(w).base[j] - lineOf(w).slope[j] * v;
+    u[j] = line.base[j] - line.slope[j] * v;
     w.point.state[j] = u[j];
   }
   let rate = ZERO;
@@ -193,19 +178,20 @@ export function followLine(w: Work, v: Lane): Lane {
       for (let j = 0; j < N; j++) onRight[j] += s.basis[j] * right;
     }
     const base = lanes(N);
-    multiply(base, lineOf(w).layoutInverse, N, N, onRight, N);
-    const crossing = v + dot(u, lineOf(w).slope, N);
+    multiply(base, line.layoutInverse, N, N, onRight, N);
+    const crossing = v + dot(u, line.slope, N);
     rate = dot(u, base, N) / crossing;
     // At a double root, and at the real part of a complex pair, `crossing` is rounding error and v̇ is not determined.
     rate = keep(both(square(crossing) > lane(1e-18) * v * v, square(rate) < HUGE), rate);
-    for (let j = 0; j < N; j++) w.point.state[N + j] = base[j] - lineOf(w).slope[j] * rate;
+    for (let j = 0; j < N; j++) w.point.state[N + j] = base[j] - line.slope[j] * rate;
   }
   return rate;
 }
 
 /** After `solveRanges`, completes the first pass. */
 export function solveRates(w: Work): void {
-  lineOf(w).roughRate = followLine(w, lineOf(w).roughRange);
+  const line = lineOf(w);
+  line.roughRate = followLine(w, line.roughRange);
   // `followLine` assumes that every sensor with a range has a rate as well.
-  lineOf(w).trustRate = keep(both(w.tally.rates >= w.tally.ranges, lineOf(w).exact > ZERO), ONE);
+  line.trustRate = keep(both(w.tally.rates >= w.tally.ranges, line.exact > ZERO), ONE);
 }

@@ -1,6 +1,4 @@
-// Stage 1, (14) to (26): weighted least squares for the unknowns in terms of a free pair (φ, φ̇), which two conics fix.
-// The equations are linear in (u, v) under the cone |u|² = v². The paper leaves v free, which fails when the sensors
-// lie in a plane; with `thin` the coordinate along the array's thinnest axis is free instead, and v takes its place.
+// Stage 1, (14) to (26): weighted least squares for the unknowns in terms of the pair (v, v̇), which two conics then fix.
 import {
   all,
   any,
@@ -41,8 +39,6 @@ export class Conics {
   coneRate: Lanes = lanes(6);
   /** 1 where the first conic does not depend on v̇. */
   decoupled: Lane;
-  thinAxis: Lanes = lanes(N);
-  mirror: Lanes = lanes(N);
 }
 
 export function conicsOf(w: Work): Conics {
@@ -53,23 +49,8 @@ export function quarticOf(w: Work): Quartic {
   return changetype<Quartic>(changetype<usize>(conicsOf(w)) - offsetof<Quartic>());
 }
 
-/** Applies the reflection `mirror`, its own inverse, to N entries of x from `at`. @expand */
-function reflect(w: Work, x: Lanes, at: i32): void {
-  let along = conicsOf(w).mirror[0] * x[at];
-  for (let j = 1; j < N; j++) along += conicsOf(w).mirror[j] * x[at + j];
-  for (let j = 0; j < N; j++) x[at + j] -= TWO * along * conicsOf(w).mirror[j];
-}
-
-/** Turns coefficients of (u, v) into coefficients of the thin pair's unknowns, the free one last. @expand */
-function toThinPair(w: Work, x: Lanes): void {
-  reflect(w, x, 0);
-  const thinnest = x[N - 1];
-  x[N - 1] = x[N];
-  x[N] = thinnest;
-}
-
 /** Writes the whitened rows of B₁⁻¹ · [G₁, h₁, D₁], with B₁ from the first pass. */
-function writeEquations(w: Work, thin: bool): void {
+function writeEquations(w: Work): void {
   const means = lanes(WIDTH);
   const rateMeans = lanes(WIDTH);
   // A source on a sensor would give that sensor's equation an infinite weight.
@@ -81,7 +62,6 @@ function writeEquations(w: Work, thin: bool): void {
     for (let j = 0; j < N; j++) a[j] = s.position[j] * closeness;
     a[N] = r * closeness;
     a[N + 1] = HALF * (s.norm - r * r) * closeness;
-    if (thin) toThinPair(w, a);
     const rangeGain = s.gain;
     const rangeBlend = s.blend;
     for (let j = 0; j < N + 2; j++) {
@@ -94,7 +74,6 @@ function writeEquations(w: Work, thin: bool): void {
       c[N] = s.rateDiff;
       c[N + 1] = s.drift - r * c[N];
       const rate = (c[N] + lineOf(w).roughRate) * lineOf(w).trustRate;
-      if (thin) toThinPair(w, c);
       const gain = s.rateGain;
       const blend = s.rateBlend;
       for (let j = 0; j < N + 2; j++) {
@@ -108,27 +87,14 @@ function writeEquations(w: Work, thin: bool): void {
   if (w.dense) finishWhitening(w, 0, WIDTH, DOPPLER);
 }
 
-/** Adds the equation up·x = right, for the position (`at` = 0) or the velocity (`at` = N), to the normal equations. */
-export function addVertical(w: Work, thin: bool, at: i32, right: Lane, weight: Lane): void {
-  const row = lanes(N + 1);
-  copy(row, w.vertical.up, N);
-  if (thin) toThinPair(w, row);
-  for (let i = 0; i < N; i++) {
-    const start = (at + i) * WIDTH;
-    const x = weight * row[i];
-    for (let j = i; j < N; j++) w.linear.normal[start + at + j] += keep(weight > ZERO, x * row[j]);
-    w.linear.normal[start + RIGHT] += keep(weight > ZERO, x * right);
-    w.linear.normal[start + (at ? FREE_RATE : FREE)] += keep(weight > ZERO, x * row[N]);
-  }
-}
-
-export function formNormal(w: Work, thin: bool): void {
-  writeEquations(w, thin);
+export function formNormal(w: Work): void {
+  writeEquations(w);
   sumNormal(w, WIDTH);
 }
 
-/** (16) to (19). The paper's A has the wrong sign; here the unknowns are offset − byFree·φ − byRate·φ̇. */
+/** (16) to (19). The paper's A has the wrong sign; here the unknowns are offset − byFree·v − byRate·v̇. */
 export function solveNormal(w: Work): void {
+  const conics = conicsOf(w);
   const a = lanes(S * WIDTH);
   for (let i = 0; i < S; i++) for (let j = i; j < WIDTH; j++) a[i * WIDTH + j] = w.linear.normal[i * WIDTH + j];
   if (DOPPLER) {
@@ -140,55 +106,48 @@ export function solveNormal(w: Work): void {
   const x = lanes(S);
   for (let column = RIGHT; column < WIDTH; column++) {
     substitute(x, a, WIDTH, S, column);
-    copy(column == RIGHT ? conicsOf(w).offset : column == FREE ? conicsOf(w).byFree : conicsOf(w).byRate, x, S);
+    copy(column == RIGHT ? conics.offset : column == FREE ? conics.byFree : conics.byRate, x, S);
   }
 }
 
-/** The cone's inner product of position terms with position (`at` = 0) or velocity (`at` = N) terms. @expand */
-function inner(a: Lanes, b: Lanes, at: i32, sign: Lane): Lane {
-  let sum = sign * a[N - 1] * b[at + N - 1];
+/** The inner product of position terms with position (`at` = 0) or velocity (`at` = N) terms. @expand */
+function inner(a: Lanes, b: Lanes, at: i32): Lane {
+  let sum = a[N - 1] * b[at + N - 1];
   for (let j = 0; j < N - 1; j++) sum += a[j] * b[at + j];
   return sum;
 }
 
-/** The conics (22), and their resultant (25) in φ / size, made monic. */
-export function formQuartic(w: Work, thin: bool): void {
-  const sign = thin ? -ONE : ONE;
-  const a1 = inner(conicsOf(w).byFree, conicsOf(w).byFree, 0, sign) - sign;
-  const d1 = -TWO * inner(conicsOf(w).offset, conicsOf(w).byFree, 0, sign);
-  const f1 = inner(conicsOf(w).offset, conicsOf(w).offset, 0, sign);
-  conicsOf(w).cone[0] = a1;
-  conicsOf(w).cone[3] = d1;
-  conicsOf(w).cone[5] = f1;
-  conicsOf(w).decoupled = ONE;
+/** The conics (22), and their resultant (25) in v / size, made monic. */
+export function formQuartic(w: Work): void {
+  const conics = conicsOf(w);
+  const a1 = inner(conics.byFree, conics.byFree, 0) - ONE;
+  const d1 = -TWO * inner(conics.offset, conics.byFree, 0);
+  const f1 = inner(conics.offset, conics.offset, 0);
+  conics.cone[0] = a1;
+  conics.cone[3] = d1;
+  conics.cone[5] = f1;
+  conics.decoupled = ONE;
   if (DOPPLER) {
-    const b1 = TWO * inner(conicsOf(w).byFree, conicsOf(w).byRate, 0, sign);
-    const c1 = inner(conicsOf(w).byRate, conicsOf(w).byRate, 0, sign);
-    const e1 = -TWO * inner(conicsOf(w).offset, conicsOf(w).byRate, 0, sign);
-    const a2 = inner(conicsOf(w).byFree, conicsOf(w).byFree, N, sign);
-    const b2 =
-      inner(conicsOf(w).byFree, conicsOf(w).byRate, N, sign) +
-      inner(conicsOf(w).byRate, conicsOf(w).byFree, N, sign) -
-      sign;
-    const c2 = inner(conicsOf(w).byRate, conicsOf(w).byRate, N, sign);
-    const d2 = -(
-      inner(conicsOf(w).offset, conicsOf(w).byFree, N, sign) + inner(conicsOf(w).byFree, conicsOf(w).offset, N, sign)
-    );
-    const e2 = -(
-      inner(conicsOf(w).offset, conicsOf(w).byRate, N, sign) + inner(conicsOf(w).byRate, conicsOf(w).offset, N, sign)
-    );
-    const f2 = inner(conicsOf(w).offset, conicsOf(w).offset, N, sign);
-    conicsOf(w).cone[1] = b1;
-    conicsOf(w).cone[2] = c1;
-    conicsOf(w).cone[4] = e1;
-    conicsOf(w).coneRate[0] = a2;
-    conicsOf(w).coneRate[1] = b2;
-    conicsOf(w).coneRate[2] = c2;
-    conicsOf(w).coneRate[3] = d2;
-    conicsOf(w).coneRate[4] = e2;
-    conicsOf(w).coneRate[5] = f2;
+    const b1 = TWO * inner(conics.byFree, conics.byRate, 0);
+    const c1 = inner(conics.byRate, conics.byRate, 0);
+    const e1 = -TWO * inner(conics.offset, conics.byRate, 0);
+    const a2 = inner(conics.byFree, conics.byFree, N);
+    const b2 = inner(conics.byFree, conics.byRate, N) + inner(conics.byRate, conics.byFree, N) - ONE;
+    const c2 = inner(conics.byRate, conics.byRate, N);
+    const d2 = -(inner(conics.offset, conics.byFree, N) + inner(conics.byFree, conics.offset, N));
+    const e2 = -(inner(conics.offset, conics.byRate, N) + inner(conics.byRate, conics.offset, N));
+    const f2 = inner(conics.offset, conics.offset, N);
+    conics.cone[1] = b1;
+    conics.cone[2] = c1;
+    conics.cone[4] = e1;
+    conics.coneRate[0] = a2;
+    conics.coneRate[1] = b2;
+    conics.coneRate[2] = c2;
+    conics.coneRate[3] = d2;
+    conics.coneRate[4] = e2;
+    conics.coneRate[5] = f2;
 
-    // With fₖ = cₖφ̇² + lₖφ̇ + qₖ, the resultant is P² − L·R for P = c₁q₂ − c₂q₁, L = c₁l₂ − c₂l₁, R = l₁q₂ − l₂q₁.
+    // With fₖ = cₖv̇² + lₖv̇ + qₖ, the resultant is P² − L·R for P = c₁q₂ − c₂q₁, L = c₁l₂ − c₂l₁, R = l₁q₂ − l₂q₁.
     const p2 = c1 * a2 - c2 * a1;
     const p1 = c1 * d2 - c2 * d1;
     const p0 = c1 * f2 - c2 * f1;
@@ -208,19 +167,20 @@ export function formQuartic(w: Work, thin: bool): void {
     q.c = (TWO * p1 * p0 - (l1 * r0 + l0 * r1)) * (scale * unit2);
     q.d = (p0 * p0 - l0 * r0) * (scale * unit2 * unit);
 
-    // The resultant vanishes when the position does not depend on φ̇. Slow sensors come near that, so compare
+    // The resultant vanishes when the position does not depend on v̇. Slow sensors come near that, so compare
     // like with like: the shift in position that the speeds here could cause, against the size of the array.
-    let speed = square(conicsOf(w).offset[N]);
-    for (let j = N + 1; j < S; j++) speed += square(conicsOf(w).offset[j]);
-    const coupled = dot(conicsOf(w).byRate, conicsOf(w).byRate, N) * speed * unit2 > lane(1e-20);
-    conicsOf(w).decoupled = pick(both(coupled, magnitude(q.a) + magnitude(q.d) < lane(1e40)), ZERO, ONE);
+    let speed = square(conics.offset[N]);
+    for (let j = N + 1; j < S; j++) speed += square(conics.offset[j]);
+    const coupled = dot(conics.byRate, conics.byRate, N) * speed * unit2 > lane(1e-20);
+    conics.decoupled = pick(both(coupled, magnitude(q.a) + magnitude(q.d) < lane(1e40)), ZERO, ONE);
   }
 }
 
 /** Brings the quartic's roots back to metres, and where the conics are decoupled puts the first one's in their place. */
 export function finishRoots(w: Work): void {
+  const conics = conicsOf(w);
   const q = quarticOf(w);
-  const decoupled = conicsOf(w).decoupled > ZERO;
+  const decoupled = conics.decoupled > ZERO;
   if (!all(decoupled)) {
     for (let k = 0; k < 4; k++) {
       q.real[k] *= w.size;
@@ -230,43 +190,32 @@ export function finishRoots(w: Work): void {
   if (!any(decoupled)) return;
   const real = lanes(2);
   const imaginary = lanes(2);
-  solveQuadratic(real, imaginary, 0, conicsOf(w).cone[0], conicsOf(w).cone[3], conicsOf(w).cone[5]);
+  solveQuadratic(real, imaginary, 0, conics.cone[0], conics.cone[3], conics.cone[5]);
   for (let k = 0; k < 4; k++) {
     q.real[k] = pick(decoupled, k < 2 ? real[k] : NONE, q.real[k]);
     q.imaginary[k] = pick(decoupled, k < 2 ? imaginary[k] : ZERO, q.imaginary[k]);
   }
 }
 
-/** Makes the solution at φ the current state, and returns its v. `isRoot` is false for a stand-in for a complex root. */
-export function followRoot(w: Work, thin: bool, free: Lane, isRoot: Mask): Lane {
+/** Makes the solution at v the current point. `isRoot` is false for a stand-in for a complex root. */
+export function followRoot(w: Work, v: Lane, isRoot: Mask): void {
+  const conics = conicsOf(w);
   const x = lanes(S);
-  for (let j = 0; j < S; j++) x[j] = conicsOf(w).offset[j] - conicsOf(w).byFree[j] * free;
-  let freeRate = ZERO;
+  for (let j = 0; j < S; j++) x[j] = conics.offset[j] - conics.byFree[j] * v;
   if (DOPPLER) {
-    const c1 = conicsOf(w).cone[2];
-    const l1 = conicsOf(w).cone[1] * free + conicsOf(w).cone[4];
-    const q1 = (conicsOf(w).cone[0] * free + conicsOf(w).cone[3]) * free + conicsOf(w).cone[5];
-    const c2 = conicsOf(w).coneRate[2];
-    const l2 = conicsOf(w).coneRate[1] * free + conicsOf(w).coneRate[4];
-    const q2 = (conicsOf(w).coneRate[0] * free + conicsOf(w).coneRate[3]) * free + conicsOf(w).coneRate[5];
-    // (26) tends to 0/0 as the second conic turns linear in φ̇; that conic then gives φ̇ by itself.
-    const curved = both(both(isRoot, not(conicsOf(w).decoupled > ZERO)), magnitude(c2 * q2) > lane(1e-8) * l2 * l2);
-    freeRate = pick(curved, c2 * q1 - c1 * q2, -q2) / pick(curved, c1 * l2 - c2 * l1, l2);
-    // With sensors at rest l₂ is rounding error at the real part of a complex pair, and φ̇ is not determined.
-    const determined = either(curved, magnitude(l2) > lane(1e-9) * magnitude(conicsOf(w).coneRate[4]));
-    freeRate = keep(both(determined, magnitude(freeRate) < lane(1e100)), freeRate);
-    for (let j = 0; j < S; j++) x[j] -= conicsOf(w).byRate[j] * freeRate;
-  }
-  let range = free;
-  if (thin) {
-    range = x[N - 1];
-    x[N - 1] = free;
-    reflect(w, x, 0);
-    if (DOPPLER) {
-      x[S - 1] = freeRate;
-      reflect(w, x, N);
-    }
+    const c1 = conics.cone[2];
+    const l1 = conics.cone[1] * v + conics.cone[4];
+    const q1 = (conics.cone[0] * v + conics.cone[3]) * v + conics.cone[5];
+    const c2 = conics.coneRate[2];
+    const l2 = conics.coneRate[1] * v + conics.coneRate[4];
+    const q2 = (conics.coneRate[0] * v + conics.coneRate[3]) * v + conics.coneRate[5];
+    // (26) tends to 0/0 as the second conic turns linear in v̇; that conic then gives v̇ by itself.
+    const curved = both(both(isRoot, not(conics.decoupled > ZERO)), magnitude(c2 * q2) > lane(1e-8) * l2 * l2);
+    let rate = pick(curved, c2 * q1 - c1 * q2, -q2) / pick(curved, c1 * l2 - c2 * l1, l2);
+    // With sensors at rest l₂ is rounding error at the real part of a complex pair, and v̇ is not determined.
+    const determined = either(curved, magnitude(l2) > lane(1e-9) * magnitude(conics.coneRate[4]));
+    rate = keep(both(determined, magnitude(rate) < lane(1e100)), rate);
+    for (let j = 0; j < S; j++) x[j] -= conics.byRate[j] * rate;
   }
   copy(w.point.state, x, S);
-  return range;
 }

@@ -1,4 +1,5 @@
-// The paper's estimator from the roots on: the choice by likelihood (Remark 1), stage 2, and the verdict.
+// The paper's estimator from the roots on: the choice by likelihood (Remark 1), stage 2 (34) to (38), and the verdict.
+// By (47), B₂⁻¹G₂ is the Jacobian of the measurements to first order, so stage 2 is one Gauss–Newton step on the cost.
 import { Cause } from "../abi";
 import {
   all,
@@ -11,10 +12,8 @@ import {
   lane,
   Lane,
   least,
-  magnitude,
   Mask,
   NEVER,
-  not,
   pick,
   rolled,
   square,
@@ -22,10 +21,10 @@ import {
 } from "../lane/index";
 import { copy, dot } from "../math/algebra";
 import { linearise, look, reweigh } from "../model/likelihood";
-import { KEPT_PROMISE, NO_COST, RIVAL_GAP } from "../model/limits";
+import { NO_COST, RIVAL_GAP } from "../model/limits";
 import { N, S } from "../model/shape";
 import { damp, solveStep } from "../model/step";
-import { assign, SLOTS, Solution, solutionAt, Work } from "../model/work";
+import { apart, assign, Solution, Work } from "../model/work";
 import { FLAT_CONDITION, followLine, lineOf } from "./first-pass";
 import { followRoot, quarticOf } from "./stage-one";
 
@@ -36,6 +35,17 @@ const LONG_STEP: Lane = lane(60.0);
 
 /** With N+1 sensors, past this condition the first pass has lost digits that stage 2 wins back. */
 export const SHARP_CONDITION: Lane = lane(1e5);
+
+/** What stage 2 finds, beside the solutions. */
+@unmanaged
+export class Progress {
+  /** How far the cost after the step is from what the linear model promised. */
+  miss: Lane;
+}
+
+export function progressOf(w: Work): Progress {
+  return changetype<Progress>(changetype<usize>(quarticOf(w)) - offsetof<Progress>());
+}
 
 /** Keeps the current point in the given lanes if it is one of the two best so far. */
 function rank(w: Work, where: Mask): void {
@@ -57,7 +67,7 @@ function tryRoots(w: Work, real: bool, where: Mask): void {
     const kind = real ? q.imaginary[k] == ZERO : q.imaginary[k] > ZERO;
     const valid = both(both(where, kind), q.real[k] > lane(-1e-9) * w.size);
     if (any(valid)) {
-      followRoot(w, false, q.real[k], real ? ALWAYS : NEVER);
+      followRoot(w, q.real[k], real ? ALWAYS : NEVER);
       look(w);
       rank(w, valid);
     }
@@ -68,6 +78,7 @@ function tryRoots(w: Work, real: bool, where: Mask): void {
 export function chooseRoot(w: Work): bool {
   w.best.cost = HUGE;
   w.best.next.cost = HUGE;
+  progressOf(w).miss = HUGE;
   tryRoots(w, true, ALWAYS);
   // Noise can turn the right root, with a neighbour, into a complex pair.
   const lost = w.best.cost > OUT_OF_REACH;
@@ -91,7 +102,7 @@ export function planStep(w: Work, solution: Solution, looked: bool): void {
   damp(w, ZERO);
 }
 
-/** The second half: takes the step in the given lanes. Leaves the miss in `promise`. */
+/** The second half: takes the step in the given lanes.  */
 export function takeStep(w: Work, solution: Solution, where: Mask): void {
   const before = w.point.cost;
   // In a curved valley a good step can raise the cost. But one can run away where the equations are nearly singular:
@@ -103,22 +114,15 @@ export function takeStep(w: Work, solution: Solution, where: Mask): void {
   solution.spread = pick(where, w.point.spread, solution.spread);
   assign(solution, w.point, both(where, w.point.cost < pick(trusted, HUGE, before)));
   // After a very long step, the cost can match its promise by chance.
-  w.linear.promise = pick(w.linear.promise < LONG_STEP, w.point.cost - (before - w.linear.promise), HUGE);
+  const miss = pick(w.linear.promise < LONG_STEP, w.point.cost - (before - w.linear.promise), HUGE);
+  progressOf(w).miss = pick(where, miss, progressOf(w).miss);
 }
 
-function stageTwo(w: Work, solution: Solution, where: Mask): void {
+export function stageTwo(w: Work, solution: Solution, where: Mask): void {
   if (!any(where)) return;
   planStep(w, solution, false);
   solveStep(w);
   takeStep(w, solution, where);
-}
-
-/** For the default method: where the step missed its promise, one more usually settles it, and spares the second pass. */
-export function repeatStageTwo(w: Work): void {
-  const miss = w.linear.promise;
-  const again = both(both(not(w.hard), w.best.cost < HUGE), not(magnitude(miss) < KEPT_PROMISE));
-  stageTwo(w, w.best, again);
-  w.linear.promise = pick(again, w.linear.promise, miss);
 }
 
 /** With N+1 sensors the first pass's roots are the solutions, and each fits exactly. */
@@ -135,7 +139,7 @@ export function solveMinimal(w: Work): void {
     stageTwo(w, best.next, both(two, lineOf(w).condition > SHARP_CONDITION));
   }
   stageTwo(w, best, either(lineOf(w).exact == ZERO, lineOf(w).condition > SHARP_CONDITION));
-  w.linear.promise = ZERO;
+  progressOf(w).miss = ZERO;
 }
 
 /** Takes the second root through stage 2 as well if it might compete. Both are kept if it does. */
@@ -147,11 +151,9 @@ export function weighRival(w: Work, firstCost: Lane): void {
   if (!any(near)) return;
   stageTwo(w, rival, near);
   // Two roots can lead to one minimum.
-  let apart = ZERO;
-  for (let j = 0; j < N; j++) apart += square(rival.state[j] - best.state[j]);
-  const same = both(w.tally.freedom > ZERO, apart < lane(0.01) * least(best.spread, rival.spread));
+  const same = both(w.tally.freedom > ZERO, apart(rival, best) < lane(0.01) * least(best.spread, rival.spread));
   const swap = both(near, rival.cost < best.cost);
-  const spare = solutionAt(best, SLOTS - 1);
+  const spare = rival.next;
   assign(spare, best, swap);
   assign(best, rival, swap);
   assign(rival, spare, swap);

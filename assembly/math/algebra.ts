@@ -1,5 +1,5 @@
 // Small dense algebra. A matrix is stored row after row with a given width; a symmetric one fills its upper triangle.
-import { Lane, lanes, Lanes, least, most, ONE, pick, rolled, root, ZERO } from "../lane/index";
+import { Lane, lanes, Lanes, least, most, ONE, pick, root, ZERO } from "../lane/index";
 
 /** @expand */
 export function dot(a: Lanes, b: Lanes, size: i32): Lane {
@@ -13,10 +13,12 @@ export function copy(to: Lanes, from: Lanes, size: i32): void {
   for (let j = 0; j < size; j++) to[j] = from[j];
 }
 
-/** @expand */
-export function normalise(x: Lanes, size: i32): void {
-  const scale = ONE / root(dot(x, x, size));
+/** Makes x a unit vector, and returns the length that it had. @expand */
+export function normalise(x: Lanes, size: i32): Lane {
+  const length = root(dot(x, x, size));
+  const scale = ONE / length;
   for (let j = 0; j < size; j++) x[j] *= scale;
+  return length;
 }
 
 /** The sum of the diagonal from `first` up to `end`. @expand */
@@ -33,6 +35,17 @@ export function multiply(product: Lanes, a: Lanes, width: i32, rows: i32, x: Lan
     for (let j = 1; j < size; j++) sum += a[i < j ? i * width + j : j * width + i] * x[j];
     product[i] = sum;
   }
+}
+
+/** xᵀ·a·x for a symmetric matrix. @expand */
+export function quadratic(a: Lanes, width: i32, x: Lanes, size: i32): Lane {
+  let sum = ZERO;
+  for (let i = 0; i < size; i++) {
+    let row = a[i * width + i] * x[i];
+    for (let j = i + 1; j < size; j++) row += (a[i * width + j] + a[i * width + j]) * x[j];
+    sum += row * x[i];
+  }
+  return sum;
 }
 
 /**
@@ -91,7 +104,7 @@ export function majorAxis(axis: Lanes, a: Lanes, width: i32, size: i32): void {
     largest = most(largest, a[k * width + k]);
   }
   const scale = ONE / largest;
-  for (let round = 0; round < rolled(4); round++) {
+  for (let round = 0; round < 3; round++) {
     multiply(next, a, width, size, x, size);
     for (let j = 0; j < size; j++) x[j] = next[j] * scale;
   }

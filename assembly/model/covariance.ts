@@ -1,63 +1,115 @@
-// The covariance of a solution: the inverse of the Fisher information there.
-import { any, both, keep, Lane, lanes, Lanes, Mask, NEVER, not, ONE, rolled, ZERO } from "../lane/index";
-import { copy, dot, majorAxis, multiply } from "../math/algebra";
-import { flattenCovariance, holdHeight } from "./constraints";
+// The covariance of a solution: the inverse of the Fisher information (43) there.
+import {
+  both,
+  HALF,
+  lane,
+  Lane,
+  lanes,
+  Lanes,
+  magnitude,
+  Mask,
+  NEVER,
+  not,
+  ONE,
+  pick,
+  square,
+  ZERO,
+} from "../lane/index";
+import { copy, eliminate, quadratic, trace } from "../math/algebra";
 import { linearise, look, ratesSpent, reweigh } from "./likelihood";
-import { NO_COST } from "./limits";
-import { N, S, WIDTH } from "./shape";
+import { NO_COST, SLIGHT_BEND } from "./limits";
+import { finishWhitening, whiten } from "./noise";
+import { holdExact } from "./priors";
+import { DOPPLER, N, RIGHT, S, WIDTH } from "./shape";
 import { damp, invertSystem } from "./step";
 import { Solution, Work } from "./work";
 
-/** Makes a solution the current state, with the normal equations there. */
+/** Makes a solution the current point, with the normal equations there. */
 export function visit(w: Work, solution: Solution): void {
   copy(w.point.state, solution.state, S);
   look(w);
   reweigh(w);
-  linearise(w, w.searched ? both(ratesSpent(w), w.point.cost > NO_COST) : NEVER);
+  // With nothing to spare, a minimum that does not fit exactly lies where two solutions merge, and the velocity has run away.
+  const merged = both(both(w.tally.freedom == ZERO, w.point.cost > NO_COST), solution.onBound == ZERO);
+  linearise(w, w.searched ? both(ratesSpent(w), merged) : NEVER);
+}
+
+/** After `visit`. `flattenCovariance` has yet to follow. */
+export function findCovariance(w: Work): void {
+  damp(w, ZERO);
+  holdExact(w);
+  invertSystem(w);
 }
 
 export function covarianceAt(w: Work, solution: Solution): void {
   visit(w, solution);
-  damp(w, ZERO);
-  holdHeight(w);
-  invertSystem(w);
-  flattenCovariance(w);
+  findCovariance(w);
 }
 
-/** After `covarianceAt`, sets `valley` and `valleyVariance` for a unit vector of the position. */
-export function aimValley(w: Work, axis: Lanes): void {
-  const column = lanes(S);
-  multiply(column, w.linear.covariance, WIDTH, S, axis, N);
-  const variance = dot(column, axis, N);
-  for (let j = 0; j < S; j++) w.scratch.valley[j] = column[j] / variance;
-  w.scratch.valleyVariance = variance;
-}
-
-/** The direction in which `covariance` has the position least certain. */
-export function findMajorAxis(w: Work, axis: Lanes): void {
-  majorAxis(axis, w.linear.covariance, WIDTH, N);
-}
-
-/** `aimValley` for the direction in which the position is least certain. */
-export function findValley(w: Work): void {
-  findMajorAxis(w, w.scratch.pin);
-  aimValley(w, w.scratch.pin);
-}
-
-function addAlong(w: Work, direction: Lanes, variance: Lane, where: Mask): void {
-  for (let i = 0; i < rolled(S); i++) {
-    for (let j = i; j < S; j++)
-      w.linear.covariance[i * WIDTH + j] += keep(where, variance * direction[i] * direction[j]);
+/** With the normal equations and `covariance` in hand, where the rates and not the ranges fix the position along some axis. */
+export function isRuledByRates(w: Work): Mask {
+  if (!DOPPLER) return NEVER;
+  // Each kind of measurement has a share of the position's N unknowns.
+  let share = lane(N);
+  for (let s = w.first; s != w.end; s = s.next) share -= quadratic(w.linear.covariance, WIDTH, s.rangeRow, N);
+  if (N == 3 && w.constrained) {
+    const ofHeight = w.prior.heightWeight * quadratic(w.linear.covariance, WIDTH, w.vertical.up, N);
+    share -= pick(w.prior.exactHeight > ZERO, ONE, ofHeight);
   }
+  return both(both(w.tally.moving > ZERO, not(ratesSpent(w))), share > HALF);
 }
 
-/** After `covarianceAt` for the best solution, applies `stretch` and `excursion`. */
-export function widenCovariance(w: Work): void {
-  const stretched = not(w.scratch.stretch == ONE);
-  if (any(stretched)) {
-    findValley(w);
-    addAlong(w, w.scratch.valley, (w.scratch.stretch - ONE) * w.scratch.valleyVariance, stretched);
+/** Past this share of the range to the nearest sensor, a deviation says little of where the region round a solution ends. */
+const LOOSE: Lane = lane(0.15);
+
+export function isLoose(solution: Solution): Mask {
+  return not(solution.spread < square(LOOSE * solution.nearest));
+}
+
+/**
+ * After `look`, where the ranges are as good as linear within four deviations of `covariance`: their second-order term
+ * would cost little by itself. A step d lengthens a range by (|d|² − (ρ·d)²) / (2 · range) more than the linear model says.
+ */
+export function isStraight(w: Work): Mask {
+  const covariance = lanes(N * WIDTH);
+  for (let i = 0; i < N; i++)
+    for (let j = i; j < N; j++) covariance[i * WIDTH + j] = w.linear.covariance[i * WIDTH + j];
+  const spread = trace(covariance, WIDTH, 0, N);
+  const means = lanes(1);
+  let ofAnchor = ZERO;
+  let sum = ZERO;
+  for (let s = w.anchor; s != w.end; s = s.next) {
+    const excess = (spread - quadratic(covariance, WIDTH, s.unit, N)) * s.closeness;
+    if (s == w.anchor) ofAnchor = excess;
+    else {
+      const whitened = whiten(excess - ofAnchor, means, 0, s.gain, s.blend);
+      s.rangeRow[RIGHT] = whitened;
+      sum += whitened * whitened;
+    }
   }
-  const open = w.scratch.excursionVariance > ZERO;
-  if (any(open)) addAlong(w, w.scratch.excursion, w.scratch.excursionVariance, open);
+  if (w.dense) {
+    finishWhitening(w, RIGHT, RIGHT + 1, false);
+    sum = ZERO;
+    for (let s = w.first; s != w.end; s = s.next) sum += square(s.rangeRow[RIGHT]);
+  }
+  return both(lane(64.0) * sum < SLIGHT_BEND, spread < square(LOOSE * w.point.nearest));
+}
+
+/** The squared number of deviations of an offset of the position (`at` = 0) or the velocity (`at` = N), by `covariance`. @expand */
+export function deviationsOf(w: Work, offset: Lanes, at: i32): Lane {
+  const a = lanes(N * (N + 1));
+  for (let i = 0; i < N; i++) {
+    for (let j = i; j < N; j++) a[i * (N + 1) + j] = w.linear.covariance[(at + i) * WIDTH + at + j];
+    a[i * (N + 1) + N] = offset[i];
+  }
+  eliminate(a, N + 1, N, N + 1);
+  let sum = ZERO;
+  for (let k = 0; k < N; k++) sum += square(a[k * (N + 1) + N]) * magnitude(a[k * (N + 1) + k]);
+  return sum;
+}
+
+export function deviationsApart(w: Work, a: Solution, b: Solution): Lane {
+  const offset = lanes(N);
+  for (let j = 0; j < N; j++) offset[j] = a.state[j] - b.state[j];
+  return deviationsOf(w, offset, 0);
 }

@@ -31,7 +31,7 @@ function between(w: Work, blockP: i32, slotP: i32, blockQ: i32, slotQ: i32): Lan
 /** A sensor's own variance, which adds to the matrix. `weigh` leaves the rate's in the rate row. */
 function own(w: Work, block: i32, slot: i32): Lane {
   const s = sensorAt(w, slot);
-  return block ? s.rateRow[0] : s.variance;
+  return block ? s.rateRow[0] : s.variance + s.distrust;
 }
 
 /** Factors the covariance of the differences against the anchor. A missing one gets a row of the identity. */

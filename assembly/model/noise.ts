@@ -19,7 +19,7 @@ export function turning(turn: Lanes, w: Work, s: Sensor): void {
 export function weigh(w: Work, atState: bool): void {
   if (DOPPLER) {
     for (let s = w.anchor; s != w.end; s = s.next) {
-      let variance = s.rateVariance;
+      let variance = s.rateVariance + s.rateDistrust;
       if (atState) {
         const turn = lanes(N);
         turning(turn, w, s);
@@ -34,13 +34,14 @@ export function weigh(w: Work, atState: bool): void {
     return;
   }
   w.anchorDeviation = root(w.anchor.variance);
-  let ofMean = w.anchor.variance;
+  let ofMean = w.anchor.variance + w.anchor.distrust;
   let ofMeanRate = w.anchor.rateRow[0];
   for (let s = w.first; s != w.end; s = s.next) {
-    const weight = ONE / (s.variance + ofMean);
+    const own = s.variance + s.distrust;
+    const weight = ONE / (own + ofMean);
     s.gain = root(weight);
     s.blend = ofMean * weight;
-    ofMean = pick(s.variance < HUGE, s.variance * s.blend, ofMean);
+    ofMean = pick(own < HUGE, own * s.blend, ofMean);
     if (DOPPLER) {
       const variance = s.rateRow[0];
       const rateWeight = ONE / (variance + ofMeanRate);

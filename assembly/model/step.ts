@@ -1,5 +1,4 @@
-// Stage 2, (34) to (38), and the covariance (42). By (47), B₂⁻¹G₂ is the Jacobian of the measurements to first order,
-// so the stage is one Gauss–Newton step on the cost. The second pass repeats the same step, damped.
+// One Gauss–Newton step on the cost, and the inverse of its matrix. Stage 2 is one such step; the search repeats it, damped.
 import { HUGE, lane, Lane, lanes, pick, square, ZERO } from "../lane/index";
 import { copy, eliminate, invert, substitute, trace } from "../math/algebra";
 import { DOPPLER, N, RIGHT, S, WIDTH } from "./shape";
@@ -19,7 +18,7 @@ export function damp(w: Work, damping: Lane): void {
   }
 }
 
-/** Solves `system` for the step, the fall in cost that it promises, and the spread. */
+/** Solves `system` for the step, the fall in cost that it promises, and the position's covariance and spread. */
 export function solveStep(w: Work): void {
   const a = lanes(S * WIDTH);
   for (let i = 0; i < S; i++) for (let j = i; j <= RIGHT; j++) a[i * WIDTH + j] = w.linear.system[i * WIDTH + j];
@@ -32,6 +31,7 @@ export function solveStep(w: Work): void {
   w.linear.promise = promise;
   const marginal = lanes(N * WIDTH);
   invert(marginal, a, WIDTH, N);
+  for (let i = 0; i < N; i++) for (let j = i; j < N; j++) w.linear.covariance[i * WIDTH + j] = marginal[i * WIDTH + j];
   w.point.spread = pick(positive, trace(marginal, WIDTH, 0, N), HUGE);
 }
 

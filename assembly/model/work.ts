@@ -1,6 +1,7 @@
 // Everything known about the rows in the lanes. Coordinates are relative to the anchor, the sensor that the
 // measurements are differenced against: |sᵢ|² − |s₀|² would cancel badly in Earth-centred coordinates.
-import { embed, Lane, lanes, Lanes, Mask, pick } from "../lane/index";
+import { MAX_ALTERNATIVES } from "../abi";
+import { embed, Lane, lanes, Lanes, Mask, pick, square, ZERO } from "../lane/index";
 import { N, S, WIDTH } from "./shape";
 
 @unmanaged
@@ -20,6 +21,9 @@ export class Sensor {
   variance: Lane;
   rateVariance: Lane;
   surveyVariance: Lane;
+  /** What robust weights add to the two variances. */
+  distrust: Lane;
+  rateDistrust: Lane;
   /** The whitening of this sensor's two equations; see noise.ts. */
   gain: Lane;
   blend: Lane;
@@ -68,9 +72,6 @@ export function assign(to: Solution, from: Solution, where: Mask): void {
   to.onBound = pick(where, from.onBound, to.onBound);
 }
 
-/** The solutions that a workspace holds, best first, and one more as scratch for sorting. */
-export const SLOTS = 5;
-
 /** Why a row cannot be solved at all: values of `Cause`, zero if there is no such reason. */
 @unmanaged
 export class Faults {
@@ -89,6 +90,8 @@ export class Tally {
   /** 1 if the velocity is estimated; 1 if that takes the assumption of level motion. */
   moving: Lane;
   level: Lane;
+  /** 1 if the source is known to be at rest, so that the rates all bear on its position. */
+  resting: Lane;
   /** How many measurements are to spare, and the highest cost that then agrees with the noise. */
   freedom: Lane;
   threshold: Lane;
@@ -106,6 +109,8 @@ export class Priors {
   maxHeight: Lane;
   maxRange: Lane;
   maxSpeed: Lane;
+  /** How far from the nearest sensor the search goes: `maxRange`, or where the wavefront is as good as flat. */
+  horizon: Lane;
 }
 
 /** The height of the current point, and the vertical there. */
@@ -124,21 +129,8 @@ export class Linear {
   /** The Gauss–Newton step, and the fall in cost that it promises. */
   step: Lanes = lanes(S);
   promise: Lane;
+  /** The inverse of `system`. Solving for a step leaves only the position's block. */
   covariance: Lanes = lanes(S * WIDTH);
-}
-
-@unmanaged
-export class Scratch {
-  outward: Lanes = lanes(N);
-  held: Lanes = lanes(S);
-  heldProduct: Lanes = lanes(S);
-  before: Lanes = lanes(S);
-  pin: Lanes = lanes(N);
-  valley: Lanes = lanes(S);
-  valleyVariance: Lane;
-  stretch: Lane;
-  excursion: Lanes = lanes(S);
-  excursionVariance: Lane;
 }
 
 /** A row in each lane: what was read, the point being examined, and the answer. Its sensors follow it in memory. */
@@ -177,11 +169,10 @@ export class Work {
 
   /** The lanes that are left to the search. */
   hard: Mask;
-  /** The answer: a value of `Cause`, and the solutions, best first. */
+  /** The answer: a value of `Cause`, the best solution, and room for the alternatives that follow it. */
   cause: Lane;
   best: Solution = embed();
-  others: Lanes = lanes((SLOTS - 1) * (S + 4));
-  scratch: Scratch = embed();
+  others: Lanes = lanes(MAX_ALTERNATIVES * (S + 4));
 
   @inline get anchor(): Sensor {
     return changetype<Sensor>(changetype<usize>(this) + offsetof<Work>());
@@ -196,6 +187,13 @@ export class Work {
 /** A distance that is long for this problem: no less than the range to the nearest sensor, or the size of the array. */
 export function reach(w: Work, nearest: Lane): Lane {
   return nearest + w.size;
+}
+
+/** The squared distance between two solutions' positions. */
+export function apart(a: Solution, b: Solution): Lane {
+  let sum = ZERO;
+  for (let j = 0; j < N; j++) sum += square(a.state[j] - b.state[j]);
+  return sum;
 }
 
 export function solutionAt(first: Solution, index: i32): Solution {

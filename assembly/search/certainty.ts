@@ -1,106 +1,107 @@
-// The cheap test that lets most rows skip the second pass: is the closed form's answer the minimum, and the only one?
-//
-// Whatever fits the range differences lies in a tube around the first pass's line, where the tube meets the cone and
-// the residual is small. If that region is one short stretch around the answer, and the cone is nearly flat across
-// it, the model is nearly linear there.
-import { Cause } from "../abi";
+// The cheap tests that let most rows skip the search: is the closed form's answer a minimum, the only one, and well
+// described by its covariance?
+import { Cause, Flag } from "../abi";
 import { isMinimal, lineOf } from "../closed-form/first-pass";
+import { judgeClosedForm, planStep, progressOf, SHARP_CONDITION, stageTwo } from "../closed-form/stage-two";
 import {
-  ALWAYS,
+  any,
   both,
   either,
+  HALF,
   HUGE,
   lane,
-  Lane,
   lanes,
-  least,
   magnitude,
   Mask,
   most,
   NEVER,
+  not,
   ONE,
-  pick,
-  rolled,
   root,
-  square,
   TWO,
   ZERO,
 } from "../lane/index";
-import { dot, multiply, trace } from "../math/algebra";
-import { KEPT_PROMISE, RIVAL_GAP } from "../model/limits";
+import { dot, multiply, quadratic, trace } from "../math/algebra";
+import { isLoose, isRuledByRates, isStraight } from "../model/covariance";
+import { flagged } from "../model/job";
+import { KEPT_PROMISE, OWN_REGION, RIVAL_GAP } from "../model/limits";
 import { N } from "../model/shape";
-import { Work } from "../model/work";
+import { solveStep } from "../model/step";
+import { apart, Work } from "../model/work";
 
-/** The tube's radius in deviations. */
-const TUBE: Lane = lane(5.0);
-
-/** How far the region may extend, as a share of the distance to the nearest sensor. */
-const SHORT: Lane = lane(0.4);
-
-/** How far the cone may bend across the tube, as a share of what the tube's own width moves the range by. */
-const BEND: Lane = lane(0.5);
+/** Where the array is too thin for its noise to rule out a mirror image, so that the closed form is not worth running. */
+export function isHopeless(w: Work): Mask {
+  return not(trace(lineOf(w).layoutInverse, N, 0, N) < lane(0.01));
+}
 
 /**
- * Round a thin array the tube is a ribbon, wide only across the array's plane. If it reaches from the solution to
- * that plane, it may hold the mirror image too, at much the same v. This is the test of that in any orientation.
- * @expand
+ * Where the ranges rule out every other branch of the cone. The first pass's equations are linear in y = (u, v), and the
+ * solution lies on the cone |u|² = v². Let p be the way off the cone's tangent plane there that the equations resist
+ * least. To reach the cone again after α·p takes 2 + α·⟨p, p⟩ + 2·⟨p, τ⟩ = 0, where τ is a step within the plane and
+ * ⟨ , ⟩ is the cone's inner product. The least cost of that is a quadratic in α over the squared range, and it has to
+ * stay high for every α out to infinity. A second root, a mirror image and an open range all show as its dips.
  */
-function isFlatAcross(w: Work, v: Lane, flare: Lane, radius: Lane): Mask {
-  const u = lanes(N);
-  const moved = lanes(N);
-  for (let j = 0; j < N; j++) u[j] = lineOf(w).base[j] - lineOf(w).slope[j] * v;
-  multiply(moved, lineOf(w).layoutInverse, N, N, u, N);
-  return square(flare * radius) < square(TWO * BEND * TUBE) * dot(moved, u, N);
+function isOnlyBranch(w: Work): Mask {
+  const line = lineOf(w);
+  const u = w.best.state;
+  const v = root(dot(u, u, N));
+  const stiffness = isMinimal() ? ZERO : most(line.misfit[2], ZERO);
+  const ofU = lanes(N);
+  multiply(ofU, line.layoutInverse, N, N, u, N);
+  const uu = dot(ofU, u, N);
+  const x = dot(u, line.slope, N) + v;
+  const scale = ONE / (stiffness * uu + x * x);
+  const pv = -x * scale;
+  const p = lanes(N);
+  for (let j = 0; j < N; j++) p[j] = stiffness * scale * ofU[j] - line.slope[j] * pv;
+  const curvature = dot(p, p, N) - pv * pv;
+  const y = dot(p, line.slope, N) + pv;
+  const pp = quadratic(line.layoutInverse, N, p, N);
+  const pu = dot(p, ofU, N);
+  // The inverse of the variance of ⟨p, τ⟩.
+  const weight =
+    ONE / magnitude((stiffness * (pp * uu - pu * pu) + pp * x * x + uu * y * y - TWO * pu * x * y) * scale);
+
+  // The costs here are measured from the solution, which is itself √cost from the data: (√(c + gap) + √c)² ≤ 4c + 2·gap.
+  // Twice that allows for the terms of second order in τ.
+  const limit = TWO * (lane(4.0) * w.best.cost + TWO * RIVAL_GAP);
+  const range = v + line.highestDiff;
+  const a = stiffness * scale + lane(0.25) * weight * curvature * curvature - limit * pv * pv;
+  const b = HALF * weight * curvature - limit * range * pv;
+  const c = weight - limit * range * range;
+  // Past `edge` the nearest sensor's range would be negative.
+  const edge = -(v + line.lowestDiff) / pv;
+  const beyondEdge = both((a * edge + b) * pv > ZERO, (a * edge + TWO * b) * edge + c > ZERO);
+  return both(both(a > ZERO, c > ZERO), either(b * b < a * c, beyondEdge));
 }
 
-/** Whether the residual rules out v and everything beyond it in the given direction. @expand */
-function misfits(w: Work, v: Lane, limit: Lane, upwards: bool): Mask {
-  const c2 = lineOf(w).misfit[2] - limit;
-  const c1 = lineOf(w).misfit[1] - TWO * limit * lineOf(w).highestDiff;
-  const c0 = lineOf(w).misfit[0] - limit * square(lineOf(w).highestDiff);
-  const slope = TWO * c2 * v + c1;
-  return both(both(c2 > ZERO, (c2 * v + c1) * v + c0 > ZERO), upwards ? slope > ZERO : slope < ZERO);
+/** With N+1 sensors two exact solutions well apart make the verdict, unless one of them could be behind the Earth. */
+function isPair(w: Work): Mask {
+  if (!isMinimal() || flagged(Flag.EarthCentred)) return NEVER;
+  const best = w.best;
+  const distinct = both(not(isLoose(best)), apart(best, best.next) > OWN_REGION * best.spread);
+  return both(both(w.cause == lane(Cause.SeveralSolutions), lineOf(w).condition < SHARP_CONDITION), distinct);
 }
 
-/** After the first pass: where nothing fits but a short stretch around its root. */
-export function isOnlyRegion(w: Work): Mask {
-  const v = lineOf(w).roughRange;
-  const extent = SHORT * (v + lineOf(w).lowestDiff);
-  // The tube's radius is flare·v + waist: the errors of (9) grow with the range. The anchor's own error shifts v.
-  const flare = TUBE * root(trace(lineOf(w).layoutInverse, N, 0, N));
-  const waist = flare * lineOf(w).highestDiff + TUBE * w.anchorDeviation;
-  const aa = dot(lineOf(w).slope, lineOf(w).slope, N);
-  const ab = dot(lineOf(w).slope, lineOf(w).base, N);
-  const bb = dot(lineOf(w).base, lineOf(w).base, N);
+function isSettled(w: Work): Mask {
+  judgeClosedForm(w);
+  const converged = both(w.cause == ZERO, magnitude(progressOf(w).miss) < KEPT_PROMISE);
+  return either(isPair(w), both(converged, both(isOnlyBranch(w), both(not(isRuledByRates(w)), isStraight(w)))));
+}
 
-  // From `enters` to `leaves`, the whole tube is inside the cone.
-  const inner = ONE - flare;
-  const a = aa - inner * inner;
-  const b = ab - inner * waist;
-  const c = bb - waist * waist;
-  const sum = b + root(b * b - a * c);
-  const enters = c / sum;
-  const leaves = pick(a > ZERO, sum / a, HUGE);
-  const crosses = inner * enters > waist;
-
-  const limit = w.tally.threshold + RIVAL_GAP;
-  const radius = flare * v + waist;
-  let clear = both(radius < extent, isFlatAcross(w, v, flare, radius));
-  // A steep line leaves the cone again within a short stretch of v, but far away. Stop short of its chord's middle.
-  const reach = pick(aa > ONE, least(extent, lane(0.8) * magnitude(ab / (aa - ONE) - v)), extent);
-  for (let side = 0; side < rolled(2); side++) {
-    const edge = side ? v + reach : v - reach;
-    // |u| − v is convex, so once the tube has left the cone it does not come back.
-    const outside = (aa * edge - TWO * ab) * edge + bb > square(edge + flare * edge + waist);
-    const skips = both(crosses, side ? edge > enters : edge < leaves);
-    const beyond = pick(skips, side ? most(edge, leaves) : least(edge, enters), edge);
-    clear = both(clear, either(either(outside, beyond == HUGE), misfits(w, beyond, limit, side == 1)));
+/** After the closed form, sets `cause` and returns where the search would find nothing more. */
+export function settle(w: Work): Mask {
+  if (isMinimal()) {
+    // Exact roots needed no step, so nothing is known yet of their surroundings.
+    planStep(w, w.best, false);
+    solveStep(w);
+    w.best.spread = w.point.spread;
+    w.best.nearest = w.point.nearest;
   }
-  return clear;
-}
-
-/** Where the closed form's answer is the minimum of that region. */
-export function isSettled(w: Work): Mask {
-  const agreed = either(w.cause == ZERO, both(w.cause == lane(Cause.SeveralSolutions), isMinimal() ? ALWAYS : NEVER));
-  return both(agreed, magnitude(w.linear.promise) < KEPT_PROMISE);
+  const settled = isSettled(w);
+  // Where stage 2's step missed its promise, one more usually keeps it.
+  const again = both(both(not(w.hard), w.best.cost < HUGE), not(magnitude(progressOf(w).miss) < KEPT_PROMISE));
+  if (!any(again)) return settled;
+  stageTwo(w, w.best, again);
+  return either(settled, both(again, isSettled(w)));
 }

@@ -1,4 +1,5 @@
-// The distinct minima that the second pass has found, best first.
+// The distinct minima that the search has found.
+import { EARTH_RADIUS } from "../abi";
 import {
   ALWAYS,
   any,
@@ -6,7 +7,6 @@ import {
   either,
   HALF,
   HUGE,
-  keep,
   lane,
   Lane,
   lanes,
@@ -19,98 +19,79 @@ import {
   ONE,
   pick,
   square,
+  TWO,
   ZERO,
 } from "../lane/index";
-import { dot, multiply } from "../math/algebra";
-import { NO_COST } from "../model/limits";
-import { N, S, WIDTH } from "../model/shape";
-import { assign, reach, SLOTS, Solution, solutionAt, Work } from "../model/work";
+import { dot } from "../math/algebra";
+import { deviationsApart } from "../model/covariance";
+import { MINIMA } from "../model/memory";
+import { N } from "../model/shape";
+import { apart, reach, Solution, Work } from "../model/work";
+import { append, List } from "./list";
 
-/** A minimum is sharp if it fits, and its deviation is under this share of the range to the nearest sensor. */
-const SHARP: Lane = lane(0.25);
-
-/** The rise in cost from the current state to another, were the model linear. Needs the normal equations there. */
-export function separation(w: Work, other: Solution): Lane {
-  const offset = lanes(S);
-  const product = lanes(S);
-  for (let j = 0; j < S; j++) offset[j] = other.state[j] - w.point.state[j];
-  multiply(product, w.linear.normal, WIDTH, S, offset, S);
-  return dot(product, offset, S);
+export function theMinima(): List {
+  return changetype<List>(MINIMA);
 }
 
-/** The squared distance from the current position to another. */
-function apart(w: Work, other: Solution): Lane {
-  let sum = ZERO;
-  for (let j = 0; j < N; j++) sum += square(other.state[j] - w.point.state[j]);
-  return sum;
-}
-
-/** Where two points are close enough for one linear model to hold for both. */
-export function neighbours(w: Work, other: Solution): Mask {
-  return apart(w, other) < square(lane(0.3) * most(least(w.point.nearest, other.nearest), w.anchorDeviation));
-}
-
-/** Where a position's deviation is longer than anything else in the problem. */
-export function isLoose(w: Work, solution: Solution): Mask {
-  return not(solution.spread < square(reach(w, solution.nearest)));
-}
-
-export function isSharp(w: Work, solution: Solution): Mask {
-  return both(solution.cost <= w.tally.threshold, solution.spread < square(SHARP * solution.nearest));
-}
-
-/** The cost, with ties going to the solution nearest the sensors. */
-function standing(w: Work, solution: Solution): Lane {
-  return solution.cost + keep(solution.cost < HUGE, (NO_COST * solution.nearest) / reach(w, solution.nearest));
-}
-
-/** Sorts the solutions by cost. */
-export function sortSolutions(w: Work): void {
-  const spare = changetype<Solution>(w.linear.system);
-  let upper = solutionAt(w.best, SLOTS - 1);
-  while (upper != w.best) {
-    const lower = solutionAt(upper, -1);
-    const swap = any(upper.cost < HUGE) ? standing(w, upper) < standing(w, lower) : NEVER;
-    if (any(swap)) {
-      assign(spare, lower, ALWAYS);
-      assign(lower, upper, swap);
-      assign(upper, spare, swap);
-    }
-    upper = any(swap) && upper != solutionAt(w.best, SLOTS - 1) ? upper.next : lower;
+/** Where a step from the current point would cover most of the way to a known minimum, and so lead nowhere new. */
+export function leadsHome(w: Work, stretch: Lane): Mask {
+  const minima = theMinima();
+  let home = NEVER;
+  for (let known = minima.first; known != minima.end; known = known.next) {
+    let left = ZERO;
+    for (let j = 0; j < N; j++) left += square(w.point.state[j] + stretch * w.linear.step[j] - known.state[j]);
+    home = either(
+      home,
+      both(
+        known.cost <= w.point.cost,
+        left < lane(0.09) * least(apart(w.point, known), square(reach(w, known.nearest))),
+      ),
+    );
   }
+  return home;
 }
 
-/**
- * Where a known minimum is the current one over again. Descents stop short by a share of their cost, so the tolerance
- * shrinks with it, and two exact solutions stay two however close they are.
- */
-function isSame(w: Work, known: Solution): Mask {
-  const gap = magnitude(w.point.cost - known.cost);
-  const tolerance = HALF * least(ONE, w.point.cost) + lane(3.0) * gap + lane(1e-12);
-  const rise = separation(w, known);
-  // Where solutions merge the velocity is undetermined, and only the positions can be compared.
-  const overlap = apart(w, known) < HALF * tolerance * least(w.point.spread, known.spread);
-  const converging = both(neighbours(w, known), either(rise < tolerance, both(overlap, gap < lane(0.1))));
-  // Out where the range is lost, only the direction tells points apart.
-  const far = both(least(w.point.nearest, known.nearest) > w.size, w.point.cost > NO_COST);
-  const adrift = both(both(isLoose(w, known), isLoose(w, w.point)), far);
-  const along = dot(w.point.state, known.state, N);
-  const aligned = square(along) > lane(0.99) * dot(w.point.state, w.point.state, N) * dot(known.state, known.state, N);
-  return both(gap < ONE, either(converging, both(both(adrift, aligned), along > ZERO)));
-}
-
-/** Files the current point as a minimum, in place of any higher copy of itself. */
+/** Files the current point as a minimum. Of two that the linear model there cannot tell apart, the higher goes. */
 export function record(w: Work): void {
-  // The first slot that is free in both lanes saves sorting it up from the last.
-  let last = w.best;
-  while (last != solutionAt(w.best, SLOTS - 1) && any(last.cost < HUGE)) last = last.next;
-  assign(last, w.point, ALWAYS);
-  for (let known = w.best; known != last; known = known.next) {
-    const comparable = both(known.cost < HUGE, last.cost < HUGE);
-    if (!any(comparable)) break;
-    const same = both(comparable, isSame(w, known));
-    assign(known, last, both(same, last.cost < known.cost));
-    last.cost = pick(same, HUGE, last.cost);
+  const minima = theMinima();
+  for (let known = minima.first; known != minima.end; known = known.next) {
+    const close = apart(w.point, known) < least(w.point.spread, square(HALF * reach(w, w.point.nearest)));
+    const comparable = both(close, magnitude(w.point.cost - known.cost) < ONE);
+    if (!any(comparable)) continue;
+    const same = both(comparable, deviationsApart(w, w.point, known) < ONE);
+    const lower = w.point.cost < known.cost;
+    known.cost = pick(both(same, lower), HUGE, known.cost);
+    w.point.cost = pick(both(same, not(lower)), HUGE, w.point.cost);
   }
-  sortSolutions(w);
+  append(minima, w.point, ALWAYS);
+}
+
+/** Where the straight path from every sensor passes so deep that it spans over a quarter of the globe. */
+function isHidden(w: Work, solution: Solution): Mask {
+  let hidden = ALWAYS;
+  for (let s = w.anchor; s != w.end; s = s.next) {
+    const from = lanes(N);
+    const path = lanes(N);
+    for (let j = 0; j < N; j++) {
+      from[j] = w.origin[j] + s.position[j];
+      path[j] = solution.state[j] - s.position[j];
+    }
+    const along = dot(from, path, N);
+    const length = dot(path, path, N);
+    const share = least(most(-along / length, ZERO), ONE);
+    const lowest = dot(from, from, N) + share * (TWO * along + share * length);
+    hidden = both(hidden, either(s.heard == ZERO, lowest < lane(0.5 * EARTH_RADIUS * EARTH_RADIUS)));
+    if (!any(hidden)) break;
+  }
+  return hidden;
+}
+
+/** Three sensors and a height often fit the far side of the Earth too. Such a solution yields to one that could be heard. */
+export function dropHidden(w: Work, goal: Lane): void {
+  const minima = theMinima();
+  let visible = NEVER;
+  for (let known = minima.first; known != minima.end; known = known.next)
+    visible = either(visible, both(known.cost < least(goal, w.tally.threshold), not(isHidden(w, known))));
+  for (let known = minima.first; known != minima.end; known = known.next)
+    known.cost = pick(both(visible, isHidden(w, known)), HUGE, known.cost);
 }

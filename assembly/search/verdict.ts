@@ -1,14 +1,16 @@
-// The verdict on what the second pass found.
-import { Cause, EARTH_FLATTENING, EARTH_RADIUS, Flag } from "../abi";
-import { lineOf, THIN_CONDITION } from "../closed-form/first-pass";
+// The verdict on what the search found: the cause, the best solution's covariance, and the alternatives.
+import { Cause, MAX_ALTERNATIVES } from "../abi";
 import {
+  ALWAYS,
   any,
   both,
   either,
+  HALF,
   HUGE,
   keep,
   lane,
   Lane,
+  lanes,
   least,
   Mask,
   most,
@@ -21,153 +23,176 @@ import {
   TWO,
   ZERO,
 } from "../lane/index";
-import { dot, trace } from "../math/algebra";
-import { visit } from "../model/covariance";
-import { flagged } from "../model/job";
-import { NO_COST, RIVAL_GAP } from "../model/limits";
-import { DOPPLER, N, S } from "../model/shape";
-import { assign, reach, SLOTS, Solution, solutionAt, Work } from "../model/work";
-import { isLoose, separation, sortSolutions } from "./minima";
-import { COVER, farPoint, followValley, UNBOUNDED } from "./valley";
+import { copy, trace } from "../math/algebra";
+import { covarianceAt, isLoose } from "../model/covariance";
+import { RIVAL_GAP } from "../model/limits";
+import { N, S, WIDTH } from "../model/shape";
+import { apart, assign, reach, Solution, solutionAt, Work } from "../model/work";
+import { isOnHorizon } from "./bounds";
+import { cover, isInside } from "./cover";
+import { theCurve } from "./curve";
+import { descend, MAX_STEPS } from "./descent";
+import { append, findCheapest } from "./list";
+import { theMinima } from "./minima";
+import { exploreRegion, narrowCovariance, theRegion, theTrail } from "./region";
+import { findMinimum } from "./search";
+import { place } from "./velocity";
 
-/** The model is as good as linear while the deviation is under this share of the nearest range. */
-const LINEAR: Lane = lane(0.05);
+/** A covariance may be widened by this factor to cover its valley. What lies farther is an alternative. */
+const WIDEST: Lane = lane(49.0);
 
-/**
- * The same for a thin array. With Doppler no share is small enough: close to the plane, a wild velocity across it can
- * fit the noise of the rates, and makes a narrow funnel at the end of a wide valley.
- */
-const LINEAR_IF_THIN: Lane = lane(0.001);
-
-/** A loose solution this many times the array's size away is no position. */
-const ADRIFT: Lane = lane(4.0);
-
-/**
- * How little more than the best a source at no definite range must cost to be listed as an alternative. With N+1
- * sensors one layout in ten leaves such a region, so there it is listed only if the data do not reject it at 90%.
- * One that costs more, yet is not ruled out, widens the covariance instead.
- */
-function openGap(w: Work): Lane {
-  return pick(w.tally.freedom > ZERO, RIVAL_GAP, lane(2.71));
+/** Where a shapeless minimum near the best one is likely a descent that stalled in its valley, as in a flat array's plane. */
+function isStalled(w: Work, other: Solution): Mask {
+  const vague = other.spread > most(square(other.nearest), lane(4.0) * w.best.spread);
+  return both(vague, apart(other, w.best) < square(HALF * reach(w, w.best.nearest)));
 }
 
-/** Replaces loose rivals of a definite solution, if they cost more than `openGap`, by variance towards the cheapest. */
-function absorbRemote(w: Work): void {
-  const best = w.best;
-  w.scratch.excursionVariance = ZERO;
-  if (!any(best.next.cost < best.cost + RIVAL_GAP)) return;
-  for (let k = rolled(SLOTS - 2); k > 0; k--) {
-    const other = solutionAt(best, k);
-    const weak = both(other.cost > best.cost + openGap(w), other.cost < best.cost + RIVAL_GAP);
-    const remote = both(weak, both(isLoose(w, other), not(isLoose(w, best))));
-    for (let j = 0; j < rolled(S); j++)
-      w.scratch.excursion[j] = pick(remote, other.state[j] - best.state[j], w.scratch.excursion[j]);
-    const apart = dot(w.scratch.excursion, w.scratch.excursion, N);
-    const deviation = UNBOUNDED * reach(w, best.nearest);
-    w.scratch.excursionVariance = pick(remote, square(deviation) / apart, w.scratch.excursionVariance);
-    other.cost = pick(remote, HUGE, other.cost);
-  }
-  closeRanks(w);
-}
-
-/** Closes the gaps that struck-out alternatives leave. */
-function closeRanks(w: Work): void {
-  farPoint(w).cost = HUGE;
-  sortSolutions(w);
-}
-
-/** Sensors on a line in space cannot tell where on a circle around it the source is. */
-function isSlender(w: Work): Mask {
-  let minors = ZERO;
-  for (let i = 0; i < N; i++) {
-    for (let j = i + 1; j < N; j++)
-      minors += lineOf(w).layout[i * N + i] * lineOf(w).layout[j * N + j] - square(lineOf(w).layout[i * N + j]);
-  }
-  return N == 3
-    ? both(w.prior.heightWeight == ZERO, minors < lane(1e-3) * square(trace(lineOf(w).layout, N, 0, N)))
-    : NEVER;
-}
-
-/**
- * A descent can end in the best solution's own basin: against a bound, or stalled in a flat array's plane, where the
- * slope across it vanishes. The covariance already covers such a point.
- */
-function dropCovered(w: Work): void {
-  const best = w.best;
-  let suspect = NEVER;
-  for (let k = 1; k < rolled(SLOTS - 1); k++) {
-    const other = solutionAt(best, k);
-    const stalled = both(
-      either(other.spread > lane(4.0) * best.spread, w.prior.maxSpeed < HUGE),
-      other.cost > best.cost + lane(0.01),
+/** Where another minimum fits, outside the best one's own region. */
+function hasRival(w: Work): Mask {
+  const minima = theMinima();
+  let found = NEVER;
+  for (let other = minima.first; other != minima.end; other = other.next) {
+    const fits = both(
+      both(other.cost < w.best.cost + RIVAL_GAP, apart(other, w.best) > ZERO),
+      not(isStalled(w, other)),
     );
-    other.onBound = keep(both(other.cost < best.cost + RIVAL_GAP, either(other.onBound > ZERO, stalled)), ONE);
-    suspect = either(suspect, other.onBound > ZERO);
+    if (any(fits)) found = either(found, both(fits, not(isInside(w, other))));
   }
-  if (!any(suspect)) return;
-  visit(w, best);
-  for (let k = 1; k < rolled(SLOTS - 1); k++) {
-    const other = solutionAt(best, k);
-    const covered = both(not(isLoose(w, best)), separation(w, other) < COVER * COVER);
-    other.cost = pick(both(other.onBound > ZERO, covered), HUGE, other.cost);
-  }
-  closeRanks(w);
+  return found;
 }
 
-/** Where the straight path from the anchor to a solution runs more than 100 km deep through the Earth. */
-function isHidden(w: Work, solution: Solution): Mask {
-  const along = dot(w.origin, solution.state, N);
-  const length = dot(solution.state, solution.state, N);
-  const share = least(most(-along / length, ZERO), ONE);
-  const lowest = dot(w.origin, w.origin, N) + share * (TWO * along + share * length);
-  return lowest < square(lane(EARTH_RADIUS * (1.0 - EARTH_FLATTENING) - 100e3));
-}
-
-/** Three sensors and a height often fit the far side of the Earth too. Such a solution yields to one that could be heard. */
-function dropHidden(w: Work): void {
-  const goal = w.best.cost + RIVAL_GAP;
-  let visible = NEVER;
-  for (let k = 0; k < rolled(2 * (SLOTS - 1)); k++) {
-    const solution = solutionAt(w.best, k % (SLOTS - 1));
-    const hidden = isHidden(w, solution);
-    if (k < SLOTS - 1) visible = either(visible, both(solution.cost < least(goal, w.tally.threshold), not(hidden)));
-    else solution.cost = pick(both(visible, hidden), HUGE, solution.cost);
+/** Explores the best solution's region, and starts again if that turns up a better one. Leaves its covariance. */
+function settleBest(w: Work): void {
+  const best = w.best;
+  let walked: bool = false;
+  for (let round = 0; round < rolled(3); round++) {
+    covarianceAt(w, best);
+    best.spread = w.point.spread;
+    const fits = both(best.cost <= w.tally.threshold, not(isAdrift(w)));
+    walked = exploreRegion(w, both(fits, either(isLoose(best), not(hasRival(w)))));
+    const better = findCheapest(w, theTrail(), w.point, best.cost - lane(0.2), false);
+    if (!any(better) || round == 2) break;
+    findMinimum(w, better);
   }
-  closeRanks(w);
+  if (walked) narrowCovariance(w);
 }
 
-/** Sets `cause` and `stretch`, after `search`. */
+/** Where the best fit is a flat wavefront, so that it has run out to the horizon with no bound to stop it. */
+function isAdrift(w: Work): Mask {
+  return both(isOnHorizon(w, w.best), w.prior.horizon < w.prior.maxRange);
+}
+
+/** Widens the covariance to cover the trail. Where that is too much to ask, the trail's far end joins the minima instead. */
+function coverTrail(w: Work): void {
+  const trail = theTrail();
+  const best = w.best;
+  const walked = theRegion().extent[0] > ZERO;
+  for (let other = theMinima().first; other != theMinima().end; other = other.next) {
+    const stalled = both(both(walked, other.cost < best.cost + RIVAL_GAP), isStalled(w, other));
+    if (any(stalled)) append(trail, other, stalled);
+    other.cost = pick(stalled, HUGE, other.cost);
+  }
+  if (trail.first == trail.end) return;
+  const own = lanes(S * WIDTH);
+  for (let i = 0; i < S; i++) for (let j = i; j < S; j++) own[i * WIDTH + j] = w.linear.covariance[i * WIDTH + j];
+  const far = best.next;
+  assign(far, best, ALWAYS);
+  for (let point = trail.first; point != trail.end; point = point.next) {
+    const near = point.cost < best.cost + lane(4.0) * RIVAL_GAP;
+    if (any(near)) cover(w, point, near);
+    assign(far, point, both(point.cost < best.cost + RIVAL_GAP, apart(point, best) > apart(far, best)));
+  }
+  const spread = trace(w.linear.covariance, WIDTH, 0, N);
+  const widest = least(WIDEST * trace(own, WIDTH, 0, N), square(reach(w, best.nearest)));
+  const wide = both(either(theRegion().endless > ZERO, spread > widest), apart(far, best) > ZERO);
+  for (let i = 0; i < S; i++)
+    for (let j = i; j < S; j++)
+      w.linear.covariance[i * WIDTH + j] = pick(wide, own[i * WIDTH + j], w.linear.covariance[i * WIDTH + j]);
+  far.cost = pick(wide, far.cost, HUGE);
+  far.spread = HUGE;
+}
+
+/** Covers the minima that lie in the best one's own region, and strikes them out. */
+function absorbMinima(w: Work): void {
+  const minima = theMinima();
+  for (let other = minima.first; other != minima.end; other = other.next) {
+    const itself = apart(other, w.best) == ZERO;
+    let inside = both(other.cost < w.best.cost + RIVAL_GAP, not(itself));
+    if (any(inside)) inside = both(inside, isInside(w, other));
+    if (any(inside)) cover(w, other, inside);
+    other.cost = pick(either(inside, itself), HUGE, other.cost);
+  }
+}
+
+/**
+ * Brings a solution whose range means nothing nearer, for as long as the cost hardly rises: by a half, in units of the
+ * noise that the fit itself shows. Leaves the point that it came from last in `best.next`.
+ */
+function drawIn(w: Work, where: Mask): void {
+  const best = w.best;
+  const horizon = w.prior.horizon;
+  const misfit = best.cost > w.tally.threshold;
+  const goal = pick(
+    misfit,
+    best.cost * (ONE + HALF / most(w.tally.freedom, ONE)),
+    least(best.cost + HALF, w.tally.threshold),
+  );
+  const onBound = best.onBound;
+  assign(best.next, best, where);
+  let going = both(where, best.nearest > TWO * w.size);
+  while (any(going)) {
+    w.prior.horizon = lane(0.4) * best.nearest;
+    copy(w.point.state, best.state, N);
+    place(w);
+    going = both(
+      descend(w, going, goal, MAX_STEPS, false),
+      both(w.point.cost < goal, w.point.nearest < HALF * best.nearest),
+    );
+    assign(best.next, best, going);
+    assign(best, w.point, going);
+    going = both(going, best.nearest > TWO * w.size);
+  }
+  best.onBound = onBound;
+  w.prior.horizon = horizon;
+}
+
+/** After `search`, completes the answer. */
 export function judgeSearch(w: Work): void {
   const best = w.best;
-  const found = best.cost < HUGE;
-  if (N == 3 && flagged(Flag.EarthCentred)) dropHidden(w);
+  const far = best.next;
+  far.cost = HUGE;
+  settleBest(w);
   const goal = best.cost + RIVAL_GAP;
-  dropCovered(w);
-  absorbRemote(w);
-  const several = best.next.cost < goal;
   const fits = best.cost <= w.tally.threshold;
-  const loose = isLoose(w, best);
-  const share = pick(lineOf(w).condition < THIN_CONDITION, LINEAR, DOPPLER ? ZERO : LINEAR_IF_THIN);
-  const linear = best.spread < square(share * best.nearest);
-  followValley(w, both(both(found, fits), either(loose, not(either(several, linear)))));
-  const far = farPoint(w);
-  const endless = far.cost < best.cost + openGap(w);
-
-  let anchored = not(loose);
-  for (let k = 1; k < rolled(SLOTS - 1); k++) {
-    const other = solutionAt(best, k);
-    anchored = either(anchored, both(other.cost < goal, not(isLoose(w, other))));
+  const adrift = isAdrift(w);
+  const shapeless = both(theCurve().shapeless > ZERO, isLoose(best));
+  const runaway = both(both(best.cost < HUGE, best.nearest > TWO * w.size), either(adrift, not(fits)));
+  coverTrail(w);
+  absorbMinima(w);
+  if (any(runaway)) {
+    const own = lanes(S * WIDTH);
+    for (let i = 0; i < S; i++) for (let j = i; j < S; j++) own[i * WIDTH + j] = w.linear.covariance[i * WIDTH + j];
+    drawIn(w, runaway);
+    far.cost = pick(both(runaway, not(fits)), HUGE, far.cost);
+    covarianceAt(w, best);
+    for (let i = 0; i < S; i++)
+      for (let j = i; j < S; j++)
+        w.linear.covariance[i * WIDTH + j] = pick(runaway, w.linear.covariance[i * WIDTH + j], own[i * WIDTH + j]);
   }
-  const open = both(either(endless, both(loose, far.cost < HUGE)), not(several));
-  assign(best.next, far, open);
-  best.next.cost = pick(open, most(far.cost, best.cost), best.next.cost);
+  if (any(far.cost < HUGE)) append(theMinima(), far, ALWAYS);
+
+  let several = NEVER;
+  let open = NEVER;
+  for (let k = 1; k <= rolled(MAX_ALTERNATIVES); k++) {
+    const other = solutionAt(best, k);
+    const found = findCheapest(w, theMinima(), other, goal, true);
+    other.cost = most(other.cost, best.cost);
+    several = either(several, found);
+    const distant = both(other.nearest > w.size, either(isLoose(other), isOnHorizon(w, other)));
+    open = k == 1 ? both(found, distant) : both(open, either(distant, not(found)));
+  }
   let cause = pick(open, lane(Cause.OpenRange), keep(several, lane(Cause.SeveralSolutions)));
-  // Among the sensors a loose solution is still the near end of what fits. Far out, only its direction means anything.
-  const vague = both(cause == ZERO, best.spread * w.scratch.stretch > square(reach(w, best.nearest)));
-  // Loose solutions that all fit exactly, with measurements to spare, are points of one continuous set.
-  const continuum = both(w.tally.freedom > ZERO, best.next.cost < NO_COST);
-  const adrift = either(either(best.nearest > ADRIFT * w.size, continuum), either(vague, isSlender(w)));
-  cause = pick(both(not(anchored), adrift), lane(Cause.Degenerate), cause);
+  cause = pick(shapeless, lane(Cause.Degenerate), cause);
   cause = pick(fits, cause, pick(best.onBound > ZERO, lane(Cause.MisfitAtBound), lane(Cause.Misfit)));
-  w.cause = pick(both(found, w.size > ZERO), cause, lane(Cause.Degenerate));
+  w.cause = pick(best.cost < HUGE, cause, lane(Cause.Degenerate));
 }

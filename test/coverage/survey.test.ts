@@ -97,7 +97,7 @@ describe("a survey", () => {
     expect(places.map(([x, y]) => found.ambiguous[at(found, x, y)])).toEqual([0, 0, 1, 1, 1]);
   });
 
-  it("marks the ends of a line of sensors as unobservable", () => {
+  it("marks the ends of a line of sensors as ambiguous, with no finite bound", () => {
     const found = over(
       {
         sensors: [
@@ -111,7 +111,8 @@ describe("a survey", () => {
       [-200, -100, 300, 100],
       { cells: 50 },
     );
-    expect([found.unobservable[at(found, 250, 0)], found.ambiguous[at(found, 50, 50)]]).toEqual([1, 1]);
+    expect([found.ambiguous[at(found, 250, 0)], found.ambiguous[at(found, 50, 50)]]).toEqual([1, 1]);
+    expect(found.bound[at(found, 250, 0)]).toBe(Infinity);
   });
 
   it("shows a flat array's mirror image until a height or a bound rules it out", () => {

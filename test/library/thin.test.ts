@@ -4,10 +4,9 @@ import { expect, test } from "vitest";
 import { judge } from "../../bench/accuracy/score.js";
 import { FAMILIES, overFineRelief, timesOnly, varied } from "../../bench/support/families.js";
 import { distance } from "../../bench/support/model.js";
-import { errorOf, solutionsOf, trialsOf } from "../support/fixes.js";
+import { errorOf, solutionsOf, spreadOf, trialsOf } from "../support/fixes.js";
 
 const solver = createSolver();
-const spreadOf = ({ covariance }) => Math.sqrt(covariance[0][0] + covariance[1][1] + covariance[2][2]);
 
 test.each([5, 6, 9])("with %i sensors, a fix is not ok while its mirror image fits too", (count) => {
   const trials = trialsOf(timesOnly(overFineRelief(count)), 2000, 21);

@@ -9,6 +9,10 @@ export const nearestTo = (position, fix) =>
 
 export const errorOf = (position, fix) => distance(nearestTo(position, fix)?.position ?? [Infinity], position);
 
+/** The root of the trace of the position's covariance, or with `at` = N, the velocity's. */
+export const spreadOf = ({ position, covariance }, at = 0) =>
+  Math.sqrt(position.reduce((sum, _, j) => sum + covariance[at + j][at + j], 0));
+
 export function trialsOf(family, count, seed = 1, noisy = true) {
   const random = new Random(seed);
   return Array.from({ length: count }, () => observe(family(random), noisy ? random : undefined));

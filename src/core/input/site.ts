@@ -83,7 +83,7 @@ export function readGeometry(fields: Fields): Geometry {
 
 export function readSite(fields: Fields, heightPerRow = false): FlatSite {
   const { frame, dimension, count, sensors, velocities } = readGeometry(fields);
-  if (count < dimension) throw tooFewSensors(dimension, count);
+  if (count < 2) throw tooFewSensors(dimension, count);
   const { propagationSpeed, carrierFrequency } = fields;
   const speed = given(propagationSpeed) ? positive("propagationSpeed", propagationSpeed) : SPEED_OF_LIGHT;
   const wavelength = given(carrierFrequency) ? speed / positive("carrierFrequency", carrierFrequency) : NaN;
@@ -94,13 +94,19 @@ export function readSite(fields: Fields, heightPerRow = false): FlatSite {
 
 function tooFewSensors(dimension: number, count: number): InputError {
   const wanted = dimension === 2 ? "3 in 2-D" : "4 in 3-D, or 3 with a height";
-  return new InputError("sensors", `must number at least ${wanted}`, count);
+  return new InputError(
+    "sensors",
+    `must number at least ${wanted}, or one fewer with Doppler and a source at rest`,
+    count,
+  );
 }
 
 /** Checks what only a call can tell: that the site suits its measurements. */
 export function checkUse(site: FlatSite, doppler: boolean, heightPerRow: boolean): void {
   const hasHeight = heightPerRow || (site.priors !== undefined && !Number.isNaN(site.priors[Prior.Height]));
-  if (site.count === site.dimension && !hasHeight) throw tooFewSensors(site.dimension, site.count);
+  const atRest = doppler && site.priors?.[Prior.MaxSpeed] === 0;
+  if (site.count + Number(hasHeight) + Number(atRest) <= site.dimension)
+    throw tooFewSensors(site.dimension, site.count);
   if (!doppler) return;
   const { rateKey, covariance, side } = site.noise;
   if (!rateKey && covariance) throw new InputError("noise.covariance", `must have ${2 * side} rows with Doppler`, side);
