@@ -111,6 +111,11 @@ export class Job {
     return this.header[field] >> 3;
   }
 
+  /** Where a row of an input that has a stride starts in the kernel's `f64`. */
+  strided(field: Field, row: number): number {
+    return (this.header[field] + row * this.header[field + 1]) >> 3;
+  }
+
   /** Where a row's alternative k starts in the kernel's `f64`: its state, its cost, then its covariance. */
   alternative(row: number, k: number): number {
     return this.doubles(Field.Alternatives) + (row * MAX_ALTERNATIVES + k) * this.alternativeWidth;

@@ -61,7 +61,7 @@ export class Defaults {
   /** A call's measurement in any form takes the place of the default's. */
   measurementsFor(call: Fields): Fields {
     if (!this.hasMeasurements) return call;
-    const merged: Record<string, unknown> = { id: call.id ?? this.fields.id };
+    const merged: Record<string, unknown> = { id: call.id ?? this.fields.id, source: call.source, time: call.time };
     for (const keys of [RANGE_KEYS, RATE_KEYS]) {
       const source = keys.some((key) => given(call[key])) ? call : this.fields;
       for (const key of keys) merged[key] = source[key];

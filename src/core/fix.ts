@@ -1,9 +1,10 @@
 // Reads one solved row out of the kernel as a fix.
 import { Cause, Field, Status } from "../../assembly/abi.js";
 import type { Job } from "../../bindings/job.js";
+import { describe, direction } from "./ambiguity.js";
 import { ellipseOf } from "./ellipse.js";
 import { LocalAxes, toGeodetic } from "./geodesy.js";
-import { explain, STATUSES, unsolved } from "./status.js";
+import { AMBIGUITIES, explain, STATUSES, unsolved } from "./status.js";
 import type { Fix, Frame, Solution } from "./types.js";
 
 const axes = new LocalAxes();
@@ -66,6 +67,7 @@ export function readFix(job: Job, row: number, frame: Frame, id: unknown): Fix {
   const code: Status = u8[job.bytes(Field.Status) + row];
   const fix: Fix = id === undefined ? { status: STATUSES[code] } : { id, status: STATUSES[code] };
   if (code < Status.Unobservable) {
+    const open = code === Status.Ambiguous ? describe(job, row) : 0;
     if (frame === "wgs84") toWgs84(job, row);
     const { states } = job;
     const velocity = job.doubles(Field.Velocity) + row * n;
@@ -78,6 +80,8 @@ export function readFix(job: Job, row: number, frame: Frame, id: unknown): Fix {
     fix.cost = f64[job.doubles(Field.Cost) + row];
     const others = u8[job.bytes(Field.AlternativeCount) + row];
     for (let k = 0; k < others; k++) (fix.alternatives ??= []).push(alternativeAt(job, row, k, side));
+    if (open) fix.ambiguity = AMBIGUITIES[open];
+    if (open && !Number.isNaN(direction[0])) fix.direction = { azimuth: direction[0], elevation: direction[1] };
     // Only absurd input overflows, and then nothing in the fix can be trusted.
     if (
       !Number.isFinite(fix.ellipse.semiMajor) ||

@@ -5,14 +5,15 @@ import type { Defaults } from "./defaults.js";
 import { type Engine, shapeOf, writeSite } from "./engine.js";
 import { InputError } from "./errors.js";
 import { readFix } from "./fix.js";
-import { type Fields, record } from "./input/check.js";
+import { type Fields, given, record } from "./input/check.js";
 import { type Differences, readDifferences } from "./input/measurements.js";
 import type { FlatSite } from "./input/site.js";
 import { unsolved } from "./status.js";
 import type { Fix } from "./types.js";
 
 interface Problem {
-  id: unknown;
+  /** The observation, for the keys that the fix echoes. */
+  labels: Fields;
   site: FlatSite;
   differences: Differences;
 }
@@ -27,6 +28,12 @@ function writeMeasurements(job: Job, { site, differences }: Problem, row: number
   job.write(Field.RangeDiffs, differences.ranges, row * (site.count - 1));
   if (differences.rates) job.write(Field.RateDiffs, differences.rates, row * (site.count - 1));
   if (differences.referenceMissing) job.write(Field.Sigmas, [Infinity], row * site.count * Sigma.Count + Sigma.Range);
+}
+
+function label(fix: Fix, { source, time }: Fields): Fix {
+  if (given(source)) fix.source = source;
+  if (given(time)) fix.time = time;
+  return fix;
 }
 
 export class RecordSolver {
@@ -48,7 +55,7 @@ export class RecordSolver {
     if (job.claim()) writeSite(job, site, 0);
     writeMeasurements(job, problem, 0);
     job.solve(1);
-    return readFix(job, 0, site.frame, problem.id);
+    return label(readFix(job, 0, site.frame, problem.labels.id), problem.labels);
   }
 
   solveAll(observations: readonly unknown[]): Fix[] {
@@ -66,8 +73,8 @@ export class RecordSolver {
         group.places.push(place);
       } catch (error) {
         if (!(error instanceof InputError)) throw error;
-        const id = (observations[place] as Fields | undefined)?.id;
-        fixes[place] = unsolved("invalid", error.message, id);
+        const labels = (observations[place] ?? {}) as Fields;
+        fixes[place] = label(unsolved("invalid", error.message, labels.id), labels);
       }
     }
     for (const group of groups.values()) this.solveGroup(group, fixes);
@@ -85,8 +92,8 @@ export class RecordSolver {
       }
       job.solve(rows);
       for (let row = 0; row < rows; row++) {
-        const { site, id } = problems[start + row];
-        fixes[places[start + row]] = readFix(job, row, site.frame, id);
+        const { site, labels } = problems[start + row];
+        fixes[places[start + row]] = label(readFix(job, row, site.frame, labels.id), labels);
       }
     }
   }
@@ -95,7 +102,7 @@ export class RecordSolver {
     const call = record("observation", observation);
     const site = this.defaults.siteFor(call);
     const measurements = this.defaults.measurementsFor(call);
-    return { id: measurements.id, site, differences: readDifferences(measurements, site) };
+    return { labels: measurements, site, differences: readDifferences(measurements, site) };
   }
 
   private shape({ site, differences }: Problem, supply: Supply): JobShape {

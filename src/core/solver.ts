@@ -3,10 +3,10 @@ import { Defaults } from "./defaults.js";
 import { readEngine } from "./engine.js";
 import { record } from "./input/check.js";
 import { RecordSolver } from "./records.js";
-import type { Fix, Observation, Solver, SolverOptions } from "./types.js";
+import type { Answer, AnsweringSolver, Observation, SolverOptions } from "./types.js";
 
 /** A solver with its settings, and any observation keys as the defaults for every call. Throws `InputError`. */
-export function createSolver(options: SolverOptions = {}): Solver {
+export function createSolver(options: SolverOptions = {}): AnsweringSolver {
   const fields = record("options", options);
   const engine = readEngine(fields);
   const defaults = new Defaults(fields);
@@ -15,15 +15,15 @@ export function createSolver(options: SolverOptions = {}): Solver {
   return {
     backend: engine.kernel.name,
     method: engine.method,
-    solve: (observation) => records.solve(observation),
-    solveAll: (observations) => records.solveAll(observations),
+    solve: (observation) => records.solve(observation) as Answer,
+    solveAll: (observations) => records.solveAll(observations) as Answer[],
     solveBatch: (input, out) => batches.solve(input, out),
   };
 }
 
-let plain: Solver | undefined;
+let plain: AnsweringSolver | undefined;
 
 /** Solves one observation with the default settings. Throws `InputError` if it is malformed. */
-export function solve(observation: Observation): Fix {
+export function solve(observation: Observation): Answer {
   return (plain ??= createSolver()).solve(observation);
 }

@@ -10,6 +10,7 @@ export type Timestamp = bigint | string | number;
 export type Frame = "local" | "ecef" | "wgs84";
 export type Method = "auto" | "closed-form";
 export type Backend = "simd" | "scalar" | "js";
+export type Ambiguity = "height" | "range" | "position";
 export type Status = "ok" | "ambiguous" | "inconsistent" | "unobservable" | "invalid";
 
 /** Give one of `range`, `time`, `rangeDiff` and, with Doppler, one of `rangeRate`, `frequency`, `rangeRateDiff`; or `covariance` alone. */
@@ -63,6 +64,9 @@ export interface Site {
 /** Sensor 0 is the reference. `null` means that a sensor has no such measurement. */
 export interface Measurements {
   id?: unknown;
+  /** Who sent the signal, and when: seconds, or ISO 8601. `solve` only echoes them. */
+  source?: unknown;
+  time?: unknown;
   /** Range to sensor i minus range to sensor 0, m. */
   rangeDiffs?: ArrayLike<number | null>;
   timeDiffs?: ArrayLike<number | null>;
@@ -90,10 +94,23 @@ export interface Ellipse {
   bearing: number;
 }
 
+/** Degrees, from the centre of the sensors: clockwise from north (+y), and up from level. */
+export interface Direction {
+  azimuth: number;
+  elevation: number;
+}
+
 /** An `unobservable` or `invalid` fix has no position. */
 export interface Fix extends Partial<Solution> {
   id?: unknown;
   status: Status;
+  /** The observation's own. */
+  source?: unknown;
+  time?: unknown;
+  /** With `ambiguous`: whether the solutions differ only in height, only in range, or in position. */
+  ambiguity?: Ambiguity;
+  /** Where the measurements give a direction but no range. */
+  direction?: Direction;
   ellipse?: Ellipse;
   /** The other solutions that the data cannot rule out. Absent when there are none. */
   alternatives?: Solution[];
@@ -102,6 +119,11 @@ export interface Fix extends Partial<Solution> {
   /** With every status but `ok`: the cause, and what would help. */
   message?: string;
 }
+
+/** A fix whose `status` tells the compiler whether there is a position. */
+export type Answer =
+  | (Fix & Solution & { status: "ok" | "ambiguous" | "inconsistent"; ellipse: Ellipse })
+  | (Fix & { status: "unobservable" | "invalid" });
 
 export interface Settings {
   /** Default `"auto"`; `"closed-form"` on the `"js"` backend, which has no other. */
@@ -117,7 +139,7 @@ export interface Settings {
 /** Any observation key serves as the default for every call. */
 export interface SolverOptions extends Partial<Observation>, Settings {}
 
-export type BatchExtra = "covariance" | "alternatives" | "excluded";
+export type BatchExtra = "covariance" | "alternatives" | "excluded" | "ambiguity" | "direction";
 
 /** Flat arrays, row after row. NaN means that a sensor has no such measurement. */
 export interface BatchInput extends Partial<Omit<Site, "sensors" | "sensorVelocities">> {
@@ -160,6 +182,10 @@ export interface BatchOutput {
   alternatives?: BatchAlternatives;
   /** A byte for each sensor of each row: 1 where it was dropped. */
   excluded?: Uint8Array;
+  /** Indices into `AMBIGUITIES`. */
+  ambiguity?: Uint8Array;
+  /** Azimuth and elevation for each row; NaN where there is no `direction`. */
+  direction?: Float64Array;
 }
 
 export interface Solver {
@@ -170,6 +196,12 @@ export interface Solver {
   solveBatch(input: BatchInput, out?: BatchOutput): BatchOutput;
   /** Solves unrelated observations through the batch kernel, in order. A malformed one gives an `invalid` fix. */
   solveAll(observations: readonly Partial<Observation>[]): Fix[];
+}
+
+/** What `createSolver` returns. */
+export interface AnsweringSolver extends Solver {
+  solve(observation: Partial<Observation>): Answer;
+  solveAll(observations: readonly Partial<Observation>[]): Answer[];
 }
 
 /** Without `velocity`, or without a rate noise, the bound is that of TDOA alone. */

@@ -7,10 +7,6 @@ export const MAX_RECORD_LENGTH = 16 * 2 ** 20;
 export const TOO_LONG = `the record is longer than the limit of ${MAX_RECORD_LENGTH} characters`;
 
 export interface ReportedFix extends Fix {
-  /** Who sent the signal. */
-  source?: unknown;
-  /** When, on the input's clock: seconds, or ISO 8601. */
-  time?: unknown;
   /** The line at which an `invalid` record went wrong. */
   line?: number;
   /** The names of the sensors in `excluded`, where the input has names. */

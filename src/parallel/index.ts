@@ -63,16 +63,17 @@ export function createPool(options: PoolOptions = {}): Pool {
 
   async function solve(input: BatchInput, reused: BatchOutput | undefined): Promise<BatchOutput> {
     // Everything is checked here, so that an InputError never has to cross from a worker.
-    const { site, job } = solver.plan(input, reused);
+    const plan = solver.plan(input, reused);
+    const { site, job } = plan;
     const rows = countRows(input as Fields, site);
-    if (reused) checkOutput(job, rows, reused);
+    if (reused) checkOutput(plan, rows, reused);
     const shared = isShared((input.rangeDiffs ?? input.timeDiffs ?? input.arrivalTimesNs)!);
-    const out = reused ?? createOutput(job, rows, shared ? (bytes) => new SharedArrayBuffer(bytes) : undefined);
+    const out = reused ?? createOutput(plan, rows, shared ? (bytes) => new SharedArrayBuffer(bytes) : undefined);
     // A reused output must not keep an earlier batch's velocities.
     if (!job.shape.doppler) out.velocity.fill(NaN, 0, rows * site.dimension);
     if (!crew?.alive) crew = hire();
     if (rows > 0) {
-      await shareRows(new Slicer({ input, out }, rows, createOutput(job, 1)), rows, {
+      await shareRows(new Slicer({ input, out }, rows, createOutput(plan, 1)), rows, {
         solveHere: (slice) => solver.solve(slice.input, slice.out, true),
         solveOnWorker: (slice) => crew!.solve(slice),
         staging,

@@ -1,11 +1,11 @@
-import { createSolver, explain, STATUSES } from "clear-tdoa";
+import { AMBIGUITIES, createSolver, explain, STATUSES } from "clear-tdoa";
 import { describe, expect, test } from "vitest";
 import { overGround, paperNoise, scattered, timesOnly, varied } from "../../bench/support/families.js";
 import { toBatch } from "../../bench/support/model.js";
 import { Random } from "../../bench/support/random.js";
 import { covarianceOf, trialsOf } from "../support/fixes.js";
 
-const ALL = ["covariance", "alternatives", "excluded"];
+const ALL = ["covariance", "alternatives", "excluded", "ambiguity", "direction"];
 const onOneLayout = (family) => {
   const { sensors, sensorVelocities } = family(new Random(1));
   return varied(family, () => ({ sensors, sensorVelocities }));
@@ -29,11 +29,14 @@ function rowOf(out, row) {
     solution(out.alternatives, 3 * row + k, 3 * out.count),
   );
   const excluded = part(out.excluded, row).flatMap((dropped, i) => (dropped ? [i] : []));
+  const [azimuth, elevation] = part(out.direction, row);
   return {
     status: STATUSES[out.status[row]],
     ...(Number.isNaN(out.cost[row]) ? {} : solution(out, row)),
     alternatives: alternatives.length ? alternatives : undefined,
     excluded: excluded.length ? excluded : undefined,
+    ambiguity: AMBIGUITIES[out.ambiguity[row]],
+    direction: Number.isNaN(azimuth) ? undefined : { azimuth, elevation },
     message: explain(out.cause[row]) || undefined,
   };
 }

@@ -1,12 +1,28 @@
 // A batch's output arrays: making them, checking ones that are reused, and filling them chunk by chunk.
 import { Field, MAX_ALTERNATIVES } from "../../../assembly/abi.js";
 import type { Job } from "../../../bindings/job.js";
+import { describe, direction } from "../ambiguity.js";
 import { InputError } from "../errors.js";
 import type { BatchAlternatives, BatchOutput } from "../types.js";
 
+/** The bits of what an output holds beyond the solution. */
+export enum Extra {
+  Covariance = 1,
+  Alternatives = 2,
+  Excluded = 4,
+  Ambiguity = 8,
+  Direction = 16,
+}
+
+/** A job, and what is wanted of it. It may compute more than that. */
+export interface Order {
+  job: Job;
+  extras: number;
+}
+
 /** `memory` makes the storage, so that a pool of workers can ask for shared memory. */
 export function createOutput(
-  job: Job,
+  { job, extras }: Order,
   rows: number,
   memory: (bytes: number) => ArrayBufferLike = (bytes) => new ArrayBuffer(bytes),
 ): BatchOutput {
@@ -22,9 +38,11 @@ export function createOutput(
     velocity: doubles(states - n),
     cost: doubles(1),
   };
-  if (shape.covariance) out.covariance = doubles(states * states);
-  if (shape.excluded) out.excluded = bytes(shape.count);
-  if (shape.alternatives) {
+  if (extras & Extra.Covariance) out.covariance = doubles(states * states);
+  if (extras & Extra.Excluded) out.excluded = bytes(shape.count);
+  if (extras & Extra.Ambiguity) out.ambiguity = bytes(1);
+  if (extras & Extra.Direction) out.direction = doubles(2);
+  if (extras & Extra.Alternatives) {
     out.alternatives = {
       count: bytes(1),
       position: doubles(MAX_ALTERNATIVES * n),
@@ -42,7 +60,7 @@ function room(field: string, array: unknown, type: typeof Float64Array | typeof 
   }
 }
 
-export function checkOutput(job: Job, rows: number, out: BatchOutput): void {
+export function checkOutput({ job, extras }: Order, rows: number, out: BatchOutput): void {
   const { shape, states } = job;
   const n = shape.dimension;
   room("out.status", out.status, Uint8Array, rows);
@@ -50,9 +68,11 @@ export function checkOutput(job: Job, rows: number, out: BatchOutput): void {
   room("out.position", out.position, Float64Array, rows * n);
   room("out.velocity", out.velocity, Float64Array, rows * (states - n));
   room("out.cost", out.cost, Float64Array, rows);
-  if (shape.covariance) room("out.covariance", out.covariance, Float64Array, rows * states * states);
-  if (shape.excluded) room("out.excluded", out.excluded, Uint8Array, rows * shape.count);
-  if (!shape.alternatives) return;
+  if (extras & Extra.Covariance) room("out.covariance", out.covariance, Float64Array, rows * states * states);
+  if (extras & Extra.Excluded) room("out.excluded", out.excluded, Uint8Array, rows * shape.count);
+  if (extras & Extra.Ambiguity) room("out.ambiguity", out.ambiguity, Uint8Array, rows);
+  if (extras & Extra.Direction) room("out.direction", out.direction, Float64Array, 2 * rows);
+  if (!(extras & Extra.Alternatives)) return;
   const slots = rows * MAX_ALTERNATIVES;
   room("out.alternatives.count", out.alternatives?.count, Uint8Array, rows);
   room("out.alternatives.position", out.alternatives?.position, Float64Array, slots * n);
@@ -84,7 +104,16 @@ function readAlternatives(job: Job, out: BatchAlternatives, start: number, rows:
   readPart(job, out.covariance, start, rows, states + 1, states * states);
 }
 
-export function readChunk(job: Job, out: BatchOutput, start: number, rows: number): void {
+/** Before the solutions leave the kernel's frame. */
+export function readAmbiguities({ job, extras }: Order, out: BatchOutput, start: number, rows: number): void {
+  for (let row = 0; extras & (Extra.Ambiguity | Extra.Direction) && row < rows; row++) {
+    const open = describe(job, row);
+    if (extras & Extra.Ambiguity) out.ambiguity![start + row] = open;
+    if (extras & Extra.Direction) out.direction!.set(direction, 2 * (start + row));
+  }
+}
+
+export function readChunk({ job, extras }: Order, out: BatchOutput, start: number, rows: number): void {
   const { shape, states } = job;
   const n = shape.dimension;
   job.copyBytesOut(Field.Status, out.status, start, rows);
@@ -93,7 +122,8 @@ export function readChunk(job: Job, out: BatchOutput, start: number, rows: numbe
   job.copyOut(Field.Cost, out.cost, start, rows);
   if (shape.doppler) job.copyOut(Field.Velocity, out.velocity, start * n, rows * n);
   else out.velocity.fill(NaN, start * n, (start + rows) * n); // a reused output must not keep an earlier batch's
-  if (shape.covariance) job.copyOut(Field.Covariance, out.covariance!, start * states * states, rows * states * states);
-  if (shape.excluded) job.copyBytesOut(Field.Excluded, out.excluded!, start * shape.count, rows * shape.count);
-  if (shape.alternatives) readAlternatives(job, out.alternatives!, start, rows);
+  if (extras & Extra.Covariance)
+    job.copyOut(Field.Covariance, out.covariance!, start * states * states, rows * states * states);
+  if (extras & Extra.Excluded) job.copyBytesOut(Field.Excluded, out.excluded!, start * shape.count, rows * shape.count);
+  if (extras & Extra.Alternatives) readAlternatives(job, out.alternatives!, start, rows);
 }

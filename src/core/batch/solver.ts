@@ -8,33 +8,27 @@ import { type Fields, given, oneOf, record } from "../input/check.js";
 import { checkUse, type FlatSite, readGeometry, readSite } from "../input/site.js";
 import type { BatchExtra, BatchInput, BatchOutput } from "../types.js";
 import { ChunkWriter, countRows, inferSensors, isFlat } from "./input.js";
-import { checkOutput, createOutput, readChunk } from "./output.js";
+import { checkOutput, createOutput, Extra, type Order, readAmbiguities, readChunk } from "./output.js";
 
-const EXTRAS: readonly BatchExtra[] = ["covariance", "alternatives", "excluded"];
+/** In the order of their bits. */
+const EXTRAS: readonly BatchExtra[] = ["covariance", "alternatives", "excluded", "ambiguity", "direction"];
 
+/** The bits above those of `Extra`. */
 enum Trait {
-  Covariance = 1,
-  Alternatives = 2,
-  Excluded = 4,
-  Doppler = 8,
-  Sensors = 16,
-  Velocities = 32,
-  Heights = 64,
+  Doppler = 32,
+  Sensors = 64,
+  Velocities = 128,
+  Heights = 256,
 }
 
-export interface BatchPlan {
+export interface BatchPlan extends Order {
   site: FlatSite;
-  job: Job;
   writer: ChunkWriter;
 }
 
 function traitsOf(input: BatchInput, out: BatchOutput | undefined): number {
   let traits = 0;
-  if (out)
-    traits =
-      (out.covariance ? Trait.Covariance : 0) |
-      (out.alternatives ? Trait.Alternatives : 0) |
-      (out.excluded ? Trait.Excluded : 0);
+  for (let k = 0; out && k < EXTRAS.length; k++) if (out[EXTRAS[k]]) traits |= 1 << k;
   const { include } = input;
   if (given(include) && !Array.isArray(include)) throw new InputError("include", "must be an array", include);
   for (let k = 0; include && k < include.length; k++)
@@ -55,18 +49,20 @@ export class BatchSolver {
 
   /** A pool's slices set `mayAllocate`: they reuse an output, but are new views anyway. */
   solve(input: BatchInput, reused?: BatchOutput, mayAllocate = !reused): BatchOutput {
-    const { site, job, writer } = this.plan(input, reused);
+    const plan = this.plan(input, reused);
+    const { site, job, writer } = plan;
     const count = countRows(input as Fields, site);
-    if (reused) checkOutput(job, count, reused);
-    const out = reused ?? createOutput(job, count);
+    if (reused) checkOutput(plan, count, reused);
+    const out = reused ?? createOutput(plan, count);
     job.mayAllocate = mayAllocate;
     if (job.claim()) writeSite(job, site, 0);
     for (let start = 0; start < count; start += job.capacity) {
       const rows = Math.min(job.capacity, count - start);
       writer.write(input, start, rows);
       job.solve(rows);
+      readAmbiguities(plan, out, start, rows);
       for (let row = 0; site.frame === "wgs84" && row < rows; row++) toWgs84(job, row);
-      readChunk(job, out, start, rows);
+      readChunk(plan, out, start, rows);
     }
     out.count = count;
     return out;
@@ -86,7 +82,7 @@ export class BatchSolver {
   }
 
   private makePlan(call: Fields, traits: number): BatchPlan {
-    const has = (trait: Trait): boolean => (traits & trait) !== 0;
+    const has = (trait: number): boolean => (traits & trait) !== 0;
     const fields = this.defaults.siteFields({
       ...call,
       sensors: has(Trait.Sensors) ? undefined : call.sensors,
@@ -99,9 +95,9 @@ export class BatchSolver {
     checkUse(site, has(Trait.Doppler), has(Trait.Heights));
 
     const shape = shapeOf(this.engine, site, has(Trait.Doppler), Supply.Shared);
-    shape.covariance = has(Trait.Covariance);
-    shape.alternatives = has(Trait.Alternatives);
-    shape.excluded = has(Trait.Excluded);
+    shape.covariance = has(Extra.Covariance | Extra.Ambiguity | Extra.Direction);
+    shape.alternatives = has(Extra.Alternatives | Extra.Ambiguity | Extra.Direction);
+    shape.excluded = has(Extra.Excluded);
     if (has(Trait.Sensors)) shape.sensors = Supply.PerRow;
     if (has(Trait.Velocities) && shape.doppler) shape.velocities = Supply.PerRow;
     if (has(Trait.Heights)) shape.priors = Supply.PerRow;
@@ -113,6 +109,7 @@ export class BatchSolver {
     return {
       site,
       job,
+      extras: traits,
       writer: new ChunkWriter(job, site, converts ? readGeometry({ ...fields, frame: "local" }) : undefined),
     };
   }
