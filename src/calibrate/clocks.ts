@@ -101,6 +101,10 @@ export class Clocks {
     const { recording, crossing } = this.adjustment.model;
     let candidates = this.candidates(arrival);
     if (candidates.length > 1) {
+      const [a, b] = candidates;
+      const variance = this.variance({ arrival, ...a }) + this.variance({ arrival, ...b });
+      // A few echoes in a row can look like a jump, which the fit then finds to be none.
+      if (candidates.length === 2 && (a.time - b.time) ** 2 < 16 * variance) return a.stretch;
       const certain = (this.certain ??= new Timeline(
         recording.arrivals.flatMap((other) => {
           const found = other.beacon === undefined ? this.candidates(other) : [];

@@ -1,16 +1,19 @@
 // The unknowns that `--fit` adds, and whether the data determine them.
 import { quote } from "../core/errors.js";
+import type { Vector } from "../core/types.js";
 import { UsageError, type Warn } from "../core/usage.js";
 import type { Clocks } from "./clocks.js";
 import type { Adjustment } from "./fine/adjust.js";
 import { Stretch } from "./fine/curve.js";
 import { Terms, Unknown } from "./fine/equations.js";
 import type { Model } from "./fine/model.js";
-import { type Recording, since, type SourceEvent } from "./recording.js";
-import { median, quantile } from "./statistics.js";
+import { distance, groupBy, since, type SourceEvent } from "./recording.js";
+import { median, quantile, sum } from "./statistics.js";
 
 export type Fitted = "speed" | "offsets" | "positions";
 
+/** An offset that is less certain than this many times the noise would spoil every fix. */
+const LOOSEST = 10;
 const MORE = "It takes sources at many different places, heard by more sensors than a position needs";
 
 export function addUnknowns(model: Model, fit: readonly Fitted[]): void {
@@ -24,38 +27,39 @@ export function addUnknowns(model: Model, fit: readonly Fitted[]): void {
   }
 }
 
-/** Clocks that are taken as right, for a log without beacons. */
-export function steadyClocks({ sensors, arrivals }: Recording): Stretch[][] {
-  return sensors.map((_, sensor) => [new Stretch(sensor, arrivals[0]?.time.seconds ?? 0)]);
+/** How long after the keeper each sensor usually hears a signal, for those that shared events link to it. */
+function usualLags(events: readonly SourceEvent[], keeper: number): Map<number, number> {
+  const lags = new Map([[keeper, 0]]);
+  // A map is walked on as it grows, so each sensor that is reached leads to those that share events with it.
+  for (const [known, lag] of lags) {
+    const pairs = events.flatMap(({ arrivals }) => {
+      const base = arrivals.find(({ sensor }) => sensor === known)?.time;
+      return base
+        ? arrivals.map(({ sensor, time }) => ({ sensor, after: since(base.seconds, time) - base.nanoseconds / 1e9 }))
+        : [];
+    });
+    for (const [sensor, own] of groupBy(pairs, ({ sensor }) => sensor)) {
+      if (!lags.has(sensor)) lags.set(sensor, lag + median(own.map(({ after }) => after)));
+    }
+  }
+  return lags;
 }
 
 /**
- * Gives each clock but the keeper's a constant offset to fit. One that is plainly more than the signal's travel
- * explains starts at its usual lag behind the others.
+ * Gives each clock but the keeper's a constant offset to fit. They start at zero, unless some lag is more than the
+ * signal's travel can explain: then they start as if the sources were in the middle of the sensors.
  */
-export function addOffsets(model: Model, events: readonly SourceEvent[], keeper: number): void {
-  const stretches = model.stretches.map(([stretch]) => stretch);
-  const done = new Set([keeper]);
-  for (let before = 0; before < done.size;) {
-    before = done.size;
-    for (const sensor of stretches.keys()) {
-      if (done.has(sensor)) continue;
-      const lags = events.flatMap(({ arrivals }) => {
-        const own = arrivals.find((arrival) => arrival.sensor === sensor);
-        const others = arrivals.filter((arrival) => own && done.has(arrival.sensor));
-        const seconds = own?.time.seconds as number;
-        return others.map(({ sensor, time }) => {
-          const { origin, curve } = stretches[sensor];
-          return since(seconds, own!.time) - since(seconds + origin - stretches[keeper].origin, time) + curve.value(0);
-        });
-      });
-      if (lags.length === 0) continue;
-      const lag = Math.abs(median(lags)) > model.crossing ? median(lags) : 0;
-      const stretch = new Stretch(sensor, stretches[keeper].origin + Math.round(lag));
-      stretch.curve.knots = [{ time: 0, offset: new Unknown(lag - Math.round(lag)) }];
-      model.stretches[sensor] = [(stretches[sensor] = stretch)];
-      done.add(sensor);
-    }
+export function addOffsets({ stretches, recording }: Model, events: readonly SourceEvent[], keeper: number): void {
+  const { sensors, speed } = recording;
+  const flight = (sensor: number, from: Vector): number => distance(sensors[sensor].position, from) / speed;
+  const lags = [...usualLags(events, keeper)];
+  const small = lags.every(([i, a]) => lags.every(([j, b]) => a - b <= 1.1 * flight(i, sensors[j].position)));
+  const middle = sensors[0].position.map((_, k) => sum(lags.map(([i]) => sensors[i].position[k])) / lags.length);
+  for (const [sensor, lag] of lags.slice(1)) {
+    const offset = small ? 0 : lag - flight(sensor, middle) + flight(keeper, middle);
+    const stretch = new Stretch(sensor, stretches[keeper][0].origin + Math.round(offset));
+    stretch.curve.knots = [{ time: 0, offset: new Unknown(offset - Math.round(offset)) }];
+    stretches[sensor] = [stretch];
   }
 }
 
@@ -74,6 +78,10 @@ export function deviationOf({ equations }: Adjustment, unknown: Unknown | undefi
   return Math.sqrt(equations.variance(new Terms().add(unknown, 1)));
 }
 
+/** What the uncertainty of a fitted speed adds to the variance of each time, for a source among the sensors. */
+export const speedVariance = (adjustment: Adjustment): number =>
+  ((deviationOf(adjustment, adjustment.model.slowness) * adjustment.model.crossing) / 4) ** 2;
+
 export const knowsSpeed = (adjustment: Adjustment): boolean =>
   deviationOf(adjustment, adjustment.model.slowness) < tolerance(adjustment);
 
@@ -85,7 +93,7 @@ export function refuse(name: string): UsageError {
 export function openOffsets(adjustment: Adjustment, clocks: Clocks): number[] {
   const { model } = adjustment;
   const heard = new Set(model.events.flatMap(({ hearings }) => hearings.map(({ arrival }) => arrival.sensor)));
-  const limit = (model.crossing * tolerance(adjustment)) ** 2;
+  const limit = Math.min((model.crossing * tolerance(adjustment)) ** 2, LOOSEST ** 2 * adjustment.sourceNoise.value);
   const open = [...model.stretches.keys()].filter((i) => {
     const [stretch] = model.stretches[i];
     const fitted = stretch === clocks.keeper || stretch.curve.knots.length > 0;

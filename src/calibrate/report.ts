@@ -84,7 +84,7 @@ class Reporter {
 
   private noise(sensor: number): Measured | undefined {
     const { freedom } = this.calibration.adjustment.sourceNoise.members[sensor];
-    const value = this.calibration.variances[sensor];
+    const value = this.calibration.sourceNoise.variances[sensor];
     return freedom ? { value: Math.sqrt(value), sigma: Math.sqrt(value / (2 * freedom)) } : undefined;
   }
 

@@ -265,6 +265,14 @@ describe("calibrate", () => {
     expect(solved.stderr).toMatch(/^200 fixes: (19\d|200) ok[^\n]*\n$/);
   });
 
+  it("refuses a log with nothing to spare", () => {
+    const few = file(renamed("id,sensor,time_s\n1,s0,0.1\n1,s1,0.12\n1,s2,0.11\n"));
+    expect(run(`calibrate ${few} --speed 1500 --sensors ${sensors}`)).toMatchObject({
+      status: 2,
+      stderr: expect.stringMatching(/says nothing/),
+    });
+  });
+
   it("draws a picture in which names stay text", () => {
     const picture = file("", "svg");
     calibrate("-o", picture);

@@ -26,6 +26,7 @@ it("finds the speed to 1% though the sensors lie nearly in a plane, and the sour
 
 it.each([
   ["smaller than the layout", { ...STILL, offset: 0.01, echoes: 0.03 }],
+  ["as large as the layout", { ...STILL, offset: 0.1 }],
   ["of minutes", { ...STILL, offset: 100 }],
   ["of UWB antennas", { ...ROOM, ...SYNCHRONISED, offset: 2e-9 }],
 ])("finds constant offsets %s without a beacon", (_, options) => {
@@ -59,6 +60,7 @@ it("leaves out a sensor whose offset the log says nothing of", () => {
 it.each([
   ["offsets", "a source at rest", { ...STILL, offset: 0.002, place: [50, 70] }],
   ["speed", "a source at rest, as far from each sensor", { ...STILL, sensors: RING, place: [0, 0] }],
+  ["offsets", "a few events close together", { ...STILL, offset: 0.002, count: 2, place: [50, 70] }],
   ["speed", "three sensors", { ...STILL, sensors: LAKE.sensors.slice(0, 3) }],
   ["speed", "three sensors and one beacon", { ...LAKE, sensors: LAKE.sensors.slice(0, 3), beacons: [[90, 40]] }],
   ["positions", "three sensors", { ...STILL, sensors: LAKE.sensors.slice(0, 3), station: { positionSigma: 2 } }],

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { expect, it } from "vitest";
 import { crlb, solve } from "../../src/index.js";
 import { distance, file, jsonLines, run } from "./run.js";
@@ -81,6 +82,12 @@ it("adds clocks, beacons and echoes that calibration finds again", () => {
   expect(Math.max(...rows.map(([, offset]) => Math.abs(offset)))).toBeGreaterThan(20);
   expect(mean(rows.map(([, , noise]) => noise / 100))).toBeCloseTo(1, 0.8);
   expect(mean(rows.map(([, , , outliers]) => outliers / 10))).toBeCloseTo(1, 0.4);
+});
+
+it("writes the format that the name of its file asks for", () => {
+  const [words, log] = ["--source 300,200 --range-sigma 1", file("old")];
+  expect(simulate(words, FIELD, "-o", log)).toMatchObject({ status: 0, stdout: "" });
+  expect(readFileSync(log, "utf8")).toBe(simulate(`${words} --format csv`).stdout);
 });
 
 it("keeps a seed's noise when faults are added", () => {

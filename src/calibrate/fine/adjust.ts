@@ -1,7 +1,7 @@
 // Fits the model to its events. Each round solves the equations, sets outliers aside, and learns the variances anew.
 import { leastNoise } from "../recording.js";
 import { sum, widening } from "../statistics.js";
-import { type Block, Row, type Unknown } from "./equations.js";
+import { Row, type Unknown } from "./equations.js";
 import { NormalEquations, order } from "./least-squares.js";
 import type { Event, Hearing, Model } from "./model.js";
 import { Pool, redundancy, standardised, Variance } from "./variances.js";
@@ -34,7 +34,7 @@ export class Adjustment {
   readonly wander: Pool;
   /** The latest fit. */
   equations!: NormalEquations;
-  private blocks: Block[] = [];
+  private priors: Row[] = [];
   private unknowns: Unknown[] = [];
   private rounds = 0;
 
@@ -76,10 +76,21 @@ export class Adjustment {
     }
   }
 
-  /** The same equations if every event's time and place were known, which leaves each sensor's errors its own. */
+  /**
+   * The equations of the clocks alone, as if all else were known, which leaves each sensor's errors its own. Where there
+   * are beacons the sources are left out: their own positions take up what matters most of a clock's error.
+   */
   separate(): NormalEquations {
-    const rows = this.blocks.flat().map((row) => [Object.assign(new Row(), row, { own: [] })]);
-    return new NormalEquations(rows, this.unknowns);
+    const { events, beacons } = this.model;
+    const hearings = events.flatMap(({ beacon, hearings }) => (beacon === undefined && beacons.length ? [] : hearings));
+    const rows = hearings.flatMap(({ arrival, stretch, row }) => {
+      if (!row || row.excluded) return [];
+      return Object.assign(stretch.curve.at(stretch.own(arrival.time), new Row()), { variance: row.variance });
+    });
+    return new NormalEquations(
+      this.priors.concat(rows).map((row) => [row]),
+      this.unknowns,
+    );
   }
 
   /** The mean time between a sensor's beacon signals, and how many there are. */
@@ -114,7 +125,7 @@ export class Adjustment {
   private solve(looseness: number): void {
     const { model, beaconNoise, sourceNoise } = this;
     for (const variance of this.pools.flatMap(({ members }) => members)) variance.rows = [];
-    const priors = [
+    this.priors = [
       ...model.stretches.flatMap((_, sensor) => this.smoothness(sensor)),
       ...model.priors(beaconNoise.value),
     ];
@@ -125,13 +136,13 @@ export class Adjustment {
       this.slack(hearing) +
       model.surveyVariance(hearing.arrival.sensor);
     const signals = model.events.filter(({ beacon }) => beacon !== undefined);
-    this.blocks = [
-      ...priors.map((row) => [row]),
+    const blocks = [
+      ...this.priors.map((row) => [row]),
       ...signals.map((event) => model.beaconBlock(event, ofBeacon, looseness * beaconNoise.value)),
       ...model.sourceBlocks(ofSource),
     ];
-    this.unknowns = order(this.blocks);
-    this.equations = new NormalEquations(this.blocks, this.unknowns);
+    this.unknowns = order(blocks);
+    this.equations = new NormalEquations(blocks, this.unknowns);
     this.equations.apply();
     this.rounds++;
     for (const event of model.events) {

@@ -3,9 +3,12 @@
 import type { Block, Terms, Unknown } from "./equations.js";
 import { Skyline } from "./skyline.js";
 
+/** A zero that is no integer to V8, so that a list of them need not be made anew when it gets fractions. */
+const NONE = -0;
+
 interface Projection {
   /** The block's unknowns, rising. */
-  indices: Int32Array;
+  indices: number[];
   basis: number[][];
   /** For each column of the basis: its product with each unknown's column. */
   loads: number[][];
@@ -104,11 +107,11 @@ export class NormalEquations {
     for (const row of block) {
       for (const { index } of row.unknowns) if (found[slots[index]] !== index) slots[index] = found.push(index) - 1;
     }
-    const indices = Int32Array.from(found).sort();
+    const indices = found.sort((a, b) => a - b);
     indices.forEach((index, slot) => (slots[index] = slot));
     const basis = ownBasis(block);
     const loads = basis.map((column) => {
-      const load = found.map(() => 0);
+      const load = found.map(() => NONE);
       block.forEach(({ unknowns, factors, weight }, r) => {
         for (let k = 0; k < factors.length; k++) load[slots[unknowns[k].index]] += weight * column[r] * factors[k];
       });
@@ -151,7 +154,7 @@ export class NormalEquations {
     if (block[0].own.length === 0) return;
     const { indices, basis, loads } = this.project(block);
     loads.forEach((load, k) => {
-      const spread = load.map(() => 0);
+      const spread = load.map(() => NONE);
       for (let i = 0; i < indices.length; i++) {
         const row = this.matrix.start[indices[i]];
         let total = covariances[row + indices[i]] * load[i];

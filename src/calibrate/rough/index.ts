@@ -67,6 +67,17 @@ function reachOf(pings: Ping[], parts: Match[][], events: Event[]): [number, num
   return [end(first, -1), end(last, 1)];
 }
 
+/** For a log without beacons. */
+export function takenAsRight({ sensors, arrivals }: Recording): RoughClocks {
+  return {
+    stretches: sensors.map((_, sensor) => [new Stretch(sensor, arrivals[0]?.time.seconds ?? 0)]),
+    problems: sensors.map(() => undefined),
+    reaches: sensors.map(() => [-Infinity, Infinity]),
+    events: [],
+    sigma: NaN,
+  };
+}
+
 export function alignRoughly(recording: Recording, keeper: number | undefined, warn: Warn): RoughClocks {
   const links = link(recording, keeper);
   settleDoubts(links, recording, warn);

@@ -1,5 +1,6 @@
 // `clear-tdoa calibrate`: what a log says of its sensors, as a report, a picture or a new table of them.
 import { reportOn } from "../../calibrate/report.js";
+import { UsageError } from "../../core/usage.js";
 import { drawClocks } from "../../draw/clocks.js";
 import { readBytes } from "../../formats/text.js";
 import { findings } from "../../stream/calibration/findings.js";
@@ -27,6 +28,10 @@ export async function runCalibrate(paths: string[], flags: CalibrateFlags): Prom
   const inputs = paths.map((path) => ({ path, bytes: readBytes(path, stop) }));
   const log = await readCalibrated(inputs, flags, pipeline, warn);
   const sensors = reportOn(log.calibration);
+  if (sensors.every(({ problem }) => problem))
+    throw new UsageError(
+      "the log says nothing of its sensors: that takes beacons, or more sensors than a position needs",
+    );
   const heading = findings(log.calibration, true).map((line) => `${line[0].toUpperCase()}${line.slice(1)}.`);
   const writers: Record<Format, () => string> = {
     table: () => writeReport(sensors, heading),

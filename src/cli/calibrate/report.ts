@@ -32,14 +32,12 @@ export function writeReport(all: SensorReport[], heading: string[]): string {
     const width = Math.max(...cells.map(({ length }) => length));
     return cells.map((cell) => (k ? cell.padStart(width) : cell.padEnd(width)));
   });
-  const rows = sensors.length
-    ? columns[0].map((_, row) =>
-        columns
-          .map((cells) => cells[row])
-          .join("  ")
-          .trimEnd(),
-      )
-    : [];
+  const rows = columns[0].map((_, row) =>
+    columns
+      .map((cells) => cells[row])
+      .join("  ")
+      .trimEnd(),
+  );
   const remarks = all.flatMap(({ name, problem, jumps }) => [
     ...(problem ? [`${name} is left out: ${problem}.`] : []),
     ...jumps.map((jump) => {

@@ -18,11 +18,10 @@ export function writeSensorTable(
   warn: Warn,
 ): string {
   const { calibration, whole, frame } = log;
-  const usual = calibration.noise && calibration.noise.sigma / calibration.model.speed;
   const rows = whole.sensors.flatMap((listed, i): Cells[] => {
     if (calibration.problems[i]) return [];
     const { id, position = [], velocity, sigmas, timeOffset } = log.placed(listed, i);
-    const { usualOffset, noise } = reports[i];
+    const { usualOffset } = reports[i];
     const place = projection && frame === "wgs84" ? projection.toGrid(position) : position;
     const names = frame === "wgs84" && !projection ? ["latitude", "longitude", "height"] : ["x", "y", "z"];
     return [
@@ -31,7 +30,7 @@ export function writeSensorTable(
         ...Object.fromEntries(place.map((value, k) => [names[k], value])),
         ...Object.fromEntries(place.map((_, k) => [`v${"xyz"[k]}`, velocity?.[k]])),
         time_offset_s: usualOffset ? (timeOffset ?? 0) + usualOffset.value : timeOffset,
-        time_sigma_s: brief(noise?.value ?? usual) ?? whole.recording.sensors[i].sigma,
+        time_sigma_s: brief(calibration.usualSigma(i)) ?? whole.recording.sensors[i].sigma,
         position_sigma: brief(sigmas?.sensorPosition),
         velocity_sigma: sigmas?.sensorVelocity,
         rate_sigma: sigmas?.rangeRate,

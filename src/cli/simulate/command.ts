@@ -53,8 +53,12 @@ export function addSimulate(program: Command): void {
     .option("--height-sigma <m>", "also report the source's height, with this standard deviation", length.zeroOrMore)
     .option("--seed <number>", "the same seed gives the same noise", wholeNumber, 1)
     .addOption(
-      new Option("--format <format>", "observations, or a log of arrivals").choices(["jsonl", "csv"]).default("jsonl"),
+      new Option("--format <format>", "observations, or a log of arrivals; jsonl unless given").choices([
+        "jsonl",
+        "csv",
+      ]),
     )
+    .option("-o, --output <file>", "write to this file, whose ending picks the format")
     .addHelpText("after", SIMULATE_HELP)
     .action(async (flags) => (await import("./index.js")).runSimulate(flags));
   addFaultFlags(addNoiseFlags(addTableFlags(simulate, true)));

@@ -6,7 +6,8 @@ import { readTrack } from "../../formats/track.js";
 import { checkOnEarth } from "../../core/input/site.js";
 import type { NoiseFlags, TableFlags } from "../../stream/settings.js";
 import { loadSensorTable, Supplier } from "../../stream/supply.js";
-import { print, warn } from "../terminal.js";
+import { Destination } from "../destination.js";
+import { warn } from "../terminal.js";
 import { logWriter } from "./log.js";
 import { withBeacons } from "../../simulate/beacons.js";
 import { type FaultOptions, Faults, type Jump } from "../../simulate/faults.js";
@@ -24,7 +25,8 @@ export interface SimulateFlags extends TableFlags, NoiseFlags, FaultOptions {
   clockJump?: (Omit<Jump, "sensor"> & { sensor: string })[];
   ids: boolean;
   seed: number;
-  format: "jsonl" | "csv";
+  format?: "jsonl" | "csv";
+  output?: string;
 }
 
 const PRINT_LENGTH = 65_536;
@@ -66,7 +68,8 @@ function faultsOf(flags: SimulateFlags, table: SensorTable, sensors: Sensor[]): 
 }
 
 export async function runSimulate(flags: SimulateFlags): Promise<void> {
-  if ((flags.beacons || !flags.ids) && flags.format !== "csv")
+  const destination = new Destination(flags, ["jsonl", "csv"], [flags.sensors, flags.track, flags.beacons]);
+  if ((flags.beacons || !flags.ids) && destination.format !== "csv")
     throw new UsageError("--beacons and --no-ids are for a log of arrivals: add --format csv");
   const needsTime = flags.beacons ?? flags.clockDrift ?? flags.clockWander ?? flags.clockJump ?? !flags.ids;
   if (needsTime && !flags.interval && !flags.track)
@@ -79,7 +82,7 @@ export async function runSimulate(flags: SimulateFlags): Promise<void> {
   const site = new Supplier(flags, table).siteOf(sensors, true);
   const { range, time, frequency, rangeRate } = site.noise ?? {};
   if (!range && !time) throw new UsageError("say how noisy the sensors are with --range-sigma or --time-sigma");
-  if ((frequency || (rangeRate && flags.format === "csv")) && !flags.carrier)
+  if ((frequency || (rangeRate && destination.format === "csv")) && !flags.carrier)
     throw new UsageError("Doppler in hertz needs --carrier");
   const simulator = new Simulator(site, flags.seed, flags.heightSigma, faultsOf(flags, table, sensors));
   let course: Iterable<Waypoint> = flags.track
@@ -91,15 +94,16 @@ export async function runSimulate(flags: SimulateFlags): Promise<void> {
   }
   const sensorsMove = Boolean((flags.track ?? flags.interval) && site.sensorVelocities?.flat().some(Boolean));
   const write =
-    flags.format === "csv"
+    destination.format === "csv"
       ? logWriter(sensors, sensorsMove, flags.ids)
       : ({ observation }: Shot): string => `${JSON.stringify(observation)}\n`;
   let text = "";
   for (const point of course) {
     text += write(simulator.observe(point));
     if (text.length < PRINT_LENGTH) continue;
-    await print(text);
+    await destination.write(text);
     text = "";
   }
-  await print(text);
+  await destination.write(text);
+  destination.close();
 }
