@@ -90,7 +90,8 @@ function findSigma(start: number, least: number, misfitsAt: (sigma: number) => M
     const misfits = misfitsAt(sigma)
       .filter(({ freedom }) => freedom > 0.1)
       .map(({ cost, freedom }) => ({ cost: Math.max(cost, 0) / Math.min(freedom, 1), freedom: Math.max(freedom, 1) }));
-    if (misfits.length === 0) return undefined;
+    // A noise as large as the layout leaves no fix to go by.
+    if (misfits.length === 0) break;
     const { ratio, kept } = varianceRatio(misfits);
     const before = sigma;
     sigma = Math.max(sigma * Math.sqrt(ratio), least);

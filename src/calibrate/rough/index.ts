@@ -1,4 +1,4 @@
-// The start for the fit: the beacons' events, and each clock cut at its jumps and drawn as straight lines.
+// The start for the fit: the beacons' events, and each clock cut at its jumps with a first offset.
 import { quote } from "../../core/errors.js";
 import type { Warn } from "../../core/usage.js";
 import { Stretch } from "../fine/curve.js";
@@ -28,14 +28,12 @@ const EVEN =
   "or the table a time_offset that is right to a quarter of their interval";
 
 function stretchOf(part: Match[], epoch: number): Stretch {
-  const [first, last] = [part[0], part[part.length - 1]];
+  const [first] = part;
   const { sensor, time } = first.ping.arrival;
   const stretch = new Stretch(sensor, epoch + Math.round(since(epoch, time) - first.emission.time));
   stretch.times = part.map(({ ping }) => stretch.own(ping.arrival.time)).sort((a, b) => a - b);
-  const [start, end] = [first, last].map(({ ping, emission }) => stretch.own(ping.arrival.time) - emission.time);
-  const rate =
-    first.ping.source === last.ping.source && part.length > 1 ? (end - start) / (last.ping.time - first.ping.time) : 0;
-  stretch.curve.knots = [{ time: stretch.times[0], offset: new Unknown(start), rate: new Unknown(rate) }];
+  const offset = new Unknown(stretch.own(time) - first.emission.time);
+  stretch.curve.knots = [{ time: stretch.times[0], offset, rate: new Unknown() }];
   return stretch;
 }
 
