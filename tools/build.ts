@@ -21,6 +21,7 @@ const TARGETS = ["simd", "scalar"];
 const ENTRIES = {
   index: "src/index.ts",
   cli: "src/cli/main.ts",
+  "solve-worker": "src/cli/solve-worker.ts",
   parallel: "src/parallel/index.ts",
   worker: "src/parallel/worker.ts",
 };

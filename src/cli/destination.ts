@@ -81,9 +81,11 @@ export class Destination<F extends Format> {
   }
 
   /** Waits while whoever reads the results is behind. */
-  async write(data: string | Uint8Array): Promise<void> {
-    if (this.path) this.attempt(() => writeFileSync(this.descriptor, data));
-    else await print(data);
+  async write(...pieces: (string | Uint8Array)[]): Promise<void> {
+    for (const data of pieces) {
+      if (this.path) this.attempt(() => writeFileSync(this.descriptor, data));
+      else await print(data);
+    }
   }
 
   /** Puts the file in its place. Results that are not `whole` go beside a file that is already there. */

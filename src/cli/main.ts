@@ -5,6 +5,7 @@ import { Command, CommanderError, Option } from "commander";
 
 import { InputError } from "../core/errors.js";
 import { UsageError } from "../core/usage.js";
+import { FIX_FORMATS } from "../formats/output/encoder.js";
 import { CONVERSIONS } from "../stream/conversions.js";
 import { addCalibrate } from "./calibrate/command.js";
 import { addCoverage } from "./coverage.js";
@@ -12,6 +13,7 @@ import { addCalibrationFlags, addLogFlags, addSolveFlags } from "./flags.js";
 import { PROGRAM_HELP, SOLVE_HELP } from "./help.js";
 import { addMqttCommand } from "./mqtt/index.js";
 import { addSimulate } from "./simulate/command.js";
+import { numberThat } from "./quantities.js";
 import { exitWhenOutputFails, tell } from "./terminal.js";
 
 const program = new Command("clear-tdoa")
@@ -21,18 +23,24 @@ const program = new Command("clear-tdoa")
   .showHelpAfterError("(--help lists the options)")
   .exitOverride();
 
+const threadCount = numberThat("a whole number from 1 to 256", (n) => Number.isInteger(n) && n >= 1 && n <= 256);
+
 const solve = program
   .command("solve")
   .description("solve a file of observations or a log of arrivals")
-  .argument("[files...]", "JSON observations, or a CSV log, which may be a file for each sensor; - is standard input")
+  .argument("[files...]", "observations or a log, as JSON, CSV, Arrow or Parquet; - is standard input")
   .addOption(
     new Option("--input <format>", "what the file holds; told from its content unless given").choices([
       "jsonl",
       "csv",
+      "arrow",
+      "parquet",
       ...Object.keys(CONVERSIONS),
     ]),
   )
-  .addOption(new Option("--format <format>", "what to write").choices(["jsonl", "csv", "geojson"]).default("jsonl"))
+  .addOption(new Option("--format <format>", "what to write; jsonl unless given").choices(FIX_FORMATS))
+  .option("-o, --output <file>", "where to write; the name's ending picks the format")
+  .option("--threads <count>", "solve files on so many threads, with the same output", threadCount)
   .addHelpText("after", SOLVE_HELP)
   .action(async (files, flags) => (await import("./solve.js")).runSolve(files, flags));
 addCalibrationFlags(addLogFlags(addSolveFlags(solve)));

@@ -1,18 +1,38 @@
 // `clear-tdoa solve`: streams files through the solver.
-import { UsageError } from "../core/usage.js";
-import { type OutputFormat, writerFor } from "../formats/output/index.js";
-import { Interrupted, readBytes } from "../formats/text.js";
+import { UsageError, type Warn } from "../core/usage.js";
+import { FIX_FORMATS, type FixFormat } from "../formats/output/encoder.js";
+import { nameOf } from "../formats/text.js";
 import { Entries } from "../stream/entries.js";
-import { checkStandardInput, type InputFlags } from "../stream/input.js";
+import { canBeReadAgain, checkStandardInput, inputAt, type InputFlags } from "../stream/input.js";
+import { encoderFor, partsOf, solverFor } from "../stream/parts.js";
 import { openPipeline } from "../stream/pipeline.js";
 import { Tally } from "../stream/tally.js";
+import { Destination } from "./destination.js";
 import { keepHeapSmall } from "./heap.js";
 import { catchInterrupts, leaveAfter } from "./interrupt.js";
 import { Progress } from "./progress.js";
-import { print, tell, warn } from "./terminal.js";
+import { tell, warn } from "./terminal.js";
+import { Threads } from "./threads.js";
 
 export interface FileFlags extends InputFlags {
-  format: OutputFormat;
+  format?: FixFormat;
+  output?: string;
+  threads?: number;
+}
+
+function withoutRepeats(warn: Warn): Warn {
+  const said = new Set<string>();
+  return (note) => {
+    if (!said.has(note)) warn(note);
+    said.add(note);
+  };
+}
+
+/** Each thread reads the files for itself. */
+function threadsFor(paths: string[], wanted = 1): number {
+  const pipe = paths.find((path) => !canBeReadAgain({ path }));
+  if (pipe && wanted > 1) warn(`--threads has no effect: ${nameOf(pipe)} is not a named file`);
+  return pipe ? 1 : wanted;
 }
 
 export async function runSolve(files: string[], flags: FileFlags): Promise<void> {
@@ -21,32 +41,41 @@ export async function runSolve(files: string[], flags: FileFlags): Promise<void>
   const paths = files.length ? files : ["-"];
   checkStandardInput(paths, flags);
   keepHeapSmall();
-  const pipeline = await openPipeline(flags, warn);
-  const writer = writerFor(flags.format, warn);
-  const progress = new Progress(paths);
-  const tally = new Tally();
-  const source = new Entries(flags, pipeline, warn);
+  const everyPath = [...paths, flags.sensors ?? [], flags.beacons ?? []].flat();
+  const destination = new Destination(flags, FIX_FORMATS, everyPath);
+  const { format } = destination;
+  const count = threadsFor(everyPath, flags.threads);
+  const note = count > 1 ? withoutRepeats(warn) : warn;
+  const pipeline = await openPipeline(flags, note);
+  const source = new Entries(flags, pipeline, note);
   const stop = catchInterrupts();
-  const inputs = paths.map((path) => ({ path, bytes: progress.count(readBytes(path, stop)) }));
-  // The opening waits for the first fixes, so that a file which is refused leaves no output.
-  let head = writer.head;
+  const inputs = paths.map((path) => inputAt(path, stop));
+  const progress = new Progress(inputs);
+  const tally = new Tally();
+  const threads = new Threads({ paths, flags, format, threads: count }, note);
+  let unused: string[] = [];
   try {
-    for await (const entries of source.read(inputs, stop)) {
+    const encoder = await encoderFor(format, destination.path, inputs, note);
+    const solve = solverFor(source, pipeline, encoder);
+    for await (const own of partsOf(source.batches(inputs, stop), solve, encoder, (number) => number % count === 0)) {
+      // The other threads read on, so their parts would not fit what is left here.
+      if (stop.aborted && count > 1) break;
+      const part = own ?? (await threads.next());
+      tally.merge(part.tally);
+      await destination.write(...encoder.place(part.bytes));
       progress.show(tally.total);
-      if (entries.length === 0) continue;
-      const results = pipeline.solve(entries);
-      tally.add(results.map(({ fix }) => fix));
-      await print(head + results.map((result) => writer.write(result)).join(""));
-      head = "";
     }
-  } catch (error) {
-    if (!(error instanceof Interrupted)) throw error;
+    pipeline.flagUse.report((remark) => unused.push(remark));
+    if (!stop.aborted) unused = await threads.agreed(unused);
+    await destination.write(...encoder.end());
+  } finally {
+    threads.stop();
   }
-  await print(head + writer.tail);
   progress.clear();
+  destination.close(!stop.aborted);
   for (const { header, found } of flags.column ?? [])
     if (header && !found) warn(`--column names "${header}", which no file has`);
-  pipeline.flagUse.report(warn);
+  for (const remark of unused) warn(remark);
   if (stop.aborted) warn(`stopped by ${stop.reason}: the last events may lack rows that were not yet read`);
   tell([tally.summary(), ...source.advice()].join("\n"));
   process.exitCode = tally.counts.invalid ? 1 : 0;

@@ -1,5 +1,7 @@
 // What every reader hands to the solver, and what every writer gets back.
 import type { Fix } from "../core/types.js";
+import type { ObservationRows } from "./columnar/observations.js";
+import type { Table, TableKind } from "./table.js";
 import type { Instant } from "./time.js";
 
 /** The most characters in one record or row. 256 sensors with a full noise covariance take about 6 million. */
@@ -62,3 +64,20 @@ export interface Entry {
   /** Adds keys or notes to the fix, in place. */
   annotate?: (fix: ReportedFix) => void;
 }
+
+/** So many first records of a file are never in a piece. They show the noise, and how the times are rounded. */
+export const HEAD = 1024;
+
+/** Records that bear on no others, and are read only by whoever solves them. Pieces are read in order, if at all. */
+export interface Piece {
+  /** About how many. */
+  count: number;
+  entries(): Promise<Entry[]>;
+  /** The same, where they are stored as columns. */
+  rows?(): Promise<ObservationRows>;
+}
+
+export type InputBatch = Entry[] | Piece;
+
+/** An input that has shown what it holds. */
+export type Source = { records: AsyncIterable<InputBatch> } | { openLog(kind: TableKind): Promise<Table> };

@@ -1,7 +1,7 @@
 // Cuts a stream of text into JSON records: one to a line, pretty-printed, or in an array.
 // A broken record must not take its neighbours with it, which rules out a parser for the stream as a whole.
 import { unsolved } from "../core/status.js";
-import { type Entry, MAX_RECORD_LENGTH, TOO_LONG } from "./entry.js";
+import { type Entry, HEAD, type InputBatch, MAX_RECORD_LENGTH, type Piece, TOO_LONG } from "./entry.js";
 import { readRecord } from "./json.js";
 
 /** Spaces, commas, the marks of files joined end to end, and the separator of RFC 7464. */
@@ -88,6 +88,20 @@ export class JsonSplitter {
     return entries;
   }
 
+  /** In place of `push`, for whole lines that each hold a record, where nothing before bears on them. */
+  skip(text: string): Piece | undefined {
+    if (!this.oneToALine || this.open || this.held || this.inArray || this.column) return undefined;
+    let count = 0;
+    for (let at = 0, end; at < text.length; at = end + 1, count++) {
+      end = text.indexOf("\n", at);
+      if (text[at] !== "{" || text[end - 1] !== "}") return undefined;
+    }
+    const own = new JsonSplitter();
+    [own.line, own.oneToALine] = [this.line, true];
+    this.line += count;
+    return { count, entries: async () => own.push(text) };
+  }
+
   end(): Entry[] {
     const entries: Entry[] = [];
     if (this.held) entries.push(readRecord(this.held, this.line));
@@ -154,9 +168,21 @@ export class JsonSplitter {
   }
 }
 
-/** Yields the records of each piece of text as soon as they are whole. */
-export async function* readJsonRecords(texts: AsyncIterable<string>): AsyncGenerator<Entry[]> {
+/** Yields the records of each piece of text as soon as they are whole. Lines that `standAlone` may be left unread. */
+export async function* readJsonRecords(
+  texts: AsyncIterable<string>,
+  standAlone?: (lines: string) => boolean,
+): AsyncGenerator<InputBatch> {
   const splitter = new JsonSplitter();
-  for await (const text of texts) yield splitter.push(text);
-  yield splitter.end();
+  let [rest, count] = ["", 0];
+  for await (const text of texts) {
+    const end = (standAlone && text.lastIndexOf("\n") + 1) || text.length;
+    const lines = rest + text.slice(0, end);
+    rest = text.slice(end);
+    const piece = count >= HEAD && standAlone?.(lines) ? splitter.skip(lines) : undefined;
+    const entries = piece ? [] : splitter.push(lines);
+    count += entries.length;
+    yield piece ?? entries;
+  }
+  yield splitter.push(rest).concat(splitter.end());
 }

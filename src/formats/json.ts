@@ -65,6 +65,10 @@ function restoreTimes(json: string, times: unknown[]): void {
 const nanosecondsOr = (time: Time | undefined, otherwise: unknown): unknown =>
   time ? toNanosecondText(time) : otherwise;
 
+/** Arrival times, with those in ISO 8601 as nanoseconds. */
+export const withoutDates = (times: unknown[]): unknown[] =>
+  times.map((time) => (isDate(time) ? nanosecondsOr(isoTime(time), time) : time));
+
 /** Parsing takes time and memory out of all proportion to a text that only opens brackets. */
 function checkDepth(json: string): void {
   let [depth, inString] = [0, false];
@@ -90,8 +94,7 @@ export function parseRecord(json: string): unknown {
   if (typeof id === "number" || (typeof id === "object" && id !== null)) record.id = exactId(json, id);
   if (!Array.isArray(arrivalTimesNs)) return record;
   if (arrivalTimesNs.some(isRounded)) restoreTimes(json, arrivalTimesNs);
-  if (arrivalTimesNs.some(isDate))
-    record.arrivalTimesNs = arrivalTimesNs.map((time) => (isDate(time) ? nanosecondsOr(isoTime(time), time) : time));
+  record.arrivalTimesNs = withoutDates(arrivalTimesNs);
   return record;
 }
 

@@ -28,6 +28,10 @@ export class Resolution {
     this.doubles = seconds < EPOCH_SECONDS ? [] : this.doubles.filter(divides);
   }
 
+  copy(): Resolution {
+    return Object.assign(new Resolution(), this);
+  }
+
   /** No further value can change the step. */
   get isExact(): boolean {
     return this.varies && this.step === 0;

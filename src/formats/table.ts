@@ -36,7 +36,7 @@ export interface Rows {
 
 export interface Table {
   readonly name: string;
-  /** That of the header. */
+  /** That of the header; 0 where it is no line. */
   readonly line: number;
   readonly headers: readonly string[];
   readonly columns: Columns;
@@ -75,7 +75,7 @@ export function missingColumn(table: Pick<Table, "name" | "line" | "headers">, r
   const flag = `--column ${role === "time" ? "time_ns" : role}=HEADER`;
   const what = role === "x" ? "x or latitude" : role;
   return new UsageError(
-    `${table.name}, line ${table.line}: no ${what} column among ${quote(table.headers)}. Name it with ${flag}${advice}`,
+    `${table.name}${table.line ? `, line ${table.line}` : ""}: no ${what} column among ${quote(table.headers)}. Name it with ${flag}${advice}`,
   );
 }
 

@@ -17,6 +17,9 @@ export type Conversion = (record: unknown) => Entry;
 
 export const CONVERSIONS: Record<string, Server> = { chirpstack: chirpStack, tts: thingsStack };
 
+/** Every record that a server claims has one of these keys. What is learned from one uplink bears on the next. */
+export const MAY_BE_UPLINK = /rxInfo|uplink_message/;
+
 /** A record with measurements of its own is an observation, whatever else it carries along. */
 function recognise(value: unknown): Server | undefined {
   const fields = value as Fields | null;

@@ -1,12 +1,16 @@
-// The files that a command is given, as JSON records or as the tables of one log.
+// The files that a command is given, as records or as the tables of one log.
 import { existsSync, fstatSync, statSync } from "node:fs";
+import { setImmediate } from "node:timers/promises";
 import { UsageError, type Warn } from "../core/usage.js";
+import { detectPacking } from "../formats/columnar/detect.js";
+import type { ColumnInput } from "../formats/columnar/index.js";
 import { detectFormat } from "../formats/detect.js";
-import type { Entry } from "../formats/entry.js";
+import type { InputBatch, Source } from "../formats/entry.js";
 import { readJsonRecords } from "../formats/json-stream.js";
 import type { Log, LogOptions } from "../formats/log/index.js";
-import { decodeText, nameOf } from "../formats/text.js";
+import { decodeText, Interrupted, nameOf, readBytes } from "../formats/text.js";
 import type { CalibratedLog } from "./calibration/index.js";
+import { CONVERSIONS, MAY_BE_UPLINK } from "./conversions.js";
 import { flagOf } from "./flag-use.js";
 import type { Pipeline } from "./pipeline.js";
 import type { CalibrationFlags, LogFlags, SolveFlags } from "./settings.js";
@@ -16,10 +20,28 @@ export interface InputFlags extends SolveFlags, LogFlags, CalibrationFlags {
   input?: string;
 }
 
-export interface Input {
-  /** "-" is standard input. */
-  path: string;
+export interface Input extends ColumnInput {
   bytes: AsyncIterable<Buffer>;
+  /** How many of them have been read. */
+  done?: number;
+}
+
+/** Its reading throws `Interrupted` once `stop` is signalled. */
+export function inputAt(path: string, stop?: AbortSignal): Input {
+  const input: Input = { path, bytes: counted(), done: 0, reach };
+  async function* counted(): AsyncGenerator<Buffer> {
+    for await (const chunk of readBytes(path, stop)) {
+      input.done = (input.done ?? 0) + chunk.length;
+      yield chunk;
+    }
+  }
+  async function reach(offset: number): Promise<void> {
+    input.done = offset;
+    // Such reading never waits, and a signal is only noticed during a wait.
+    await setImmediate();
+    if (stop?.aborted) throw new Interrupted();
+  }
+  return input;
 }
 
 const LOG_FLAGS: (keyof LogFlags)[] = [
@@ -37,8 +59,10 @@ const LOG_FLAGS: (keyof LogFlags)[] = [
 const PIPE_PATIENCE = 500;
 
 /** A pipe or a device, whose end may never come. */
-export const isLive = ({ path }: Input): boolean =>
+export const isLive = ({ path }: { path: string }): boolean =>
   (path === "-" ? fstatSync(0) : existsSync(path) ? statSync(path) : undefined)?.isFile() === false;
+
+export const canBeReadAgain = (input: { path: string }): boolean => input.path !== "-" && !isLive(input);
 
 export const wantsCalibration = ({ beacons, fit }: CalibrationFlags): boolean => Boolean(beacons ?? fit);
 
@@ -47,10 +71,30 @@ export function checkStandardInput(paths: string[], { sensors, beacons }: InputF
     throw new UsageError("only one of the inputs, --sensors and --beacons can be standard input");
 }
 
-type Opened =
-  { records: AsyncIterable<string>[] } | { log: Log; options: LogOptions & CalibrationFlags & { warn: Warn } };
+async function openSource(input: Input, flags: InputFlags, hasTable: boolean, warn: Warn): Promise<Source> {
+  const { path } = input;
+  const options = { ...flags, warn };
+  const { packing, bytes } = await detectPacking(path, input.bytes, flags.input);
+  if (packing) {
+    if (flags.header) warn(`--header has no effect: ${nameOf(path)} names its own columns`);
+    return (await import("../formats/columnar/index.js")).openColumns(input, packing, bytes, options);
+  }
+  const whole = decodeText(bytes, nameOf(path), options);
+  const { format, texts } = flags.input
+    ? { format: flags.input, texts: whole }
+    : await detectFormat(path, whole, hasTable || Boolean(flags.header));
+  if (format === "csv") {
+    const { openTable } = await import("../formats/csv/table.js");
+    return { openLog: (kind) => openTable(texts, nameOf(path), kind, options, flags.header) };
+  }
+  const divisible = canBeReadAgain(input) && !CONVERSIONS[format];
+  return { records: readJsonRecords(texts, divisible ? (lines) => !MAY_BE_UPLINK.test(lines) : undefined) };
+}
 
-/** JSON files follow one another; CSV files are parts of one log. */
+type Opened =
+  { records: AsyncIterable<InputBatch>[] } | { log: Log; options: LogOptions & CalibrationFlags & { warn: Warn } };
+
+/** Files of records follow one another; those of a log are its parts. */
 async function open(
   inputs: readonly Input[],
   flags: InputFlags,
@@ -59,23 +103,21 @@ async function open(
 ): Promise<Opened> {
   const freeClocks = Boolean(flags.beacons ?? flags.fit?.includes("offsets"));
   if (flags.keeper !== undefined && !freeClocks) warn("--keeper has no effect without --beacons or --fit offsets");
-  const files = [];
-  for (const { path, bytes } of inputs) {
-    const texts = decodeText(bytes, nameOf(path), { ...flags, warn });
-    const found = flags.input
-      ? { format: flags.input, texts }
-      : await detectFormat(path, texts, Boolean(table ?? flags.header));
-    files.push({ name: nameOf(path), ...found });
+  const files: Source[] = [];
+  for (const input of inputs) files.push(await openSource(input, flags, Boolean(table), warn));
+  const records = files.flatMap((file) => ("records" in file ? [file.records] : []));
+  if (records.length === files.length) return { records };
+  if (records.length) {
+    const [log, other] = ["openLog", "records"].map((key) =>
+      nameOf(inputs[files.findIndex((file) => key in file)].path),
+    );
+    throw new UsageError(`${log} is a log and ${other} is not: solve them apart`);
   }
-  const logs = files.filter(({ format }) => format === "csv");
-  const records = files.filter(({ format }) => format !== "csv");
-  if (logs.length === 0) return { records: records.map(({ texts }) => texts) };
-  if (records.length)
-    throw new UsageError(`${logs[0].name} is a CSV log and ${records[0].name} is not: solve them apart`);
-  const { openLog, openTextLog } = await import("../formats/log/index.js");
+  const { logKind, openLog } = await import("../formats/log/index.js");
   const options = { ...flags, table, projection, freeClocks, signal: signalOf(flags), warn };
   const tables = [];
-  for (const { name, texts } of logs) tables.push(await openTextLog(texts, name, options));
+  for (const [k, file] of files.entries())
+    if ("openLog" in file) tables.push(await file.openLog(logKind(nameOf(inputs[k].path), options)));
   return { log: openLog(tables, options), options };
 }
 
@@ -92,7 +134,8 @@ export async function readCalibrated(
   const timer = endless ? setTimeout(warn, PIPE_PATIENCE, endless) : undefined;
   try {
     const opened = await open(inputs, flags, pipeline, warn);
-    if ("records" in opened) throw new UsageError("calibration needs a CSV log of arrivals, and this input is JSON");
+    if ("records" in opened)
+      throw new UsageError("calibration needs a log of arrivals, and this input holds observations");
     const { calibrateLog } = await import("./calibration/index.js");
     return await calibrateLog(opened.log, opened.options, pipeline);
   } finally {
@@ -100,21 +143,21 @@ export async function readCalibrated(
   }
 }
 
-/** Batches of entries. Throws `UsageError`. */
+/** Throws `UsageError`. */
 export async function* readInputs(
   inputs: readonly Input[],
   flags: InputFlags,
   pipeline: Pipeline,
   warn: Warn,
-): AsyncGenerator<Entry[]> {
+): AsyncGenerator<InputBatch> {
   if (wantsCalibration(flags)) {
     pipeline.flagUse.take("speed", "rangeSigma", "timeSigma");
     return yield* (await readCalibrated(inputs, flags, pipeline, warn)).entries();
   }
   const opened = await open(inputs, flags, pipeline, warn);
   if ("records" in opened) {
-    for (const key of LOG_FLAGS) if (flags[key]) warn(`${flagOf(key)} has no effect: the input is not a CSV log`);
-    for (const texts of opened.records) yield* readJsonRecords(texts);
+    for (const key of LOG_FLAGS) if (flags[key]) warn(`${flagOf(key)} has no effect: the input is not a log`);
+    for (const records of opened.records) yield* records;
     return;
   }
   const live = inputs.length === 1 && isLive(inputs[0]);

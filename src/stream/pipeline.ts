@@ -1,4 +1,5 @@
 // From entries to fixes: conversion, flags, then the batch kernel. Every entry gives one fix, in order.
+import { type Engine, readEngine } from "../core/engine.js";
 import { InputError } from "../core/errors.js";
 import type { Warn } from "../core/usage.js";
 import type { Entry, ReportedFix } from "../formats/entry.js";
@@ -36,6 +37,7 @@ function attempt(entry: Entry, step: (entry: Entry) => Entry): Entry {
 }
 
 export class Pipeline {
+  readonly engine: Engine;
   private readonly solver: Solver;
   private readonly supplier: Supplier;
   readonly plausibility = new Plausibility();
@@ -49,7 +51,9 @@ export class Pipeline {
     readonly projection?: Projection,
     warn?: Warn,
   ) {
-    this.solver = createSolver({ method: flags.method, maxOutliers: flags.maxOutliers });
+    const settings = { method: flags.method, maxOutliers: flags.maxOutliers };
+    this.engine = readEngine(settings);
+    this.solver = createSolver(settings);
     this.supplier = new Supplier(flags, table);
     this.keys = new KeyCheck(warn);
     this.flagUse = new FlagUse(flags);

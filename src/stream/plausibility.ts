@@ -33,10 +33,16 @@ function coarseness(step: number, noise: Noise, speed: number): string | undefin
   );
 }
 
-function wrongCarrier({ frequencyDiffs, carrierFrequency }: Partial<Observation>, speed: number): string | undefined {
+/** Hz. Any more is no Doppler shift. */
+export function largestShift({ carrierFrequency = NaN, propagationSpeed }: Partial<Observation>): number {
+  return carrierFrequency * Math.min(FASTEST / (propagationSpeed ?? SPEED_OF_LIGHT), 2);
+}
+
+function wrongCarrier(observation: Partial<Observation>, speed: number): string | undefined {
+  const { frequencyDiffs, carrierFrequency } = observation;
   if (!Array.isArray(frequencyDiffs) || !isFinite(carrierFrequency) || carrierFrequency <= 0) return undefined;
   const shifts = frequencyDiffs.filter(isFinite).map(Math.abs);
-  const absurd = shifts.filter((shift) => (shift / carrierFrequency) * speed > Math.min(FASTEST, 2 * speed));
+  const absurd = shifts.filter((shift) => shift > largestShift(observation));
   if (2 * absurd.length <= shifts.length) return undefined;
   return (
     `the frequencies differ by ${brief(absurd[0])} Hz, which on a carrier of ${carrierFrequency} Hz would take ` +
@@ -46,7 +52,7 @@ function wrongCarrier({ frequencyDiffs, carrierFrequency }: Partial<Observation>
 
 export class Plausibility {
   /** Of all the JSON records so far. */
-  private readonly times = new Resolution();
+  private times = new Resolution();
 
   /** Shows it the times of a JSON record. A batch's records are all shown before any is judged. */
   notice(record: unknown): void {
@@ -57,6 +63,14 @@ export class Plausibility {
       const time = typeof value === "object" ? undefined : decimalTime(String(value), arrivalTimesNs ? -9 : 0);
       if (time) this.times.add(time);
     }
+  }
+
+  /** Forgets what it is shown during `work`, so that it does not matter which thread is shown that. */
+  apart<T>(work: () => T): T {
+    const before = this.times.copy();
+    const done = work();
+    this.times = before;
+    return done;
   }
 
   /** The seconds that the times of the JSON records so far are rounded to. */

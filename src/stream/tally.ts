@@ -12,14 +12,26 @@ const USUAL_CAUSES = `Most fixes are inconsistent. The usual causes:
 export class Tally {
   readonly counts: Record<Status, number> = { ok: 0, ambiguous: 0, inconsistent: 0, unobservable: 0, invalid: 0 };
   total = 0;
-  private firstInvalid: string | undefined;
+  firstInvalid: string | undefined;
 
-  add(fixes: readonly Fix[]): void {
-    this.total += fixes.length;
-    for (const { status, message } of fixes) {
-      this.counts[status]++;
-      if (status === "invalid") this.firstInvalid ??= message;
+  /** A fix that is left out is `ok`. */
+  add(fixes: readonly (Fix | undefined)[]): void {
+    let plain = 0;
+    for (let k = 0; k < fixes.length; k++) {
+      const fix = fixes[k];
+      if (fix) this.counts[fix.status]++;
+      else plain++;
+      if (fix?.status === "invalid") this.firstInvalid ??= fix.message;
     }
+    this.counts.ok += plain;
+    this.total += fixes.length;
+  }
+
+  /** Adds a later one, which may have come from another thread. */
+  merge({ counts, total, firstInvalid }: Pick<Tally, "counts" | "total" | "firstInvalid">): void {
+    for (const status of STATUSES) this.counts[status] += counts[status];
+    this.total += total;
+    this.firstInvalid ??= firstInvalid;
   }
 
   summary(): string {

@@ -120,7 +120,7 @@ describe("events", () => {
     const result = await solveLog(text, null, SOUND);
     expectAt(result, SOURCE);
     expect(result.fixes[0].skipped).toEqual([{ sensor: "b", reason: 'line 3: x must be a number; got "3#0"' }]);
-    expect(writerFor("csv").write(result.results[0])).toMatch(/Left out: b .*,,[-\d.e]+,"\[""b""\]"\n$/);
+    expect(writerFor("csv").write(result.results[0])).toMatch(/Left out: b .*,,[-\d.e]+,"\[""b""\]",+\n$/);
   });
 
   it("are plain data, in time order and with as few sensors as are asked for", async () => {

@@ -21,7 +21,7 @@ function group(rows, rowAt, grouper) {
     take(grouper.add(Array.from({ length: 2000 }, (_, k) => rowAt(at + k))));
     counts.held = Math.max(counts.held, grouper.held);
   }
-  take(grouper.rest());
+  for (const events of grouper.rest()) take(events);
   return counts;
 }
 

@@ -2,9 +2,8 @@
 import { reportOn } from "../../calibrate/report.js";
 import { UsageError } from "../../core/usage.js";
 import { drawClocks } from "../../draw/clocks.js";
-import { readBytes } from "../../formats/text.js";
 import { findings } from "../../stream/calibration/findings.js";
-import { checkStandardInput, type InputFlags, readCalibrated } from "../../stream/input.js";
+import { checkStandardInput, inputAt, type InputFlags, readCalibrated } from "../../stream/input.js";
 import { openPipeline } from "../../stream/pipeline.js";
 import { Destination } from "../destination.js";
 import { catchInterrupts, leaveAfter } from "../interrupt.js";
@@ -25,7 +24,7 @@ export async function runCalibrate(paths: string[], flags: CalibrateFlags): Prom
   const destination = new Destination(flags, formats, [...paths, flags.sensors, flags.beacons]);
   const pipeline = await openPipeline(flags, warn);
   const stop = catchInterrupts();
-  const inputs = paths.map((path) => ({ path, bytes: readBytes(path, stop) }));
+  const inputs = paths.map((path) => inputAt(path, stop));
   const log = await readCalibrated(inputs, flags, pipeline, warn);
   const sensors = reportOn(log.calibration);
   if (sensors.every(({ problem }) => problem))

@@ -30,29 +30,18 @@ export function itemsOf(cell: string): string[] {
   return found.map(([, value]) => value.trim().replace(QUOTED, "$2"));
 }
 
-export class TextRows implements Rows {
-  readonly count: number;
-
+/** Whatever can give its cells as text. */
+export abstract class CellRows implements Rows {
   /** `width` is the number of headers. */
   constructor(
-    private readonly rows: readonly Row[],
+    readonly count: number,
     private readonly numbers: NumberStyle,
     private readonly width: number,
-  ) {
-    this.count = rows.length;
-  }
+  ) {}
 
-  line(row: number): number {
-    return this.rows[row].line;
-  }
-
-  problem(row: number): string | undefined {
-    return this.rows[row].problem;
-  }
-
-  text(row: number, { index }: Pick<Column, "index">): string {
-    return unwrap(this.rows[row].cells[index] ?? "");
-  }
+  abstract line(row: number): number;
+  abstract problem(row: number): string | undefined;
+  abstract text(row: number, column: Pick<Column, "index">): string;
 
   isMissing(row: number, column: Pick<Column, "index">): boolean {
     return isMissingText(this.text(row, column));
@@ -91,7 +80,9 @@ export class TextRows implements Rows {
   }
 
   unnest(columns: readonly Column[]): Rows {
-    const rows = this.rows.flatMap((whole, row): Row[] => {
+    const rows = Array.from({ length: this.count }, (_, row): Row[] => {
+      const own = Array.from({ length: this.width }, (_, index) => this.text(row, { index }));
+      const whole = { line: this.line(row), cells: own, problem: this.problem(row) };
       const lists = columns.map((column) => (this.isMissing(row, column) ? [] : itemsOf(this.text(row, column))));
       const { length } = lists[0];
       const other = lists.findIndex((list) => list.length !== length && list.length > 0);
@@ -101,12 +92,12 @@ export class TextRows implements Rows {
         return [{ ...whole, problem }];
       }
       return lists[0].map((first, item) => {
-        const cells = Array.from({ length: this.width }, (_, index) => whole.cells[index] ?? "");
+        const cells = [...own];
         for (const [k, list] of lists.entries()) if (list.length === length) cells[columns[k].index] = list[item];
         return { line: whole.line, cells: BRACKETED.test(first) ? cells.concat(itemsOf(first)) : cells };
       });
     });
-    return new TextRows(rows, this.numbers, this.width);
+    return new TextRows(rows.flat(), this.numbers, this.width);
   }
 
   /** A cell's exact digits, if it is a number, and its unit: its own, as in "12 km", or else the column's. */
@@ -121,5 +112,27 @@ export class TextRows implements Rows {
     } catch (error) {
       throw error instanceof RowError ? cellError(this, row, column, error.message) : error;
     }
+  }
+}
+
+export class TextRows extends CellRows {
+  constructor(
+    private readonly rows: readonly Row[],
+    numbers: NumberStyle,
+    width: number,
+  ) {
+    super(rows.length, numbers, width);
+  }
+
+  line(row: number): number {
+    return this.rows[row].line;
+  }
+
+  problem(row: number): string | undefined {
+    return this.rows[row].problem;
+  }
+
+  text(row: number, { index }: Pick<Column, "index">): string {
+    return unwrap(this.rows[row].cells[index] ?? "");
   }
 }

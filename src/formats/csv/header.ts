@@ -75,6 +75,19 @@ function takeUnits(header: Header, text: string): boolean {
   return true;
 }
 
+/** Gives a role that several columns fit to the one that is not empty. Throws `UsageError` if that does not tell. */
+export function settleRoles(found: Identified, place: string, isFilled: (column: Column) => boolean): void {
+  for (const [role, columns] of found.rivals) {
+    const filled = columns.filter(isFilled);
+    found.columns[role] = filled[0];
+    if (filled.length === 1) continue;
+    const headers = columns.map((column) => quote(column.header)).join(" and ");
+    const sum = role === "time" ? ", or name each of them if they add up" : "";
+    throw new UsageError(`${place}: ${headers} could each be the ${role}. Choose with --column ${role}=HEADER${sum}`);
+  }
+  for (const naming of found.namings) naming.found = true;
+}
+
 /** Settles what the first rows can tell, and returns the lines from the first row on. */
 function accept(header: Header, name: string, lines: string[]): string[] {
   const below = lines[header.firstRow - 1];
@@ -84,19 +97,9 @@ function accept(header: Header, name: string, lines: string[]): string[] {
     .slice(0, SAMPLE_ROWS)
     .filter((text) => !NO_DATA.test(text))
     .map((text) => cellsOf(text, header.delimiter));
-  for (const [role, columns] of header.rivals) {
-    const filled = columns.filter(({ index }) =>
-      header.sample.some((cells) => !(index in cells && isMissingText(cells[index]))),
-    );
-    header.columns[role] = filled[0];
-    if (filled.length === 1) continue;
-    const headers = columns.map((column) => quote(column.header)).join(" and ");
-    const sum = role === "time" ? ", or name each of them if they add up" : "";
-    throw new UsageError(
-      `${name}, line ${header.line}: ${headers} could each be the ${role}. Choose with --column ${role}=HEADER${sum}`,
-    );
-  }
-  for (const naming of header.namings) naming.found = true;
+  settleRoles(header, `${name}, line ${header.line}`, ({ index }) =>
+    header.sample.some((cells) => !(index in cells && isMissingText(cells[index]))),
+  );
   return rows;
 }
 

@@ -37,6 +37,30 @@ export interface Event {
   late: boolean;
 }
 
+/** One with no measurement yet. All are made here, so that V8 gives them one shape. */
+export function blankArrival(
+  line: number,
+  id: string | undefined,
+  source: string | undefined,
+  sensor: Sensor,
+): Arrival {
+  return {
+    seconds: NaN,
+    nanoseconds: NaN,
+    line,
+    id,
+    source,
+    row: undefined,
+    sensor,
+    frequency: undefined,
+    height: undefined,
+    pair: undefined,
+    extraSigma: 0,
+    problem: undefined,
+    serial: 0,
+  };
+}
+
 export const isTimed = ({ seconds }: Arrival): boolean => !Number.isNaN(seconds);
 
 export const secondsBetween = (from: Instant, to: Instant): number => elapsed(from, to) / 1e9;
@@ -52,4 +76,11 @@ export function earliest(arrivals: Arrival[]): Arrival {
 export const hearerOf = ({ sensor, pair }: Arrival): string =>
   pair ? `${sensor.id}\n${pair.other.id}` : sensor.id || String(sensor.position);
 
-export const countHearers = (arrivals: readonly Arrival[]): number => new Set(arrivals.map(hearerOf)).size;
+/** Up to so many, comparing is faster than hashing. */
+const FEW = 16;
+
+export function countHearers(arrivals: readonly Arrival[]): number {
+  const hearers = arrivals.map(hearerOf);
+  if (hearers.length > FEW) return new Set(hearers).size;
+  return hearers.reduce((count, hearer, at) => count + Number(hearers.indexOf(hearer) === at), 0);
+}

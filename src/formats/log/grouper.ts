@@ -3,6 +3,7 @@ import { MAX_SENSORS } from "../../../assembly/abi.js";
 import { UsageError } from "../../core/usage.js";
 import { Answered } from "./answered.js";
 import { type Arrival, countHearers, type Event, isTimed } from "./arrival.js";
+import { type Bundle, Bundles, keyOf } from "./bundles.js";
 import { bySerial, byTime, Cutter, SOME } from "./cutter.js";
 import { DEFAULT_OPEN_EVENTS } from "./limits.js";
 
@@ -25,9 +26,9 @@ const LAG = 10_000;
 const [SWEEP_AT, STRETCH] = [1.2, 4];
 /** A log is out of order if this share of its events reach over half of what is held, or so many rows are of one sensor. */
 const [FAR_SHARE, LONG_RUN] = [0.01, 20_000];
-const TAKEN = -1;
+/** Rows that are handed on at once at the end of a log. */
+const LAST_ROWS = 20_000;
 
-const keyOf = ({ row, id }: Arrival): string | number | undefined => row ?? id;
 /** A sensor that only the log knows has no line in the table. */
 const isListed = ({ sensor }: Arrival): boolean => sensor.line > 0 && !sensor.problem;
 const lastOf = ({ arrivals }: Event): number => arrivals[arrivals.length - 1].serial;
@@ -37,19 +38,22 @@ export class Grouper {
   count = 0;
   /** How many are held. */
   held = 0;
-  /** The arrivals of each row or id, and all that have neither. */
-  private readonly bundles = new Map<ReturnType<typeof keyOf>, Arrival[]>();
+  private readonly bundles: Bundles;
   private readonly cutter = new Cutter();
   private readonly answered = new Answered();
   private readonly eventLimit: number;
   private readonly rowLimit: number;
   private sweepAt = SWEEP_AT;
-  private bundle: Arrival[] | undefined;
   private last: Arrival | undefined;
   /** How often the sensor has changed from one row to the next. */
   private changes = 0;
 
-  constructor(private readonly grouping: Grouping) {
+  /** Events hold copies of the arrivals, unless it `keepsObjects`. */
+  constructor(
+    private readonly grouping: Grouping,
+    keepsObjects = false,
+  ) {
+    this.bundles = new Bundles(!keepsObjects);
     this.eventLimit = grouping.openEvents ?? DEFAULT_OPEN_EVENTS;
     this.rowLimit = ROWS_PER_EVENT * Math.max(this.eventLimit, DEFAULT_OPEN_EVENTS);
   }
@@ -65,9 +69,10 @@ export class Grouper {
   private completeHead(): Event[] {
     const [window, period] = [this.grouping.window(), this.grouping.period()];
     const events: Event[] = [];
-    for (const bundle of this.bundles.values()) {
-      if (bundle[0].serial >= this.count - LAG || bundle.length > MAX_SENSORS) break;
-      const cut = this.cutter.cut(bundle, window, period);
+    const { bundles } = this;
+    for (const [key, bundle] of bundles.all) {
+      if (bundles.firstSerial(bundle) >= this.count - LAG || bundles.sizeOf(bundle) > MAX_SENSORS) break;
+      const cut = this.cutter.cut(bundles.read(key, bundle), window, period);
       if (cut.length > 1 || !this.isComplete(cut[0])) break;
       events.push(cut[0]);
     }
@@ -75,13 +80,13 @@ export class Grouper {
   }
 
   private overflow(): Event[] {
-    const { eventLimit } = this;
-    const load = Math.max(this.held / this.rowLimit, this.bundles.size / eventLimit);
+    const { eventLimit, bundles } = this;
+    const load = Math.max(this.held / this.rowLimit, bundles.all.size / eventLimit);
     if (load <= this.sweepAt) return [];
     let horizon = this.count - this.rowLimit;
-    const oldest = this.bundles.values();
-    for (let extra = this.bundles.size - eventLimit; extra > 0; extra--)
-      horizon = Math.max(horizon, (oldest.next().value as Arrival[])[0].serial + 1);
+    const oldest = bundles.all.values();
+    for (let extra = bundles.all.size - eventLimit; extra > 0; extra--)
+      horizon = Math.max(horizon, bundles.firstSerial(oldest.next().value as Bundle) + 1);
     const due = this.eventsBefore(horizon);
     const waits = this.isOutOfOrder(due);
     this.sweepAt = waits ? load * SWEEP_AT : SWEEP_AT;
@@ -100,31 +105,30 @@ export class Grouper {
     return this.release(this.eventsBefore(Infinity).filter(isDue));
   }
 
-  /** All that is left at the end of the log. */
-  rest(): Event[] {
-    const events = this.withoutEchoes(this.eventsBefore(Infinity));
-    this.bundles.clear();
-    return events;
+  /** All that is left at the end of the log, a part at a time. */
+  *rest(): Generator<Event[]> {
+    const step = this.grouping.inTimeOrder ? Infinity : LAST_ROWS;
+    for (let horizon = this.count - this.held + step; this.held > 0; horizon += step) {
+      const events = this.eventsBefore(horizon);
+      this.remove(events);
+      yield this.withoutEchoes(events);
+    }
   }
 
   isComplete({ arrivals, start }: Event): boolean {
-    return (
-      start.row !== undefined ||
-      (!start.pair && countHearers(arrivals.filter(isListed)) >= (this.grouping.sensors ?? Infinity))
-    );
+    if (start.row !== undefined) return true;
+    const { sensors = Infinity } = this.grouping;
+    return !start.pair && arrivals.length >= sensors && countHearers(arrivals.filter(isListed)) >= sensors;
   }
 
   private hold(arrival: Arrival): void {
     const { last } = this;
-    const key = keyOf(arrival);
     // With neither an id nor a time, a row is in no event and says nothing.
-    if (key === undefined && !isTimed(arrival)) return;
-    if (!last || !this.bundle || key !== keyOf(last)) this.bundle = this.bundles.get(key);
-    if (this.bundle) this.bundle.push(arrival);
-    else this.bundles.set(key, (this.bundle = [arrival]));
+    if (keyOf(arrival) === undefined && !isTimed(arrival)) return;
     if (last && (last.sensor.id !== arrival.sensor.id || !arrival.sensor.id || arrival.pair)) this.changes++;
     this.cutter.notice(arrival);
     arrival.serial = this.count++;
+    this.bundles.add(arrival);
     this.held++;
     this.last = arrival;
   }
@@ -133,9 +137,10 @@ export class Grouper {
   private eventsBefore(horizon: number): Event[] {
     const [window, period] = [this.grouping.window(), this.grouping.period()];
     const events: Event[] = [];
-    for (const bundle of this.bundles.values()) {
-      if (bundle[0].serial >= horizon) continue;
-      for (const event of this.cutter.cut(bundle, window, period))
+    const { bundles } = this;
+    for (const [key, bundle] of bundles.all) {
+      if (bundles.firstSerial(bundle) >= horizon) continue;
+      for (const event of this.cutter.cut(bundles.read(key, bundle), window, period))
         if (event.arrivals[0].serial < horizon) events.push(event);
     }
     return events.sort(
@@ -153,17 +158,13 @@ export class Grouper {
     const window = this.grouping.window();
     for (const event of fresh)
       if (event.start.row === undefined && !event.late) this.answered.add(event, window, this.isComplete(event));
-    const keys = new Set(events.map(({ start }) => keyOf(start)));
-    for (const { arrivals } of events) for (const arrival of arrivals) arrival.serial = TAKEN;
-    for (const key of keys) {
-      const bundle = this.bundles.get(key) as Arrival[];
-      const kept = bundle.filter(({ serial }) => serial !== TAKEN);
-      this.held -= bundle.length - kept.length;
-      if (kept.length) this.bundles.set(key, kept);
-      else this.bundles.delete(key);
-    }
-    this.bundle = undefined;
+    this.remove(events);
     return fresh;
+  }
+
+  private remove(events: Event[]): void {
+    this.bundles.remove(events);
+    for (const { arrivals } of events) this.held -= arrivals.length;
   }
 
   /** Marks the events that come after their other rows. Drops a copy, and the echoes of a complete one. */

@@ -1,18 +1,16 @@
 // A log's arrivals, grouped into events and handed on as one entry for each.
 import { quote } from "../../core/errors.js";
 import type { Warn } from "../../core/usage.js";
-import { openTable } from "../csv/table.js";
 import type { Entry } from "../entry.js";
-import type { Table } from "../table.js";
 import { Interrupted } from "../text.js";
 import type { Arrival, Event } from "./arrival.js";
 import { Grouper } from "./grouper.js";
-import { logKind } from "./layouts.js";
 import { DEFAULT_IDLE } from "./limits.js";
 import { withWaits } from "./live.js";
 import { entryOf } from "./observation.js";
 import type { Log, LogOptions } from "./open.js";
 
+export { logKind } from "./layouts.js";
 export { type Log, type LogOptions, openLog } from "./open.js";
 
 /** Events to a batch. */
@@ -20,15 +18,6 @@ const BATCH = 256;
 /** Seconds of waiting between looks at what a live feed has settled. */
 const LOOK = 0.04;
 const MOST_NAMED = 10;
-
-/** A log in delimited text, as far as its header. Throws `UsageError`. */
-export function openTextLog(
-  texts: AsyncIterable<string>,
-  name: string,
-  options: LogOptions & { header?: string[] },
-): Promise<Table> {
-  return openTable(texts, name, logKind(name, options), options, options.header);
-}
 
 async function* liveEvents(log: Log, grouper: Grouper, { idle, warn }: LogOptions): AsyncGenerator<Event[]> {
   /** The serial that each batch ended at, and when. */
@@ -59,7 +48,7 @@ export async function* readEvents(log: Log, options: LogOptions, live: boolean):
   } catch (error) {
     if (!(error instanceof Interrupted)) throw error;
   }
-  yield grouper.rest();
+  yield* grouper.rest();
 }
 
 /** What the user should know of how the rows were used. */

@@ -2,7 +2,7 @@
 import type { Sensor } from "../sensor-table.js";
 import { type Column, detach, RowError, type Rows, type Table } from "../table.js";
 import { shift } from "../time.js";
-import type { Arrival } from "./arrival.js";
+import { type Arrival, blankArrival } from "./arrival.js";
 import type { Clock, TimeColumn, Timebase } from "./clock.js";
 import type { SensorFinder } from "./sensors.js";
 
@@ -64,21 +64,9 @@ export class ArrivalReader {
   begin(rows: Rows, row: number, sensor: Sensor): Arrival {
     const line = rows.line(row);
     if (this.whole && line !== this.line) [this.line, this.row] = [line, this.parts.nextRow()];
-    return {
-      seconds: NaN,
-      nanoseconds: NaN,
-      line,
-      id: this.idIn(rows, row),
-      source: this.sourceIn(rows, row),
-      row: this.whole ? this.row : undefined,
-      sensor,
-      frequency: undefined,
-      height: undefined,
-      pair: undefined,
-      extraSigma: 0,
-      problem: undefined,
-      serial: 0,
-    };
+    const arrival = blankArrival(line, this.idIn(rows, row), this.sourceIn(rows, row), sensor);
+    if (this.whole) arrival.row = this.row;
+    return arrival;
   }
 
   /** Checks the row as a whole, and reads what it says of the source. Throws `RowError`. */

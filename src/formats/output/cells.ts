@@ -19,10 +19,3 @@ export function textCell(text: string): string {
   // Semicolons and tabs divide cells too, in some spreadsheets.
   return /[",;\t\r\n]|^\s|\s$/.test(guarded) ? `"${guarded.replaceAll('"', '""')}"` : guarded;
 }
-
-/** `count` cells; those past the end of the numbers are empty. */
-export function numberCells(numbers: readonly (number | undefined)[] | undefined, count: number): string {
-  let text = `${numbers?.[0] ?? ""}`;
-  for (let i = 1; i < count; i++) text += `,${numbers?.[i] ?? ""}`;
-  return text;
-}

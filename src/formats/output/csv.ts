@@ -1,39 +1,24 @@
-// Fixes as CSV. The columns never vary, because the header is written before any record is known.
+// Fixes as CSV.
 import { idToJson } from "../json.js";
-import { numberCells, textCell } from "./cells.js";
-import { placeOf, type Result, type Writer } from "./writer.js";
+import { textCell } from "./cells.js";
+import { COLUMNS, NUMBERS, putNumbers } from "./columns.js";
+import type { Result, Writer } from "./writer.js";
 
-const nameCell = (name: unknown): string =>
-  name === undefined || name === null ? "" : textCell(typeof name === "string" ? name : idToJson(name));
-const listCell = (list: unknown[] | undefined): string => (list ? textCell(JSON.stringify(list)) : "");
+const numbers = new Float64Array(NUMBERS.length);
 
-function remarksOn({ message = "", skipped }: Result["fix"]): string {
-  if (!skipped) return message;
-  return `${message} Left out: ${skipped.map(({ sensor, reason }) => `${sensor} (${reason})`).join(", ")}.`.trimStart();
+function cellOf(value: unknown, name: string): string {
+  if (value === undefined || value === null) return "";
+  if (name === "status" || (name === "time" && typeof value === "number")) return String(value);
+  return textCell(typeof value === "string" ? value : idToJson(value));
 }
 
 function row(result: Result): string {
-  const { fix, frame } = result;
-  const { id, position, ellipse, time } = fix;
-  const cells = [
-    nameCell(id),
-    fix.status,
-    numberCells(frame === "wgs84" ? undefined : position, 3),
-    numberCells(placeOf(result), 3),
-    numberCells(fix.velocity, 3),
-    numberCells([ellipse?.semiMajor, ellipse?.semiMinor, ellipse?.bearing, fix.cost], 4),
-    listCell(fix.alternatives?.map((other) => other.position)),
-    listCell(fix.excludedSensors ?? fix.excluded),
-    textCell(remarksOn(fix)),
-    nameCell(fix.source),
-    typeof time === "number" ? time : nameCell(time),
-    listCell(fix.skipped?.map(({ sensor }) => sensor)),
-  ];
+  putNumbers(numbers.fill(NaN), 0, 1, result);
+  const cells = COLUMNS.map((column) => {
+    if (column.kind !== "number") return cellOf(column.of(result.fix), column.name);
+    return Number.isNaN(numbers[column.index]) ? "" : numbers[column.index];
+  });
   return `${cells.join(",")}\n`;
 }
 
-export const csvWriter: Writer = {
-  head: "id,status,x,y,z,latitude,longitude,height,vx,vy,vz,semi_major,semi_minor,bearing,cost,alternatives,excluded,message,source,time,skipped\n",
-  write: row,
-  tail: "",
-};
+export const csvWriter: Writer = { head: `${COLUMNS.map(({ name }) => name).join(",")}\n`, write: row, tail: "" };

@@ -1,11 +1,16 @@
 // Fixes as one RFC 7946 FeatureCollection: a point for each, then its 95% ellipse and its other solutions.
 import { UsageError, type Warn } from "../../core/usage.js";
 import { fixToJson } from "../json.js";
+import { velocitySigma, verticalSigma } from "./columns.js";
 import { outlineOf } from "./outline.js";
 import { placeOf, type Result, type Writer } from "./writer.js";
 import type { Fix } from "../../core/types.js";
 
 const NOT_ON_EARTH = "GeoJSON needs places on the Earth (frame wgs84 or ecef)";
+
+const OPENING = /,?\n\{"type":"Feature","id":\d+/g;
+/** Without a number of its own, GDAL takes a numeric `properties.id` as the key, which a fix and its ellipse share. */
+const opening = (number: number): string => `${number > 1 ? "," : ""}\n{"type":"Feature","id":${number}`;
 
 const pointAt = ([latitude, longitude, height]: number[]): object => ({
   type: "Point",
@@ -16,6 +21,7 @@ export class GeoJsonWriter implements Writer {
   readonly head = '{"type":"FeatureCollection","features":[';
   readonly tail = "\n]}\n";
   private features = 0;
+  private placed = 0;
   private anyPlaced = false;
 
   constructor(private warn: Warn | undefined) {}
@@ -26,11 +32,16 @@ export class GeoJsonWriter implements Writer {
     const place = placeOf(result);
     if (position && !place) this.onLocalFix();
     // Map tools show flat properties, so the ellipse is spelled out and the matrices are left to JSON Lines.
+    const vertical = verticalSigma(result);
     const flat = {
       ...fix,
       covariance: undefined,
       ellipse: undefined,
       ...ellipse,
+      direction: undefined,
+      ...fix.direction,
+      verticalSigma: Number.isNaN(vertical) ? undefined : vertical,
+      velocitySigma: fix.velocity?.map((_, axis) => velocitySigma(fix, axis)),
       alternatives: fix.alternatives?.length,
     };
     let text = this.feature(place && pointAt(place), "fix", {
@@ -54,6 +65,14 @@ export class GeoJsonWriter implements Writer {
     return text;
   }
 
+  place(part: Uint8Array): Uint8Array {
+    const text = Buffer.from(part.buffer, part.byteOffset, part.length).toString("latin1");
+    return Buffer.from(
+      text.replace(OPENING, () => opening(++this.placed)),
+      "latin1",
+    );
+  }
+
   private onLocalFix(): void {
     if (!this.anyPlaced) {
       throw new UsageError(
@@ -69,9 +88,7 @@ export class GeoJsonWriter implements Writer {
     kind: string,
     fields: Pick<Fix, "status"> & Record<string, unknown>,
   ): string {
-    // Without a number of its own, GDAL takes a numeric `properties.id` as the key, which a fix and its ellipse share.
-    const id = ++this.features;
     const properties = fixToJson(Object.assign({ id: fields.id, kind }, fields));
-    return `${id > 1 ? "," : ""}\n{"type":"Feature","id":${id},"geometry":${JSON.stringify(geometry ?? null)},"properties":${properties}}`;
+    return `${opening(++this.features)},"geometry":${JSON.stringify(geometry ?? null)},"properties":${properties}}`;
   }
 }

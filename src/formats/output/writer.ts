@@ -14,6 +14,8 @@ export interface Result {
 export interface Writer {
   readonly head: string;
   write(result: Result): string;
+  /** Mends what depends on the fixes before, in text that several writers may have written. It gets all, in order. */
+  place?(part: Uint8Array): Uint8Array;
   readonly tail: string;
 }
 

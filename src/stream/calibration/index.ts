@@ -34,10 +34,10 @@ function groupSources(
     const time = arrival && timeOf(arrival);
     if (time) origins.set({ ...row, ...time }, arrival);
   }
-  const grouper = new Grouper(unbounded(log, whole));
+  const grouper = new Grouper(unbounded(log, whole), true);
   return grouper
     .add([...origins.keys()])
-    .concat(grouper.rest())
+    .concat(...grouper.rest())
     .map(({ arrivals: rows }) => {
       // The latest first, so that a sensor's first arrival takes the place of its echoes.
       const firsts = new Map(rows.sort(secondsBetween).map((row) => [row.sensor.id, origins.get(row) as PlainArrival]));

@@ -1,0 +1,77 @@
+// --threads: workers that read the same files as the main thread, and answer the parts in turn with it.
+import { on } from "node:events";
+import { statSync } from "node:fs";
+import { Worker } from "node:worker_threads";
+import { UsageError, type Warn } from "../core/usage.js";
+import type { FixFormat } from "../formats/output/encoder.js";
+import type { InputFlags } from "../stream/input.js";
+import type { Part } from "../stream/parts.js";
+
+export interface Assignment {
+  paths: string[];
+  flags: InputFlags;
+  format: FixFormat;
+  /** The worker answers the parts whose number leaves `turn` when it is divided by `threads`. */
+  turn: number;
+  threads: number;
+}
+
+/** A worker's last message is an `error`, or the notes on the flags that none of its records took. */
+export type Report = { part: Part } | { note: string } | { error: string } | { unused: string[] };
+
+const CHANGED = "an input changed while it was read; solve a copy, or leave out --threads";
+
+const stateOf = (paths: string[]): string =>
+  String(paths.map((path) => statSync(path, { throwIfNoEntry: false })).map((stats) => [stats?.size, stats?.mtimeMs]));
+
+export class Threads {
+  private readonly workers: { worker: Worker; reports: AsyncIterator<Report[]> }[];
+  private readonly state: string;
+  private taken = 0;
+
+  /** Several threads may make the same note, so `warn` should drop repeats. */
+  constructor(
+    private readonly assignment: Omit<Assignment, "turn">,
+    private readonly warn: Warn,
+  ) {
+    const { threads, paths } = assignment;
+    this.state = threads > 1 ? stateOf(paths) : "";
+    this.workers = Array.from({ length: threads - 1 }, (_, k) => {
+      const workerData: Assignment = { ...assignment, turn: k + 1 };
+      const worker = new Worker(new URL("solve-worker.js", import.meta.url), { workerData });
+      return { worker, reports: on(worker, "message") };
+    });
+  }
+
+  /** The next part that is not the main thread's. Throws `UsageError`. */
+  async next(): Promise<Part> {
+    const { worker, reports } = this.workers[this.taken++ % this.workers.length];
+    const report = await this.hear(reports);
+    if (!("part" in report)) throw new UsageError(CHANGED);
+    worker.postMessage("taken");
+    return report.part;
+  }
+
+  /** Waits for the workers' ends, and gives those of the notes on unused flags that all of them make too. */
+  async agreed(notes: string[]): Promise<string[]> {
+    for (const { reports } of this.workers) {
+      const report = await this.hear(reports);
+      if (!("unused" in report) || stateOf(this.assignment.paths) !== this.state) throw new UsageError(CHANGED);
+      notes = notes.filter((note) => report.unused.includes(note));
+    }
+    return notes;
+  }
+
+  stop(): void {
+    for (const { worker } of this.workers) void worker.terminate();
+  }
+
+  private async hear(reports: AsyncIterator<Report[]>): Promise<Report> {
+    for (;;) {
+      const [report]: Report[] = (await reports.next()).value;
+      if ("error" in report) throw new UsageError(report.error);
+      if (!("note" in report)) return report;
+      this.warn(report.note);
+    }
+  }
+}

@@ -1,0 +1,134 @@
+// Fixes as Arrow batches, with the columns of the CSV.
+import {
+  Column,
+  type DataType,
+  float64,
+  int64,
+  list,
+  tableFromColumns,
+  tableToIPC,
+  TimeUnit,
+  timestamp,
+  Type,
+  utf8,
+} from "@uwdata/flechette";
+import { COLUMNS, type Label, NUMBERS, type OutputColumn, putNumbers } from "../output/columns.js";
+import type { Solved } from "../output/encoder.js";
+import type { Result } from "../output/writer.js";
+import { decimalTime, isoTime } from "../time.js";
+import { fromDoubles, fromInput, fromValues } from "./build.js";
+import { SLICE_ROWS } from "./file.js";
+import type { Column as Batch } from "./flat.js";
+import type { ColumnInput } from "./index.js";
+import { type Labels, valueAt } from "./observations.js";
+import { decoded } from "./values.js";
+
+const TYPES = { number: float64(), text: utf8(), names: list(utf8()), positions: list(list(float64())) };
+const EVERY_ROW = Int32Array.from({ length: SLICE_ROWS }, (_, row) => row);
+
+/** Whole numbers, doubles and timestamps stay so. All else is text, which loses nothing. */
+function keptType(packed: DataType): DataType {
+  const type = decoded(packed);
+  if (type.typeId === Type.Int && (type.signed || type.bitWidth < 64)) return int64();
+  return type.typeId === Type.Float ? float64() : type.typeId === Type.Timestamp ? type : utf8();
+}
+
+/** Where the input has no types, its first time tells. */
+function typeOfTimes(results: Solved["results"]): DataType {
+  const time = String(results.find((result) => result?.fix.time !== undefined)?.fix.time ?? 0);
+  if (decimalTime(time, 0)) return float64();
+  return isoTime(time)?.form === "date" ? timestamp(TimeUnit.NANOSECOND, "UTC") : utf8();
+}
+
+function labelColumn(type: DataType, name: Label, { batches, start }: Labels, length: number): Batch {
+  const batch = batches[name];
+  const whole = batch && fromInput(type, batch, start, length);
+  const values = batch && !whole ? Array.from({ length }, (_, row) => valueAt(name, batch, start + row)) : [];
+  return whole ?? fromValues(type, length, EVERY_ROW, values);
+}
+
+/** Collects fixes, and gives them as an Arrow stream. */
+export class FixBatches {
+  private types: DataType[] | undefined;
+  private batches: Batch[][] = [];
+  private waiting: Solved["results"] = [];
+
+  constructor(private readonly inputs: readonly ColumnInput[]) {}
+
+  add(solved: Solved): void {
+    this.schema(solved.results);
+    if (solved.columns) {
+      this.flush();
+      return this.convert(solved);
+    }
+    for (const result of solved.results) if (this.waiting.push(result) === SLICE_ROWS) this.flush();
+  }
+
+  /** A schema, the batches since the last call, and the mark of the end. */
+  take(): Uint8Array {
+    return this.encode("stream");
+  }
+
+  /** An Arrow file of so many batches with no rows. */
+  blank(count: number): Uint8Array {
+    this.convert({ results: [] });
+    this.batches = new Array(count).fill(this.batches[0]);
+    return this.encode("file");
+  }
+
+  private encode(format: "stream" | "file"): Uint8Array {
+    this.flush();
+    const batches = this.batches.splice(0);
+    const columns = this.schema().map(
+      (type, k) =>
+        new Column(
+          batches.map((batch) => batch[k]),
+          type,
+        ),
+    );
+    return tableToIPC(
+      tableFromColumns(columns.map((column, k) => [COLUMNS[k].name, column] as [string, Column<unknown>])),
+      { format },
+    ) as Uint8Array;
+  }
+
+  private schema(results: Solved["results"] = []): DataType[] {
+    return (this.types ??= COLUMNS.map((column) => this.typeOf(column, results)));
+  }
+
+  private typeOf({ name, kind }: OutputColumn, results: Solved["results"]): DataType {
+    if (kind !== "label") return TYPES[kind];
+    const own = this.inputs.map(({ labelTypes }) => labelTypes?.[name as Label]);
+    if (!own.some(Boolean)) return name === "time" ? typeOfTimes(results) : utf8();
+    const [first, ...others] = own.map((type) => (type ? keptType(type) : utf8()));
+    return others.every((type) => JSON.stringify(type) === JSON.stringify(first)) ? first : utf8();
+  }
+
+  private flush(): void {
+    if (this.waiting.length) this.convert({ results: this.waiting.splice(0) });
+  }
+
+  private convert({ results, columns }: Solved): void {
+    const { length } = results;
+    const numbers = columns?.numbers ?? new Float64Array(NUMBERS.length * length).fill(NaN);
+    const rows: number[] = [];
+    for (let row = 0; row < length; row++) if (results[row]) rows.push(row);
+    for (const row of rows) putNumbers(numbers, row, length, results[row] as Result);
+    const statuses = new Array<string>(length).fill("ok");
+    for (const row of rows) statuses[row] = (results[row] as Result).fix.status;
+    const batch = this.schema().map((type, k) => {
+      const column = COLUMNS[k];
+      if (column.kind === "number")
+        return fromDoubles(type, numbers.subarray(column.index * length, (column.index + 1) * length));
+      if (column.name === "status") return fromValues(type, length, EVERY_ROW, statuses);
+      if (column.kind === "label" && columns) return labelColumn(type, column.name as Label, columns.labels, length);
+      return fromValues(
+        type,
+        length,
+        rows,
+        rows.map((row) => column.of((results[row] as Result).fix)),
+      );
+    });
+    this.batches.push(batch);
+  }
+}

@@ -1,0 +1,75 @@
+// The command itself: threads, pipes and -o.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { readFileSync } from "node:fs";
+import { RecordBatchReader } from "apache-arrow";
+import { expect, it } from "vitest";
+import { toGeodetic } from "../../src/core/geodesy.js";
+import { COMMAND, file, run } from "../cli/run.js";
+import { diffsOf, jsonOf, many, parquetOf, rangesOf, SENSORS, TABLE } from "./support.js";
+
+const FLAGS = `--sensors ${TABLE} --range-sigma 0.3`;
+const record = (k) => ({ id: k, rangeDiffs: diffsOf(rangesOf(k)) });
+const sensors = SENSORS.slice(0, 5).map(([x, y, z]) => toGeodetic([z + 6_378_137, x, y]));
+/** Late in the file: a bad record, a misspelt key, and the only use of --speed. */
+const LATE = { 2500: { rangeDiffs: [1] }, 2900: { bound: {} }, 3300: { propagationSpeed: null } };
+
+it.each([
+  [
+    "JSON with no noise",
+    "csv",
+    `--sensors ${TABLE} --speed 343`,
+    () => jsonOf(many(4000, (k) => ({ ...record(k), propagationSpeed: 1, ...LATE[k] }))),
+  ],
+  ["JSON", "geojson", "--range-sigma 0.3 --frame wgs84", () => jsonOf(many(1600, (k) => ({ ...record(k), sensors })))],
+  [
+    "a log",
+    "jsonl",
+    FLAGS,
+    () =>
+      file(
+        `id,sensor,time_ns\n${many(1000, (k) =>
+          rangesOf(k)
+            .map((range, i) => `${k},s${i},${range / 0.299792458}\n`)
+            .join(""),
+        ).join("")}`,
+      ),
+  ],
+  ...["arrow", "parquet"].map((format) => [
+    "Parquet",
+    format,
+    FLAGS,
+    () =>
+      parquetOf(
+        `SELECT range AS id, [x + sin(range + x) / 3 FOR x IN [${record(0).rangeDiffs}]] AS rangeDiffs FROM range(130000)`,
+        "ROW_GROUP_SIZE 50000",
+      ),
+  ]),
+])("gives the same from %s to %s on three threads as on one", { timeout: 60_000 }, async (_, format, flags, make) => {
+  const input = await make();
+  const [one, three] = [1, 3].map((threads) => {
+    const output = file("", format);
+    return { ...run(`solve ${flags} --threads ${threads} -o`, "", output, input), bytes: readFileSync(output) };
+  });
+  expect(one.stderr).toMatch(/\d{4} fixes: \d{3,} ok/);
+  expect([three.status, three.stdout, three.stderr]).toEqual([one.status, "", one.stderr]);
+  expect(three.bytes.equals(one.bytes)).toBe(true);
+});
+
+it("answers a pipe in Arrow while it is open, on one thread", { timeout: 30_000 }, async () => {
+  const child = spawn(process.execPath, [COMMAND, "solve", ...FLAGS.split(" "), "--format", "arrow", "--threads", "2"]);
+  child.stdin.write(`${JSON.stringify(record(7))}\n`);
+  const { value } = await (await RecordBatchReader.from(child.stdout)).next();
+  expect(value.get(0).toJSON()).toMatchObject({ id: "7", status: "ok" });
+  child.stdin.end();
+  expect(String(await once(child.stderr, "data"))).toMatch(
+    /--threads has no effect: standard input is not a named file/,
+  );
+});
+
+it("leaves a good file as it was when the input is refused, and never writes over an input", () => {
+  const output = file("good");
+  expect(run("solve -o", "", output, file("PAR1\x15\0\0\0", "parquet")).stderr).toMatch(/cut short/);
+  expect(run("solve -o", "", output, output).stderr).toMatch(/one of this command's inputs/);
+  expect(readFileSync(output, "utf8")).toBe("good");
+});
