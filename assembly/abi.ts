@@ -64,6 +64,15 @@ export enum Prior {
   Count,
 }
 
+/** The doubles that say how measurements fitted a track's prediction. In its row they follow the state and the covariance. */
+export enum Fit {
+  Cost,
+  Volume,
+  SpareRanges,
+  SpareRates,
+  Count,
+}
+
 export enum Status {
   Ok,
   Ambiguous,
@@ -89,7 +98,7 @@ export enum Cause {
   BadPrior,
 }
 
-/** What `solve` and `bound` return. */
+/** What `solve`, `bound` and `update` return. */
 export enum Outcome {
   Done,
   BadShape,

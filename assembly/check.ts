@@ -1,6 +1,6 @@
 // Checks a job before it runs.
-import { Field, MAX_ALTERNATIVES, MAX_SENSORS, Outcome, Prior, Sigma } from "./abi";
-import { field, setJob } from "./model/job";
+import { Field, Fit, MAX_ALTERNATIVES, MAX_SENSORS, Outcome, Prior, Sigma } from "./abi";
+import { field, setJob, setTrackRows } from "./model/job";
 import { ARENA } from "./model/memory";
 
 function inArena(address: i64, bytes: i64): bool {
@@ -54,4 +54,14 @@ export function openJob(address: usize, measured: bool): Outcome {
     fits(Field.Alternatives, last, MAX_ALTERNATIVES * (states + 1 + states * states) * 8) &&
     fits(Field.Excluded, last, count);
   return given && (inside || last < 0) ? Outcome.Done : Outcome.BadAddress;
+}
+
+/** The same for a job with a track in each row. */
+export function openTracks(address: usize, tracks: usize): Outcome {
+  const outcome = openJob(address, true);
+  if (outcome != Outcome.Done) return outcome;
+  const states = 2 * field(Field.Dimension);
+  const width = states + states * states + Fit.Count + 2 * field(Field.SensorCount);
+  setTrackRows(tracks);
+  return inArena(tracks, i64(field(Field.Rows)) * width * 8) ? Outcome.Done : Outcome.BadAddress;
 }

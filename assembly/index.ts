@@ -2,11 +2,12 @@
 import { ABI_VERSION, Field, Outcome } from "./abi";
 import { solveRows } from "./batch";
 import { boundRows } from "./bound";
-import { openJob } from "./check";
+import { openJob, openTracks } from "./check";
 import { LANES } from "./lane/index";
 import { endCall, field } from "./model/job";
 import { ARENA } from "./model/memory";
 import { forShape } from "./model/shape";
+import { updateRows } from "./track/update";
 
 export function version(): i32 {
   return ABI_VERSION;
@@ -38,6 +39,17 @@ export function bound(address: usize): Outcome {
     const dimension = field(Field.Dimension);
     const doppler = field(Field.RateDiffs) != 0;
     forShape(dimension, doppler, boundRows);
+  }
+  endCall(false);
+  return outcome;
+}
+
+export function update(address: usize, tracks: usize): Outcome {
+  const outcome = openTracks(address, tracks);
+  if (outcome == Outcome.Done) {
+    const dimension = field(Field.Dimension);
+    const doppler = field(Field.RateDiffs) != 0;
+    forShape(dimension, doppler, updateRows);
   }
   endCall(false);
   return outcome;

@@ -52,6 +52,7 @@ export function openWork(w: Work): Work {
   w.dense = field(Field.NoiseCovariance) != 0;
   w.reusable = false;
   w.dropping = false;
+  w.predicted = false;
   return w;
 }
 
@@ -178,7 +179,7 @@ function readGeneral(w: Work): void {
   w.reusable = !w.surveyed && !w.searched && all(DOPPLER ? both(ranges == full, rates == full) : ranges == full);
 }
 
-/** Rates too few for a velocity say nothing about the position either, and are set aside. At rest, every one counts. */
+/** Rates too few for a velocity say nothing about the position either, and are set aside. At rest or on a track, every one counts. */
 function countFreedom(w: Work): void {
   const tally = w.tally;
   const known = keep(w.prior.heightWeight > ZERO, ONE);
@@ -188,10 +189,10 @@ function countFreedom(w: Work): void {
   tally.resting = ZERO;
   if (DOPPLER) {
     const resting = both(w.prior.maxSpeed == ZERO, tally.rates > ZERO);
-    const moving = either(resting, tally.rates + known >= lane(N));
+    const moving = w.predicted ? tally.rates > ZERO : either(resting, tally.rates + known >= lane(N));
     tally.resting = keep(resting, ONE);
     tally.moving = keep(moving, ONE);
-    tally.level = keep(both(both(moving, not(resting)), tally.rates < lane(N)), ONE);
+    if (!w.predicted) tally.level = keep(both(both(moving, not(resting)), tally.rates < lane(N)), ONE);
     if (!all(moving)) {
       for (let s = w.first; s != w.end; s = s.next) s.rateVariance = pick(moving, s.rateVariance, HUGE);
       w.anchor.rateVariance = pick(moving, w.anchor.rateVariance, ONE);

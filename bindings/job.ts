@@ -1,5 +1,5 @@
 // Places a job and a chunk of its rows in the kernel's arena. A batch of any size passes through the same chunk.
-import { Field, Flag, MAX_ALTERNATIVES, Outcome, Prior, Sigma } from "../assembly/abi.js";
+import { Field, Fit, Flag, MAX_ALTERNATIVES, Outcome, Prior, Sigma } from "../assembly/abi.js";
 import type { Kernel } from "./kernel.js";
 
 /** A chunk stays in the second-level cache, and its call is short enough for V8 to switch to optimised code soon. */
@@ -26,6 +26,8 @@ export interface JobShape {
   covariance: boolean;
   alternatives: boolean;
   excluded: boolean;
+  /** Each row has a track, and so a velocity even without Doppler. */
+  tracked?: boolean;
 }
 
 /** Unrolled, because V8 checks for interrupts and reloads both arrays on every round of a loop. */
@@ -50,6 +52,8 @@ export class Job {
   /** The unknowns of a row, and the doubles of one alternative. */
   readonly states: number;
   private readonly alternativeWidth: number;
+  /** Where the tracks start in the kernel's `f64`, after all the arrays. */
+  private readonly tracks: number;
   private readonly header: number[] = new Array<number>(Field.Count).fill(0);
   /** Whether the batch in hand may allocate: one that reuses its output promises not to. */
   mayAllocate = false;
@@ -63,7 +67,8 @@ export class Job {
     maxRows = MAX_CHUNK_ROWS,
   ) {
     const { dimension, count, doppler } = shape;
-    const states = (this.states = doppler ? 2 * dimension : dimension);
+    const moving = doppler || shape.tracked === true;
+    const states = (this.states = moving ? 2 * dimension : dimension);
     this.alternativeWidth = states + 1 + states * states;
     const each = (wanted: boolean): Supply => (wanted ? Supply.PerRow : Supply.None);
     const differences = (count - 1) * (doppler ? 2 : 1);
@@ -78,7 +83,7 @@ export class Job {
       [Field.Status, Supply.PerRow, 1],
       [Field.Cause, Supply.PerRow, 1],
       [Field.Position, Supply.PerRow, 8 * dimension],
-      [Field.Velocity, each(doppler), 8 * dimension],
+      [Field.Velocity, each(moving), 8 * dimension],
       [Field.Cost, Supply.PerRow, 8],
       [Field.Covariance, each(shape.covariance), 8 * states * states],
       [Field.AlternativeCount, each(shape.alternatives), 1],
@@ -104,6 +109,7 @@ export class Job {
         this.chunks[field] = kernel.f64.subarray(header[field] >> 3, free >> 3);
       }
     }
+    this.tracks = (free + 7) >> 3;
   }
 
   /** Where an array starts in the kernel's `f64`. */
@@ -119,6 +125,11 @@ export class Job {
   /** Where a row's alternative k starts in the kernel's `f64`: its state, its cost, then its covariance. */
   alternative(row: number, k: number): number {
     return this.doubles(Field.Alternatives) + (row * MAX_ALTERNATIVES + k) * this.alternativeWidth;
+  }
+
+  /** Where a row's track starts in the kernel's `f64`: its state, its covariance, its `Fit`, then the sensors' errors. */
+  track(row: number): number {
+    return this.tracks + row * (this.states * (this.states + 1) + Fit.Count + 2 * this.shape.count);
   }
 
   /** Where an array starts in the kernel's `u8`. */
@@ -180,6 +191,10 @@ export class Job {
 
   bound(rows: number): void {
     this.check(this.kernel.exports.bound!(this.open(rows)));
+  }
+
+  update(rows: number): void {
+    this.check(this.kernel.exports.update!(this.open(rows), 8 * this.tracks));
   }
 
   private open(rows: number): number {

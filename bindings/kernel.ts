@@ -3,12 +3,13 @@
 import { ABI_VERSION } from "../assembly/abi.js";
 import { SCALAR_BASE64, SIMD_BASE64 } from "./generated/modules.js";
 
-/** What assembly/index.ts exports. The pure TypeScript backend offers the same, but for `bound`. */
+/** What assembly/index.ts exports. The pure TypeScript backend offers the same, but for `bound` and `update`. */
 export interface KernelExports {
   memory: { buffer: ArrayBuffer };
   arena(): number;
   solve(job: number): number;
   bound?(job: number): number;
+  update?(job: number, tracks: number): number;
 }
 
 interface ModuleExports extends KernelExports {

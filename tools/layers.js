@@ -15,6 +15,7 @@ const LAYERS = {
   "assembly/model/": MODEL,
   "assembly/closed-form/": MODEL,
   "assembly/search/": [...MODEL, "assembly/closed-form/"],
+  "assembly/track/": ["assembly/"],
   "assembly/": [],
   "bindings/": [ABI],
   "src/js/": [ABI, "bindings/"],

@@ -2,6 +2,7 @@
 import { Field, Flag } from "../abi";
 
 let job: usize = 0;
+let tracks: usize = 0;
 /** Whether the previous call solved a job. After any other, no setup is kept. */
 let solvedLast: bool = false;
 
@@ -25,6 +26,15 @@ export function packed(name: Field, row: i32, width: i32): usize {
 
 export function setJob(address: usize): void {
   job = address;
+}
+
+/** The address of the rows that `update` works on. */
+export function trackRows(): usize {
+  return tracks;
+}
+
+export function setTrackRows(address: usize): void {
+  tracks = address;
 }
 
 export function hasSameSetup(): bool {

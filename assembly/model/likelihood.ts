@@ -21,6 +21,7 @@ import {
 import { copy, dot } from "../math/algebra";
 import { heightOf } from "./earth";
 import { finishWhitening, sumNormal, turning, weigh, whiten } from "./noise";
+import { addPrediction, predictionCost } from "./prediction";
 import { DOPPLER, N, RIGHT, S, WIDTH } from "./shape";
 import { Sensor, Work } from "./work";
 
@@ -87,6 +88,7 @@ export function look(w: Work): void {
     measureAltitude(w);
     cost += keep(softHeightWeight(w) > ZERO, w.prior.heightWeight * square(w.prior.height - w.vertical.altitude));
   }
+  if (w.predicted) cost += predictionCost(w);
   w.point.nearest = nearest;
   w.point.cost = least(HUGE, cost);
 }
@@ -100,7 +102,7 @@ export function reweigh(w: Work): void {
 
 /** Where the velocity can match the rates at any position, so that they say nothing about it. */
 export function ratesSpent(w: Work): Mask {
-  return DOPPLER ? both(w.tally.rates <= lane(N), w.prior.maxSpeed == HUGE) : NEVER;
+  return DOPPLER && !w.predicted ? both(w.tally.rates <= lane(N), w.prior.maxSpeed == HUGE) : NEVER;
 }
 
 /**
@@ -135,6 +137,7 @@ export function linearise(w: Work, uncoupled: Mask): void {
       for (let j = 0; j < N; j++) s.rateRow[j] = pick(uncoupled, ZERO, s.rateRow[j]);
   }
   sumNormal(w, RIGHT + 1);
+  if (w.predicted) addPrediction(w);
   if (N == 3 && w.constrained) {
     const weight = softHeightWeight(w);
     const known = both(weight > ZERO, w.point.cost < HUGE);

@@ -12,6 +12,7 @@ export const QUEUE_ROWS = 1024;
 export const CURVE: usize = 16 * KB;
 export const HELD: usize = 19 * KB;
 export const REGION: usize = 20 * KB;
+export const PREDICTION: usize = 21 * KB;
 export const STARTS: usize = 22 * KB;
 export const MINIMA: usize = 51 * KB;
 export const TRAIL: usize = 80 * KB;

@@ -45,3 +45,15 @@ export function distrustErrors(w: Work, rates: bool): Lane {
   }
   return shared;
 }
+
+/** After `distrustErrors` has found the outliers, trusts in full again the sensors within two deviations. */
+export function distrustOutliers(w: Work, rates: bool): void {
+  const common = commonResidual(w, rates);
+  // The common part takes up a share of each error.
+  const share = ONE + ONE / most(rates ? w.tally.rates : w.tally.ranges, ONE);
+  for (let s = w.anchor; s != w.end; s = s.next) {
+    const excess = share * square(residualOf(w, s, rates) - common) - lane(4.0) * (rates ? s.rateVariance : s.variance);
+    if (rates) s.rateDistrust = most(lane(1e-100), excess);
+    else s.distrust = most(lane(1e-100), excess);
+  }
+}

@@ -154,6 +154,8 @@ export class Work {
   dense: bool;
   /** Whether the solutions come from the search. */
   searched: bool;
+  /** Whether a track predicts the state; see prediction.ts. */
+  predicted: bool;
 
   /** The anchor's position and velocity, its distance from the farthest sensor, and the deviation of its range. */
   origin: Lanes = lanes(S);

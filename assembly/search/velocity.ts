@@ -54,7 +54,7 @@ function formVelocityEquations(w: Work, a: Lanes): void {
 export function fitVelocity(w: Work, where: Mask): void {
   if (DOPPLER) {
     const wanted = both(where, w.tally.resting == ZERO);
-    if (!any(wanted)) return;
+    if (w.predicted || !any(wanted)) return;
     const equations = lanes(N * VELOCITY_WIDTH);
     formVelocityEquations(w, equations);
     const change = lanes(N);

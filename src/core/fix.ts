@@ -18,7 +18,7 @@ export function toWgs84(job: Job, row: number): void {
     const other = job.alternative(row, k);
     const position = k < 0 ? job.doubles(Field.Position) + 3 * row : other;
     axes.at(toGeodetic(f64, position), position);
-    if (shape.doppler) axes.toLocal(f64, k < 0 ? job.doubles(Field.Velocity) + 3 * row : other + 3);
+    if (states > 3) axes.toLocal(f64, k < 0 ? job.doubles(Field.Velocity) + 3 * row : other + 3);
     if (k >= 0) axes.covarianceToLocal(f64, other + states + 1, states);
     else if (shape.covariance)
       axes.covarianceToLocal(f64, job.doubles(Field.Covariance) + row * states * states, states);
@@ -63,7 +63,7 @@ const isSound = ({ position, velocity = [], covariance }: Solution): boolean =>
 /** The job must ask for covariances and alternatives. */
 export function readFix(job: Job, row: number, frame: Frame, id: unknown): Fix {
   const { f64, u8 } = job.kernel;
-  const { dimension: n, count, doppler, excluded } = job.shape;
+  const { dimension: n, count, excluded } = job.shape;
   const code: Status = u8[job.bytes(Field.Status) + row];
   const fix: Fix = id === undefined ? { status: STATUSES[code] } : { id, status: STATUSES[code] };
   if (code < Status.Unobservable) {
@@ -71,7 +71,7 @@ export function readFix(job: Job, row: number, frame: Frame, id: unknown): Fix {
     if (frame === "wgs84") toWgs84(job, row);
     const { states } = job;
     const velocity = job.doubles(Field.Velocity) + row * n;
-    const side = doppler && !Number.isNaN(f64[velocity]) ? 2 * n : n;
+    const side = states > n && !Number.isNaN(f64[velocity]) ? 2 * n : n;
     fix.position = vectorAt(f64, job.doubles(Field.Position) + row * n, n);
     if (side > n) fix.velocity = vectorAt(f64, velocity, n);
     const covariance = job.doubles(Field.Covariance) + row * states * states;

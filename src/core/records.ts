@@ -11,7 +11,7 @@ import type { FlatSite } from "./input/site.js";
 import { unsolved } from "./status.js";
 import type { Fix } from "./types.js";
 
-interface Problem {
+export interface Problem {
   /** The observation, for the keys that the fix echoes. */
   labels: Fields;
   site: FlatSite;
@@ -24,13 +24,13 @@ interface Group {
   places: number[];
 }
 
-function writeMeasurements(job: Job, { site, differences }: Problem, row: number): void {
+export function writeMeasurements(job: Job, { site, differences }: Problem, row: number): void {
   job.write(Field.RangeDiffs, differences.ranges, row * (site.count - 1));
   if (differences.rates) job.write(Field.RateDiffs, differences.rates, row * (site.count - 1));
   if (differences.referenceMissing) job.write(Field.Sigmas, [Infinity], row * site.count * Sigma.Count + Sigma.Range);
 }
 
-function label(fix: Fix, { source, time }: Fields): Fix {
+export function label(fix: Fix, { source, time }: Fields): Fix {
   if (given(source)) fix.source = source;
   if (given(time)) fix.time = time;
   return fix;
@@ -114,7 +114,7 @@ export class RecordSolver {
 }
 
 /** Problems with one key have one job shape. */
-function keyOf({ site, differences }: Problem): number {
+export function keyOf({ site, differences }: Problem): number {
   const traits = [site.dimension === 3, differences.rates, site.velocities, site.priors, site.frame === "local"];
   return traits.reduce<number>((key, trait) => 2 * key + (trait ? 1 : 0), site.count);
 }

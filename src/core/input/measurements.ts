@@ -1,7 +1,7 @@
 // Brings every form of measurement to range and range-rate differences, with NaN for what is missing.
 import { InputError } from "../errors.js";
 import { type Fields, given, isFinite, list, whichOf } from "./check.js";
-import { checkUse, type FlatSite, requireCarrier } from "./site.js";
+import { checkRateNoise, checkUse, type FlatSite, requireCarrier } from "./site.js";
 import { type Instant, nanosecondsBetween, readInstant } from "./timestamps.js";
 
 export const RANGE_KEYS = ["rangeDiffs", "timeDiffs", "arrivalTimesNs"] as const;
@@ -56,10 +56,12 @@ function readDiffs(key: RangeKey | RateKey, value: unknown, site: FlatSite): num
   return diffs;
 }
 
-export function readDifferences(fields: Fields, site: FlatSite): Differences {
+/** Unless they must fix a position `alone`, two sensors are enough. */
+export function readDifferences(fields: Fields, site: FlatSite, alone = true): Differences {
   const rangeKey = rangeKeyOf(fields);
   const rateKey = rateKeyOf(fields);
-  checkUse(site, rateKey !== undefined, false);
+  if (alone) checkUse(site, rateKey !== undefined, false);
+  else if (rateKey) checkRateNoise(site);
   const rates = rateKey && readDiffs(rateKey, fields.rangeRateDiffs ?? fields.frequencyDiffs, site);
   if (rangeKey !== "arrivalTimesNs") {
     return { ranges: readDiffs(rangeKey, fields.rangeDiffs ?? fields.timeDiffs, site), rates, referenceMissing: false };

@@ -101,13 +101,17 @@ function tooFewSensors(dimension: number, count: number): InputError {
   );
 }
 
+export const hasHeight = ({ priors }: FlatSite): boolean => priors !== undefined && !Number.isNaN(priors[Prior.Height]);
+
 /** Checks what only a call can tell: that the site suits its measurements. */
 export function checkUse(site: FlatSite, doppler: boolean, heightPerRow: boolean): void {
-  const hasHeight = heightPerRow || (site.priors !== undefined && !Number.isNaN(site.priors[Prior.Height]));
   const atRest = doppler && site.priors?.[Prior.MaxSpeed] === 0;
-  if (site.count + Number(hasHeight) + Number(atRest) <= site.dimension)
+  if (site.count + Number(heightPerRow || hasHeight(site)) + Number(atRest) <= site.dimension)
     throw tooFewSensors(site.dimension, site.count);
-  if (!doppler) return;
+  if (doppler) checkRateNoise(site);
+}
+
+export function checkRateNoise(site: FlatSite): void {
   const { rateKey, covariance, side } = site.noise;
   if (!rateKey && covariance) throw new InputError("noise.covariance", `must have ${2 * side} rows with Doppler`, side);
   if (!rateKey) {
