@@ -1,18 +1,18 @@
 // The loop over a job's rows: the closed form for all, then the search for those that need it, gathered so that they
 // too fill the lanes.
-import { Cause, Field, Flag } from "./abi";
+import { Cause, Field, Flag, Prior } from "./abi";
 import { isMinimal, prepareLayout, solveRanges, solveRates } from "./closed-form/first-pass";
 import { conicsOf, finishRoots, formNormal, formQuartic, quarticOf, solveNormal } from "./closed-form/stage-one";
 import { chooseRoot, judgeClosedForm, planStep, solveMinimal, takeStep, weighRival } from "./closed-form/stage-two";
 import { firstWork, openWork, readRows } from "./input";
-import { all, any, bits, both, either, HUGE, lane, LANES, Mask, not, ZERO } from "./lane/index";
+import { all, ALWAYS, any, bits, both, either, HUGE, lane, LANES, Mask, not, ZERO } from "./lane/index";
 import { copy } from "./math/algebra";
 import { formResolvent, solveResolvent, splitQuartic } from "./math/quartic";
-import { field, flagged, hasSameSetup } from "./model/job";
+import { field, flagged, hasSameSetup, strided } from "./model/job";
 import { look } from "./model/likelihood";
 import { QUEUE, QUEUE_ROWS, WORKSPACES } from "./model/memory";
 import { isOutside } from "./model/priors";
-import { DOPPLER, S } from "./model/shape";
+import { DOPPLER, N, S } from "./model/shape";
 import { solveStep } from "./model/step";
 import { Solution, Work } from "./model/work";
 import { Culprits, findOutliers } from "./outliers";
@@ -59,10 +59,14 @@ function drainQueue(w: Work): void {
   waiting = 0;
 }
 
-function enqueue(w: Work, where: Mask): void {
+function enqueue(rowA: i32, rowB: i32, where: Mask): void {
   const hard = bits(where);
-  if (hard & 1) store<i32>(QUEUE + 4 * waiting++, w.rowA);
-  if (hard & 2 && w.rowB != w.rowA) store<i32>(QUEUE + 4 * waiting++, w.rowB);
+  if (hard & 1) store<i32>(QUEUE + 4 * waiting++, rowA);
+  if (hard & 2 && rowB != rowA) store<i32>(QUEUE + 4 * waiting++, rowB);
+}
+
+function hasHeight(row: i32): bool {
+  return N == 3 && field(Field.Priors) != 0 && !isNaN(load<f64>(strided(Field.Priors, row) + Prior.Height * 8));
 }
 
 function breaksBounds(w: Work, solution: Solution): Mask {
@@ -93,7 +97,7 @@ function conclude(w: Work, closedForm: bool): void {
   }
   hard = both(hard, w.faults.first == ZERO);
   if (!all(hard)) writeRows(w);
-  enqueue(w, hard);
+  enqueue(w.rowA, w.rowB, hard);
 }
 
 function hasQuartic(w: Work): bool {
@@ -145,14 +149,18 @@ export function solveRows(): void {
   let row = 0;
   while (row < rows) {
     let end = first;
-    while (end != limit && row < rows) {
-      if (readRows(end, row, min(row + LANES - 1, rows - 1), false)) prepareLayout(end);
-      end = end.next;
+    while (end != limit && row < rows && waiting + capacity <= QUEUE_ROWS - LANES) {
+      const last = min(row + LANES - 1, rows - 1);
+      if (hasHeight(row) && hasHeight(last)) enqueue(row, last, ALWAYS);
+      else {
+        if (readRows(end, row, last, false)) prepareLayout(end);
+        end = end.next;
+      }
       row += LANES;
     }
     solveBlock(first, end, closedForm);
     for (let w = first; w != end; w = w.next) conclude(w, closedForm);
-    if (waiting + capacity > QUEUE_ROWS) drainQueue(first);
+    if (waiting + capacity > QUEUE_ROWS - LANES) drainQueue(first);
   }
   drainQueue(first);
 }

@@ -1,5 +1,6 @@
 // The covariance of a solution: the inverse of the Fisher information (43) there.
 import {
+  any,
   both,
   HALF,
   lane,
@@ -15,9 +16,9 @@ import {
   square,
   ZERO,
 } from "../lane/index";
-import { copy, eliminate, quadratic, trace } from "../math/algebra";
-import { linearise, look, ratesSpent, reweigh } from "./likelihood";
-import { NO_COST, SLIGHT_BEND } from "./limits";
+import { copy, dot, eliminate, quadratic, trace } from "../math/algebra";
+import { linearise, look, ratesInform, ratesSpent, reweigh } from "./likelihood";
+import { SLIGHT_BEND } from "./limits";
 import { finishWhitening, whiten } from "./noise";
 import { holdExact } from "./priors";
 import { DOPPLER, N, RIGHT, S, WIDTH } from "./shape";
@@ -25,13 +26,11 @@ import { damp, invertSystem } from "./step";
 import { Solution, Work } from "./work";
 
 /** Makes a solution the current point, with the normal equations there. */
-export function visit(w: Work, solution: Solution): void {
+export function visit(w: Work, solution: Solution, uncoupled: Mask): void {
   copy(w.point.state, solution.state, S);
   look(w);
   reweigh(w);
-  // With nothing to spare, a minimum that does not fit exactly lies where two solutions merge, and the velocity has run away.
-  const merged = both(both(w.tally.freedom == ZERO, w.point.cost > NO_COST), solution.onBound == ZERO);
-  linearise(w, w.searched ? both(ratesSpent(w), merged) : NEVER);
+  linearise(w, uncoupled);
 }
 
 /** After `visit`. `flattenCovariance` has yet to follow. */
@@ -41,22 +40,40 @@ export function findCovariance(w: Work): void {
   invertSystem(w);
 }
 
-export function covarianceAt(w: Work, solution: Solution): void {
-  visit(w, solution);
-  findCovariance(w);
-}
-
-/** With the normal equations and `covariance` in hand, where the rates and not the ranges fix the position along some axis. */
-export function isRuledByRates(w: Work): Mask {
-  if (!DOPPLER) return NEVER;
-  // Each kind of measurement has a share of the position's N unknowns.
+/** With the normal equations and `covariance` in hand, how many of the position's unknowns the ranges and the height leave unfixed. */
+function shareOfRates(w: Work): Lane {
   let share = lane(N);
   for (let s = w.first; s != w.end; s = s.next) share -= quadratic(w.linear.covariance, WIDTH, s.rangeRow, N);
   if (N == 3 && w.constrained) {
-    const ofHeight = w.prior.heightWeight * quadratic(w.linear.covariance, WIDTH, w.vertical.up, N);
-    share -= pick(w.prior.exactHeight > ZERO, ONE, ofHeight);
+    // An exact height takes one whole unknown, and the variance that stands in for none is not the ranges' to share.
+    let ofRanges = ZERO;
+    for (let s = w.first; s != w.end; s = s.next) ofRanges += square(dot(s.rangeRow, w.vertical.up, N));
+    const variance = quadratic(w.linear.covariance, WIDTH, w.vertical.up, N);
+    share -= pick(w.prior.exactHeight > ZERO, ONE - ofRanges * variance, w.prior.heightWeight * variance);
   }
-  return both(both(w.tally.moving > ZERO, not(ratesSpent(w))), share > HALF);
+  return share;
+}
+
+/** Where the rates, and not the ranges, fix the position along some axis. */
+export function isRuledByRates(w: Work): Mask {
+  const informative = ratesInform(w);
+  return any(informative) ? both(informative, shareOfRates(w) > HALF) : NEVER;
+}
+
+/**
+ * Rates that are spent say nothing of the position. If they seem to, two solutions merge here, the velocity has run away,
+ * and rounding passes for information. Returns where they were uncoupled for that reason.
+ */
+export function covarianceAt(w: Work, solution: Solution): Mask {
+  visit(w, solution, NEVER);
+  findCovariance(w);
+  if (!DOPPLER || !w.searched || !any(ratesSpent(w))) return NEVER;
+  const spurious = both(ratesSpent(w), not(magnitude(shareOfRates(w)) < lane(0.02)));
+  if (any(spurious)) {
+    linearise(w, spurious);
+    findCovariance(w);
+  }
+  return spurious;
 }
 
 /** Past this share of the range to the nearest sensor, a deviation says little of where the region round a solution ends. */
@@ -64,6 +81,11 @@ const LOOSE: Lane = lane(0.15);
 
 export function isLoose(solution: Solution): Mask {
   return not(solution.spread < square(LOOSE * solution.nearest));
+}
+
+/** From a deviation of a quarter of the range on, the data may allow any greater range. */
+export function isOpen(solution: Solution): Mask {
+  return not(solution.spread < square(lane(0.25) * solution.nearest));
 }
 
 /**

@@ -5,7 +5,10 @@ import { flagged } from "./job";
 
 const ECCENTRICITY2: f64 = EARTH_FLATTENING * (2.0 - EARTH_FLATTENING);
 
-/** Returns the height of a point and writes the vertical there. Bowring's iteration, on sines and cosines alone. */
+/**
+ * Returns the height of a point and writes the vertical there, by one round of Bowring's iteration. From the ground to beyond
+ * geostationary orbit that leaves the vertical within 1e-8 radians, and the height's error goes with the square of that.
+ */
 export function heightOf(x: Lane, y: Lane, z: Lane, up: Lanes): Lane {
   if (!flagged(Flag.EarthCentred)) {
     up[0] = ZERO;
@@ -14,16 +17,12 @@ export function heightOf(x: Lane, y: Lane, z: Lane, up: Lanes): Lane {
     return z;
   }
   const axial = root(x * x + y * y);
-  let cos = axial * lane(1.0 - ECCENTRICITY2);
-  let sin = z;
-  for (let round = 0; round < 2; round++) {
-    sin *= lane(1.0 - EARTH_FLATTENING);
-    const scale = ONE / root(cos * cos + sin * sin);
-    const c = cos * scale;
-    const s = sin * scale;
-    cos = axial - lane(ECCENTRICITY2 * EARTH_RADIUS) * c * c * c;
-    sin = z + lane((ECCENTRICITY2 * EARTH_RADIUS) / (1.0 - EARTH_FLATTENING)) * s * s * s;
-  }
+  const across = axial * lane(1.0 - EARTH_FLATTENING);
+  const reduce = ONE / root(across * across + z * z);
+  const c = across * reduce;
+  const s = z * reduce;
+  let cos = axial - lane(ECCENTRICITY2 * EARTH_RADIUS) * c * c * c;
+  let sin = z + lane((ECCENTRICITY2 * EARTH_RADIUS) / (1.0 - EARTH_FLATTENING)) * s * s * s;
   const scale = ONE / root(cos * cos + sin * sin);
   cos *= scale;
   sin *= scale;

@@ -12,6 +12,7 @@ import {
   least,
   Mask,
   NEVER,
+  not,
   ONE,
   pick,
   root,
@@ -103,6 +104,11 @@ export function reweigh(w: Work): void {
 /** Where the velocity can match the rates at any position, so that they say nothing about it. */
 export function ratesSpent(w: Work): Mask {
   return DOPPLER && !w.predicted ? both(w.tally.rates <= lane(N), w.prior.maxSpeed == HUGE) : NEVER;
+}
+
+/** Where there are rates, and they do bear on the position. */
+export function ratesInform(w: Work): Mask {
+  return DOPPLER ? both(w.tally.moving > ZERO, not(ratesSpent(w))) : NEVER;
 }
 
 /**

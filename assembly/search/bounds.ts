@@ -114,7 +114,12 @@ function holdHorizon(w: Work): Mask {
   const close = gap < w.point.nearest;
   if (!any(close)) return NEVER;
   findNearest(w);
-  const crossing = both(close, dot(theHeld().outward, w.linear.step, N) > gap);
+  // That a flat wavefront fits too is worth knowing, even if a descent from there would find its way in.
+  const flat = both(
+    both(gap < lane(0.1) * w.point.nearest, w.prior.horizon < w.prior.maxRange),
+    w.point.cost > w.best.cost,
+  );
+  const crossing = both(close, either(flat, dot(theHeld().outward, w.linear.step, N) > gap));
   holdPosition(w, theHeld().outward, gap, crossing);
   return crossing;
 }

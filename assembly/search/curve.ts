@@ -63,9 +63,9 @@ export class Curve {
   lean: Lane;
   /** The weight that draws every coordinate towards zero. */
   ridge: Lane;
-  /** v at the curve's two ends. */
-  near: Lane;
-  far: Lane;
+  /** 1 / (v + offset) at the curve's two ends. */
+  nearCloseness: Lane;
+  farCloseness: Lane;
   /** The position, as a polynomial in v, where the strongest equation that is left holds too. */
   crossing: Lanes = lanes(POWERS * N);
   quartic: Quartic = embed();
@@ -181,8 +181,8 @@ function findEnds(w: Work, curve: Curve): void {
   // Where the tube never meets the sphere nothing fits, and the least bad point may be at any distance.
   const meets = lowest < HUGE;
   const fromAnchor = either(not(meets), dot(curve.across, curve.across, N) < square(flare * curve.offset));
-  curve.near = keep(not(fromAnchor), least(lowest, w.prior.horizon));
-  curve.far = pick(either(open, not(meets)), w.prior.horizon, least(highest, w.prior.horizon));
+  curve.nearCloseness = ONE / (curve.offset + keep(not(fromAnchor), least(lowest, w.prior.horizon)));
+  curve.farCloseness = ONE / (curve.offset + least(w.prior.horizon, pick(either(open, not(meets)), HUGE, highest)));
 }
 
 export function traceCurve(w: Work): void {

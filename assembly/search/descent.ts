@@ -25,20 +25,32 @@ import {
   ZERO,
 } from "../lane/index";
 import { copy, dot, quadratic } from "../math/algebra";
+import { isOpen } from "../model/covariance";
 import { linearise, look, ratesSpent, reweigh } from "../model/likelihood";
+import { RIVAL_GAP } from "../model/limits";
 import { holdExact, holdPosition, holdVelocity } from "../model/priors";
 import { DOPPLER, N, RIGHT, S, WIDTH } from "../model/shape";
 import { damp, solveStep } from "../model/step";
-import { reach, Work } from "../model/work";
+import { Work } from "../model/work";
 import { confine, holdBounds, isAtTopSpeed, isOnBound, theHeld } from "./bounds";
 import { leadsHome } from "./minima";
 import { fitVelocity } from "./velocity";
 
 export const MAX_STEPS = 60;
 
+/** Far out, a step d along the line of sight changes little. Its squared length counts as |d|² − (d·u)² times this. */
+function perSquaredRange(w: Work): Lane {
+  return ONE / (dot(w.point.state, w.point.state, N) + square(w.size));
+}
+
 /** Returns where the step is held to a bound. */
 function findStep(w: Work, damping: Lane, pinned: bool): Mask {
   damp(w, damping);
+  if (any(damping > ZERO)) {
+    const relief = damping * perSquaredRange(w);
+    for (let i = 0; i < N; i++)
+      for (let j = i; j < N; j++) w.linear.system[i * WIDTH + j] -= relief * w.point.state[i] * w.point.state[j];
+  }
   holdExact(w);
   if (N == 3 && w.constrained) holdVelocity(w, w.vertical.up, ZERO, w.tally.level > ZERO);
   if (pinned) holdPosition(w, theHeld().pin, ZERO, ALWAYS);
@@ -54,12 +66,6 @@ function findStep(w: Work, damping: Lane, pinned: bool): Mask {
   return held;
 }
 
-/** Far out, the measurements are linear in 1 / range and not in the range. This factor on the step allows for that. */
-function stretchOf(w: Work): Lane {
-  const outwards = dot(w.linear.step, w.point.state, N) / (dot(w.point.state, w.point.state, N) + square(w.size));
-  return ONE / most(ONE - outwards, lane(0.02));
-}
-
 /** Takes the step in the given lanes, along the ellipsoid rather than its tangent plane, which a tight height would punish. */
 function advance(w: Work, stretch: Lane, where: Mask): void {
   const before = lanes(S);
@@ -72,26 +78,31 @@ function advance(w: Work, stretch: Lane, where: Mask): void {
 }
 
 /** The damping after a step of squared length `stride` has brought `gain` times the fall in cost that it promised. */
-function nextDamping(w: Work, damping: Lane, gain: Lane, promise: Lane, stride: Lane, span: Lane): Lane {
-  // This much would halve the step, or cut it to `span`, were the cost as curved along it as on average.
-  const halving = least(ONE / square(lane(1e-9) * w.size), most(promise / stride, promise / (root(stride) * span)));
+function nextDamping(w: Work, damping: Lane, gain: Lane, promise: Lane, stride: Lane): Lane {
+  // This much would halve the step, or cut it to half the array's size, were the cost as curved along it as on average.
+  const halving = least(
+    ONE / square(lane(1e-9) * w.size),
+    most(promise / stride, promise / (root(stride) * HALF * w.size)),
+  );
   const raised = most(lane(4.0) * damping, pick(gain > ZERO, HALF, TWO) * halving);
   const lowered = keep(damping * w.point.spread > lane(0.01), lane(0.2) * damping);
   return pick(gain > lane(0.75), lowered, pick(gain > lane(0.25), damping, raised));
 }
 
 /** Where the step is too small to be worth another after it. */
-function hasConverged(w: Work): Mask {
+function hasConverged(w: Work, goal: Lane): Mask {
   const cost = w.point.cost;
+  // Along a valley with no definite floor a descent only creeps, and an alternative needs no more than to be found.
+  const share = pick(both(isOpen(w.point), cost > goal - RIVAL_GAP + TWO), lane(0.03), lane(1e-3));
   const tiny = both(cost < lane(0.01), dot(w.linear.step, w.linear.step, N) < square(lane(1e-7) * w.point.nearest));
-  return either(tiny, not(w.linear.promise > lane(1e-3) * least(ONE, cost) + lane(1e-9) * cost + lane(1e-18)));
+  return either(tiny, not(w.linear.promise > share * least(ONE, cost) + lane(1e-9) * cost + lane(1e-18)));
 }
 
 /** Takes the last, tiny step on trust. The spread must be that of the undamped equations. */
-function finish(w: Work, damping: Lane): void {
+function finish(w: Work, damping: Lane, goal: Lane): void {
   if (any(damping > ZERO)) findStep(w, ZERO, false);
   const short = dot(w.linear.step, w.linear.step, N) < square(lane(0.003) * w.point.nearest);
-  const safe = both(both(damping == ZERO, hasConverged(w)), short);
+  const safe = both(both(damping == ZERO, hasConverged(w, goal)), short);
   w.point.onBound = keep(isOnBound(w), ONE);
   advance(w, ONE, safe);
   w.point.cost = most(w.point.cost - keep(safe, w.linear.promise), ZERO);
@@ -115,15 +126,17 @@ export function descend(w: Work, where: Mask, goal: Lane, maxSteps: i32, pinned:
     const held = findStep(w, damping, pinned);
     const promise = w.linear.promise;
     const stride = dot(w.linear.step, w.linear.step, N);
-    const stretch = pick(held, ONE, stretchOf(w));
-    const span = HALF * reach(w, w.point.nearest);
+    const radial = dot(w.linear.step, w.point.state, N);
+    const outwards = radial * perSquaredRange(w);
+    // Far out, the measurements are linear in 1 / range and not in the range.
+    const stretch = pick(held, ONE, ONE / most(ONE - outwards, lane(0.02)));
 
     // A short step's promise is good, so a cost that stays far above the goal will not reach it.
     const short = both(damping == ZERO, stride < square(lane(0.25) * w.point.nearest));
     let futile = both(short, cost - lane(1.1) * promise > TWO * goal);
     if (!pinned) futile = either(futile, both(damping == ZERO, leadsHome(w, stretch)));
     kept = both(kept, not(both(active, futile)));
-    const done = pinned ? promise < pick(damping == ZERO, ONE, lane(0.05)) : hasConverged(w);
+    const done = pinned ? promise < pick(damping == ZERO, ONE, lane(0.05)) : hasConverged(w, goal);
     active = both(both(active, kept), not(done));
     if (!any(active) || steps == maxSteps) break;
 
@@ -133,7 +146,7 @@ export function descend(w: Work, where: Mask, goal: Lane, maxSteps: i32, pinned:
     look(w);
     if (DOPPLER) fitVelocity(w, both(active, either(not(cost - w.point.cost > lane(0.75) * promise), isAtTopSpeed(w))));
     const fall = cost - w.point.cost;
-    damping = pick(active, nextDamping(w, damping, fall / promise, promise, stride, span), damping);
+    damping = pick(active, nextDamping(w, damping, fall / promise, promise, stride - radial * outwards), damping);
     const worse = both(active, not(fall > ZERO));
     moved = any(both(active, not(worse)));
     if (any(worse)) {
@@ -143,6 +156,6 @@ export function descend(w: Work, where: Mask, goal: Lane, maxSteps: i32, pinned:
     reweigh(w);
     if (pinned) active = both(active, not(both(damping == ZERO, magnitude(fall - promise) < ONE)));
   }
-  if (!pinned && any(kept)) finish(w, damping);
+  if (!pinned && any(kept)) finish(w, damping, goal);
   return kept;
 }

@@ -7,6 +7,7 @@ import {
   either,
   HALF,
   HUGE,
+  keep,
   lane,
   Lane,
   lanes,
@@ -23,11 +24,12 @@ import {
   ZERO,
 } from "../lane/index";
 import { dot } from "../math/algebra";
-import { deviationsApart } from "../model/covariance";
+import { deviationsApart, isOpen } from "../model/covariance";
+import { RIVAL_GAP } from "../model/limits";
 import { MINIMA } from "../model/memory";
 import { N } from "../model/shape";
 import { apart, reach, Solution, Work } from "../model/work";
-import { append, List } from "./list";
+import { append, findCheapest, List } from "./list";
 
 export function theMinima(): List {
   return changetype<List>(MINIMA);
@@ -49,6 +51,18 @@ export function leadsHome(w: Work, stretch: Lane): Mask {
     );
   }
   return home;
+}
+
+/** Strikes out the starts whose own stretch holds a known minimum, or lies within two spreads of one. */
+export function strikeAnswered(starts: List): void {
+  const minima = theMinima();
+  for (let start = starts.first; start != starts.end; start = start.next) {
+    if (!any(both(start.cost < HUGE, start.spread > ZERO))) continue;
+    for (let known = minima.first; known != minima.end; known = known.next) {
+      const radius = keep(start.spread > ZERO, most(start.spread, keep(not(isOpen(known)), lane(4.0) * known.spread)));
+      start.cost = pick(both(known.cost < HUGE, apart(start, known) < radius), HUGE, start.cost);
+    }
+  }
 }
 
 /** Files the current point as a minimum. Of two that the linear model there cannot tell apart, the higher goes. */
@@ -87,11 +101,13 @@ function isHidden(w: Work, solution: Solution): Mask {
 }
 
 /** Three sensors and a height often fit the far side of the Earth too. Such a solution yields to one that could be heard. */
-export function dropHidden(w: Work, goal: Lane): void {
+export function dropHidden(w: Work): void {
+  const goal = w.best.cost + RIVAL_GAP;
   const minima = theMinima();
   let visible = NEVER;
   for (let known = minima.first; known != minima.end; known = known.next)
     visible = either(visible, both(known.cost < least(goal, w.tally.threshold), not(isHidden(w, known))));
   for (let known = minima.first; known != minima.end; known = known.next)
     known.cost = pick(both(visible, isHidden(w, known)), HUGE, known.cost);
+  findCheapest(w, minima, w.best, HUGE, false);
 }

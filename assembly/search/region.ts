@@ -47,7 +47,7 @@ const MAX_STRIDES = 32;
 const MAX_PROBE_STEPS = 8;
 
 /** A valley that runs on for this many times the best solution's reach is taken not to end. */
-const ENDLESS: Lane = lane(3.0);
+const ENDLESS: Lane = lane(2.0);
 
 /** What the walks found. */
 @unmanaged
@@ -131,7 +131,7 @@ function walk(w: Work, axis: i32, way: Lane, where: Mask): void {
     const missed = both(not(inside), either(either(not(rise < lane(4.0) * RIVAL_GAP), turn > HALF), blind));
     const overshot = both(missed, length > lane(0.1) * travelled + lane(1e-9) * w.size);
     const shorter = (least(HALF, most(lane(0.1), root(root(RIVAL_GAP / rise)))) * length) / intended;
-    const longer = least(least(TWO, (lane(0.6) * travelled) / distance), most(HALF, lane(0.3) / turn));
+    const longer = least(TWO, (pick(rise < HALF * RIVAL_GAP, ONE, HALF) * travelled) / distance);
     for (let j = 0; j < S; j++) {
       stride[j] = pick(inside, moved[j] * longer, stride[j] * shorter);
       at[j] = pick(inside, w.point.state[j], at[j]);
@@ -177,7 +177,10 @@ export function exploreRegion(w: Work, where: Mask): bool {
   for (let axis = 0; axis < N; axis++) region.extent[axis] = ZERO;
   region.endless = ZERO;
   const axes = findAxes(w, where);
-  for (let k = 0; k < 2 * axes; k++) walk(w, k >> 1, k & 1 ? -ONE : ONE, region.bent[k >> 1] > ZERO);
+  for (let k = 0; k < 2 * axes; k++) {
+    const wanted = both(region.bent[k >> 1] > ZERO, region.endless == ZERO);
+    if (any(wanted)) walk(w, k >> 1, k & 1 ? -ONE : ONE, wanted);
+  }
   return axes > 0;
 }
 
@@ -185,9 +188,9 @@ export function exploreRegion(w: Work, where: Mask): bool {
  * After the walks, finds the best solution's covariance again. A valley may be far shorter than that says: a bound cuts it
  * off, or two solutions merge there, as in a flat array's plane. Half its length then serves as a deviation known beforehand.
  */
-export function narrowCovariance(w: Work): void {
+export function narrowCovariance(w: Work, uncoupled: Mask): void {
   const region = theRegion();
-  visit(w, w.best);
+  visit(w, w.best, uncoupled);
   for (let axis = 0; axis < rolled(N); axis++) {
     const direction = directionOf(axis);
     let deviation = ZERO;

@@ -5,17 +5,18 @@
 // on the whole cost ends in the minimum that the stretch holds. Rates, heights and bounds need no starts of their own:
 // they only choose among what the ranges allow.
 import { Flag } from "../abi";
-import { any, both, either, HALF, HUGE, lane, Lane, least, Mask, most, not, pick, rolled, ZERO } from "../lane/index";
-import { covarianceAt, isRuledByRates } from "../model/covariance";
+import { any, both, either, HALF, HUGE, lane, Lane, least, Mask, most, NEVER, pick, rolled, ZERO } from "../lane/index";
+import { isLoose, isRuledByRates } from "../model/covariance";
 import { flagged } from "../model/job";
-import { ratesSpent } from "../model/likelihood";
+import { ratesInform } from "../model/likelihood";
 import { RIVAL_GAP } from "../model/limits";
-import { DOPPLER, N } from "../model/shape";
+import { N } from "../model/shape";
 import { Work } from "../model/work";
+import { theCurve } from "./curve";
 import { descend, MAX_STEPS } from "./descent";
 import { clear, findCheapest } from "./list";
-import { dropHidden, record, theMinima } from "./minima";
-import { addRoots, findStarts, MARGIN, theStarts } from "./starts";
+import { dropHidden, record, strikeAnswered, theMinima } from "./minima";
+import { addOpposite, addRoots, addRoundAnchor, addStations, findRoots, MARGIN, theStarts } from "./starts";
 import { place } from "./velocity";
 
 /** Where the wavefront's curve across the array is a small share of the noise, or is lost in rounding. */
@@ -34,35 +35,54 @@ export function findMinimum(w: Work, where: Mask): void {
   findCheapest(w, theMinima(), w.best, HUGE, false);
 }
 
+/** Descends from each start, the cheapest first, unless it costs too much or its stretch is known to hold a minimum. */
 function descendFromStarts(w: Work): void {
+  const starts = theStarts();
   while (true) {
-    const found = findCheapest(w, theStarts(), w.point, MARGIN * (w.best.cost + RIVAL_GAP), true);
+    strikeAnswered(starts);
+    const found = findCheapest(w, starts, w.point, MARGIN * (w.best.cost + RIVAL_GAP), true);
     if (!any(found)) break;
     findMinimum(w, found);
   }
-}
-
-/** Rates that are sharper than the ranges can hold several minima within one short stretch. */
-function searchFinely(w: Work): void {
-  const informed = both(both(w.tally.moving > ZERO, not(ratesSpent(w))), w.best.cost < HUGE);
-  if (!any(informed)) return;
-  covarianceAt(w, w.best);
-  const ruled = both(informed, either(isRuledByRates(w), w.best.cost > HALF * w.tally.threshold));
-  if (!any(ruled)) return;
-  for (let k = 0; k < rolled(4); k++) addRoots(w, lane(2.0 * f64(k) - 3.0), ruled);
-  descendFromStarts(w);
+  clear(starts);
+  if (N == 3 && flagged(Flag.EarthCentred)) dropHidden(w);
 }
 
 /** Fills `theMinima`, and makes the cheapest `best`. */
 export function search(w: Work): void {
+  const solvable = both(w.faults.first == ZERO, w.size > ZERO);
   w.prior.horizon = horizonOf(w);
   w.best.cost = HUGE;
   clear(theMinima());
-  findStarts(w, both(w.faults.first == ZERO, w.size > ZERO));
+  clear(theStarts());
+  findRoots(w);
+  addRoots(w, ZERO, solvable);
   descendFromStarts(w);
-  if (DOPPLER) searchFinely(w);
-  if (N == 3 && flagged(Flag.EarthCentred)) {
-    dropHidden(w, w.best.cost + RIVAL_GAP);
-    findCheapest(w, theMinima(), w.best, HUGE, false);
+  addOpposite(w);
+  addStations(w, NEVER, solvable);
+  descendFromStarts(w);
+  // If the whole curve is out of bounds, the least bad point is on them.
+  const lost = both(solvable, w.best.cost == HUGE);
+  if (!any(lost)) return;
+  for (let j = 0; j < N; j++) w.point.state[j] = HALF * w.first.position[j] + lane(0.1) * w.size * theCurve().axis[j];
+  findMinimum(w, lost);
+}
+
+/**
+ * After `covarianceAt` for the best minimum. The cost along the curve is no guide where the rates are sharper than the ranges
+ * or spoil the fit, nor beside a sensor, so there every stretch gets starts. Returns whether there were any.
+ */
+export function searchFinely(w: Work): bool {
+  const best = w.best;
+  const poor = best.cost > lane(0.7) * w.tally.threshold;
+  const unsure = both(best.cost < HUGE, either(isRuledByRates(w), both(ratesInform(w), poor)));
+  if (any(unsure)) {
+    for (let k = 0; k < rolled(4); k++) addRoots(w, lane(2.0 * f64(k) - 3.0), unsure);
+    addStations(w, unsure, unsure);
   }
+  const spare = both(best.cost < HUGE, either(w.tally.freedom > ZERO, ratesInform(w)));
+  addRoundAnchor(w, both(spare, either(unsure, both(isLoose(best), either(poor, ratesInform(w))))));
+  if (theStarts().first == theStarts().end) return false;
+  descendFromStarts(w);
+  return true;
 }

@@ -4,8 +4,10 @@ import {
   any,
   both,
   either,
+  finite,
   HALF,
   HUGE,
+  keep,
   lane,
   Lane,
   lanes,
@@ -13,7 +15,8 @@ import {
   magnitude,
   Mask,
   most,
-  NEVER,
+  NONE,
+  not,
   ONE,
   pick,
   rolled,
@@ -24,94 +27,129 @@ import {
   ZERO,
 } from "../lane/index";
 import { dot } from "../math/algebra";
+import { measureAltitude, ratesInform } from "../model/likelihood";
 import { RIVAL_GAP } from "../model/limits";
 import { STARTS } from "../model/memory";
 import { N } from "../model/shape";
 import { Work } from "../model/work";
 import { alongAt, Curve, evaluate, meetSphere, misfitOf, POWERS, slackAt, theCurve, traceCurve } from "./curve";
-import { append, clear, List } from "./list";
+import { append, List } from "./list";
 
 /** The stations on each side of the array, after the first. */
 const STATIONS = 10;
+const LAST_STATION = 2 * STATIONS + 1;
 
 /** Costs on the curve are rough. A start is passed over only if it costs this many times what a solution may. */
 export const MARGIN: Lane = lane(4.0);
 
-/** Each start has a position, and about the least that the ranges and the height cost near it. */
+/** Each start has a position, about the least that the ranges cost near it, and as its spread the stretch that it answers for. */
 export function theStarts(): List {
   return changetype<List>(STARTS);
 }
 
-function addStart(w: Work, cost: Lane, where: Mask): void {
+function addStart(w: Work, cost: Lane, spread: Lane, where: Mask): void {
   w.point.cost = most(cost, ZERO);
+  w.point.spread = spread;
   w.point.nearest = ZERO;
   append(theStarts(), w.point, both(where, cost == cost));
 }
 
-/** Equal steps of x are about equal steps of 1 / range. They close up at the ends, where the curve turns along its axis. */
-function addStations(w: Work, where: Mask): void {
+/** How far the current point is above or below the bounds on the height. */
+function excessHeight(w: Work): Lane {
+  if (N == 2 || !w.constrained || !any(either(finite(w.prior.minHeight), finite(w.prior.maxHeight)))) return ZERO;
+  measureAltitude(w);
+  return most(w.prior.minHeight - w.vertical.altitude, w.vertical.altitude - w.prior.maxHeight);
+}
+
+/**
+ * Makes a station the current point, and returns its cost; infinite if that is over `limit` or it is out of bounds. Stations
+ * are numbered from the far end of one side, through the near end, to the far end of the other. They are about equal steps
+ * of 1 / range apart, and close up at the ends, where the curve turns along its axis.
+ */
+function visitStation(w: Work, station: i32, limit: Lane): Lane {
   const curve = theCurve();
-  const near = ONE / (curve.near + curve.offset);
-  const far = ONE / (curve.far + curve.offset);
-  const limit = MARGIN * (w.tally.threshold + RIVAL_GAP);
-  for (let k = 0; k <= rolled(STATIONS); k++) {
-    const x = lane(f64(k)) * lane(1.0 / STATIONS);
-    const closeness = near + (far - near) * x * x * (lane(3.0) - TWO * x);
-    const range = ONE / closeness;
-    const v = range - curve.offset;
-    const misfit = misfitOf(curve, v) - slackAt(curve, v);
-    // Some start is needed even if nothing fits.
-    const forced = k == STATIONS >> 1 ? where : NEVER;
-    if (!any(either(forced, misfit < limit * range * range))) continue;
-    const across = lanes(N);
-    evaluate(across, curve.across, v);
-    const squared = v * v - dot(across, across, N);
-    // Two deviations of noise move that square by `play`. It is kept off a flat array's plane, where a descent would stall.
-    const play = lane(4.0) * curve.blur * v * range;
-    const lowest = root(most(squared - play, ZERO));
-    const highest = root(most(squared + play, HALF * play));
-    for (let side = 0; side < 2; side++) {
-      const wanted = side ? -alongAt(curve, v) : alongAt(curve, v);
-      const nearest = least(most(wanted, lowest), highest);
-      const cost = (misfit + square(curve.grip * (wanted - nearest))) * square(closeness);
-      const height = most(nearest, lane(0.3) * root(play));
-      const allowed = either(forced, both(where, cost < limit));
-      if (any(allowed)) {
-        for (let j = 0; j < N; j++) w.point.state[j] = across[j] + (side ? -height : height) * curve.axis[j];
-        // After any root that costs as little.
-        addStart(w, cost + ONE, allowed);
-      }
+  const x = lane(f64(station > STATIONS ? station - STATIONS - 1 : STATIONS - station)) * lane(1.0 / STATIONS);
+  const closeness = curve.nearCloseness + (curve.farCloseness - curve.nearCloseness) * x * x * (lane(3.0) - TWO * x);
+  const range = ONE / closeness;
+  const v = range - curve.offset;
+  const misfit = (misfitOf(curve, v) - slackAt(curve, v)) * square(closeness);
+  if (!any(misfit < limit)) return HUGE;
+  const across = lanes(N);
+  evaluate(across, curve.across, v);
+  const squared = v * v - dot(across, across, N);
+  // Two deviations of noise move that square by `play`.
+  const play = lane(4.0) * curve.blur * v * range;
+  const wanted = station > STATIONS ? alongAt(curve, v) : -alongAt(curve, v);
+  const nearest = root(least(most(square(most(wanted, ZERO)), squared - play), most(squared + play, HALF * play)));
+  const cost = misfit + square(curve.grip * closeness * (wanted - nearest));
+  if (!any(cost < limit)) return HUGE;
+  // Kept off a flat array's plane, where a descent would stall.
+  const height = most(nearest, lane(0.3) * root(play));
+  for (let j = 0; j < N; j++) w.point.state[j] = across[j] + (station > STATIONS ? height : -height) * curve.axis[j];
+  w.point.spread = square(lane(0.25) * v);
+  return pick(both(cost < limit, not(excessHeight(w) > lane(0.1) * range)), cost, HUGE);
+}
+
+/**
+ * Adds the stations that the ranges allow, if they cost less than their neighbours. That says little where the answer is
+ * `unsure`, or where the rates choose along a valley that reaches the far end, so there every one is added.
+ */
+export function addStations(w: Work, unsure: Mask, where: Mask): void {
+  const limit = pick(where, MARGIN * (w.best.cost + RIVAL_GAP), -HUGE);
+  const last = visitStation(w, LAST_STATION, limit);
+  let before = HUGE;
+  let here = visitStation(w, 0, limit);
+  const every = either(unsure, both(ratesInform(w), least(here, last) < w.best.cost + RIVAL_GAP));
+  for (let station = 0; station <= rolled(LAST_STATION); station++) {
+    const after = station == LAST_STATION ? HUGE : visitStation(w, station + 1, limit);
+    // The far ends answer for all that lies beyond the stations, so they win a near tie.
+    const lead = station == 0 || station == LAST_STATION ? TWO : ZERO;
+    const wanted = both(here < HUGE, either(every, both(here < before + lead, here <= after + lead)));
+    if (any(wanted)) {
+      visitStation(w, station, limit);
+      addStart(w, here, keep(not(unsure), w.point.spread), wanted);
     }
+    before = here;
+    here = after;
   }
 }
 
+/** The curve has two points at each range. Adds the one opposite the best minimum, if the array is too thin to rule it out. */
+export function addOpposite(w: Work): void {
+  const curve = theCurve();
+  let middle = ZERO;
+  for (let s = w.first; s != w.end; s = s.next) middle += s.heard * dot(s.position, curve.axis, N);
+  const above = dot(w.best.state, curve.axis, N) - middle / (w.tally.ranges + ONE);
+  const range = w.best.nearest + curve.offset;
+  for (let j = 0; j < N; j++) w.point.state[j] = w.best.state[j] - TWO * above * curve.axis[j];
+  const cost = square((curve.grip * above) / range);
+  const allowed = both(both(w.tally.freedom > ZERO, w.best.cost < HUGE), cost < w.best.cost + RIVAL_GAP);
+  if (any(allowed)) addStart(w, cost, square(HALF * above), both(allowed, not(excessHeight(w) > ZERO)));
+}
+
 /** Within the noise of the anchor the sphere shrinks into the tube, and the curve has no direction. So these go all round it. */
-function addRoundAnchor(w: Work, where: Mask): void {
+export function addRoundAnchor(w: Work, where: Mask): void {
   const curve = theCurve();
   const radius = curve.blur * curve.offset + w.anchorDeviation;
-  const error = square(curve.grip * curve.along[0]) + curve.misfit[0];
-  const near = both(
-    dot(curve.across, curve.across, N) < square(lane(8.0) * radius),
-    error < lane(400.0) * square(curve.offset),
-  );
-  const wanted = both(where, near);
+  const wanted = both(where, w.best.nearest < lane(6.0) * radius);
   for (let k = 0; any(wanted) && k < rolled(2 << N); k++) {
     // The corners of two cubes, askew so that none lies in a plane of symmetry.
     const scale = lane(k >> N ? 1.5 : 0.4) * radius;
     for (let j = 0; j < N; j++)
       w.point.state[j] = scale * lane(((k >> j) & 1 ? -1.0 : 1.0) * (k >> N == j ? 0.4 : 1.0));
-    addStart(w, RIVAL_GAP, wanted);
+    addStart(w, ZERO, ZERO, wanted);
   }
 }
 
 /** Sets `crossing`, from the derivative of the cost by v or along the axis, whichever is the steeper. */
 function findCrossing(curve: Curve): void {
   const weight = square(curve.grip);
-  const rise = curve.along[1] + TWO * curve.along[2] * curve.near;
+  const near = ONE / curve.nearCloseness - curve.offset;
+  const rise = curve.along[1] + TWO * curve.along[2] * near;
   const byV = lanes(POWERS);
   for (let p = 0; p < POWERS; p++)
-    byV[p] = curve.misfit[p < 1 ? 1 : POWERS + p] + TWO * curve.near * curve.misfit[p * POWERS + 2];
-  const steepness = byV[1] + TWO * curve.near * byV[2] + weight * rise * rise;
+    byV[p] = curve.misfit[p < 1 ? 1 : POWERS + p] + TWO * near * curve.misfit[p * POWERS + 2];
+  const steepness = byV[1] + TWO * near * byV[2] + weight * rise * rise;
   // For a flat array that equation fixes v alone. A slight tilt parts its double root into the two mirror images.
   const tilt = timesSign(most(magnitude(weight * rise), lane(1e-4) * steepness), rise);
   for (let p = 0; p < POWERS; p++) {
@@ -120,11 +158,16 @@ function findCrossing(curve: Curve): void {
   }
 }
 
-/** Starts `deviations` along the curve from the lowest point near each root. A complex pair counts as real part ± imaginary part. */
+/** Starts `deviations` along the curve from the lowest point near each root. */
 export function addRoots(w: Work, deviations: Lane, where: Mask): void {
   const curve = theCurve();
   for (let k = 0; k < rolled(4); k++) {
-    const free = curve.quartic.real[k] + curve.quartic.imaginary[k];
+    // Noise can turn two roots into a complex pair, real part ± imaginary part. If they are exact and all there is to fit,
+    // the real part is the nearest miss.
+    const imaginary = curve.quartic.imaginary[k];
+    const free =
+      curve.quartic.real[k] +
+      pick(either(curve.lean > ZERO, w.tally.freedom > ZERO), imaginary, pick(imaginary < ZERO, NONE, ZERO));
     // A negative root fits the negated measurements, unless it is so near zero that noise put it there.
     const exists = both(where, both(free > lane(-0.05) * w.size, free < HUGE));
     if (!any(exists)) continue;
@@ -149,17 +192,16 @@ export function addRoots(w: Work, deviations: Lane, where: Mask): void {
     const lowest = here + step * (TWO * slope + step * curvature) - lane(0.01) * here - slackAt(curve, v);
     const aside = deviations * least(range / root(curvature), lane(0.3) * longest);
     for (let j = 0; j < N; j++) w.point.state[j] = position[j] + (step + aside) * tangent[j];
-    addStart(w, lowest / square(range) + square(deviations), exists);
+    // A root far out of bounds says nothing of what is within them.
+    const inBounds = not(excessHeight(w) > lane(0.2) * range);
+    addStart(w, lowest / square(range) + square(deviations), ZERO, both(exists, inBounds));
   }
 }
 
-export function findStarts(w: Work, where: Mask): void {
+/** Traces the curve, and finds the roots that `addRoots` takes. */
+export function findRoots(w: Work): void {
   const curve = theCurve();
   traceCurve(w);
   findCrossing(curve);
   meetSphere(w, curve.crossing, ZERO);
-  clear(theStarts());
-  addRoots(w, ZERO, where);
-  addStations(w, where);
-  addRoundAnchor(w, where);
 }

@@ -24,8 +24,8 @@ import {
   ZERO,
 } from "../lane/index";
 import { copy, trace } from "../math/algebra";
-import { covarianceAt, isLoose } from "../model/covariance";
-import { RIVAL_GAP } from "../model/limits";
+import { covarianceAt, isLoose, isOpen } from "../model/covariance";
+import { costThreshold, RIVAL_GAP } from "../model/limits";
 import { N, S, WIDTH } from "../model/shape";
 import { apart, assign, reach, Solution, solutionAt, Work } from "../model/work";
 import { isOnHorizon } from "./bounds";
@@ -35,11 +35,16 @@ import { descend, MAX_STEPS } from "./descent";
 import { append, findCheapest } from "./list";
 import { theMinima } from "./minima";
 import { exploreRegion, narrowCovariance, theRegion, theTrail } from "./region";
-import { findMinimum } from "./search";
+import { findMinimum, searchFinely } from "./search";
 import { place } from "./velocity";
 
 /** A covariance may be widened by this factor to cover its valley. What lies farther is an alternative. */
 const WIDEST: Lane = lane(49.0);
+
+/** A bound that holds the solution back takes the place of one unknown, which leaves one more measurement to spare. */
+function fitsNoise(w: Work): Mask {
+  return w.best.cost <= costThreshold(w.tally.freedom + w.best.onBound);
+}
 
 /** Where a shapeless minimum near the best one is likely a descent that stalled in its valley, as in a flat array's plane. */
 function isStalled(w: Work, other: Solution): Mask {
@@ -65,16 +70,18 @@ function hasRival(w: Work): Mask {
 function settleBest(w: Work): void {
   const best = w.best;
   let walked: bool = false;
+  let uncoupled = NEVER;
   for (let round = 0; round < rolled(3); round++) {
-    covarianceAt(w, best);
+    uncoupled = covarianceAt(w, best);
+    if (round == 0 && searchFinely(w)) uncoupled = covarianceAt(w, best);
     best.spread = w.point.spread;
-    const fits = both(best.cost <= w.tally.threshold, not(isAdrift(w)));
-    walked = exploreRegion(w, both(fits, either(isLoose(best), not(hasRival(w)))));
+    const fits = both(fitsNoise(w), not(isAdrift(w)));
+    walked = exploreRegion(w, both(fits, either(isOpen(best), not(hasRival(w)))));
     const better = findCheapest(w, theTrail(), w.point, best.cost - lane(0.2), false);
     if (!any(better) || round == 2) break;
     findMinimum(w, better);
   }
-  if (walked) narrowCovariance(w);
+  if (walked) narrowCovariance(w, uncoupled);
 }
 
 /** Where the best fit is a flat wavefront, so that it has run out to the horizon with no bound to stop it. */
@@ -125,18 +132,14 @@ function absorbMinima(w: Work): void {
 }
 
 /**
- * Brings a solution whose range means nothing nearer, for as long as the cost hardly rises: by a half, in units of the
- * noise that the fit itself shows. Leaves the point that it came from last in `best.next`.
+ * Brings a solution whose range means nothing nearer, for as long as the cost hardly rises: by a half, or for a misfit by
+ * one in units of a noise that would just make it fit. Leaves the point that it came from last in `best.next`.
  */
 function drawIn(w: Work, where: Mask): void {
   const best = w.best;
   const horizon = w.prior.horizon;
-  const misfit = best.cost > w.tally.threshold;
-  const goal = pick(
-    misfit,
-    best.cost * (ONE + HALF / most(w.tally.freedom, ONE)),
-    least(best.cost + HALF, w.tally.threshold),
-  );
+  const misfit = not(fitsNoise(w));
+  const goal = pick(misfit, best.cost * (ONE + ONE / w.tally.threshold), least(best.cost + HALF, w.tally.threshold));
   const onBound = best.onBound;
   assign(best.next, best, where);
   let going = both(where, best.nearest > TWO * w.size);
@@ -163,7 +166,7 @@ export function judgeSearch(w: Work): void {
   far.cost = HUGE;
   settleBest(w);
   const goal = best.cost + RIVAL_GAP;
-  const fits = best.cost <= w.tally.threshold;
+  const fits = fitsNoise(w);
   const adrift = isAdrift(w);
   const shapeless = both(theCurve().shapeless > ZERO, isLoose(best));
   const runaway = both(both(best.cost < HUGE, best.nearest > TWO * w.size), either(adrift, not(fits)));
