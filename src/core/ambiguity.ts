@@ -40,7 +40,7 @@ function measureFrom(job: Job, row: number, count: number, origin: Float64Array,
     for (let j = 0; j < 3; j++) offsets[3 * k + j] = j < n ? f64[from + j] - place[j] : 0;
   }
   if (!(flags & Flag.EarthCentred)) return;
-  axes.at(toGeodetic(place));
+  toGeodetic(place, 0, axes);
   for (let k = 0; k < count; k++) axes.toLocal(offsets, 3 * k);
 }
 

@@ -4,7 +4,7 @@ import { readEngine, shapeOf, writeSite } from "./engine.js";
 import { InputError } from "./errors.js";
 import { matrixAt } from "./fix.js";
 import { LocalAxes } from "./geodesy.js";
-import { appendVector, given, record } from "./input/check.js";
+import { given, record, vector } from "./input/check.js";
 import { checkOnEarth, checkUse, readSite, toCartesian } from "./input/site.js";
 import type { BoundQuery } from "./types.js";
 
@@ -19,10 +19,8 @@ export function crlb(query: BoundQuery): number[][] {
   const site = readSite(fields);
   const doppler = given(fields.velocity) && site.noise.rateKey !== undefined;
   checkUse(site, doppler, false);
-  const position: number[] = [];
-  const velocity: number[] = [];
-  appendVector(position, "position", -1, fields.position, site.dimension);
-  if (given(fields.velocity)) appendVector(velocity, "velocity", -1, fields.velocity, site.dimension);
+  const position = vector("position", fields.position, site.dimension);
+  const velocity = given(fields.velocity) ? vector("velocity", fields.velocity, site.dimension) : [];
   if (site.frame === "wgs84") {
     checkOnEarth("position", position, 0);
     axes.at(position);

@@ -14,7 +14,8 @@ export function ellipseOf(position: number[], covariance: number[][], frame: Fra
   let north = covariance[1][1];
   if (frame === "ecef") {
     for (let k = 0; k < 9; k++) block[k] = covariance[(k / 3) | 0][k % 3];
-    axes.at(toGeodetic([...position])).covarianceToLocal(block, 0, 3);
+    toGeodetic([...position], 0, axes);
+    axes.covarianceToLocal(block, 0, 3);
     [east, cross, north] = [block[0], block[1], block[4]];
   }
   const mean = (east + north) / 2;

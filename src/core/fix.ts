@@ -17,7 +17,7 @@ export function toWgs84(job: Job, row: number): void {
   for (let k = -1; k < others; k++) {
     const other = job.alternative(row, k);
     const position = k < 0 ? job.doubles(Field.Position) + 3 * row : other;
-    axes.at(toGeodetic(f64, position), position);
+    toGeodetic(f64, position, axes);
     if (states > 3) axes.toLocal(f64, k < 0 ? job.doubles(Field.Velocity) + 3 * row : other + 3);
     if (k >= 0) axes.covarianceToLocal(f64, other + states + 1, states);
     else if (shape.covariance)

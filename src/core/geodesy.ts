@@ -8,21 +8,44 @@ const POLAR_RADIUS = EARTH_RADIUS * (1 - EARTH_FLATTENING);
 const ECCENTRICITY2 = EARTH_FLATTENING * (2 - EARTH_FLATTENING);
 export const DEGREE = Math.PI / 180;
 
+/** Recent places: latitude, longitude, then the sine and cosine of each. Rows name the same sensors again and again. */
+const PLACES = 2048;
+const trigonometry = new Float64Array(6 * PLACES).fill(NaN);
+
+/** Where in `trigonometry` the sines and cosines of a place start. */
+function lookUp(place: ArrayLike<number>, at: number): number {
+  // The sums turn −0 into 0, so that no answer depends on what was asked before.
+  const latitude = place[at] + 0;
+  const longitude = place[at + 1] + 0;
+  const slot = 6 * (((latitude * 1e6) ^ (longitude * 3e6)) & (PLACES - 1));
+  if (trigonometry[slot] !== latitude || trigonometry[slot + 1] !== longitude) {
+    trigonometry[slot] = latitude;
+    trigonometry[slot + 1] = longitude;
+    trigonometry[slot + 2] = Math.sin(latitude * DEGREE);
+    trigonometry[slot + 3] = Math.cos(latitude * DEGREE);
+    trigonometry[slot + 4] = Math.sin(longitude * DEGREE);
+    trigonometry[slot + 5] = Math.cos(longitude * DEGREE);
+  }
+  return slot + 2;
+}
+
 export function toEcef<T extends Numbers>(point: T, at = 0): T {
-  const latitude = point[at] * DEGREE;
-  const longitude = point[at + 1] * DEGREE;
+  const slot = lookUp(point, at);
   const height = point[at + 2];
-  const sin = Math.sin(latitude);
+  const sin = trigonometry[slot];
   const normal = EARTH_RADIUS / Math.sqrt(1 - ECCENTRICITY2 * sin * sin);
-  const axial = (normal + height) * Math.cos(latitude);
-  point[at] = axial * Math.cos(longitude);
-  point[at + 1] = axial * Math.sin(longitude);
+  const axial = (normal + height) * trigonometry[slot + 1];
+  point[at] = axial * trigonometry[slot + 3];
+  point[at + 1] = axial * trigonometry[slot + 2];
   point[at + 2] = (normal * (1 - ECCENTRICITY2) + height) * sin;
   return point;
 }
 
-/** Bowring's iteration; two rounds reach rounding error from far underground to beyond geostationary orbit. */
-export function toGeodetic<T extends Numbers>(point: T, at = 0): T {
+/**
+ * Bowring's iteration; two rounds reach rounding error from far underground to beyond geostationary orbit.
+ * It finds the sines and cosines on its way, so `axes` can be moved to the point at no cost.
+ */
+export function toGeodetic<T extends Numbers>(point: T, at = 0, axes?: LocalAxes): T {
   const x = point[at];
   const y = point[at + 1];
   const z = point[at + 2];
@@ -31,19 +54,22 @@ export function toGeodetic<T extends Numbers>(point: T, at = 0): T {
   let sin = z;
   for (let round = 0; round < 2; round++) {
     sin *= 1 - EARTH_FLATTENING;
-    const length = Math.sqrt(cos * cos + sin * sin) || 1;
-    const c = cos / length;
-    const s = sin / length;
+    const scale = 1 / (Math.sqrt(cos * cos + sin * sin) || 1);
+    const c = cos * scale;
+    const s = sin * scale;
     // Within 43 km of the Earth's centre this would turn negative and the latitude pass 90°.
     cos = Math.max(axial - ECCENTRICITY2 * EARTH_RADIUS * c * c * c, 0);
     sin = z + (ECCENTRICITY2 / (1 - ECCENTRICITY2)) * POLAR_RADIUS * s * s * s;
   }
-  const latitude = Math.atan2(sin, cos);
-  sin = Math.sin(latitude);
-  point[at] = latitude / DEGREE;
+  const length = Math.sqrt(cos * cos + sin * sin);
+  cos = length === 0 ? 1 : cos / length;
+  sin /= length || 1;
+  point[at] = Math.atan2(sin, cos) / DEGREE;
   point[at + 1] = Math.atan2(y, x) / DEGREE;
   // Unlike axial / cos(latitude) − N, this form of the height holds at the poles.
-  point[at + 2] = axial * Math.cos(latitude) + z * sin - EARTH_RADIUS * Math.sqrt(1 - ECCENTRICITY2 * sin * sin);
+  point[at + 2] = axial * cos + z * sin - EARTH_RADIUS * Math.sqrt(1 - ECCENTRICITY2 * sin * sin);
+  if (axes && axial > 0) axes.turn(sin, cos, y / axial, x / axial);
+  else axes?.at(point, at);
   return point;
 }
 
@@ -61,10 +87,11 @@ export class LocalAxes {
 
   /** Moves to a latitude and longitude. */
   at(place: ArrayLike<number>, at = 0): this {
-    const sinLat = Math.sin(place[at] * DEGREE);
-    const cosLat = Math.cos(place[at] * DEGREE);
-    const sinLon = Math.sin(place[at + 1] * DEGREE);
-    const cosLon = Math.cos(place[at + 1] * DEGREE);
+    const slot = lookUp(place, at);
+    return this.turn(trigonometry[slot], trigonometry[slot + 1], trigonometry[slot + 2], trigonometry[slot + 3]);
+  }
+
+  turn(sinLat: number, cosLat: number, sinLon: number, cosLon: number): this {
     const { axes } = this;
     axes[0] = -sinLon;
     axes[1] = cosLon;

@@ -115,6 +115,6 @@ export class RecordSolver {
 
 /** Problems with one key have one job shape. */
 export function keyOf({ site, differences }: Problem): number {
-  const traits = [site.dimension === 3, differences.rates, site.velocities, site.priors, site.frame === "local"];
-  return traits.reduce<number>((key, trait) => 2 * key + (trait ? 1 : 0), site.count);
+  const layout = 4 * site.count + (site.dimension === 3 ? 2 : 0) + (site.frame === "local" ? 1 : 0);
+  return 8 * layout + (differences.rates ? 4 : 0) + (site.velocities ? 2 : 0) + (site.priors ? 1 : 0);
 }

@@ -60,13 +60,22 @@ export function whichOf<T extends string>(fields: Fields, keys: readonly T[], pr
   return found;
 }
 
-/** Appends a vector's `length` finite numbers to `flat`. */
-export function appendVector(flat: number[], field: string, index: number, value: unknown, length: number): void {
-  // Names are built only on the way to an error: this runs for every sensor of every record.
-  const name = (): string => (index < 0 ? field : `${field}[${index}]`);
-  const vector = isList(value) && value.length === length ? value : list(name(), value, length, "like the others");
-  for (let j = 0; j < length; j++) {
-    const x = vector[j];
-    flat.push(isFinite(x) ? x : finite(`${name()}[${j}]`, x));
+/** A vector of `length` finite numbers. */
+export function vector(field: string, value: unknown, length: number): number[] {
+  return Array.from(list(field, value, length, "like the others"), (x, j) => finite(`${field}[${j}]`, x));
+}
+
+/** Vectors of `length` finite numbers, one after another. */
+export function flatten(field: string, vectors: ArrayLike<unknown>, length: number): number[] {
+  const flat = new Array<number>(vectors.length * length);
+  for (let i = 0; i < vectors.length; i++) {
+    // Names are built only on the way to an error: this runs for every sensor of every record.
+    const row = vectors[i];
+    const numbers = isList(row) && row.length === length ? row : vector(`${field}[${i}]`, row, length);
+    for (let j = 0; j < length; j++) {
+      const x = numbers[j];
+      flat[i * length + j] = isFinite(x) ? x : finite(`${field}[${i}][${j}]`, x);
+    }
   }
+  return flat;
 }

@@ -2,7 +2,7 @@
 import { Sigma } from "../../../assembly/abi.js";
 import { InputError } from "../errors.js";
 import { factorInPlace } from "../../js/cholesky.js";
-import { appendVector, type Fields, given, isList, list, notNegative, positive, record, whichOf } from "./check.js";
+import { type Fields, flatten, given, isList, list, notNegative, positive, record, whichOf } from "./check.js";
 
 export interface SiteNoise {
   /** `Sigma.Count` numbers for each sensor. */
@@ -44,8 +44,7 @@ function readCovariance(value: unknown, differences: number): number[] {
     throw new InputError(field, `must have ${differences} rows, or ${2 * differences} with Doppler`, value);
   }
   const side = value.length;
-  const flat: number[] = [];
-  for (let i = 0; i < side; i++) appendVector(flat, field, i, value[i], side);
+  const flat = flatten(field, value, side);
   for (let i = 0; i < side; i++) {
     for (let j = 0; j < i; j++) {
       const [below, above] = [flat[i * side + j], flat[j * side + i]];

@@ -3,7 +3,7 @@ import { MAX_SENSORS, Prior } from "../../../assembly/abi.js";
 import { InputError } from "../errors.js";
 import { LocalAxes, type Numbers, toEcef } from "../geodesy.js";
 import type { Frame } from "../types.js";
-import { appendVector, type Fields, given, isList, list, oneOf, positive } from "./check.js";
+import { type Fields, flatten, given, isList, list, oneOf, positive } from "./check.js";
 import { readNoise, type SiteNoise } from "./noise.js";
 import { readPriors } from "./priors.js";
 
@@ -66,14 +66,14 @@ export function readGeometry(fields: Fields): Geometry {
     const wanted = frame === "local" ? "2 or 3 coordinates" : `3 coordinates in the ${frame} frame`;
     throw new InputError("sensors[0]", `must have ${wanted}`, rows[0]);
   }
-  const sensors: number[] = [];
-  for (let i = 0; i < count; i++) appendVector(sensors, "sensors", i, rows[i], dimension);
-  let velocities: number[] | undefined;
-  if (given(fields.sensorVelocities)) {
-    const moving = list("sensorVelocities", fields.sensorVelocities, count, "one for each sensor");
-    velocities = [];
-    for (let i = 0; i < count; i++) appendVector(velocities, "sensorVelocities", i, moving[i], dimension);
-  }
+  const sensors = flatten("sensors", rows, dimension);
+  const velocities = given(fields.sensorVelocities)
+    ? flatten(
+        "sensorVelocities",
+        list("sensorVelocities", fields.sensorVelocities, count, "one for each sensor"),
+        dimension,
+      )
+    : undefined;
   for (let i = 0; frame === "wgs84" && i < count; i++) {
     checkOnEarth(`sensors[${i}]`, sensors, 3 * i);
     toCartesian(sensors, 3 * i, velocities, 3 * i);
