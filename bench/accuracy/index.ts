@@ -1,27 +1,15 @@
 // npm run accuracy -- [--runs N] [--seed N] [--only TEXT]: both methods on every family, as a Markdown table.
-import { parseArgs } from "node:util";
 import { createSolver } from "clear-tdoa";
 import { FAMILIES } from "../support/families.js";
-import { observe } from "../support/model.js";
-import { Random } from "../support/random.js";
 import { fitFromTruth } from "./reference.js";
 import { judge, percentages } from "./score.js";
+import { trialsByFamily } from "./trials.js";
 
-const { values } = parseArgs({
-  options: {
-    runs: { type: "string", default: "5000" },
-    seed: { type: "string", default: "1" },
-    only: { type: "string", default: "" },
-  },
-});
 const solvers = [createSolver({ method: "auto" }), createSolver({ method: "closed-form" })];
 
 console.log("| family | missed | silent | ok | closed form: missed | silent | ok |");
 console.log("| --- | --: | --: | --: | --: | --: | --: |");
-for (const [name, family] of Object.entries(FAMILIES)) {
-  if (!name.includes(values.only)) continue;
-  const random = new Random(Number(values.seed));
-  const trials = Array.from({ length: Number(values.runs) }, () => observe(family(random), random));
+for (const [name, trials] of trialsByFamily(FAMILIES, 5000)) {
   const references = trials.map(fitFromTruth);
   const cells = solvers.flatMap((solver) => {
     const { missed, silent, ok } = percentages(

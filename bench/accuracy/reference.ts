@@ -1,4 +1,5 @@
 // The yardstick of accuracy: a plain maximum-likelihood fit that is started at the truth.
+import { heightOf } from "../support/earth.js";
 import { dot, sight, sigmaOf, type Trial } from "../support/model.js";
 
 /** An exact height is held by a deviation this small, in metres. */
@@ -17,7 +18,9 @@ function residuals(trial: Trial, state: number[]): number[] {
   return [
     ...whiten(trial.rangeDiffs, ranges, trial.noise.range),
     ...(rates ? whiten(trial.rangeRateDiffs!, rates, trial.noise.rangeRate!) : []),
-    ...(trial.height ? [(trial.height.value - state[2]) / (trial.height.sigma || TIGHT)] : []),
+    ...(trial.height
+      ? [(trial.height.value - heightOf({ ...trial, position: state.slice(0, n) })) / (trial.height.sigma || TIGHT)]
+      : []),
   ];
 }
 

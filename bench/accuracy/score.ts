@@ -1,6 +1,7 @@
 // Scores fixes against the reference fit.
 import type { Fix, Solution } from "clear-tdoa";
 import { distance, type Trial } from "../support/model.js";
+import { spread } from "./faults.js";
 import { costAt, fitFromTruth, type Reference } from "./reference.js";
 
 export interface Judgement {
@@ -10,9 +11,6 @@ export interface Judgement {
   silent: boolean;
   ok: boolean;
 }
-
-const spread = (covariance: number[][], n: number): number =>
-  Math.sqrt(covariance.slice(0, n).reduce((sum, row, j) => sum + row[j], 0));
 
 export function judge(trial: Trial, fix: Fix, reference: Reference = fitFromTruth(trial)): Judgement {
   const n = trial.position.length;

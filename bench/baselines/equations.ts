@@ -5,7 +5,7 @@ import { distance, dot, minus, sight, sigmaOf, type Trial } from "../support/mod
 import { leastSquares, plus, transpose, type Fit, type Matrix, type Plane } from "./algebra.js";
 
 /** What a method is told: an observation with Doppler, and nothing of the truth. */
-export type Problem = Required<Omit<Trial, "position" | "velocity" | "height" | "bounds">>;
+export type Problem = Required<Omit<Trial, "frame" | "position" | "velocity" | "height" | "bounds">>;
 
 export interface Estimate {
   position: number[];

@@ -2,16 +2,17 @@
 import { availableParallelism, cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { backends, batchSizes } from "./sections/backends.js";
+import { fieldWork } from "./sections/field.js";
 import { marshalling } from "./sections/marshalling.js";
 import { memory, startUp } from "./sections/process.js";
 import { parallel } from "./sections/parallel.js";
-import { hardRows, sensorCounts, singleFix } from "./sections/scaling.js";
+import { sensorCounts, singleFix } from "./sections/scaling.js";
 import { type Effort, FULL, QUICK } from "./timing.js";
 
 const SECTIONS: Record<string, (effort: Effort) => Promise<void>> = {
+  work: fieldWork,
   backends,
   batches: batchSizes,
-  hard: hardRows,
   sensors: sensorCounts,
   single: singleFix,
   memory,

@@ -1,5 +1,5 @@
 // Seeded batches to time, and how many of their answers are right.
-import { type BatchOutput, createSolver, crlb, type Settings, type Site, type Vector } from "clear-tdoa";
+import { type BatchOutput, createSolver, crlb, type Fix, type Settings, type Site, type Vector } from "clear-tdoa";
 import { type Family, paperNoise, paperScene, scattered } from "../support/families.js";
 import { distance, observe, toBatch, type Trial } from "../support/model.js";
 import { Random } from "../support/random.js";
@@ -57,6 +57,13 @@ export class Workload {
       positionsOf(row).some((position) => distance(position, this.trials[row].position) <= allowance),
     );
     return right.length / this.allowances.length;
+  }
+
+  judgeFixes(fixOf: (row: number) => Fix): number {
+    return this.judge((row) => {
+      const fix = fixOf(row);
+      return [fix, ...(fix.alternatives ?? [])].flatMap(({ position }) => (position ? [position] : []));
+    });
   }
 
   /** For a batch that starts with the first trial. */

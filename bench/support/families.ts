@@ -81,14 +81,13 @@ export function overGround(count: number, relief: number): Family {
  */
 export function overFineRelief(count: number, dimension = 3): Family {
   return (random) => {
-    const between = (low: number, high: number): number => low * (high / low) ** random.uniform(0, 1);
-    const relief = between(0.01, 100);
-    const range = relief * between(0.001, 0.3);
+    const relief = random.scale(0.01, 100);
+    const range = relief * random.scale(0.001, 0.3);
     return {
       sensors: random.points(count, dimension - 1, 0, 1000).map((place) => [...place, random.uniform(-relief, 0)]),
-      position: [...random.point(dimension - 1, 0, 1000), between(1, 1000)],
+      position: [...random.point(dimension - 1, 0, 1000), random.scale(1, 1000)],
       velocity: random.point(dimension, -30, 30),
-      noise: { range, rangeRate: range * between(0.01, 1) },
+      noise: { range, rangeRate: range * random.scale(0.01, 1) },
     };
   };
 }

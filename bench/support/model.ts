@@ -4,6 +4,7 @@ import type { Random } from "./random.js";
 
 /** A layout and a source in Cartesian coordinates. Without `velocity` there is no Doppler. */
 export interface Scene {
+  frame?: "ecef";
   sensors: number[][];
   sensorVelocities?: number[][];
   /** Each sensor's own deviations. */

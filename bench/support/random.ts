@@ -14,6 +14,11 @@ export class Random {
     return low + ((high - low) * (((x ^ (x >>> 16)) >>> 0) + 0.5)) / 2 ** 32;
   }
 
+  /** Between `low` and `high`, with every order of magnitude as likely. */
+  scale(low: number, high: number): number {
+    return low * (high / low) ** this.uniform();
+  }
+
   /** From 0 up to, not including, `count`. */
   index(count: number): number {
     return Math.floor(this.uniform(0, count));

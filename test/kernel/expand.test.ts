@@ -45,6 +45,15 @@ test("expansion keeps the meaning of loops, arrays, branches and nested calls", 
   expect(run(expanded)).toBe(run(source));
 });
 
+test("an embedded class's fields are laid in place, and reached by name", () => {
+  const expanded = expand(`
+    class Point { state: Lanes = lanes(2); cost: Lane; }
+    class Work { point: Point = embed(); }
+    function main(w: Work): Lane { return w.point.state[1] + w.point.cost + other(w.point); }`);
+  expect(expanded).toContain("point$state$0: Lane; point$state$1: Lane;");
+  expect(expanded).toContain("w.point$state$1 + w.point$cost + other(w.point)");
+});
+
 test.each([
   ["const a = lanes(2); a[n] = 1;", /sample.ts:1: the index is not a constant/],
   ["const a = lanes(2); a[2] = 1;", /index 2 is out of range/],

@@ -237,3 +237,37 @@ describe("bounds", () => {
     }
   });
 });
+
+describe("a source at rest", () => {
+  const resting = (family) => varied(family, (s) => ({ velocity: s.position.map(() => 0), bounds: { maxSpeed: 0 } }));
+
+  test.each([
+    ["in 2-D", scattered(2, 2, SHARP)],
+    ["with a height", varied(scattered(3, 2, SHARP), (s) => ({ height: { value: s.position[2] } }))],
+    ["and a third, in 3-D", scattered(3, 3, SHARP)],
+  ])("is fixed by two moving sensors %s", (_, family) => {
+    const trials = trialsOf(resting(family), 300, 13, false);
+    const fixes = solver.solveAll(trials);
+    expect(share(fixes, (fix, k) => errorOf(trials[k].position, fix) < 1e-3)).toBeGreaterThan(0.98);
+    expect(share(fixes, (fix) => fix.velocity.every((x) => x === 0) && fix.covariance.at(-1).at(-1) === 0)).toBe(1);
+  });
+
+  test("is not fixed by two sensors at rest, or without Doppler", () => {
+    const [trial] = trialsOf(resting(scattered(2, 2)), 1);
+    expect(solve({ ...trial, sensorVelocities: undefined }).status).toBe("unobservable");
+    expect(() => solve({ ...trial, rangeRateDiffs: undefined })).toThrow(/at least 3/);
+  });
+
+  test("has errors and a cost that match the bound and the measurements to spare", () => {
+    const scene = resting(scattered(2, 4, paperNoise(3, 0.01)))(new Random(14));
+    const fixes = solver.solveAll(trialsOf(() => scene, 3000, 15));
+    const mean = (value) => fixes.reduce((sum, fix) => sum + value(fix), 0) / fixes.length;
+    const bound = crlb(scene);
+    expect(mean((fix) => distance(fix.position, scene.position) ** 2) / (bound[0][0] + bound[1][1])).toBeCloseTo(
+      1,
+      0.8,
+    );
+    expect(mean(spreadOf) / Math.sqrt(bound[0][0] + bound[1][1])).toBeCloseTo(1, 1);
+    expect(mean((fix) => fix.cost)).toBeCloseTo(4, 0.5);
+  });
+});

@@ -2,7 +2,7 @@ import { createSolver } from "clear-tdoa";
 import { expect, test } from "vitest";
 import { paperNoise, scattered, timesOnly } from "../../bench/support/families.js";
 import { distance } from "../../bench/support/model.js";
-import { covarianceOf, share, trialsOf } from "../support/fixes.js";
+import { covarianceOf, share, spreadOf, trialsOf } from "../support/fixes.js";
 
 const NOISE = paperNoise(1);
 const solver = createSolver({ maxOutliers: 1 });
@@ -76,4 +76,35 @@ test("says so when either of two sensors could be the bad one", () => {
   );
   expect(share(fixes, (fix) => /more than one sensor/.test(fix.message) && !fix.excluded)).toBeGreaterThan(0.2);
   expect(share(fixes, (fix) => fix.excluded && fix.excluded[0] !== 2)).toBe(0);
+});
+
+test.each([
+  [34, 10, 60],
+  [34, 5, 1e5],
+  [256, 80, 60],
+])("with %i sensors, finds %i that are %iσ off or more among the suspects", (count, bad, deviations) => {
+  const culprits = Array.from({ length: bad }, (_, k) => 3 * k);
+  const trials = trialsOf(scattered(3, count, NOISE), 10, 6).map((trial) =>
+    culprits.reduce((t, sensor) => spoil(t, sensor, (sensor % 2 ? -1 : 1) * (deviations + 2 * sensor)), trial),
+  );
+  const fixes = createSolver({ maxOutliers: 256 }).solveAll(trials);
+  expect(fixes.map(({ status, excluded }) => [status, excluded])).toEqual(trials.map(() => ["ok", culprits]));
+});
+
+test("drops nothing from a row in which every sensor is off", () => {
+  const trials = trialsOf(scattered(3, 256, paperNoise(100)), 3, 7).map((trial) => ({ ...trial, noise: NOISE }));
+  const fixes = createSolver({ maxOutliers: 256 }).solveAll(trials);
+  expect(share(fixes, (fix) => fix.status === "inconsistent" && !fix.excluded)).toBe(1);
+});
+
+test("doubts one sensor that happens to explain the misfit, if two may be dropped and explain it better elsewhere", () => {
+  const trials = trialsOf(timesOnly(scattered(2, 6, NOISE)), 2000, 8).map((trial, k) =>
+    spoil(spoil(trial, 1, 20 + (k % 70)), 4, (k % 2 ? -1 : 1) * (20 + (k % 51))),
+  );
+  const wrong = (maxOutliers) =>
+    share(
+      createSolver({ maxOutliers }).solveAll(trials),
+      (fix, k) => fix.status === "ok" && distance(fix.position, trials[k].position) > 6 * spreadOf(fix),
+    );
+  expect(wrong(2)).toBeLessThan(0.5 * wrong(1));
 });

@@ -14,9 +14,14 @@ test("the exports", () => {
   expect(parallel.createPool).toBeTypeOf("function");
 });
 
-test("a typed program still compiles", () => {
+test("a typed program still compiles, and so does one that narrows by the status", () => {
   const flags = "--ignoreConfig --noEmit --strict --skipLibCheck --module nodenext --target es2022 --lib es2022";
-  const tsc = ["node_modules/typescript/bin/tsc", ...flags.split(" "), "test/released/program.ts"];
+  const tsc = [
+    "node_modules/typescript/bin/tsc",
+    ...flags.split(" "),
+    "test/released/program.ts",
+    "test/library/narrowing.ts",
+  ];
   expect(spawnSync(process.execPath, tsc, { encoding: "utf8" })).toMatchObject({ stdout: "", status: 0 });
 });
 

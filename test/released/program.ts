@@ -89,3 +89,6 @@ export const later: [Promise<Api.BatchOutput>, Promise<void>, number, Api.Backen
 export function describe(error: unknown): [string, unknown, string] | Error {
   return error instanceof InputError ? [error.field, error.value, error.message] : new InputError("a", "b", 1);
 }
+
+// A stand-in for a solver, as a program's own tests would make.
+export const standIn: Api.Solver = { ...solver, solve: () => own[0], solveAll: () => own };

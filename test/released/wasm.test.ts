@@ -60,6 +60,21 @@ describe.each(["simd", "scalar"])("%s.wasm", (name) => {
     expect(call("solve", { Flags: 1 }).Cause[0]).toBe(9);
   });
 
+  test("SameSetup after a call that failed uses that call's layout", () => {
+    const Sensors = flat.flatMap(([x, y]) => [x + 1000, y, (x * y) / 500]);
+    const moved = observe({
+      ...trial,
+      sensors: flat.map(([x, y]) => [x + 1000, y, (x * y) / 500]),
+      position: [1100, 50, 200],
+    });
+    const job = { Sensors, RangeDiffs: moved.rangeDiffs, RateDiffs: moved.rangeRateDiffs };
+    const thick = flat.flatMap(([x, y], k) => [x, y, 150 * (k % 3)]);
+    call("solve", { Sensors: thick, Flags: 1 });
+    expect(call("solve", { ...job, Status: 0 }).outcome).toBe(2);
+    const [again, fresh] = [5, 1].map((Flags) => [...call("solve", { ...job, Flags }).Position]);
+    expect(again).toEqual(fresh);
+  });
+
   test("the bound, and the outcomes", () => {
     const { Covariance } = call("bound", { Position: trial.position, Covariance: Array(36).fill(0) });
     expect(Math.sqrt(Covariance[0])).toBeCloseTo(0.06, 1);

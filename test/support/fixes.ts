@@ -1,3 +1,4 @@
+import { spread } from "../../bench/accuracy/faults.js";
 import { distance, observe } from "../../bench/support/model.js";
 import { Random } from "../../bench/support/random.js";
 
@@ -10,8 +11,7 @@ export const nearestTo = (position, fix) =>
 export const errorOf = (position, fix) => distance(nearestTo(position, fix)?.position ?? [Infinity], position);
 
 /** The root of the trace of the position's covariance, or with `at` = N, the velocity's. */
-export const spreadOf = ({ position, covariance }, at = 0) =>
-  Math.sqrt(position.reduce((sum, _, j) => sum + covariance[at + j][at + j], 0));
+export const spreadOf = ({ position, covariance }, at = 0) => spread(covariance, position.length, at);
 
 export function trialsOf(family, count, seed = 1, noisy = true) {
   const random = new Random(seed);

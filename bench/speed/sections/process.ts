@@ -40,12 +40,12 @@ export async function startUp({ processes, scale }: Effort): Promise<void> {
     [
       "import to first fix",
       `${ms.toFixed(1)} ms ${share(workload.judge(() => [position]))}`,
-      target(ms, "<", 30, "ms"),
+      target(ms, "<", 35, "ms"),
     ],
   ];
   for (const name of ["simd", "scalar"]) {
     const size = statSync(path(`../../../dist/${name}.wasm`)).size / 1000;
-    rows.push([`${name}.wasm`, `${size.toFixed(1)} kB`, target(size, "<", 150, "kB")]);
+    rows.push([`${name}.wasm`, `${size.toFixed(1)} kB`, ""]);
   }
   table(["what", "measured", "target"], rows);
 

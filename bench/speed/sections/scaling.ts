@@ -1,33 +1,12 @@
-// How the time depends on the rows' difficulty, the number of sensors, and the way of calling. All on the SIMD kernel.
+// How the time depends on the number of sensors and the way of calling. All on the SIMD kernel.
 import { createSolver, type Method } from "clear-tdoa";
-import { FAMILIES, paperScene } from "../../support/families.js";
+import { paperScene } from "../../support/families.js";
 import { duration, heading, table, target, times } from "../report.js";
 import { type Contender, type Effort, inTurns } from "../timing.js";
 import { oneLayout, SCENARIO_5, Workload } from "../workload.js";
 
 const METHODS: Method[] = ["closed-form", "auto"];
-const HARD = ["6 sensors, 2-D", "4 sensors, 3-D", "5 sensors, 3-D", "8 sensors, 3-D", "nearly flat", "flat, tilted"];
 const SENSOR_COUNTS = [8, 16, 32, 64, 128, 256];
-
-export async function hardRows(effort: Effort): Promise<void> {
-  heading("Hard rows", "Time for a fix when every row has its own random layout, with σ of 3 to 5 m.");
-  const rows: string[][] = [];
-  const total = { closed: 0, auto: 0 };
-  for (const name of HARD) {
-    const workload = new Workload(FAMILIES[name], true);
-    const [closed, auto] = await inTurns(
-      METHODS.map((method) => workload.contender({ method })),
-      effort,
-    );
-    const ratio = auto.ns / closed.ns;
-    rows.push([name, duration(closed), duration(auto), times(ratio), target(ratio, "≤", 6)]);
-    total.closed += closed.ns;
-    total.auto += auto.ns;
-  }
-  const mixed = total.auto / total.closed;
-  rows.push(["all, in equal numbers", "", "", times(mixed), target(mixed, "≤", 6)]);
-  table(["family", "closed form", "default method", "ratio", "target"], rows);
-}
 
 export async function sensorCounts(effort: Effort): Promise<void> {
   heading("Sensor count", "Time for a fix in 3-D: the paper's scenarios 4 and 5, then random layouts.");
@@ -62,10 +41,7 @@ export async function sensorCounts(effort: Effort): Promise<void> {
 function oneByOne(workload: Workload, method: Method): Contender {
   const solver = createSolver({ ...workload.site, method });
   const calls = workload.trials.map(({ rangeDiffs, rangeRateDiffs }) => ({ rangeDiffs, rangeRateDiffs }));
-  const right = workload.judge((row) => {
-    const fix = solver.solve(calls[row]);
-    return [fix, ...(fix.alternatives ?? [])].flatMap(({ position }) => (position ? [position] : []));
-  });
+  const right = workload.judgeFixes((row) => solver.solve(calls[row]));
   return { run: () => calls.forEach((call) => solver.solve(call)), units: calls.length, right };
 }
 
