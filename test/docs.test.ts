@@ -30,6 +30,7 @@ mkdirSync(join(home, "node_modules/.bin"), { recursive: true });
 writeFileSync(join(home, "package.json"), "{}");
 symlinkSync(resolve("."), join(home, "node_modules/clear-tdoa"));
 symlinkSync(resolve("dist/cli.js"), join(home, "node_modules/.bin/clear-tdoa"));
+symlinkSync(resolve("node_modules/@duckdb"), join(home, "node_modules/@duckdb"));
 symlinkSync(resolve("examples"), join(home, "examples"));
 afterAll(() => rmSync(home, { recursive: true }));
 

@@ -84,7 +84,8 @@ export class Destination<F extends Format> {
   async write(...pieces: (string | Uint8Array)[]): Promise<void> {
     for (const data of pieces) {
       if (this.path) this.attempt(() => writeFileSync(this.descriptor, data));
-      else await print(data);
+      // A stream may hold on to bytes that their maker uses again.
+      else await print(typeof data === "string" ? data : Buffer.from(data));
     }
   }
 

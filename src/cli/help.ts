@@ -24,6 +24,8 @@ Examples:
     clear-tdoa solve claps.csv --sensors mics.csv --column time_ms=onset --speed 343 --time-sigma 0.2ms --format csv
   Fish tags, with no event ids, a file for each receiver and a table in UTM:
     clear-tdoa solve VR2W_*.csv --sensors stations.csv --crs EPSG:32617 --speed 1500 --time-sigma 1ms
+  Millions of observations, in columns (id, rangeDiffs), on four cores:
+    clear-tdoa solve observations.parquet --sensors sensors.csv --range-sigma 1 --threads 4 -o fixes.parquet
   Clocks that run free, with the noise and the speed of sound found from the log:
     clear-tdoa solve arrivals.csv --sensors sensors.csv --beacons beacons.csv --speed 1500 --fit speed`;
 

@@ -25,15 +25,12 @@ async function work({ paths, flags, format, turn, threads }: Assignment): Promis
   const mine = (number: number): boolean => number % threads === turn;
   for await (const part of partsOf(source.batches(inputs), solverFor(source, pipeline, encoder), encoder, mine)) {
     if (!part) continue;
-    const { buffer, length } = part.bytes;
-    // A small buffer is shared with others, and is copied.
-    port.postMessage({ part }, buffer.byteLength === length ? [buffer as ArrayBuffer] : []);
-    waiting.push(length);
+    const bytes = new Uint8Array(part.bytes);
+    waiting.push(bytes.length);
+    port.postMessage({ part: { ...part, bytes } }, [bytes.buffer]);
     for (; waiting.length > 1 && waiting.reduce((a, b) => a + b) > AHEAD; waiting.shift()) await receipts.next();
   }
-  const unused: string[] = [];
-  pipeline.flagUse.report((note) => unused.push(note));
-  send({ unused });
+  send({ unused: pipeline.flagUse.notes() });
 }
 
 try {

@@ -46,31 +46,25 @@ export async function runSolve(files: string[], flags: FileFlags): Promise<void>
   const { format } = destination;
   const count = threadsFor(everyPath, flags.threads);
   const note = count > 1 ? withoutRepeats(warn) : warn;
+  const threads = new Threads({ paths, flags, format, threads: count }, note);
   const pipeline = await openPipeline(flags, note);
   const source = new Entries(flags, pipeline, note);
   const stop = catchInterrupts();
   const inputs = paths.map((path) => inputAt(path, stop));
   const progress = new Progress(inputs);
   const tally = new Tally();
-  const threads = new Threads({ paths, flags, format, threads: count }, note);
-  let unused: string[] = [];
-  try {
-    const encoder = await encoderFor(format, destination.path, inputs, note);
-    const solve = solverFor(source, pipeline, encoder);
-    for await (const own of partsOf(source.batches(inputs, stop), solve, encoder, (number) => number % count === 0)) {
-      // The other threads read on, so their parts would not fit what is left here.
-      if (stop.aborted && count > 1) break;
-      const part = own ?? (await threads.next());
-      tally.merge(part.tally);
-      await destination.write(...encoder.place(part.bytes));
-      progress.show(tally.total);
-    }
-    pipeline.flagUse.report((remark) => unused.push(remark));
-    if (!stop.aborted) unused = await threads.agreed(unused);
-    await destination.write(...encoder.end());
-  } finally {
-    threads.stop();
+  const encoder = await encoderFor(format, destination.path, inputs, note);
+  const solve = solverFor(source, pipeline, encoder);
+  for await (const own of partsOf(source.batches(inputs, stop), solve, encoder, (number) => number % count === 0)) {
+    // The other threads read on, so their parts would not fit what is left here.
+    if (stop.aborted && count > 1) break;
+    const part = own ?? (await threads.next());
+    tally.merge(part.tally);
+    await destination.write(...encoder.place(part.bytes));
+    progress.show(tally.total);
   }
+  const unused = stop.aborted ? pipeline.flagUse.notes() : await threads.agreed(pipeline.flagUse.notes());
+  await destination.write(...encoder.end());
   progress.clear();
   destination.close(!stop.aborted);
   for (const { header, found } of flags.column ?? [])

@@ -19,13 +19,18 @@ export interface Assignment {
 /** A worker's last message is an `error`, or the notes on the flags that none of its records took. */
 export type Report = { part: Part } | { note: string } | { error: string } | { unused: string[] };
 
+interface Line {
+  worker: Worker;
+  reports: AsyncIterator<Report[]>;
+}
+
 const CHANGED = "an input changed while it was read; solve a copy, or leave out --threads";
 
 const stateOf = (paths: string[]): string =>
   String(paths.map((path) => statSync(path, { throwIfNoEntry: false })).map((stats) => [stats?.size, stats?.mtimeMs]));
 
 export class Threads {
-  private readonly workers: { worker: Worker; reports: AsyncIterator<Report[]> }[];
+  private readonly workers: Line[];
   private readonly state: string;
   private taken = 0;
 
@@ -39,36 +44,37 @@ export class Threads {
     this.workers = Array.from({ length: threads - 1 }, (_, k) => {
       const workerData: Assignment = { ...assignment, turn: k + 1 };
       const worker = new Worker(new URL("solve-worker.js", import.meta.url), { workerData });
-      return { worker, reports: on(worker, "message") };
+      const reports = on(worker, "message");
+      // Only a worker that is awaited keeps the process alive, so none outlasts an error or an interruption.
+      worker.unref();
+      return { worker, reports };
     });
   }
 
   /** The next part that is not the main thread's. Throws `UsageError`. */
   async next(): Promise<Part> {
-    const { worker, reports } = this.workers[this.taken++ % this.workers.length];
-    const report = await this.hear(reports);
+    const line = this.workers[this.taken++ % this.workers.length];
+    const report = await this.hear(line);
     if (!("part" in report)) throw new UsageError(CHANGED);
-    worker.postMessage("taken");
+    line.worker.postMessage("taken");
     return report.part;
   }
 
   /** Waits for the workers' ends, and gives those of the notes on unused flags that all of them make too. */
   async agreed(notes: string[]): Promise<string[]> {
-    for (const { reports } of this.workers) {
-      const report = await this.hear(reports);
+    for (const line of this.workers) {
+      const report = await this.hear(line);
       if (!("unused" in report) || stateOf(this.assignment.paths) !== this.state) throw new UsageError(CHANGED);
       notes = notes.filter((note) => report.unused.includes(note));
     }
     return notes;
   }
 
-  stop(): void {
-    for (const { worker } of this.workers) void worker.terminate();
-  }
-
-  private async hear(reports: AsyncIterator<Report[]>): Promise<Report> {
+  private async hear({ worker, reports }: Line): Promise<Report> {
     for (;;) {
+      worker.ref();
       const [report]: Report[] = (await reports.next()).value;
+      worker.unref();
       if ("error" in report) throw new UsageError(report.error);
       if (!("note" in report)) return report;
       this.warn(report.note);

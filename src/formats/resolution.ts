@@ -2,7 +2,7 @@
 import type { Instant } from "./time.js";
 
 const PICOSECONDS = 1e12;
-/** Epoch times that a double has held are multiples of these: as seconds, and as nanoseconds. */
+/** Epoch times that a double has held are multiples of these: as seconds, and as nanoseconds. They ascend. */
 const DOUBLE_STEPS = [1e9 / 2 ** 22, 256];
 const EPOCH_SECONDS = 2 ** 30;
 /** Seconds. One value below this, over and over, was typed for a symmetric scene and shows no step. */
@@ -40,6 +40,6 @@ export class Resolution {
   /** Seconds; 0 if nothing shows one. */
   get step(): number {
     if (!this.varies) return 0;
-    return Math.max(this.decimal > 1 ? this.decimal / PICOSECONDS : 0, ...this.doubles.map((step) => step / 1e9));
+    return Math.max(this.decimal > 1 ? this.decimal / PICOSECONDS : 0, (this.doubles.at(-1) ?? 0) / 1e9);
   }
 }

@@ -12,6 +12,7 @@ import { readFix, toWgs84 } from "../core/fix.js";
 import { type Fields, given } from "../core/input/check.js";
 import { RANGE_KEYS, RATE_KEYS, rangeKeyOf, scaleOf } from "../core/input/measurements.js";
 import type { BatchInput, Frame, Observation } from "../core/types.js";
+import { SLICE_ROWS } from "../formats/columnar/file.js";
 import { gather, groupRows } from "../formats/columnar/groups.js";
 import { type ObservationRows, valueAt } from "../formats/columnar/observations.js";
 import type { Entry, ReportedFix } from "../formats/entry.js";
@@ -23,6 +24,9 @@ import { largestShift } from "./plausibility.js";
 
 /** A smaller group is not worth its preparation. */
 const FEWEST = 16;
+
+/** Fresh memory for each slice would cost as much as filling it. */
+const room = new Float64Array(NUMBERS.length * SLICE_ROWS);
 
 interface Group {
   rows: number[];
@@ -137,7 +141,7 @@ function solveGroup(source: ObservationRows, group: Group, engine: Engine, { res
   return invalid;
 }
 
-/** `prepare` makes entries ready for the pipeline. With `typed`, a fix that is simply `ok` goes only into columns. */
+/** `prepare` makes entries ready for the pipeline. With `typed`, a fix that is simply `ok` goes only into columns, which hold until the next call. */
 export async function solveColumns(
   source: ObservationRows,
   pipeline: Pipeline,
@@ -145,7 +149,7 @@ export async function solveColumns(
   typed: boolean,
 ): Promise<Solved> {
   const { count, labels } = source;
-  const columns = typed ? { numbers: new Float64Array(NUMBERS.length * count).fill(NaN), labels } : undefined;
+  const columns = typed ? { numbers: room.subarray(0, NUMBERS.length * count).fill(NaN), labels } : undefined;
   const solved: Solved = { results: new Array(count), columns };
   const { groups, odd } = groupRows(source);
   const left = [odd];

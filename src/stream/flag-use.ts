@@ -2,7 +2,6 @@
 import { given } from "../core/input/check.js";
 import { SPEED_OF_LIGHT } from "../core/input/site.js";
 import type { Observation } from "../core/types.js";
-import type { Warn } from "../core/usage.js";
 import type { SolveFlags } from "./settings.js";
 
 const holds = (sigma: unknown, value: number): boolean =>
@@ -58,9 +57,9 @@ export class FlagUse {
     for (const key of keys) this.unused.delete(key);
   }
 
-  report(warn: Warn): void {
-    if (!this.anyRecord) return;
-    for (const key of this.unused)
-      warn(`${flagOf(key)} has no effect: ${EFFECTS[key]?.[1] ?? "every record has its own"}`);
+  notes(): string[] {
+    const noteOn = (key: keyof SolveFlags): string =>
+      `${flagOf(key)} has no effect: ${EFFECTS[key]?.[1] ?? "every record has its own"}`;
+    return this.anyRecord ? [...this.unused].map(noteOn) : [];
   }
 }

@@ -36,7 +36,7 @@ export async function solveTo(format, given, words = "", ending = format) {
   const encoder = await encoderFor(format, path, inputs, warn);
   const pieces = [];
   for await (const part of partsOf(source.batches(inputs), solverFor(source, pipeline, encoder), encoder))
-    pieces.push(...encoder.place(part.bytes));
+    pieces.push(...encoder.place(part.bytes).map((bytes) => Buffer.from(bytes)));
   const bytes = Buffer.concat([...pieces, ...encoder.end()]);
   writeFileSync(path, bytes);
   return { path, bytes, notes };

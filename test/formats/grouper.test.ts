@@ -67,3 +67,23 @@ it("stops with the remedy, before any event, where it cannot hold enough", () =>
   };
   expect(feed).toThrow(/Sort the log by time.*--open-events/);
 }, 30_000);
+
+it("gives back what it was given, when it holds rows as numbers and their ids come round", () => {
+  const rows = Array.from({ length: 30_000 }, (_, row) => {
+    const event = Math.floor(row / 4);
+    const own = { id: String(event % 3000), line: row + 2, source: `tag ${event % 3}`, extraSigma: row % 2 };
+    const rare = row % 1001 ? {} : { problem: "bad" };
+    return {
+      ...arrival(event, row % 4, true),
+      ...own,
+      frequency: row % 3 || undefined,
+      height: event % 2 || undefined,
+      ...rare,
+    };
+  });
+  const grouper = grouperOf(true, { sensors: 5, openEvents: 2990 });
+  const events = [...grouper.add(rows), ...grouper.rest()].flat();
+  expect(events.map(({ arrivals }) => arrivals.length)).toEqual(new Array(7500).fill(4));
+  const textOf = (row) => JSON.stringify(row, [...Object.keys(rows[0])]);
+  expect(events.flatMap(({ arrivals }) => arrivals).map(textOf)).toEqual(rows.map(textOf));
+});

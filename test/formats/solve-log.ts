@@ -36,7 +36,7 @@ export async function solveLog(log, table, words = "", { size = 65_536, ...setti
     entries.push(...batch);
     results.push(...pipeline.solve(batch));
   }
-  pipeline.flagUse.report(warn);
+  notes.push(...pipeline.flagUse.notes());
   const fixes = results.map(({ fix }) => fix);
   const outline = fixes.map(({ id, status, line }) => [id, status, line].filter(Boolean).join(" "));
   return { entries, results, fixes, notes, outline, advice: () => source.advice() };

@@ -38,6 +38,16 @@ function stored(type: DataType, value: unknown): unknown {
   return ticks !== undefined && ticks === BigInt.asIntN(64, ticks) ? ticks : undefined;
 }
 
+/** Text that is `usual` but in the `rows`, which ascend. It is all ASCII. */
+export function fromWords(type: DataType, length: number, usual: string, rows: number[], words: string[]): Column {
+  const offsets = new Int32Array(length + 1);
+  for (let row = 0, k = 0; row < length; row++)
+    offsets[row + 1] = offsets[row] + (k < rows.length && row === rows[k] ? words[k++] : usual).length;
+  const runs = words.map((word, k) => usual.repeat(rows[k] - (k ? rows[k - 1] + 1 : 0)) + word);
+  const values = Buffer.from(runs.join("") + usual.repeat(length - 1 - (rows.at(-1) ?? -1)), "latin1");
+  return batchOf({ type, length, nullCount: 0, offsets, values });
+}
+
 /** `length` rows, of which only those in `rows`, which ascend, have a value. */
 export function fromValues(type: DataType, length: number, rows: ArrayLike<number>, all: unknown[]): Column {
   const validity = new Uint8Array((length + 7) >> 3);

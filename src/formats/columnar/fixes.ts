@@ -5,6 +5,7 @@ import {
   float64,
   int64,
   list,
+  type Table,
   tableFromColumns,
   tableToIPC,
   TimeUnit,
@@ -16,11 +17,12 @@ import { COLUMNS, type Label, NUMBERS, type OutputColumn, putNumbers } from "../
 import type { Solved } from "../output/encoder.js";
 import type { Result } from "../output/writer.js";
 import { decimalTime, isoTime } from "../time.js";
-import { fromDoubles, fromInput, fromValues } from "./build.js";
+import { fromDoubles, fromInput, fromValues, fromWords } from "./build.js";
 import { SLICE_ROWS } from "./file.js";
 import type { Column as Batch } from "./flat.js";
 import type { ColumnInput } from "./index.js";
 import { type Labels, valueAt } from "./observations.js";
+import { GrowingStream } from "./stream.js";
 import { decoded } from "./values.js";
 
 const TYPES = { number: float64(), text: utf8(), names: list(utf8()), positions: list(list(float64())) };
@@ -50,7 +52,7 @@ function labelColumn(type: DataType, name: Label, { batches, start }: Labels, le
 /** Collects fixes, and gives them as an Arrow stream. */
 export class FixBatches {
   private types: DataType[] | undefined;
-  private batches: Batch[][] = [];
+  private readonly stream = new GrowingStream();
   private waiting: Solved["results"] = [];
 
   constructor(private readonly inputs: readonly ColumnInput[]) {}
@@ -59,37 +61,32 @@ export class FixBatches {
     this.schema(solved.results);
     if (solved.columns) {
       this.flush();
-      return this.convert(solved);
+      return this.stream.add(this.tableOf([this.convert(solved)]));
     }
     for (const result of solved.results) if (this.waiting.push(result) === SLICE_ROWS) this.flush();
   }
 
-  /** A schema, the batches since the last call, and the mark of the end. */
+  /** A schema, the batches since the last call, and the mark of the end. They hold until the next `add`. */
   take(): Uint8Array {
-    return this.encode("stream");
+    this.flush();
+    if (this.stream.isEmpty) this.stream.add(this.tableOf([]));
+    return this.stream.take();
   }
 
   /** An Arrow file of so many batches with no rows. */
   blank(count: number): Uint8Array {
-    this.convert({ results: [] });
-    this.batches = new Array(count).fill(this.batches[0]);
-    return this.encode("file");
+    return tableToIPC(this.tableOf(new Array(count).fill(this.convert({ results: [] }))), {
+      format: "file",
+    }) as Uint8Array;
   }
 
-  private encode(format: "stream" | "file"): Uint8Array {
-    this.flush();
-    const batches = this.batches.splice(0);
-    const columns = this.schema().map(
-      (type, k) =>
-        new Column(
-          batches.map((batch) => batch[k]),
-          type,
-        ),
-    );
-    return tableToIPC(
-      tableFromColumns(columns.map((column, k) => [COLUMNS[k].name, column] as [string, Column<unknown>])),
-      { format },
-    ) as Uint8Array;
+  private tableOf(batches: Batch[][]): Table {
+    const columnAt = (type: DataType, k: number): Column<unknown> =>
+      new Column(
+        batches.map((batch) => batch[k]),
+        type,
+      );
+    return tableFromColumns(Object.fromEntries(this.schema().map((type, k) => [COLUMNS[k].name, columnAt(type, k)])));
   }
 
   private schema(results: Solved["results"] = []): DataType[] {
@@ -105,30 +102,24 @@ export class FixBatches {
   }
 
   private flush(): void {
-    if (this.waiting.length) this.convert({ results: this.waiting.splice(0) });
+    if (this.waiting.length) this.stream.add(this.tableOf([this.convert({ results: this.waiting.splice(0) })]));
   }
 
-  private convert({ results, columns }: Solved): void {
+  private convert({ results, columns }: Solved): Batch[] {
     const { length } = results;
     const numbers = columns?.numbers ?? new Float64Array(NUMBERS.length * length).fill(NaN);
     const rows: number[] = [];
     for (let row = 0; row < length; row++) if (results[row]) rows.push(row);
     for (const row of rows) putNumbers(numbers, row, length, results[row] as Result);
-    const statuses = new Array<string>(length).fill("ok");
-    for (const row of rows) statuses[row] = (results[row] as Result).fix.status;
-    const batch = this.schema().map((type, k) => {
+    return this.schema().map((type, k) => {
       const column = COLUMNS[k];
       if (column.kind === "number")
         return fromDoubles(type, numbers.subarray(column.index * length, (column.index + 1) * length));
-      if (column.name === "status") return fromValues(type, length, EVERY_ROW, statuses);
       if (column.kind === "label" && columns) return labelColumn(type, column.name as Label, columns.labels, length);
-      return fromValues(
-        type,
-        length,
-        rows,
-        rows.map((row) => column.of((results[row] as Result).fix)),
-      );
+      const values = rows.map((row) => column.of((results[row] as Result).fix));
+      return column.name === "status"
+        ? fromWords(type, length, "ok", rows, values as string[])
+        : fromValues(type, length, rows, values);
     });
-    this.batches.push(batch);
   }
 }

@@ -60,6 +60,7 @@ export function groupRows(rows: ObservationRows): { groups: number[][]; odd: num
       const same = comparer(batch);
       return struct ? (a: number, b: number) => isNull(struct, a) === isNull(struct, b) && same(a, b) : same;
     });
+  const isOdd = (row: number): boolean => sizes.some((own) => own[row] === ODD);
   function isAlike(a: number, b: number): boolean {
     for (let k = 0; k < sizes.length; k++) if (sizes[k][a] !== sizes[k][b]) return false;
     for (let k = 0; k < shared.length; k++) if (!shared[k](start + a, start + b)) return false;
@@ -71,7 +72,7 @@ export function groupRows(rows: ObservationRows): { groups: number[][]; odd: num
     let at = groups.length - 1;
     while (at >= oldest && !isAlike(groups[at][0], row)) at--;
     if (at >= oldest) groups[at].push(row);
-    else if (sizes.some((own) => own[row] === ODD)) odd.push(row);
+    else if (isOdd(row)) odd.push(row);
     else groups.push([row]);
   }
   return { groups, odd };

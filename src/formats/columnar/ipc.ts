@@ -3,6 +3,8 @@ import { type Batch, tableFromIPC } from "@uwdata/flechette";
 
 /** Before a message's metadata: four bytes of 0xff, then its length. */
 export const PREFIX = 8;
+/** A stream ends with a message of no length. */
+export const END = Buffer.from("ffffffff00000000", "hex");
 /** A file ends with its footer, that footer's length, and "ARROW1". */
 export const FILE_TAIL = 10;
 /** A footer lists each message as its offset, the length of its prefix and metadata, and that of its body. */

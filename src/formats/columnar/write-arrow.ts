@@ -3,10 +3,9 @@ import type { Encoder, Solved } from "../output/encoder.js";
 import { SLICE_ROWS } from "./file.js";
 import { FixBatches } from "./fixes.js";
 import type { ColumnInput } from "./index.js";
-import { asBuffer, BLOCK, describe, FILE_TAIL, footerLength, Listed, listIn, metadataEnd, PREFIX } from "./ipc.js";
+import { asBuffer, BLOCK, describe, END, FILE_TAIL, footerLength, Listed, listIn, metadataEnd, PREFIX } from "./ipc.js";
 
 const FILE_HEAD = Buffer.from("ARROW1\0\0");
-const END = Buffer.from("ffffffff00000000", "hex");
 
 export class ArrowEncoder implements Encoder {
   readonly typed = true;

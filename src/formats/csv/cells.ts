@@ -36,7 +36,7 @@ export abstract class CellRows implements Rows {
   constructor(
     readonly count: number,
     private readonly numbers: NumberStyle,
-    private readonly width: number,
+    protected readonly width: number,
   ) {}
 
   abstract line(row: number): number;

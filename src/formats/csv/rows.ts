@@ -84,6 +84,13 @@ export class RowSplitter {
     this.openingQuote = new RegExp(`(?:^|${edge})${pad}"[^"]*(?:""[^"]*)*$`);
   }
 
+  /** Lets `read` take lines, from the number of the first, in place of `push`. It gives nothing if it does not. */
+  bypass<T>(count: number, read: (line: number) => T | undefined): T | undefined {
+    const rows = this.waiting.length ? undefined : read(this.line);
+    if (rows) this.line += count;
+    return rows;
+  }
+
   push(more: string[], last = false): Row[] {
     const lines = this.waiting.length ? this.waiting.concat(more) : more;
     const rows: Row[] = [];

@@ -8,6 +8,7 @@ import { TextRows } from "./cells.js";
 import { type Naming, nearlyNamed } from "./columns.js";
 import { findHeader, type Header } from "./header.js";
 import { type DecimalMark, NumberStyle } from "./numbers.js";
+import { plainRows } from "./plain.js";
 import { readLines, type Row, RowSplitter, unwrap } from "./rows.js";
 
 export interface TableOptions extends TextOptions {
@@ -46,7 +47,10 @@ class TextTable implements Table {
   /** The rows that hold data, as they arrive. */
   async *batches(): AsyncGenerator<Rows> {
     const splitter = new RowSplitter(this.header.delimiter, this.header.firstRow);
-    for await (const lines of this.lines) yield this.sift(splitter.push(lines));
+    for await (const lines of this.lines) {
+      const read = (first: number): Rows | undefined => plainRows(lines, first, this.header, this.numbers);
+      yield (this.sampled >= SAMPLE_ROWS && splitter.bypass(lines.length, read)) || this.sift(splitter.push(lines));
+    }
     yield this.sift(splitter.push([], true));
   }
 

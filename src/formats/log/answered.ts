@@ -13,12 +13,13 @@ function stir(state: number, value: number): number {
   return product ^ (product >>> 15);
 }
 
-function keyOf({ start, source = "" }: Event): number {
-  const text = `${start.id ?? ""}\n${source}`;
-  let hash = 0x243f6a88;
-  for (let i = 0; i < text.length; i++) hash = stir(hash, text.charCodeAt(i));
-  return hash >>> 1 || 1;
+function stirText(state: number, text: string): number {
+  for (let i = 0; i < text.length; i++) state = stir(state, text.charCodeAt(i));
+  return stir(state, text.length);
 }
+
+const keyOf = ({ start, source = "" }: Event): number =>
+  stirText(stirText(0x243f6a88, start.id ?? ""), source) >>> 1 || 1;
 
 const checksumOf = ({ arrivals }: Event): number =>
   arrivals.reduce((sum, { nanoseconds, pair }, i) => sum + (i + 1) * (nanoseconds + (pair?.delay ?? 0) || 1), 0);
@@ -35,12 +36,16 @@ const shelfOf = (key: number, cell: number): number =>
 
 export class Answered {
   private numbers: Float64Array | undefined;
+  /** Most events are later than all before, and need no search. */
+  private latest = -Infinity;
 
   add(event: Event, window: number, complete: boolean): void {
-    const [key, time] = [keyOf(event), secondsOf(event.start)];
+    const key = keyOf(event);
+    const time = secondsOf(event.start);
+    if (time > this.latest) this.latest = time;
     const at = shelfOf(key, cellOf(time, window));
     const numbers = (this.numbers ??= new Float64Array(SHELVES * SHELF));
-    numbers.copyWithin(at + WIDTH, at, at + SHELF - WIDTH);
+    for (let to = at + SHELF - 1; to >= at + WIDTH; to--) numbers[to] = numbers[to - WIDTH];
     numbers[at + KEY] = complete ? -key : key;
     numbers[at + TIME] = time;
     numbers[at + SUM] = checksumOf(event);
@@ -49,11 +54,12 @@ export class Answered {
   /** The state in which one with this id and source, and within a window, was handed on; or that it was the same. */
   find(event: Event, window: number): "copy" | "complete" | "partial" | undefined {
     const { numbers } = this;
-    if (!numbers) return undefined;
-    const [key, time] = [keyOf(event), secondsOf(event.start)];
-    const cell = cellOf(time, window);
-    for (let step = -1; step <= 1; step++) {
-      const shelf = shelfOf(key, cell + step);
+    const time = secondsOf(event.start);
+    if (!numbers || time - this.latest > window) return undefined;
+    const key = keyOf(event);
+    const first = cellOf(time - window, window);
+    for (let step = 0, steps = cellOf(time + window, window) - first; step <= steps; step++) {
+      const shelf = shelfOf(key, first + step);
       for (let at = shelf; at < shelf + SHELF && numbers[at + KEY]; at += WIDTH) {
         if (Math.abs(numbers[at + KEY]) !== key || !(Math.abs(numbers[at + TIME] - time) <= window)) continue;
         const same = numbers[at + TIME] === time && numbers[at + SUM] === checksumOf(event);

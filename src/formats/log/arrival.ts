@@ -80,7 +80,17 @@ export const hearerOf = ({ sensor, pair }: Arrival): string =>
 const FEW = 16;
 
 export function countHearers(arrivals: readonly Arrival[]): number {
-  const hearers = arrivals.map(hearerOf);
-  if (hearers.length > FEW) return new Set(hearers).size;
-  return hearers.reduce((count, hearer, at) => count + Number(hearers.indexOf(hearer) === at), 0);
+  if (arrivals.length > FEW) return new Set(arrivals.map(hearerOf)).size;
+  let count = 0;
+  for (let at = 0; at < arrivals.length; at++) {
+    const hearer = hearerOf(arrivals[at]);
+    let before = 0;
+    while (before < at && hearerOf(arrivals[before]) !== hearer) before++;
+    if (before === at) count++;
+  }
+  return count;
 }
+
+/** As `filter`, but with no copy where all pass, as they mostly do. */
+export const those = (arrivals: Arrival[], passes: (arrival: Arrival) => boolean): Arrival[] =>
+  arrivals.every(passes) ? arrivals : arrivals.filter(passes);

@@ -58,6 +58,13 @@ function byRuns(arrivals: Arrival[]): Arrival[][] {
   return changes.some((change) => change <= 0) && changes.some(Boolean) ? runs : [arrivals];
 }
 
+const eventOf = (arrivals: Arrival[]): Event => ({
+  arrivals,
+  start: earliest(arrivals),
+  source: sourceOf(arrivals),
+  late: false,
+});
+
 export class Cutter {
   /** The shortest time in which an id has been seen to come round, s. */
   private round = Infinity;
@@ -74,15 +81,14 @@ export class Cutter {
 
   /** `window` and `period` are in seconds. */
   cut(arrivals: Arrival[], window: number, period: number): Event[] {
-    const [{ id, row }] = arrivals;
-    const events: Event[] = [];
+    const { id, row } = arrivals[0];
     const named = id !== undefined || row !== undefined;
-    for (const own of row !== undefined || (named && this.sources) ? [arrivals] : bySource(arrivals, named)) {
+    const eventsOf = (own: Arrival[]): Event[] => {
       if (named && period) fold(own, window, period);
-      for (const part of row !== undefined ? [own] : named ? this.byRounds(own, window) : byWindow(own, window))
-        events.push({ arrivals: part, start: earliest(part), source: sourceOf(part), late: false });
-    }
-    return events;
+      return (row !== undefined ? [own] : named ? this.byRounds(own, window) : byWindow(own, window)).map(eventOf);
+    };
+    const groups = row !== undefined || (named && this.sources) ? [arrivals] : bySource(arrivals, named);
+    return groups.length === 1 ? eventsOf(groups[0]) : groups.flatMap(eventsOf);
   }
 
   /**
@@ -119,7 +125,7 @@ export class Cutter {
 }
 
 /** Rows of an id that leave the source empty stay with the one source that the others name. */
-function bySource(arrivals: Arrival[], named: boolean): Iterable<Arrival[]> {
+function bySource(arrivals: Arrival[], named: boolean): Arrival[][] {
   if (named && sourceOf(arrivals) !== undefined) return [arrivals];
   const groups = new Map<string | undefined, Arrival[]>();
   for (const arrival of arrivals) {
@@ -127,7 +133,7 @@ function bySource(arrivals: Arrival[], named: boolean): Iterable<Arrival[]> {
     if (group) group.push(arrival);
     else groups.set(arrival.source, [arrival]);
   }
-  return groups.values();
+  return [...groups.values()];
 }
 
 /** Nothing unless the arrivals agree. */

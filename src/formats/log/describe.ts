@@ -18,13 +18,17 @@ const chiSquareLimit = (degrees: number): number =>
 function flightTime({ position, excluded }: ReportedFix, observation: Observation): number {
   const { sensors, frame, propagationSpeed = SPEED_OF_LIGHT } = observation;
   const diffs = observation.timeDiffs as (number | null)[];
-  let [first, delay] = [0, Infinity];
+  let first = 0;
+  let delay = Infinity;
   for (let i = 0; i < sensors.length; i++) {
     const own = i ? diffs[i - 1] : 0;
-    if (own !== null && own < delay && !excluded?.includes(i)) [first, delay] = [i, own];
+    if (own === null || !(own < delay) || excluded?.includes(i)) continue;
+    first = i;
+    delay = own;
   }
   const cartesian = (point: Vector): Vector => (frame === "wgs84" ? toEcef([...point]) : point);
-  const [from, to] = [cartesian(position as Vector), cartesian(sensors[first])];
+  const from = cartesian(position as Vector);
+  const to = cartesian(sensors[first]);
   return Math.sqrt(from.reduce((sum, x, i) => sum + (x - to[i]) ** 2, 0)) / propagationSpeed - delay;
 }
 

@@ -2,7 +2,7 @@
 import { MAX_SENSORS } from "../../../assembly/abi.js";
 import { UsageError } from "../../core/usage.js";
 import { Answered } from "./answered.js";
-import { type Arrival, countHearers, type Event, isTimed } from "./arrival.js";
+import { type Arrival, countHearers, type Event, isTimed, those } from "./arrival.js";
 import { type Bundle, Bundles, keyOf } from "./bundles.js";
 import { bySerial, byTime, Cutter, SOME } from "./cutter.js";
 import { DEFAULT_OPEN_EVENTS } from "./limits.js";
@@ -26,8 +26,8 @@ const LAG = 10_000;
 const [SWEEP_AT, STRETCH] = [1.2, 4];
 /** A log is out of order if this share of its events reach over half of what is held, or so many rows are of one sensor. */
 const [FAR_SHARE, LONG_RUN] = [0.01, 20_000];
-/** Rows that are handed on at once at the end of a log. */
-const LAST_ROWS = 20_000;
+/** Where an id has no more rows than this on average, a sweep is cheap, and so takes this share of the limits at a time. */
+const [SMALL_BUNDLE, SMALL_SWEEP] = [64, 0.01];
 
 /** A sensor that only the log knows has no line in the table. */
 const isListed = ({ sensor }: Arrival): boolean => sensor.line > 0 && !sensor.problem;
@@ -43,7 +43,8 @@ export class Grouper {
   private readonly answered = new Answered();
   private readonly eventLimit: number;
   private readonly rowLimit: number;
-  private sweepAt = SWEEP_AT;
+  /** The load that it may reach while the log is out of order. */
+  private stretched = 0;
   private last: Arrival | undefined;
   /** How often the sensor has changed from one row to the next. */
   private changes = 0;
@@ -79,17 +80,22 @@ export class Grouper {
     return events;
   }
 
+  /** Small sweeps keep few events in memory at once. Only a large one puts them in the order of their times. */
+  private get sweepsOften(): boolean {
+    return !this.grouping.inTimeOrder && this.held <= SMALL_BUNDLE * this.bundles.all.size;
+  }
+
   private overflow(): Event[] {
     const { eventLimit, bundles } = this;
     const load = Math.max(this.held / this.rowLimit, bundles.all.size / eventLimit);
-    if (load <= this.sweepAt) return [];
+    if (load <= Math.max(this.sweepsOften ? 1 + SMALL_SWEEP : SWEEP_AT, this.stretched)) return [];
     let horizon = this.count - this.rowLimit;
     const oldest = bundles.all.values();
     for (let extra = bundles.all.size - eventLimit; extra > 0; extra--)
       horizon = Math.max(horizon, bundles.firstSerial(oldest.next().value as Bundle) + 1);
     const due = this.eventsBefore(horizon);
     const waits = this.isOutOfOrder(due);
-    this.sweepAt = waits ? load * SWEEP_AT : SWEEP_AT;
+    this.stretched = waits ? load * SWEEP_AT : 0;
     if (!waits) return this.release(due);
     if (this.held < STRETCH * this.rowLimit) return [];
     throw new UsageError(
@@ -107,7 +113,7 @@ export class Grouper {
 
   /** All that is left at the end of the log, a part at a time. */
   *rest(): Generator<Event[]> {
-    const step = this.grouping.inTimeOrder ? Infinity : LAST_ROWS;
+    const step = this.sweepsOften ? SMALL_SWEEP * this.rowLimit : Infinity;
     for (let horizon = this.count - this.held + step; this.held > 0; horizon += step) {
       const events = this.eventsBefore(horizon);
       this.remove(events);
@@ -118,7 +124,7 @@ export class Grouper {
   isComplete({ arrivals, start }: Event): boolean {
     if (start.row !== undefined) return true;
     const { sensors = Infinity } = this.grouping;
-    return !start.pair && arrivals.length >= sensors && countHearers(arrivals.filter(isListed)) >= sensors;
+    return !start.pair && arrivals.length >= sensors && countHearers(those(arrivals, isListed)) >= sensors;
   }
 
   private hold(arrival: Arrival): void {
@@ -138,11 +144,11 @@ export class Grouper {
     const [window, period] = [this.grouping.window(), this.grouping.period()];
     const events: Event[] = [];
     const { bundles } = this;
-    for (const [key, bundle] of bundles.all) {
-      if (bundles.firstSerial(bundle) >= horizon) continue;
+    bundles.all.forEach((bundle, key) => {
+      if (bundles.firstSerial(bundle) >= horizon) return;
       for (const event of this.cutter.cut(bundles.read(key, bundle), window, period))
         if (event.arrivals[0].serial < horizon) events.push(event);
-    }
+    });
     return events.sort(
       this.grouping.inTimeOrder ? (a, b) => byTime(a.start, b.start) : (a, b) => bySerial(a.arrivals[0], b.arrivals[0]),
     );

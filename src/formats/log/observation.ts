@@ -7,7 +7,7 @@ import type { Entry, Heard, Skipped } from "../entry.js";
 import { noiseOf, placesOf, rangeSigmaOf, type Signal, speedOf } from "../layout.js";
 import type { SensorState } from "../sensor-state.js";
 import { secondsOf } from "../time.js";
-import { type Arrival, earliest, type Event, isTimed, secondsBetween } from "./arrival.js";
+import { type Arrival, countHearers, earliest, type Event, isTimed, secondsBetween, those } from "./arrival.js";
 import type { Timebase } from "./clock.js";
 import { joinPairs } from "./pairs.js";
 import { isSameSensor } from "./sensors.js";
@@ -33,6 +33,8 @@ const LATE =
 
 /** Each sensor's first arrival. Of pairs, only a row that logs which were joined hold twice is dropped. */
 function withoutRepeats(arrivals: Arrival[], context: LogContext): Arrival[] {
+  if (!arrivals[0]?.pair && arrivals.length <= MAX_SENSORS && countHearers(arrivals) === arrivals.length)
+    return arrivals;
   const kept: Arrival[] = [];
   for (const arrival of arrivals) {
     const { sensor, pair } = arrival;
@@ -46,11 +48,13 @@ function withoutRepeats(arrivals: Arrival[], context: LogContext): Arrival[] {
   return kept;
 }
 
+const hasFrequency = ({ frequency }: Arrival): boolean => frequency !== undefined;
+
 const isCopy = (a: Arrival, b: Arrival): boolean => a.pair?.other === b.pair?.other && a.pair?.delay === b.pair?.delay;
 
 /** The arrivals that can be used. The sensors of the others are added to `skipped`. */
 function usable(arrivals: Arrival[], skipped: Skipped[]): Arrival[] {
-  return arrivals.filter((arrival) => {
+  return those(arrivals, (arrival) => {
     const { sensor, pair, frequency } = arrival;
     if (Number.isNaN(pair?.delay ?? arrival.seconds) && frequency === undefined && !arrival.unaligned) return false;
     const broken = sensor.problem ? sensor : pair?.other.problem ? pair.other : undefined;
@@ -94,6 +98,8 @@ function observe(arrivals: Arrival[], height: number | undefined, doppler: boole
     : undefined;
   return {
     id: reference.id,
+    source: undefined,
+    time: undefined,
     frame,
     sensors,
     sensorVelocities,
@@ -138,7 +144,7 @@ export function entryOf({ arrivals: rows, start, source, late }: Event, context:
   if (start.pair) ({ arrivals, misclosure: heard.misclosure } = joinPairs(arrivals, signal, !context.inRates, skipped));
   if (arrivals.length > MAX_SENSORS)
     return refuse("invalid", `the event has more than ${MAX_SENSORS} sensors, the most that a fix can use`);
-  const timed = arrivals.filter(isTimed);
+  const timed = those(arrivals, isTimed);
   const known = dimension === 3 && (context.hasHeight || height !== undefined);
   const needed = context.fewestSensors ?? (known ? 3 : dimension + 1);
   if (timed.length < needed) {
@@ -152,9 +158,9 @@ export function entryOf({ arrivals: rows, start, source, late }: Event, context:
   }
 
   // The reference needs both kinds of measurement. It is the earliest, so that the rows' order changes no fix.
-  const both = timed.filter(({ frequency }) => frequency !== undefined);
-  const reference = earliest(both.length ? both : timed);
-  if (reference !== arrivals[0]) arrivals = [reference, ...arrivals.filter((other) => other !== reference)];
+  const reference = earliest(timed.some(hasFrequency) ? those(timed, hasFrequency) : timed);
+  const place = arrivals.indexOf(reference);
+  arrivals = arrivals.map((other, i, all) => (i > place ? other : i ? all[i - 1] : reference));
   const doppler = reference.frequency !== undefined && arrivals.some((other, i) => i && other.frequency !== undefined);
   const mismatch = doppler && !start.pair && carrierProblem(arrivals, signal);
   if (mismatch) return refuse("invalid", mismatch);
@@ -165,11 +171,9 @@ export function entryOf({ arrivals: rows, start, source, late }: Event, context:
   }
   try {
     const observation = observe(arrivals, height, doppler, context);
-    return {
-      line: rows[0].line,
-      observation: Object.assign(observation, { source, time: heard.start && secondsOf(start) }),
-      heard,
-    };
+    observation.source = source;
+    observation.time = heard.start && secondsOf(start);
+    return { line: rows[0].line, observation, heard };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     return refuse("invalid", error.message);

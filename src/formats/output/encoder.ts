@@ -19,7 +19,7 @@ export interface Encoder {
   /** Whether it takes `Solved.columns`. */
   readonly typed: boolean;
   add(solved: Solved): void;
-  /** What was added since the last call. */
+  /** What was added since the last call. The next `add` may write over it. */
   take(): Uint8Array;
   /** The bytes to write for the next part, which another encoder may have made. */
   place(part: Uint8Array): Uint8Array[];
