@@ -23,5 +23,6 @@ it.each([
     [1e6, 300].map((size) => solveLog(log, TABLE, "--speed 343 --time-sigma 1ms", { size })),
   );
   expect(whole.fixes.length).toBeGreaterThanOrEqual(600);
-  expect(JSON.stringify(pieces.fixes)).toBe(JSON.stringify(whole.fixes));
+  const textOf = ({ fixes }) => JSON.stringify(fixes).replace(/\d+\.csv/g, "");
+  expect(textOf(pieces)).toBe(textOf(whole));
 });

@@ -30,7 +30,8 @@ const timeOf = (value: unknown): Time | undefined => isoTime(String(value)) ?? d
 function stored(type: DataType, value: unknown): unknown {
   if (type.typeId === Type.Utf8) return typeof value === "string" ? value : idToJson(value);
   if (type.typeId === Type.Int) return BigInt(String(value));
-  if (type.typeId === Type.List || (type.typeId === Type.Float && typeof value === "number")) return value;
+  if (type.typeId === Type.List) return value;
+  if (type.typeId === Type.Float && (typeof value === "number" || Number(value))) return Number(value);
   const time = timeOf(value);
   if (type.typeId === Type.Float) return time && secondsOf(time);
   const nanoseconds = time && BigInt(time.seconds) * 1_000_000_000n + BigInt(Math.round(time.nanoseconds));
