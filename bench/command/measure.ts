@@ -11,9 +11,17 @@ export interface Usage {
 }
 
 export const COMMAND = fileURLToPath(new URL("cli.js", import.meta.resolve("clear-tdoa")));
-/** Loaded into each measured process, to report its peak memory in kilobytes on a descriptor of its own. */
-const PROBE = `data:text/javascript,import { writeSync } from "node:fs"; import { isMainThread } from "node:worker_threads";
-  if (isMainThread) process.on("exit", () => writeSync(3, String(process.resourceUsage().maxRSS)));`;
+/**
+ * Loaded into each measured process, to report its peak memory in kilobytes on a descriptor of its own. On Linux,
+ * `maxRSS` starts from the size of the process that started it.
+ */
+const PROBE = `data:text/javascript,${encodeURIComponent(`
+  import { readFileSync, writeSync } from "node:fs";
+  import { isMainThread } from "node:worker_threads";
+  const peak = () => process.platform === "linux"
+    ? /VmHWM:\\s*(\\d+)/.exec(readFileSync("/proc/self/status", "utf8"))[1]
+    : String(process.resourceUsage().maxRSS);
+  if (isMainThread) process.on("exit", () => writeSync(3, peak()));`)}`;
 
 const folder = mkdtempSync(join(tmpdir(), "clear-tdoa-"));
 process.on("exit", () => rmSync(folder, { recursive: true, force: true }));

@@ -46,7 +46,7 @@ export function measureLogs(events: number, repeats: number, other: string | und
   writeFileSync(gaps, readFileSync(log, "latin1").replace(/^\d*[05],c,.*\n/gm, ""));
   const solve = (command: string, ...args: string[]): Usage =>
     typical(repeats, () => run([command, "solve", ...args, ...TABLE, "--format", "csv"], inFolder("fixes.csv")));
-  print(`\nCSV log to CSV, ${events} events, ${sizeOf(log)}`, ["seconds", "peak MB", "gain on other", "thread gain"]);
+  print(`\nCSV log to CSV, ${events} events, ${sizeOf(log)}`, ["seconds", "peak MB", "gain", "thread gain"]);
   for (const [name, input] of Object.entries({
     "Five sensors hear each": log,
     "One sensor misses every fifth": gaps,
