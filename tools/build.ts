@@ -20,6 +20,7 @@ import { build } from "esbuild";
 const TARGETS = ["simd", "scalar"];
 const ENTRIES = {
   index: "src/index.ts",
+  track: "src/track/index.ts",
   cli: "src/cli/main.ts",
   "solve-worker": "src/cli/solve-worker.ts",
   parallel: "src/parallel/index.ts",

@@ -7,6 +7,7 @@ import { marshalling } from "./sections/marshalling.js";
 import { memory, startUp } from "./sections/process.js";
 import { parallel } from "./sections/parallel.js";
 import { sensorCounts, singleFix } from "./sections/scaling.js";
+import { tracking } from "./sections/tracking.js";
 import { type Effort, FULL, QUICK } from "./timing.js";
 
 const SECTIONS: Record<string, (effort: Effort) => Promise<void>> = {
@@ -15,6 +16,7 @@ const SECTIONS: Record<string, (effort: Effort) => Promise<void>> = {
   batches: batchSizes,
   sensors: sensorCounts,
   single: singleFix,
+  tracking,
   memory,
   start: startUp,
   parallel,

@@ -10,7 +10,7 @@ import { SCENARIO_5, Workload } from "../workload.js";
 const path = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
 
 /** Compiles a probe, so that no TypeScript loader is in the process it measures. Each call then runs it afresh. */
-function probe<Result>(name: string, flags: string[] = []): (argument: unknown) => Result {
+export function probe<Result>(name: string, flags: string[] = []): (argument: unknown) => Result {
   const outfile = path(`../../../build/probes/${name}.js`);
   buildSync({
     entryPoints: [path(`../probes/${name}.ts`)],

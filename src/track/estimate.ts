@@ -1,0 +1,149 @@
+// An estimate is a position and a velocity, then their covariance row after row, in the kernel's Cartesian frame.
+// The motion between observations is a constant velocity that wanders as a random walk.
+import type { Solution } from "../core/types.js";
+import { factorInPlace } from "../js/cholesky.js";
+
+export type Estimate = Float64Array;
+
+const factor = new Float64Array(36);
+const solved = new Float64Array(6);
+
+export const lengthOf = (n: number): number => 2 * n * (2 * n + 1);
+export const dimensionOf = (estimate: Estimate): number => (estimate.length === lengthOf(2) ? 2 : 3);
+
+/** The index of an entry of the covariance. */
+export const entry = (n: number, i: number, j: number): number => 2 * n * (i + 1) + j;
+
+/** Independent errors round a state, which may lack its velocity. */
+export function estimateAround(n: number, state: ArrayLike<number>, ofPosition: number, ofVelocity: number): Estimate {
+  const estimate = new Float64Array(lengthOf(n));
+  for (let j = 0; j < 2 * n; j++) {
+    estimate[j] = state[j] ?? 0;
+    estimate[entry(n, j, j)] = (j < n ? ofPosition : ofVelocity) ** 2;
+  }
+  return estimate;
+}
+
+/** `speed` is the deviation of a velocity that the solution lacks. */
+export function estimateOf({ position, velocity = [], covariance }: Solution, speed: number): Estimate {
+  const n = position.length;
+  const estimate = estimateAround(n, [...position, ...velocity], 0, speed);
+  covariance.forEach((row, i) => estimate.set(row, entry(n, i, 0)));
+  return estimate;
+}
+
+/** Writes the estimate `seconds` later, or earlier if they are negative, to `out` from `at`. */
+export function predict(out: Float64Array, at: number, from: Estimate, seconds: number, acceleration: number): void {
+  const n = dimensionOf(from);
+  const down = 2 * n * n;
+  const wander = acceleration * acceleration * Math.abs(seconds);
+  for (let i = 0; i < n; i++) {
+    out[at + i] = from[i] + seconds * from[n + i];
+    out[at + n + i] = from[n + i];
+    for (let j = 0, k = entry(n, i, 0); j < n; j++, k++) {
+      const own = i === j ? wander : 0;
+      const ofVelocity = from[k + down + n];
+      const carried = seconds * (ofVelocity + own / 2);
+      out[at + k] = from[k] + seconds * (from[k + n] + from[k + down] + seconds * (ofVelocity + own / 3));
+      out[at + k + n] = from[k + n] + carried;
+      out[at + k + down] = from[k + down] + carried;
+      out[at + k + down + n] = ofVelocity + own;
+    }
+  }
+}
+
+export function predicted(from: Estimate, seconds: number, acceleration: number): Estimate {
+  const out = new Float64Array(from.length);
+  predict(out, 0, from, seconds, acceleration);
+  return out;
+}
+
+/** The trace of the position's covariance, `seconds` later. */
+export function spreadOf(estimate: Estimate, seconds = 0, acceleration = 0): number {
+  const n = dimensionOf(estimate);
+  let sum = (n * acceleration * acceleration * Math.abs(seconds * seconds * seconds)) / 3;
+  for (let j = 0; j < n; j++) {
+    const ofVelocity = estimate[entry(n, n + j, n + j)];
+    sum += estimate[entry(n, j, j)] + seconds * (2 * estimate[entry(n, j, n + j)] + seconds * ofVelocity);
+  }
+  return sum;
+}
+
+export function distanceBetween(n: number, a: ArrayLike<number>, b: ArrayLike<number>, at = 0): number {
+  let sum = 0;
+  for (let j = 0; j < n; j++) sum += (a[j] - b[at + j]) ** 2;
+  return Math.sqrt(sum);
+}
+
+/** Adds a multiple of the covariance of the position (`at` = 0) or the velocity (`at` = n). */
+export function addBlock(to: Estimate, from: Estimate, at: number, times: number): void {
+  const n = dimensionOf(to);
+  for (let i = at; i < at + n; i++) for (let k = entry(n, i, at), end = k + n; k < end; k++) to[k] += times * from[k];
+}
+
+/** The mean and the covariance of a mixture that is `b` with the probability `share`, and otherwise `a`. */
+export function mix(out: Estimate, a: Estimate, b: Estimate, share: number): void {
+  const side = 2 * dimensionOf(a);
+  for (let i = 0, k = side; i < side; i++) {
+    const apart = b[i] - a[i];
+    out[i] = a[i] + share * apart;
+    for (let j = 0; j < side; j++, k++) out[k] = a[k] + share * (b[k] - a[k] + (1 - share) * (apart * (b[j] - a[j])));
+  }
+}
+
+/** Factors the first `side` rows of a covariance. A floor on the diagonal allows for an exact height, and a source at rest. */
+function factorise(estimate: Estimate, side: number): void {
+  const n = dimensionOf(estimate);
+  for (let i = 0; i < side; i++) {
+    for (let j = 0; j <= i; j++) factor[i * side + j] = estimate[entry(n, i, j)];
+    for (let j = i < n ? 0 : n, end = j + n; j < end; j++) factor[i * side + i] += 1e-10 * estimate[entry(n, j, j)];
+    factor[i * side + i] += 1e-16;
+  }
+  if (factorInPlace(factor, side) >= 0) factor.fill(NaN);
+}
+
+/** Whitens `solved` by the factor, and returns its squared length. */
+function whiten(side: number): number {
+  let squares = 0;
+  for (let i = 0; i < side; i++) {
+    for (let j = 0; j < i; j++) solved[i] -= factor[i * side + j] * solved[j];
+    squares += (solved[i] /= factor[i * side + i]) ** 2;
+  }
+  return squares;
+}
+
+/** The squared number of an estimate's deviations to a state, in its first `side` coordinates. */
+export function deviationsTo(estimate: Estimate, state: ArrayLike<number>, side: number): number {
+  factorise(estimate, side);
+  for (let j = 0; j < side; j++) solved[j] = state[j] - estimate[j];
+  return whiten(side);
+}
+
+/** An estimate, improved by the smoothed one `seconds` later: a step of the Rauch–Tung–Striebel smoother. */
+export function smoothed(estimate: Estimate, later: Estimate, seconds: number, acceleration: number): Estimate {
+  const n = dimensionOf(estimate);
+  const side = 2 * n;
+  const expected = predicted(estimate, seconds, acceleration);
+  factorise(expected, side);
+  const gains: Float64Array[] = [];
+  for (let i = 0; i < side; i++) {
+    for (let j = 0; j < side; j++)
+      solved[j] = estimate[entry(n, i, j)] + (j < n ? seconds * estimate[entry(n, i, n + j)] : 0);
+    whiten(side);
+    for (let j = side - 1; j >= 0; j--) {
+      for (let k = j + 1; k < side; k++) solved[j] -= factor[k * side + j] * solved[k];
+      solved[j] /= factor[j * side + j];
+    }
+    gains.push(solved.slice());
+  }
+  const out = estimate.slice();
+  for (let i = 0; i < side; i++) {
+    for (let k = 0; k < side; k++) {
+      out[i] += gains[i][k] * (later[k] - expected[k]);
+      let sum = 0;
+      for (let j = 0; j < side; j++) sum += gains[i][j] * (later[entry(n, j, k)] - expected[entry(n, j, k)]);
+      for (let j = 0; j <= i; j++) out[entry(n, j, i)] = out[entry(n, i, j)] += sum * gains[j][k];
+    }
+  }
+  return out;
+}

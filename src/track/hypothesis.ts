@@ -1,0 +1,186 @@
+// One account of where a source is. It runs two filters side by side, one in each of the kernel's lanes: a calm one, and an
+// agile one that expects four times the acceleration. Its estimate is their mixture, which widens as soon as a turn begins.
+// Whichever predicts better draws the acceleration its way, and that is how an unknown one is found.
+import { deviationsTo, dimensionOf, type Estimate, mix } from "./estimate.js";
+import { type Jobs, Outcome } from "./jobs.js";
+import { topSpeedOf, varianceOf } from "./sighting.js";
+
+export const AGILITY = 4;
+/** The lead at which one filter takes over from the other. */
+const DECISIVE = 6;
+/** The lead of the calm filter stops here when it has the stated acceleration, which leaves the other odds of 1 in 90. */
+const SETTLED = 9;
+/** The most acceleration that is assumed at first, m/s. */
+const BRISK = 2;
+/**
+ * Sightings that come less than this many seconds apart share their errors, which would pass for motion. So each is
+ * less evidence, down to a least weight, and they raise the acceleration no higher than `BRISK`.
+ */
+export const RAPID = 0.1;
+const LEAST_WEIGHT = 0.1;
+
+/** As in the kernel, a hypothesis is an alternative if it is within this of the best. It is kept a good while longer. */
+export const RIVAL_GAP = 16;
+const DEAD_GAP = 36;
+/** The most that a hypothesis can fall behind for the width of its predictions alone. */
+const MOST_FOR_WIDTH = 6;
+const MAX_HYPOTHESES = 8;
+/** Two hypotheses within this squared number of each other's deviations are one. */
+const SAME = 2;
+
+const outcomes = [new Outcome(), new Outcome()];
+
+/** A past state from which a hypothesis may have come, and how much less likely it is than the likeliest such. */
+export interface Origin {
+  moment: object;
+  gap: number;
+}
+
+export class Hypothesis {
+  readonly estimate: Estimate;
+  private calm: Estimate;
+  private agile: Estimate;
+  /** How much better the agile filter has predicted: twice the log of its odds. */
+  private lead: number;
+  /** The sums of the outcomes' `score` and `misfit`, less the best hypothesis's. */
+  score = 0;
+  misfit = 0;
+  /** Of the last sighting. */
+  private lastScore = 0;
+  private lastMisfit = 0;
+  cost = 0;
+  agreed = true;
+  excluded: number[] | undefined;
+  /** Empty unless the track is being recorded for smoothing. */
+  origins: readonly Origin[] = [];
+
+  /** `acceleration` is the calm filter's, NaN until there is a guess. It never falls below the `stated` one. */
+  constructor(
+    estimate: Estimate,
+    public acceleration: number,
+    private readonly stated: number | undefined,
+  ) {
+    this.estimate = estimate;
+    this.calm = estimate.slice();
+    this.agile = estimate.slice();
+    this.lead = acceleration === stated ? -SETTLED : 0;
+  }
+
+  /** The agile filter's probability. */
+  private get share(): number {
+    return 1 / (1 + Math.exp(-this.lead / 2));
+  }
+
+  /** The acceleration of the mixture. */
+  get expected(): number {
+    return (this.acceleration || 0) * AGILITY ** this.share;
+  }
+
+  /**
+   * How far it is behind the best. The likelihood favours whichever place the sensors see less sharply when the source
+   * is calmer than it was said to be, so a hypothesis must also have predicted worse.
+   */
+  get deficit(): number {
+    return Math.max(Math.min(this.score, this.misfit + MOST_FOR_WIDTH), 0);
+  }
+
+  /** A hypothesis with the same past and motion, at another state if one is given. */
+  fork(state: ArrayLike<number> = [], handicap = 0): Hypothesis {
+    const other = new Hypothesis(this.estimate.slice(), this.acceleration, this.stated);
+    other.calm.set(this.calm);
+    other.agile.set(this.agile);
+    for (const estimate of [other.estimate, other.calm, other.agile]) estimate.set(state);
+    other.lead = this.lead;
+    other.score = this.score + handicap;
+    other.misfit = this.misfit + handicap;
+    other.cost = this.cost;
+    other.agreed = this.agreed;
+    other.origins = this.origins;
+    return other;
+  }
+
+  /** Takes in the open sighting, `seconds` after the last. Returns the row of the likelier filter. */
+  advance(jobs: Jobs, seconds: number, start?: readonly number[]): number {
+    if (Number.isNaN(this.acceleration) && seconds > 0) this.acceleration = firstGuess(jobs, seconds);
+    const acceleration = topSpeedOf(jobs.sighting.site) > 0 ? this.acceleration || 0 : 0;
+    jobs.predict(0, this.calm, seconds, acceleration, start);
+    jobs.predict(1, this.agile, seconds, AGILITY * acceleration, start);
+    jobs.job.update(2);
+    const [calm, agile] = outcomes;
+    jobs.read(0, this.calm, calm);
+    jobs.read(1, this.agile, agile);
+
+    const before = this.share;
+    const gain = calm.score - agile.score;
+    const rapid = seconds < RAPID;
+    const weight = rapid ? Math.max(seconds / RAPID, LEAST_WEIGHT) : 1;
+    this.lead += weight * gain;
+    const { share } = this;
+    const row = share > 0.5 ? 1 : 0;
+    const likelier = outcomes[row];
+    const odds = Math.exp(-Math.abs(gain) / 2);
+    const mixed = gain > 0 ? before + (1 - before) * odds : 1 - before + before * odds;
+    this.lastScore = Math.sqrt(weight) * (Math.min(calm.score, agile.score) - 2 * Math.log(mixed));
+    this.lastMisfit = Math.sqrt(weight) * likelier.misfit;
+    this.weigh(1);
+    this.cost = likelier.cost;
+    this.agreed = likelier.agreed;
+    this.excluded = likelier.excluded;
+    mix(this.estimate, this.calm, this.agile, share);
+    this.adapt(rapid ? Math.max(BRISK, this.stated ?? 0) : Infinity);
+    return row;
+  }
+
+  /** Adds the last sighting's evidence so many times. */
+  weigh(times: number): void {
+    this.score += times * this.lastScore;
+    this.misfit += times * this.lastMisfit;
+  }
+
+  private adapt(most: number): void {
+    if (this.lead > DECISIVE) {
+      this.calm.set(this.agile);
+      this.acceleration = Math.min(this.acceleration * (this.lead > 3 * DECISIVE ? AGILITY : 2), most);
+      this.lead = 0;
+    } else if (this.acceleration === this.stated) this.lead = Math.max(this.lead, -SETTLED);
+    else if (this.lead < -DECISIVE) {
+      this.agile.set(this.calm);
+      this.acceleration = Math.max(this.acceleration / 2, this.stated ?? 0);
+      this.lead = 0;
+    }
+  }
+}
+
+/** One at which the agile filter moves by about the noise between sightings: the quickest to learn from, either way. */
+function firstGuess({ sighting: { site, rates } }: Jobs, seconds: number): number {
+  const ofRanges = varianceOf(site, 0, false) / seconds ** 3;
+  const ofRates = rates ? (AGILITY * varianceOf(site, 0, true)) / seconds : Infinity;
+  return Math.min(Math.sqrt(Math.min(ofRanges, ofRates)) / AGILITY, BRISK);
+}
+
+function isSame(a: Hypothesis, b: Hypothesis): boolean {
+  const side = 2 * dimensionOf(a.estimate);
+  return deviationsTo(a.estimate, b.estimate, side) < SAME && deviationsTo(b.estimate, a.estimate, side) < SAME;
+}
+
+/** The distinct hypotheses that are still alive, the best first. Their deficits shrink by the factor `fading`. */
+export function survivors(hypotheses: Hypothesis[], fading = 1): Hypothesis[] {
+  if (hypotheses.length === 1 && Number.isFinite(hypotheses[0].score)) {
+    hypotheses[0].score = hypotheses[0].misfit = 0;
+    return hypotheses;
+  }
+  const ranked = hypotheses.filter(({ score }) => Number.isFinite(score)).sort((a, b) => a.score - b.score);
+  const { score, misfit } = ranked[0] ?? {};
+  const alive: Hypothesis[] = [];
+  for (const hypothesis of ranked) {
+    hypothesis.score = fading * (hypothesis.score - score);
+    hypothesis.misfit = fading * (hypothesis.misfit - misfit);
+    if (hypothesis.deficit > DEAD_GAP) continue;
+    const same = alive.find((other) => isSame(other, hypothesis));
+    if (same) {
+      const behind = Math.max(hypothesis.deficit - same.deficit, 0);
+      same.origins = [...same.origins, ...hypothesis.origins.map(({ moment, gap }) => ({ moment, gap: gap + behind }))];
+    } else if (alive.length < MAX_HYPOTHESES) alive.push(hypothesis);
+  }
+  return alive;
+}

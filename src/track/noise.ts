@@ -1,0 +1,70 @@
+// Finds a source's noise where the observations state none: the deviation at which the errors that updates leave are as
+// large as the measurements to spare say.
+import { Fit, Sigma } from "../../assembly/abi.js";
+import type { Jobs } from "./jobs.js";
+import { shareOf, type Sighting, withSigma } from "./sighting.js";
+
+/** The first guesses err on the large side: a share of the array's size, and a speed in m/s. */
+const [OF_SIZE, FIRST_RATE] = [1 / 30, 10];
+/** A deviation stays between these multiples of its first guess. */
+const [LEAST, MOST] = [1e-9, 2];
+/** An error past this squared number of deviations counts as the second: echoes raise the noise only if most errors are such. */
+const [OUTLYING, OUTLIER] = [14, 1.5];
+/** The measurements to spare over which the noise is taken to stay the same. */
+const MEMORY = 500;
+
+class Deviation {
+  sigma = NaN;
+  private first = 0;
+  /** The measurements to spare that it rests on. */
+  weight = 0;
+
+  guess(sigma: number): number {
+    if (!(this.sigma > 0)) this.sigma = this.first = sigma;
+    return this.sigma;
+  }
+
+  learn(jobs: Jobs, row: number, rates: boolean): void {
+    const spare = jobs.fit(row, rates ? Fit.SpareRates : Fit.SpareRanges);
+    let squares = 0;
+    const { sighting } = jobs;
+    const share = shareOf(sighting, rates);
+    for (let i = 0; i < sighting.site.count; i++) {
+      const squared = jobs.error(row, i, rates) ** 2 || 0;
+      squares += squared > OUTLYING * share ? OUTLIER * share : squared;
+    }
+    if (!(spare > 0.01)) return;
+    const ratio = squares / spare;
+    const gain = spare / (spare + 2 + this.weight);
+    const sigma = this.sigma * Math.sqrt(1 + gain * (ratio - 1));
+    this.sigma = Math.min(Math.max(sigma, LEAST * this.first), MOST * this.first);
+    // While the guess is far too large, errors say only that, and it must stay free to fall.
+    this.weight = Math.min(Math.max(this.weight + spare * Math.min(3 * ratio - 0.3, 1.5), 0), MEMORY);
+  }
+}
+
+export class FoundNoise {
+  private readonly range = new Deviation();
+  private readonly rate = new Deviation();
+
+  /** The sighting with the noise that it lacks. */
+  supply(sighting: Sighting): Sighting {
+    const { sensors, dimension: n } = sighting.site;
+    if (sighting.lacksRangeNoise) {
+      const size = Math.sqrt(sensors.reduce((most, x, k) => Math.max(most, n * (x - sensors[k % n]) ** 2), 0));
+      sighting = withSigma(sighting, Sigma.Range, () => this.range.guess(OF_SIZE * size) || 1);
+    }
+    return sighting.lacksRateNoise ? withSigma(sighting, Sigma.Rate, () => this.rate.guess(FIRST_RATE)) : sighting;
+  }
+
+  /** Takes in the errors that an update left in a row. */
+  learn(jobs: Jobs, row: number): void {
+    if (jobs.sighting.lacksRangeNoise) this.range.learn(jobs, row, false);
+    if (jobs.sighting.lacksRateNoise) this.rate.learn(jobs, row, true);
+  }
+
+  /** The factor on a covariance that allows for a noise found from few measurements. */
+  widening({ lacksRangeNoise }: Sighting): number {
+    return lacksRangeNoise ? 1 + 6 / (this.range.weight + 2) : 1;
+  }
+}

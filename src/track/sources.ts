@@ -1,0 +1,49 @@
+// The sources being followed, within a limit. A hand goes round them as new ones arrive: it drops those that have been idle
+// too long, and at the limit the first that has not been heard since its last round.
+export interface Followed {
+  /** The time of its latest observation. */
+  latest: number;
+  /** Whether it has been heard since the hand last passed. */
+  heard: boolean;
+}
+
+/** How many sources are looked at for each new one. More than one, so that idle ones go faster than new ones come. */
+const STEPS = 3;
+
+export class Sources<T extends Followed> {
+  private readonly all = new Map<string, T>();
+  private hand: Iterator<[string, T]> | undefined;
+
+  constructor(
+    private readonly most: number,
+    private readonly idle: number,
+    private readonly create: () => T,
+  ) {}
+
+  get size(): number {
+    return this.all.size;
+  }
+
+  /** The source with this key, which is new if it was unknown or has been idle. */
+  get(key: string, time: number): T {
+    const known = this.all.get(key);
+    if (known && !(time - known.latest > this.idle)) {
+      known.heard = true;
+      return known;
+    }
+    this.all.delete(key);
+    for (let step = 0; this.all.size > 0 && (step < STEPS || this.all.size >= this.most); step++) this.sweep(time);
+    const source = this.create();
+    this.all.set(key, source);
+    return source;
+  }
+
+  private sweep(time: number): void {
+    let next = this.hand?.next();
+    if (!next || next.done) next = (this.hand = this.all.entries()).next();
+    const [key, source] = next.value as [string, T];
+    const full = this.all.size >= this.most;
+    if (time - source.latest > this.idle || (full && !source.heard)) this.all.delete(key);
+    else if (full) source.heard = false;
+  }
+}
