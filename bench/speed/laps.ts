@@ -23,7 +23,7 @@ export class Laps {
       const [cos, sin] = [RADIUS * Math.cos(turn * time), RADIUS * Math.sin(turn * time)];
       const position = [500 + cos, 500 + sin, 500].slice(0, dimension);
       const velocity = [-turn * sin, turn * cos, 0].slice(0, dimension);
-      return observe({ ...this.site, position, velocity: doppler ? velocity : undefined }, random);
+      return observe({ sensors, noise: this.site.noise, position, velocity: doppler ? velocity : undefined }, random);
     });
   }
 

@@ -40,8 +40,9 @@ export class Hypothesis {
   readonly estimate: Estimate;
   private calm: Estimate;
   private agile: Estimate;
-  /** How much better the agile filter has predicted: twice the log of its odds. */
-  private lead: number;
+  /** How much better the agile filter has predicted: twice the log of its odds; and its probability. */
+  private lead = 0;
+  private share = 0.5;
   /** The sums of the outcomes' `score` and `misfit`, less the best hypothesis's. */
   score = 0;
   misfit = 0;
@@ -63,17 +64,12 @@ export class Hypothesis {
     this.estimate = estimate;
     this.calm = estimate.slice();
     this.agile = estimate.slice();
-    this.lead = acceleration === stated ? -SETTLED : 0;
+    if (acceleration === stated) this.setLead(-SETTLED);
   }
 
-  /** The agile filter's probability. */
-  private get share(): number {
-    return 1 / (1 + Math.exp(-this.lead / 2));
-  }
-
-  /** The acceleration of the mixture. */
+  /** The acceleration of the mixture: the filters' harmonic mean. */
   get expected(): number {
-    return (this.acceleration || 0) * AGILITY ** this.share;
+    return (this.acceleration || 0) / (1 - (1 - 1 / AGILITY) * this.share);
   }
 
   /**
@@ -90,7 +86,7 @@ export class Hypothesis {
     other.calm.set(this.calm);
     other.agile.set(this.agile);
     for (const estimate of [other.estimate, other.calm, other.agile]) estimate.set(state);
-    other.lead = this.lead;
+    other.setLead(this.lead);
     other.score = this.score + handicap;
     other.misfit = this.misfit + handicap;
     other.cost = this.cost;
@@ -114,7 +110,7 @@ export class Hypothesis {
     const gain = calm.score - agile.score;
     const rapid = seconds < RAPID;
     const weight = rapid ? Math.max(seconds / RAPID, LEAST_WEIGHT) : 1;
-    this.lead += weight * gain;
+    this.setLead(this.lead + weight * gain);
     const { share } = this;
     const row = share > 0.5 ? 1 : 0;
     const likelier = outcomes[row];
@@ -137,16 +133,21 @@ export class Hypothesis {
     this.misfit += times * this.lastMisfit;
   }
 
+  private setLead(lead: number): void {
+    if (lead !== this.lead) this.share = 1 / (1 + Math.exp(-lead / 2));
+    this.lead = lead;
+  }
+
   private adapt(most: number): void {
     if (this.lead > DECISIVE) {
       this.calm.set(this.agile);
       this.acceleration = Math.min(this.acceleration * (this.lead > 3 * DECISIVE ? AGILITY : 2), most);
-      this.lead = 0;
-    } else if (this.acceleration === this.stated) this.lead = Math.max(this.lead, -SETTLED);
+      this.setLead(0);
+    } else if (this.acceleration === this.stated) this.setLead(Math.max(this.lead, -SETTLED));
     else if (this.lead < -DECISIVE) {
       this.agile.set(this.calm);
       this.acceleration = Math.max(this.acceleration / 2, this.stated ?? 0);
-      this.lead = 0;
+      this.setLead(0);
     }
   }
 }

@@ -48,9 +48,12 @@ export class Jobs {
 
   /** Makes a sighting the one that `update` works with, in both rows. */
   open(sighting: Sighting): Job {
+    const { ranges, rates, referenceMissing } = sighting.differences;
+    const standing = sighting.site === this.written && this.engine.kernel.tenant === this.job && !referenceMissing;
+    if (standing && sighting === this.sighting) return this.job;
+    if (standing && this.job.shape.doppler === (rates !== undefined)) writeMeasurements(this.job, sighting, 0);
+    else this.job = this.load(sighting, true, true);
     this.sighting = sighting;
-    this.job = this.load(sighting, true, true);
-    const { ranges, rates } = sighting.differences;
     this.job.write(Field.RangeDiffs, ranges, ranges.length);
     if (rates) this.job.write(Field.RateDiffs, rates, rates.length);
     return this.job;
@@ -118,7 +121,7 @@ export class Jobs {
       const shape = shapeOf(this.engine, site, differences.rates !== undefined, Supply.Shared);
       shape.flags &= ~Flag.ClosedForm;
       shape.maxOutliers = outliers ? Math.max(shape.maxOutliers, START_OUTLIERS) : 0;
-      const outputs = { covariance: true, alternatives: true, excluded: true };
+      const outputs = { covariance: true, alternatives: true, excluded: !tracked };
       this.jobs.set(key, (job = new Job(this.engine.kernel, { ...shape, ...outputs, tracked }, 2)));
     }
     // A solve is told that its site is the same for as long as its job holds the arena.

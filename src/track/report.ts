@@ -33,9 +33,6 @@ export interface Standing {
   widening: number;
 }
 
-const scratch = new Float64Array(42);
-const widened = [scratch.subarray(0, 20), scratch];
-
 export const waiting = (id: unknown): Fix => unsolved("unobservable", WAITING, id);
 
 /** The candidates `seconds` later, with no sighting to check them. */
@@ -45,9 +42,9 @@ export function carried(candidates: readonly Candidate[], seconds: number): Cand
   });
 }
 
-function widen(out: Estimate, estimate: Estimate, side: number, { floor, widening }: Standing): Estimate {
-  for (let k = 0; k < out.length; k++)
-    out[k] = k < side ? estimate[k] : widening * estimate[k] + (floor ? floor[k] : 0);
+function widened(estimate: Estimate, side: number, { floor, widening }: Standing): Estimate {
+  const out = estimate.slice();
+  for (let k = side; k < out.length; k++) out[k] = widening * out[k] + (floor ? floor[k] : 0);
   return out;
 }
 
@@ -83,15 +80,16 @@ function writeAlternative(job: Job, k: number, estimate: Estimate, cost: number)
 export function report(jobs: Jobs, sighting: Sighting, candidates: readonly Candidate[], standing: Standing): Fix {
   const job = jobs.open(sighting);
   const { f64, u8 } = job.kernel;
-  const { dimension: n, count, frame } = sighting.site;
+  const { dimension: n, frame } = sighting.site;
   const { estimate, cost, excluded } = candidates[0];
-  const best = widen(widened[n - 2], estimate, 2 * n, standing);
+  const plain = candidates.length === 1 && !standing.floor && standing.widening === 1;
+  const best = plain ? estimate : widened(estimate, 2 * n, standing);
   let others = 0;
   for (let k = 1; k < candidates.length && others < MAX_ALTERNATIVES; k++) {
     const rival = candidates[k];
     if (rival.deficit >= RIVAL_GAP) continue;
     if (isInside(candidates[0], rival, n)) cover(best, rival, n);
-    else writeAlternative(job, others++, widen(best.slice(), rival.estimate, 2 * n, standing), cost + rival.deficit);
+    else writeAlternative(job, others++, widened(rival.estimate, 2 * n, standing), cost + rival.deficit);
   }
   for (let j = 0; j < n; j++) {
     f64[job.doubles(Field.Position) + j] = best[j];
@@ -99,11 +97,11 @@ export function report(jobs: Jobs, sighting: Sighting, candidates: readonly Cand
   }
   for (let k = 2 * n, at = job.doubles(Field.Covariance); k < best.length; k++) f64[at++] = best[k];
   f64[job.doubles(Field.Cost)] = cost;
-  for (let i = 0, at = job.bytes(Field.Excluded); i < count; i++) u8[at + i] = excluded?.includes(i) ? 1 : 0;
   u8[job.bytes(Field.AlternativeCount)] = others;
   u8[job.bytes(Field.Cause)] = Cause.None;
   u8[job.bytes(Field.Status)] = standing.troubled ? Status.Inconsistent : others ? Status.Ambiguous : Status.Ok;
   const fix = readFix(job, 0, frame, sighting.labels.id);
+  if (excluded) fix.excluded = [...excluded].sort((a, b) => a - b);
   if (fix.position && fix.status !== "ok") fix.message = standing.troubled ? INCONSISTENT : AMBIGUOUS;
   return fix;
 }

@@ -63,10 +63,9 @@ function checkSite({ sensors, velocities }: FlatSite): void {
 }
 
 /** What tells one source from another. */
-export function keyOfSource(source: unknown): string {
-  if (!given(source)) return "";
-  if (typeof source !== "object") return `=${String(source)}`;
-  if (isList(source)) return `[${Array.from(source, keyOfSource).join()}]`;
+export function keyOfSource(source: unknown): unknown {
+  if (typeof source !== "object" || source === null) return source ?? undefined;
+  if (isList(source)) return `[${Array.from(source, keyOfSource).map(String).join()}]`;
   throw new InputError("source", "must be a string, a number or a list of them", source);
 }
 

@@ -140,7 +140,7 @@ export function smoothAll(observations: readonly unknown[], options: unknown): F
   if (!Array.isArray(observations)) throw new InputError("observations", "must be an array", observations);
   const follower = new Follower(options);
   const fixes = new Array<Fix>(observations.length);
-  const records = new Map<string, Placed[]>();
+  const records = new Map<unknown, Placed[]>();
   for (let place = 0; place < observations.length; place++) {
     try {
       const sighting = follower.reader.read(observations[place]);

@@ -11,8 +11,8 @@ export interface Followed {
 const STEPS = 3;
 
 export class Sources<T extends Followed> {
-  private readonly all = new Map<string, T>();
-  private hand: Iterator<[string, T]> | undefined;
+  private readonly all = new Map<unknown, T>();
+  private hand: Iterator<[unknown, T]> | undefined;
 
   constructor(
     private readonly most: number,
@@ -25,7 +25,7 @@ export class Sources<T extends Followed> {
   }
 
   /** The source with this key, which is new if it was unknown or has been idle. */
-  get(key: string, time: number): T {
+  get(key: unknown, time: number): T {
     const known = this.all.get(key);
     if (known && !(time - known.latest > this.idle)) {
       known.heard = true;
@@ -41,7 +41,7 @@ export class Sources<T extends Followed> {
   private sweep(time: number): void {
     let next = this.hand?.next();
     if (!next || next.done) next = (this.hand = this.all.entries()).next();
-    const [key, source] = next.value as [string, T];
+    const [key, source] = next.value as [unknown, T];
     const full = this.all.size >= this.most;
     if (time - source.latest > this.idle || (full && !source.heard)) this.all.delete(key);
     else if (full) source.heard = false;

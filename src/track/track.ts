@@ -21,8 +21,8 @@ const CONVINCING = 0.7;
 const UNLIKELY = 4;
 /** The weight of a sighting in which every hypothesis finds outliers. */
 const MUDDLED = 0.2;
-/** The most sightings between audits. */
-const AUDIT_EVERY = 16;
+/** The most sightings between audits, and between those of a mature track where the last found nothing. */
+const [AUDIT_EVERY, SELDOM] = [16, 96];
 /** The share of old evidence between hypotheses that each sighting forgets, so that chance alone can never decide. */
 const FORGETTING = 0.005;
 
@@ -207,7 +207,8 @@ export class Track implements Standing {
     if (!found) return;
     this.floor = found.floor;
     this.lasting = found.lasting;
-    this.untilAudit = Math.min(adoptTwins(hypotheses, found, untried), found.bent ? 1 : AUDIT_EVERY);
+    const quiet = !found.floor && found.twins.length === 0 && this.age > SELDOM;
+    this.untilAudit = Math.min(adoptTwins(hypotheses, found, untried), found.bent ? 1 : quiet ? SELDOM : AUDIT_EVERY);
     this.hypotheses = survivors(hypotheses);
   }
 }
