@@ -51,6 +51,6 @@ export function update(address: usize, tracks: usize): Outcome {
     const doppler = field(Field.RateDiffs) != 0;
     forShape(dimension, doppler, updateRows);
   }
-  endCall(false);
+  endCall(outcome == Outcome.Done);
   return outcome;
 }

@@ -185,8 +185,7 @@ export class Job {
 
   solve(rows: number): void {
     this.check(this.kernel.exports.solve(this.open(rows)));
-    // Until another job claims the arena, the shared inputs stay as they are.
-    this.kernel.i32[(this.kernel.arena >> 2) + Field.Flags] |= Flag.SameSetup;
+    this.keepSetup();
   }
 
   bound(rows: number): void {
@@ -195,6 +194,12 @@ export class Job {
 
   update(rows: number): void {
     this.check(this.kernel.exports.update!(this.open(rows), 8 * this.tracks));
+    this.keepSetup();
+  }
+
+  /** Until another job claims the arena, the shared inputs stay as they are. */
+  private keepSetup(): void {
+    this.kernel.i32[(this.kernel.arena >> 2) + Field.Flags] |= Flag.SameSetup;
   }
 
   private open(rows: number): number {

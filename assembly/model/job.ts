@@ -5,6 +5,8 @@ let job: usize = 0;
 let tracks: usize = 0;
 /** Whether the previous call solved a job. After any other, no setup is kept. */
 let solvedLast: bool = false;
+/** Whether it had tracks, whose setup is another. */
+let trackedLast: bool = false;
 
 export function field(name: Field): i32 {
   return load<i32>(job + name * 4);
@@ -26,6 +28,7 @@ export function packed(name: Field, row: i32, width: i32): usize {
 
 export function setJob(address: usize): void {
   job = address;
+  tracks = 0;
 }
 
 /** The address of the rows that `update` works on. */
@@ -38,9 +41,10 @@ export function setTrackRows(address: usize): void {
 }
 
 export function hasSameSetup(): bool {
-  return solvedLast && flagged(Flag.SameSetup);
+  return solvedLast && trackedLast == (tracks != 0) && flagged(Flag.SameSetup);
 }
 
 export function endCall(solved: bool): void {
   solvedLast = solved;
+  trackedLast = tracks != 0;
 }

@@ -2,6 +2,7 @@
 import { Cause, Field, Fit } from "../abi";
 import { firstWork, openWork, readRows } from "../input";
 import {
+  all,
   any,
   bits,
   both,
@@ -29,7 +30,7 @@ import {
 } from "../lane/index";
 import { copy, dot, eliminate, quadratic, trace } from "../math/algebra";
 import { findCovariance } from "../model/covariance";
-import { field, packed } from "../model/job";
+import { field, hasSameSetup, packed } from "../model/job";
 import { look, measureAltitude } from "../model/likelihood";
 import { costThreshold } from "../model/limits";
 import { REGION } from "../model/memory";
@@ -221,6 +222,9 @@ function updateLanes(w: Work): void {
   const bent = both(sound, allowForBend(w));
   let done = both(both(sound, not(bent)), fitsPrediction(w));
   writeUpdate(w, Cause.None, done);
+  if (all(done)) return;
+  // From here on the weights are this row's own.
+  w.reusable = false;
   if (any(bent)) {
     weigh(w, false);
     look(w);
@@ -238,12 +242,13 @@ function updateLanes(w: Work): void {
 }
 
 export function updateRows(): void {
+  const prepared = hasSameSetup() && firstWork().reusable;
   const w = openWork(firstWork());
+  w.reusable = prepared;
   const rows = field(Field.Rows);
   w.predicted = true;
   clear(theMinima());
   for (let row = 0; row < rows; row += LANES) {
-    w.reusable = false;
     readRows(w, row, min(row + LANES - 1, rows - 1), false);
     updateLanes(w);
   }
