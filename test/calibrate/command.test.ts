@@ -120,7 +120,7 @@ describe("--beacons", () => {
     ["--keeper s9", logOf(made), /--keeper "s9" is none of the sensors/],
     ["", logOf(made).replaceAll("\nb", "\nc"), /names none of the beacons/],
     ["", logOf(made).replace("source", "who"), /no source column/],
-    ["", '{"rangeDiffs":[1,2,3,4,5]}', /needs a CSV log/],
+    ["", '{"rangeDiffs":[1,2,3,4,5]}', /needs a log/],
     ["--pairs a-b", "sensor_a,sensor_b,range_diff\ns0,s1,4\n", /holds differences/],
     ["", "source,sensor,time_s,x,y\nb0,s0,1,0,0\nb0,s0,2,0,1\n", /"s0" has moved by line 3/],
     [`--beacons ${file("id,x,y,z\nb0,1,2,3\n")}`, logOf(made), /same coordinates as the sensors/],

@@ -1,5 +1,6 @@
 // Opens an Arrow or Parquet input, as observations or as a log.
 import { closeSync, openSync, readSync, statSync } from "node:fs";
+import { buffer as readAll } from "node:stream/consumers";
 import type { DataType } from "@uwdata/flechette";
 import type { Warn } from "../../core/usage.js";
 import type { Naming } from "../csv/columns.js";
@@ -27,9 +28,9 @@ export interface ColumnInput {
 /** What can only be read from start to end is held in memory, since the index is at its end. */
 async function store({ path, reach = async () => {} }: ColumnInput, bytes: AsyncGenerator<Buffer>): Promise<Stored> {
   const stats = path === "-" ? undefined : statSync(path);
-  const chunks = [];
-  for await (const chunk of bytes) if (stats?.isFile() || !chunks.push(chunk)) break;
-  const whole = stats?.isFile() ? undefined : Buffer.concat(chunks);
+  const whole = stats?.isFile() ? undefined : await readAll(bytes);
+  // A generator that has not started would not close its file.
+  if (!whole) await bytes.next().then(() => bytes.return(undefined));
   const size = whole?.length ?? stats?.size ?? 0;
   function read(offset: number, length: number): Buffer<ArrayBuffer> {
     if (!(offset >= 0 && length >= 0 && offset + length <= size)) throw new Error("its index points outside it");
