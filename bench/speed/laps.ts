@@ -17,13 +17,14 @@ export class Laps {
   constructor(dimension: number, count: number, doppler: boolean) {
     const random = new Random(count);
     const sensors = random.points(count, dimension, 0, 1000);
-    this.site = { sensors, noise: { range: SIGMA, rangeRate: doppler ? 0.1 : undefined } };
+    const noise = { range: SIGMA, rangeRate: doppler ? 0.1 : undefined };
+    this.site = { sensors, noise };
     const turn = (2 * Math.PI) / LAP;
     this.trials = Array.from({ length: LAP }, (_, time) => {
       const [cos, sin] = [RADIUS * Math.cos(turn * time), RADIUS * Math.sin(turn * time)];
       const position = [500 + cos, 500 + sin, 500].slice(0, dimension);
       const velocity = [-turn * sin, turn * cos, 0].slice(0, dimension);
-      return observe({ sensors, noise: this.site.noise, position, velocity: doppler ? velocity : undefined }, random);
+      return observe({ sensors, noise, position, velocity: doppler ? velocity : undefined }, random);
     });
   }
 
