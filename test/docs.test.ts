@@ -1,4 +1,5 @@
 // Runs every code sample in the README and the docs. A `text` block straight after one is what it must print.
+// One that writes `-o NAME.svg` must draw docs/figures/NAME.svg, if there is one; `vitest run -u` redraws them.
 // Samples tagged `e2e` need a broker or another runtime, and are run by the tests in test/e2e/.
 import { execFile } from "node:child_process";
 import {
@@ -42,6 +43,14 @@ function run(language, code) {
   return promisify(execFile)(command, args, { cwd: home });
 }
 
+/** `npm run paper` draws the others. */
+const FIGURES = readdirSync("docs/figures").filter((name) => !name.startsWith("scenario-"));
+const figuresOf = (code) => FIGURES.filter((name) => code.includes(`-o ${name}`));
+
+test("every figure has a sample that draws it", () => {
+  expect(figuresOf(PAGES.map((page) => readFileSync(page, "utf8")).join(""))).toEqual(FIGURES);
+});
+
 const anchorsOf = (text) =>
   [...text.matchAll(/^#+ (.*)$/gm)].map(([, title]) =>
     title
@@ -59,6 +68,8 @@ describe.each(PAGES)("%s", (page) => {
     test(`sample ${k + 1} runs`, async () => {
       const { stdout } = await run(language, code);
       expect(stdout.replace(/[ \r]+$/gm, "")).toBe(printed ?? "");
+      for (const name of figuresOf(code))
+        await expect(readFileSync(join(home, name), "utf8")).toMatchFileSnapshot(`../docs/figures/${name}`);
     });
   }
 

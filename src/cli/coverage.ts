@@ -1,13 +1,14 @@
 // `clear-tdoa coverage`: its flags, and the site that they and the sensor table make.
-import { writeFile } from "node:fs/promises";
 import { type Command, Option } from "commander";
 import type { Request } from "../coverage/plan.js";
 import { QUANTITIES } from "../coverage/quantities.js";
 import { UsageError } from "../core/usage.js";
 import type { SensorTable } from "../formats/sensor-table.js";
-import { addNoiseFlags, addPriorFlags, addTableFlags, anyNumber, coordinates, numberThat } from "./flags.js";
 import type { SupplyFlags } from "../stream/supply.js";
-import { print, tell, warn } from "./terminal.js";
+import { Destination } from "./destination.js";
+import { addNoiseFlags, addPriorFlags, addTableFlags, coordinates } from "./flags.js";
+import { length, numberThat } from "./quantities.js";
+import { tell, warn } from "./terminal.js";
 
 interface CoverageFlags extends SupplyFlags, Request {
   output?: string;
@@ -17,8 +18,8 @@ const cellCount = numberThat("a whole number from 10 to 1000", (n) => Number.isI
 
 const EXAMPLES = `
 Examples:
-  clear-tdoa coverage --sensors sensors.csv > map.svg
-  clear-tdoa coverage --sensors gateways.csv --time-sigma 50e-9 --height 10 -o map.svg
+  clear-tdoa coverage --sensors sensors.csv -o map.svg
+  clear-tdoa coverage --sensors gateways.csv --time-sigma 50ns --height 10 -o map.svg
   clear-tdoa coverage --sensors masts.csv --source-height 120 --velocity 15,0,0 --rate-sigma 0.2 -o map.svg`;
 
 /** Without any noise the map shows metres of error for each metre of it. */
@@ -33,6 +34,7 @@ function withNoise(flags: CoverageFlags, { sigmaKeys }: SensorTable, doppler: bo
 }
 
 async function runCoverage(flags: CoverageFlags): Promise<void> {
+  const destination = new Destination(flags, ["svg"], [flags.sensors]);
   const [{ loadSensorTable, Supplier }, { usableSensors }, { chart }] = await Promise.all([
     import("../stream/supply.js"),
     import("../formats/sensor-table.js"),
@@ -58,12 +60,8 @@ async function runCoverage(flags: CoverageFlags): Promise<void> {
     { ...flags, velocity },
     warn,
   );
-  if (flags.output === undefined || flags.output === "-") await print(svg);
-  else {
-    await writeFile(flags.output, svg).catch(({ message }: Error) => {
-      throw new UsageError(`cannot write ${flags.output}: ${message}`);
-    });
-  }
+  await destination.write(svg);
+  destination.close();
   tell(summary);
 }
 
@@ -71,13 +69,17 @@ export function addCoverage(program: Command): void {
   const command = program
     .command("coverage")
     .description("draw an SVG map of how well a layout of sensors locates a source")
-    .option("-o, --output <file>", "where the map goes; standard output unless given")
+    .option("-o, --output <file>", "the .svg file to write; standard output unless given")
     .option(
       "--area <corners>",
       "x0,y0,x1,y1 in metres, or south,west,north,east in degrees; around the sensors unless given",
       coordinates,
     )
-    .option("--source-height <m>", "the height at which to map a source whose height the solver has to find", anyNumber)
+    .option(
+      "--source-height <m>",
+      "the height at which to map a source whose height the solver has to find",
+      length.any,
+    )
     .option("--velocity <vx,vy[,vz]>", "the source's velocity, m/s, for a map with Doppler", coordinates)
     .addOption(new Option("--quantity <name>", "which error to map").choices(QUANTITIES).default("position"))
     .option("--cells <count>", "grid cells along the longer side", cellCount, 200)

@@ -37,19 +37,24 @@ export function boxAround(points: readonly Point[]): Box {
 export const planeOf = ({ sensors, frame }: Site): Plane =>
   frame === "wgs84" ? earthPlane(middleOf(sensors)) : LOCAL_PLANE;
 
+/** The smallest rectangle of the usual shape that holds a box with a margin, or as much of that as the Earth allows. */
+export function landscapeAround(box: Box, margin: number, plane: Plane): Area {
+  const widest = plane === LOCAL_PLANE ? Infinity : WIDEST_ON_EARTH;
+  const width = Math.min(Math.max(box.width + 2 * margin, LANDSCAPE * (box.height + 2 * margin)), widest);
+  const height = width / LANDSCAPE;
+  const [left, bottom] = [box.left + (box.width - width) / 2, box.bottom + (box.height - height) / 2];
+  return { plane, left, bottom, width, height };
+}
+
 /** The sensors with a margin. A source far above or below them is seen from farther, so it widens the margin. */
 export function areaAround(site: Site, sourceHeight?: number): Area {
-  const { sensors, frame } = site;
+  const { sensors } = site;
   const plane = planeOf(site);
   const box = boxAround(sensors.map(plane.project));
   const rise = sourceHeight === undefined ? 0 : Math.max(...sensors.map(([, , z]) => Math.abs(z - sourceHeight)));
   const margin = MARGIN * Math.max(box.width, box.height, rise);
   if (margin === 0) throw new InputError("sensors", "must not all be in one place", sensors[0]);
-  const widest = frame === "wgs84" ? WIDEST_ON_EARTH : Infinity;
-  const width = Math.min(Math.max(box.width + 2 * margin, LANDSCAPE * (box.height + 2 * margin)), widest);
-  const height = width / LANDSCAPE;
-  const [left, bottom] = [box.left + (box.width - width) / 2, box.bottom + (box.height - height) / 2];
-  const area = { plane, left, bottom, width, height };
+  const area = landscapeAround(box, margin, plane);
   if (!isDrawable(area)) throw new InputError("sensors", `must span ${DRAWABLE}`, sensors);
   return area;
 }

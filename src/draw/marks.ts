@@ -1,18 +1,22 @@
 // What stands on top of a map: the sensors, their labels and the scale.
 import type { Box } from "./area.js";
-import { HALO, INK, type Markup, tag, textWidth } from "./markup.js";
+import { HALO, INK, type Markup, polyline, shorten, tag, textWidth } from "./markup.js";
 import { metres, roundStep } from "./numbers.js";
 import type { Point } from "./plane.js";
 
 export interface Pin {
   label: string;
-  /** In pixels. */
   at: Point;
+  /** One of the many places of a sensor that moves. It gets a small symbol, and no label. */
+  passing?: boolean;
 }
 
 const LABEL_SIZE = 12;
 const LONGEST_LABEL = 24;
 const RADIUS = 8;
+/** Bold letters are wider than plain ones by up to this factor. */
+const BOLD = 1.25;
+const HALO_ROOM = 4;
 
 export function sensorSymbol([x, y]: Point, title?: string): Markup {
   return tag(
@@ -27,13 +31,6 @@ export function sensorSymbol([x, y]: Point, title?: string): Markup {
     },
     title !== undefined && tag("title", {}, title),
   );
-}
-
-function shorten(label: string): string {
-  const letters = [...label];
-  // Serial numbers and EUIs differ at the end, so the middle goes.
-  const half = LONGEST_LABEL / 2;
-  return letters.length > LONGEST_LABEL ? [...letters.slice(0, half), "…", ...letters.slice(1 - half)].join("") : label;
 }
 
 const overlap = (a: Box, b: Box): boolean =>
@@ -64,13 +61,15 @@ function labelPlaces([x, y]: Point, width: number): Box[] {
   }));
 }
 
-/** A label that has no free place is left out; its symbol still names the sensor when pointed at. */
+/** The pins are in pixels. A label that has no free place is left out; its symbol still names the sensor when pointed at. */
 export function drawSensors(pins: readonly Pin[], width: number, height: number): Markup {
   const fits = (box: Box): boolean =>
     box.left >= 0 && box.bottom >= 0 && box.left + box.width <= width && box.bottom + box.height <= height;
-  const shown = pins.filter(
+  const inside = pins.filter(
     ({ at: [x, y] }) => x > -RADIUS && y > -RADIUS && x < width + RADIUS && y < height + RADIUS,
   );
+  const shown = inside.filter(({ passing }) => !passing);
+  const trail = inside.map(({ at, passing }) => (passing ? `${polyline([at])}m0-3l3 5h-6z` : "")).join("");
   const taken = shown.map(({ at: [x, y] }) => ({
     left: x - RADIUS,
     bottom: y - RADIUS,
@@ -78,11 +77,11 @@ export function drawSensors(pins: readonly Pin[], width: number, height: number)
     height: 2 * RADIUS,
   }));
   const labels = shown.map(({ label, at }) => {
-    const text = shorten(label);
-    const box = labelPlaces(at, textWidth(text, LABEL_SIZE)).find(
+    const text = shorten(label, LONGEST_LABEL);
+    const box = labelPlaces(at, BOLD * textWidth(text, LABEL_SIZE) + HALO_ROOM).find(
       (place) => fits(place) && !taken.some((other) => overlap(place, other)),
     );
-    if (!box) return false;
+    if (!box || !text) return false;
     taken.push(box);
     // The width is a guess, so the text is anchored at the end that faces its symbol.
     const share = box.left > at[0] ? 0 : box.left + box.width < at[0] ? 1 : 0.5;
@@ -96,7 +95,8 @@ export function drawSensors(pins: readonly Pin[], width: number, height: number)
   return tag(
     "g",
     { class: "sensors" },
-    shown.map(({ label, at }) => sensorSymbol(at, label)),
+    trail !== "" && tag("path", { d: trail, "fill-opacity": "0.5" }),
+    shown.map(({ label, at }) => sensorSymbol(at, label || undefined)),
     tag("g", { "font-size": LABEL_SIZE, "font-weight": "600", fill: INK, ...HALO }, labels),
   );
 }

@@ -44,6 +44,13 @@ export function textWidth(text: string, size: number): number {
   return size * [...text].reduce((sum, letter) => sum + ems(letter), 0);
 }
 
+/** At most so many letters. Serial numbers and EUIs differ at the end, so the middle goes. */
+export function shorten(label: string, longest: number): string {
+  const letters = [...label];
+  const half = longest >> 1;
+  return letters.length > longest ? [...letters.slice(0, half), "…", ...letters.slice(1 - half)].join("") : label;
+}
+
 /** Keeps text readable on any colour. */
 export const HALO: Attributes = {
   stroke: "#fff",

@@ -57,6 +57,16 @@ describe("clear-tdoa coverage", () => {
     expect(readFileSync(join(folder, "map.svg"), "utf8")).toBe(coverage(TRIANGLE).stdout);
   });
 
+  it("does not write over its own table", () => {
+    writeFileSync(join(folder, "table"), TRIANGLE);
+    const { status, stderr } = coverage(TRIANGLE, "--sensors table -o table");
+    expect([status, stderr]).toEqual([2, expect.stringContaining("one of this command's inputs")]);
+  });
+
+  it("takes a unit for the source's height", () => {
+    expect(coverage(MASTS, "--source-height 0.12km").texts("desc")[0]).toContain("source height 120 m");
+  });
+
   it("keeps labels as text, and their ends when they are long", () => {
     const ids = ["</text><script>x()</script>", "R&D 'one' \"two\"", "bell\u0007\uFFFF", `${"0".repeat(500)}ab`];
     const rows = ids.map((id, k) => `"${id.replaceAll('"', '""')}",${k % 2},${k >> 1}`);
@@ -100,6 +110,7 @@ describe("clear-tdoa coverage", () => {
     [TRIANGLE, "--quantity velocity", /needs Doppler/],
     [TRIANGLE, "--area 5,5,0,0", /--area must.*\[5,5,0,0\]/],
     [TRIANGLE, "--cells 1e6", /from 10 to 1000/],
+    [TRIANGLE, "-o map.png", /must end in \.svg/],
     [TRIANGLE, "-o absent/map.svg", /cannot write absent\/map.svg/],
     [MASTS, "--height 5 --source-height 6", /contradicts/],
     [MASTS, "--source-height -1 --min-height 0", /lies outside/],
