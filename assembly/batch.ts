@@ -9,7 +9,7 @@ import { all, ALWAYS, any, bits, both, either, HUGE, lane, LANES, Mask, not, ZER
 import { copy } from "./math/algebra";
 import { formResolvent, solveResolvent, splitQuartic } from "./math/quartic";
 import { field, flagged, hasSameSetup, strided } from "./model/job";
-import { look } from "./model/likelihood";
+import { look, ratesSpent } from "./model/likelihood";
 import { QUEUE, QUEUE_ROWS, WORKSPACES } from "./model/memory";
 import { isOutside } from "./model/priors";
 import { DOPPLER, N, S } from "./model/shape";
@@ -29,8 +29,7 @@ const BLOCK_BYTES: usize = 28 * 1024;
 
 let waiting = 0;
 
-function searchRows(w: Work, rowA: i32, rowB: i32): void {
-  readRows(w, rowA, rowB, true);
+function searchRows(w: Work): void {
   search(w);
   judgeSearch(w);
   writeRows(w);
@@ -38,7 +37,10 @@ function searchRows(w: Work, rowA: i32, rowB: i32): void {
 
 function dropOutliers(w: Work, row: i32): void {
   const culprits = findOutliers(w, row);
-  if (culprits == Culprits.Named) searchRows(w, row, row);
+  if (culprits == Culprits.Named) {
+    readRows(w, row, row, true);
+    searchRows(w);
+  }
   if (culprits == Culprits.Unclear) writeCause(row, Cause.OutlierUnclear);
   w.dropping = false;
 }
@@ -48,10 +50,18 @@ function misfit(w: Work): Mask {
 }
 
 function drainQueue(w: Work): void {
-  for (let k = 0; k < waiting; k += LANES) {
-    const rowA = load<i32>(QUEUE + k * 4);
-    const rowB = load<i32>(QUEUE + min(k + LANES - 1, waiting - 1) * 4);
-    searchRows(w, rowA, rowB);
+  let next = 0;
+  while (next < waiting) {
+    const rowA = load<i32>(QUEUE + next * 4);
+    let rowB = load<i32>(QUEUE + min(next + LANES - 1, waiting - 1) * 4);
+    readRows(w, rowA, rowB, true);
+    // The rates are set aside in both lanes or in neither, and no row's result may depend on its neighbour.
+    if (any(ratesSpent(w)) && !all(ratesSpent(w))) {
+      rowB = rowA;
+      readRows(w, rowA, rowB, true);
+    }
+    next += rowB == rowA ? 1 : 2;
+    searchRows(w);
     const suspect = field(Field.MaxOutliers) > 0 ? bits(misfit(w)) : 0;
     if (suspect & 1) dropOutliers(w, rowA);
     if (suspect & 2 && rowB != rowA) dropOutliers(w, rowB);
@@ -75,9 +85,11 @@ function breaksBounds(w: Work, solution: Solution): Mask {
   return both(solution.cost < HUGE, isOutside(w));
 }
 
-/** Marks the rows that the closed form has no place for, or cannot settle, so that nothing is spent on it. */
+/** Runs the first pass, and marks the rows that the closed form has no place for, or cannot settle. */
 function screen(w: Work, closedForm: bool): void {
   w.hard = either(w.prior.heightWeight > ZERO, w.tally.resting > ZERO);
+  if (all(w.hard)) return;
+  solveRanges(w);
   if (!closedForm && !isMinimal()) w.hard = either(w.hard, isHopeless(w));
 }
 
@@ -107,7 +119,6 @@ function hasQuartic(w: Work): bool {
 /** The closed form for the rows in the workspaces from `first` up to `end`. */
 function solveBlock(first: Work, end: Work, closedForm: bool): void {
   for (let w = first; w != end; w = w.next) screen(w, closedForm);
-  for (let w = first; w != end; w = w.next) if (!all(w.hard)) solveRanges(w);
   for (let w = first; w != end; w = w.next) if (!all(w.hard)) solveRates(w);
   if (isMinimal()) {
     for (let w = first; w != end; w = w.next) if (!all(w.hard)) solveMinimal(w);

@@ -1,7 +1,7 @@
 // The Cramér–Rao bound (43) at given states.
 import { Field } from "./abi";
 import { firstWork, openWork, readRows } from "./input";
-import { both, gather, HUGE, lane, LANES, NEVER, pick, rolled, ZERO } from "./lane/index";
+import { both, gather, HUGE, lane, LANES, pick, rolled, ZERO } from "./lane/index";
 import { visit } from "./model/covariance";
 import { field, packed } from "./model/job";
 import { flattenCovariance, holdExact } from "./model/priors";
@@ -19,7 +19,7 @@ export function boundRows(): void {
       const at = j < N ? j : j - N;
       w.best.state[j] = gather(packed(name, w.rowA, N) + at * 8, packed(name, w.rowB, N) + at * 8) - w.origin[j];
     }
-    visit(w, w.best, NEVER);
+    visit(w, w.best);
     for (let i = 0; i < rolled(S); i++)
       for (let j = i; j <= rolled(RIGHT); j++) w.linear.system[i * WIDTH + j] = w.linear.normal[i * WIDTH + j];
     holdExact(w);

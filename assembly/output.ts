@@ -25,6 +25,7 @@ import { RIVAL_GAP } from "./model/limits";
 import { flattenCovariance } from "./model/priors";
 import { DOPPLER, N, S, WIDTH } from "./model/shape";
 import { solutionAt, Work } from "./model/work";
+import { bringBackRates } from "./search/velocity";
 
 /** The doubles of one alternative: state, cost, covariance. */
 const ALTERNATIVE = S + 1 + S * S;
@@ -65,12 +66,13 @@ function writeAlternatives(w: Work, solved: Mask): void {
     if (!field(Field.Alternatives) || !any(exists)) continue;
     const a = packed(Field.Alternatives, w.rowA * MAX_ALTERNATIVES + k, ALTERNATIVE);
     const b = packed(Field.Alternatives, w.rowB * MAX_ALTERNATIVES + k, ALTERNATIVE);
+    covarianceAt(w, solution);
+    bringBackRates(w, solution);
+    flattenCovariance(w);
     const moving = both(exists, w.tally.moving > ZERO);
     for (let j = 0; j < rolled(S); j++)
       scatter(a + j * 8, b + j * 8, pick(j < N ? exists : moving, solution.state[j] + w.origin[j], NONE));
     scatter(a + S * 8, b + S * 8, pick(exists, solution.cost, NONE));
-    covarianceAt(w, solution);
-    flattenCovariance(w);
     writeCovariance(w, a + (S + 1) * 8, b + (S + 1) * 8, exists);
   }
   for (let index = 0; index < LANES; index++)

@@ -89,7 +89,7 @@ function writeEquations(w: Work): void {
 
 export function formNormal(w: Work): void {
   writeEquations(w);
-  sumNormal(w, WIDTH);
+  sumNormal(w, WIDTH, DOPPLER);
 }
 
 /** (16) to (19). The paper's A has the wrong sign; here the unknowns are offset − byFree·v − byRate·v̇. */

@@ -98,7 +98,7 @@ export function planStep(w: Work, solution: Solution, looked: bool): void {
     look(w);
   }
   reweigh(w);
-  linearise(w, NEVER);
+  linearise(w);
   damp(w, ZERO);
 }
 

@@ -17,20 +17,20 @@ import {
   ZERO,
 } from "../lane/index";
 import { copy, dot, eliminate, quadratic, trace } from "../math/algebra";
-import { linearise, look, ratesInform, ratesSpent, reweigh } from "./likelihood";
+import { linearise, look, ratesInform, reweigh } from "./likelihood";
 import { SLIGHT_BEND } from "./limits";
 import { finishWhitening, whiten } from "./noise";
 import { holdExact } from "./priors";
-import { DOPPLER, N, RIGHT, S, WIDTH } from "./shape";
+import { N, RIGHT, S, WIDTH } from "./shape";
 import { damp, invertSystem } from "./step";
 import { Solution, Work } from "./work";
 
 /** Makes a solution the current point, with the normal equations there. */
-export function visit(w: Work, solution: Solution, uncoupled: Mask): void {
+export function visit(w: Work, solution: Solution): void {
   copy(w.point.state, solution.state, S);
   look(w);
   reweigh(w);
-  linearise(w, uncoupled);
+  linearise(w);
 }
 
 /** After `visit`. `flattenCovariance` has yet to follow. */
@@ -40,8 +40,11 @@ export function findCovariance(w: Work): void {
   invertSystem(w);
 }
 
-/** With the normal equations and `covariance` in hand, how many of the position's unknowns the ranges and the height leave unfixed. */
-function shareOfRates(w: Work): Lane {
+/** With the normal equations and `covariance` in hand, where the rates and not the ranges fix the position along some axis. */
+export function isRuledByRates(w: Work): Mask {
+  const informative = ratesInform(w);
+  if (!any(informative)) return NEVER;
+  // Each kind of measurement fixes a share of the position's N unknowns.
   let share = lane(N);
   for (let s = w.first; s != w.end; s = s.next) share -= quadratic(w.linear.covariance, WIDTH, s.rangeRow, N);
   if (N == 3 && w.constrained) {
@@ -51,29 +54,12 @@ function shareOfRates(w: Work): Lane {
     const variance = quadratic(w.linear.covariance, WIDTH, w.vertical.up, N);
     share -= pick(w.prior.exactHeight > ZERO, ONE - ofRanges * variance, w.prior.heightWeight * variance);
   }
-  return share;
+  return both(informative, share > HALF);
 }
 
-/** Where the rates, and not the ranges, fix the position along some axis. */
-export function isRuledByRates(w: Work): Mask {
-  const informative = ratesInform(w);
-  return any(informative) ? both(informative, shareOfRates(w) > HALF) : NEVER;
-}
-
-/**
- * Rates that are spent say nothing of the position. If they seem to, two solutions merge here, the velocity has run away,
- * and rounding passes for information. Returns where they were uncoupled for that reason.
- */
-export function covarianceAt(w: Work, solution: Solution): Mask {
-  visit(w, solution, NEVER);
+export function covarianceAt(w: Work, solution: Solution): void {
+  visit(w, solution);
   findCovariance(w);
-  if (!DOPPLER || !w.searched || !any(ratesSpent(w))) return NEVER;
-  const spurious = both(ratesSpent(w), not(magnitude(shareOfRates(w)) < lane(0.02)));
-  if (any(spurious)) {
-    linearise(w, spurious);
-    findCovariance(w);
-  }
-  return spurious;
 }
 
 /** Past this share of the range to the nearest sensor, a deviation says little of where the region round a solution ends. */

@@ -1,7 +1,6 @@
 // The measurement model (1) and (3) at the current state: the cost (7), and the Fisher information (43) to (45)
 // with the reference sensor's term, which (45) lacks.
 import {
-  any,
   both,
   HUGE,
   keep,
@@ -14,7 +13,6 @@ import {
   NEVER,
   not,
   ONE,
-  pick,
   root,
   square,
   ZERO,
@@ -27,14 +25,14 @@ import { DOPPLER, N, RIGHT, S, WIDTH } from "./shape";
 import { Sensor, Work } from "./work";
 
 /** Stores the view from one sensor and returns the range. @expand */
-function view(state: Lanes, blur: Lane, s: Sensor): Lane {
+function view(state: Lanes, blur: Lane, s: Sensor, rates: bool): Lane {
   const offset = lanes(N);
   for (let j = 0; j < N; j++) offset[j] = state[j] - s.position[j];
   const range = root(dot(offset, offset, N) + blur);
   const closeness = ONE / range;
   s.closeness = closeness;
   for (let j = 0; j < N; j++) s.unit[j] = offset[j] * closeness;
-  if (DOPPLER) {
+  if (rates) {
     const relative = lanes(N);
     for (let j = 0; j < N; j++) relative[j] = state[N + j] - s.velocity[j];
     s.rate = dot(offset, relative, N) * closeness;
@@ -57,46 +55,54 @@ function softHeightWeight(w: Work): Lane {
   return keep(w.prior.exactHeight == ZERO, w.prior.heightWeight);
 }
 
-/** Evaluates the cost, which is infinite rather than NaN, and keeps what `linearise` needs. */
-export function look(w: Work): void {
+/** @expand */
+function lookFromSensors(w: Work, rates: bool): void {
   const state = lanes(S);
   copy(state, w.point.state, S);
   // On a sensor itself the direction is 0/0. This makes it zero.
   const blur = square(lane(1e-13) * w.size);
-  const range = view(state, blur, w.anchor);
+  const range = view(state, blur, w.anchor, rates);
   const means = lanes(2);
   let nearest = range;
   let cost = ZERO;
   for (let s = w.first; s != w.end; s = s.next) {
-    const own = view(state, blur, s);
+    const own = view(state, blur, s, rates);
     nearest = least(nearest, own);
     const residual = whiten(s.diff - (own - range), means, 0, s.gain, s.blend);
     s.rangeRow[RIGHT] = residual;
     cost += residual * residual;
-    if (DOPPLER) {
+    if (rates) {
       const rateResidual = whiten(s.rateDiff - (s.rate - w.anchor.rate), means, 1, s.rateGain, s.rateBlend);
       s.rateRow[RIGHT] = rateResidual;
       cost += rateResidual * rateResidual;
     }
   }
   if (w.dense) {
-    finishWhitening(w, RIGHT, RIGHT + 1, DOPPLER);
+    finishWhitening(w, RIGHT, RIGHT + 1, rates);
     cost = ZERO;
     for (let s = w.first; s != w.end; s = s.next)
-      cost += square(s.rangeRow[RIGHT]) + (DOPPLER ? square(s.rateRow[RIGHT]) : ZERO);
+      cost += square(s.rangeRow[RIGHT]) + (rates ? square(s.rateRow[RIGHT]) : ZERO);
   }
+  w.point.nearest = nearest;
+  w.point.cost = cost;
+}
+
+/** Evaluates the cost, which is infinite rather than NaN, and keeps what `linearise` needs. */
+export function look(w: Work): void {
+  if (DOPPLER && w.aside) lookFromSensors(w, false);
+  else lookFromSensors(w, DOPPLER);
+  let cost = w.point.cost;
   if (N == 3 && w.constrained) {
     measureAltitude(w);
     cost += keep(softHeightWeight(w) > ZERO, w.prior.heightWeight * square(w.prior.height - w.vertical.altitude));
   }
   if (w.predicted) cost += predictionCost(w);
-  w.point.nearest = nearest;
   w.point.cost = least(HUGE, cost);
 }
 
 /** After `look`, brings weights that depend on the state up to date with it. */
 export function reweigh(w: Work): void {
-  if (!w.surveyed) return;
+  if (!w.surveyed || w.aside) return;
   weigh(w, true);
   look(w);
 }
@@ -111,19 +117,15 @@ export function ratesInform(w: Work): Mask {
   return DOPPLER ? both(w.tally.moving > ZERO, not(ratesSpent(w))) : NEVER;
 }
 
-/**
- * After `look`, the normal equations of a Gauss–Newton step from the current state. Where `uncoupled`, the rates are
- * kept from bearing on the position: if they are spent that changes nothing but rounding, which near a singular
- * point, where the velocity runs away, would pass for information.
- */
-export function linearise(w: Work, uncoupled: Mask): void {
+/** @expand */
+function lineariseSensors(w: Work, rates: bool): void {
   const means = lanes(N);
   const rateMeans = lanes(S);
   const anchorTurn = lanes(N);
-  if (DOPPLER) turning(anchorTurn, w, w.anchor);
+  if (rates) turning(anchorTurn, w, w.anchor);
   for (let s = w.first; s != w.end; s = s.next) {
     const turn = lanes(N);
-    if (DOPPLER) turning(turn, w, s);
+    if (rates) turning(turn, w, s);
     const gain = s.gain;
     const blend = s.blend;
     const rateGain = s.rateGain;
@@ -131,18 +133,20 @@ export function linearise(w: Work, uncoupled: Mask): void {
     for (let j = 0; j < N; j++) {
       const slope = s.unit[j] - w.anchor.unit[j];
       s.rangeRow[j] = whiten(slope, means, j, gain, blend);
-      if (DOPPLER) {
+      if (rates) {
         s.rateRow[j] = whiten(turn[j] - anchorTurn[j], rateMeans, j, rateGain, rateBlend);
         s.rateRow[N + j] = whiten(slope, rateMeans, N + j, rateGain, rateBlend);
       }
     }
   }
-  if (w.dense) finishWhitening(w, 0, S, DOPPLER);
-  if (DOPPLER && any(uncoupled)) {
-    for (let s = w.first; s != w.end; s = s.next)
-      for (let j = 0; j < N; j++) s.rateRow[j] = pick(uncoupled, ZERO, s.rateRow[j]);
-  }
-  sumNormal(w, RIGHT + 1);
+  if (w.dense) finishWhitening(w, 0, S, rates);
+  sumNormal(w, RIGHT + 1, rates);
+}
+
+/** After `look`, the normal equations of a Gauss–Newton step from the current point. */
+export function linearise(w: Work): void {
+  if (DOPPLER && w.aside) lineariseSensors(w, false);
+  else lineariseSensors(w, DOPPLER);
   if (w.predicted) addPrediction(w);
   if (N == 3 && w.constrained) {
     const weight = softHeightWeight(w);

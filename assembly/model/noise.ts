@@ -65,25 +65,26 @@ export function finishWhitening(w: Work, first: i32, end: i32, withRates: bool):
 }
 
 /** Sums the normal equations of the whitened rows, up to column `end`. Range rows have no velocity terms. @expand */
-export function sumNormal(w: Work, end: i32): void {
+export function sumNormal(w: Work, end: i32, rates: bool): void {
   for (let i = 0; i < S; i++) {
     // The later rows are short, so they share a sweep: as many sums as there are registers for.
     if (i <= N) {
       const last = i < N ? i : S - 1;
       const sums = lanes(S * WIDTH);
-      for (let s = w.first; s != w.end; s = s.next) {
-        for (let k = i; k <= last; k++) {
-          if (k < N) {
-            const x = s.rangeRow[k];
-            for (let j = k; j < end; j++)
-              if ((j < N || j >= S) && j != FREE_RATE) sums[k * WIDTH + j] += x * s.rangeRow[j];
-          }
-          if (DOPPLER) {
-            const x = s.rateRow[k];
-            for (let j = k; j < end; j++) sums[k * WIDTH + j] += x * s.rateRow[j];
+      if (rates || i < N)
+        for (let s = w.first; s != w.end; s = s.next) {
+          for (let k = i; k <= last; k++) {
+            if (k < N) {
+              const x = s.rangeRow[k];
+              for (let j = k; j < end; j++)
+                if ((j < N || j >= S) && j != FREE_RATE) sums[k * WIDTH + j] += x * s.rangeRow[j];
+            }
+            if (rates) {
+              const x = s.rateRow[k];
+              for (let j = k; j < end; j++) sums[k * WIDTH + j] += x * s.rateRow[j];
+            }
           }
         }
-      }
       for (let k = i; k <= last; k++)
         for (let j = k; j < end; j++) w.linear.normal[k * WIDTH + j] = sums[k * WIDTH + j];
     }

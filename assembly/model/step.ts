@@ -18,16 +18,17 @@ export function damp(w: Work, damping: Lane): void {
   }
 }
 
-/** Solves `system` for the step, the fall in cost that it promises, and the position's covariance and spread. */
-export function solveStep(w: Work): void {
-  const a = lanes(S * WIDTH);
-  for (let i = 0; i < S; i++) for (let j = i; j <= RIGHT; j++) a[i * WIDTH + j] = w.linear.system[i * WIDTH + j];
-  const positive = eliminate(a, WIDTH, S, RIGHT + 1) > ZERO;
+/** `solveStep` for the first `size` unknowns. @expand */
+function solveFor(w: Work, size: i32): void {
+  const a = lanes(size * WIDTH);
+  for (let i = 0; i < size; i++)
+    for (let j = i; j <= size; j++) a[i * WIDTH + j] = w.linear.system[i * WIDTH + (j < size ? j : RIGHT)];
+  const positive = eliminate(a, WIDTH, size, size + 1) > ZERO;
   const step = lanes(S);
-  substitute(step, a, WIDTH, S, RIGHT);
+  substitute(step, a, WIDTH, size, size);
   copy(w.linear.step, step, S);
   let promise = ZERO;
-  for (let k = 0; k < S; k++) promise += square(a[k * WIDTH + RIGHT]) * a[k * WIDTH + k];
+  for (let k = 0; k < size; k++) promise += square(a[k * WIDTH + size]) * a[k * WIDTH + k];
   w.linear.promise = promise;
   const marginal = lanes(N * WIDTH);
   invert(marginal, a, WIDTH, N);
@@ -35,8 +36,18 @@ export function solveStep(w: Work): void {
   w.point.spread = pick(positive, trace(marginal, WIDTH, 0, N), HUGE);
 }
 
-/** Inverts `system` into `covariance`. */
+/** Solves `system` for the step, the fall in cost that it promises, and the position's covariance and spread. */
+export function solveStep(w: Work): void {
+  if (DOPPLER && w.aside) solveFor(w, N);
+  else solveFor(w, S);
+}
+
+/** Inverts `system` into `covariance`. With the rates aside, only the position's block is meaningful. */
 export function invertSystem(w: Work): void {
+  if (DOPPLER && w.aside) {
+    solveStep(w);
+    return;
+  }
   const a = lanes(S * WIDTH);
   for (let i = 0; i < S; i++) for (let j = i; j < S; j++) a[i * WIDTH + j] = w.linear.system[i * WIDTH + j];
   const positive = eliminate(a, WIDTH, S, S) > ZERO;

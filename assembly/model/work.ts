@@ -154,6 +154,8 @@ export class Work {
   dense: bool;
   /** Whether the solutions come from the search. */
   searched: bool;
+  /** Whether the rates are set aside while the search works on the position alone; see `ratesSpent`. */
+  aside: bool;
   /** Whether a track predicts the state; see prediction.ts. */
   predicted: bool;
 

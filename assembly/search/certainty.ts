@@ -18,20 +18,28 @@ import {
   not,
   ONE,
   root,
+  square,
   TWO,
   ZERO,
 } from "../lane/index";
 import { dot, multiply, quadratic, trace } from "../math/algebra";
-import { isOpen, isRuledByRates, isStraight } from "../model/covariance";
+import { isRuledByRates, isStraight } from "../model/covariance";
 import { flagged } from "../model/job";
 import { KEPT_PROMISE, OWN_REGION, RIVAL_GAP } from "../model/limits";
 import { N } from "../model/shape";
 import { solveStep } from "../model/step";
 import { apart, Work } from "../model/work";
 
-/** Where the array is too thin for its noise to rule out a mirror image, so that the closed form is not worth running. */
+/**
+ * After the first pass, where the solution is so near a thin array's plane that its mirror image is likely to fit, and the rest of
+ * the closed form is not worth running. With z its height over the plane and a the weight across it, that costs about 4·a·z² / range².
+ */
 export function isHopeless(w: Work): Mask {
-  return not(trace(lineOf(w).layoutInverse, N, 0, N) < lane(0.01));
+  const line = lineOf(w);
+  const u = lanes(N);
+  for (let j = 0; j < N; j++) u[j] = line.base[j] - line.slope[j] * line.roughRange;
+  const looseness = trace(line.layoutInverse, N, 0, N) * (line.roughRange + line.highestDiff);
+  return not(quadratic(line.layoutInverse, N, u, N) > lane(10.0) * square(looseness));
 }
 
 /**
@@ -79,7 +87,7 @@ function isOnlyBranch(w: Work): Mask {
 function isPair(w: Work): Mask {
   if (!isMinimal() || flagged(Flag.EarthCentred)) return NEVER;
   const best = w.best;
-  const distinct = both(not(isOpen(best)), apart(best, best.next) > OWN_REGION * best.spread);
+  const distinct = both(best.spread < square(best.nearest), apart(best, best.next) > OWN_REGION * best.spread);
   return both(both(w.cause == lane(Cause.SeveralSolutions), lineOf(w).condition < SHARP_CONDITION), distinct);
 }
 

@@ -26,7 +26,7 @@ import {
 } from "../lane/index";
 import { copy, dot, quadratic } from "../math/algebra";
 import { isOpen } from "../model/covariance";
-import { linearise, look, ratesSpent, reweigh } from "../model/likelihood";
+import { linearise, look, reweigh } from "../model/likelihood";
 import { RIVAL_GAP } from "../model/limits";
 import { holdExact, holdPosition, holdVelocity } from "../model/priors";
 import { DOPPLER, N, RIGHT, S, WIDTH } from "../model/shape";
@@ -52,7 +52,7 @@ function findStep(w: Work, damping: Lane, pinned: bool): Mask {
       for (let j = i; j < N; j++) w.linear.system[i * WIDTH + j] -= relief * w.point.state[i] * w.point.state[j];
   }
   holdExact(w);
-  if (N == 3 && w.constrained) holdVelocity(w, w.vertical.up, ZERO, w.tally.level > ZERO);
+  if (N == 3 && w.constrained && !w.aside) holdVelocity(w, w.vertical.up, ZERO, w.tally.level > ZERO);
   if (pinned) holdPosition(w, theHeld().pin, ZERO, ALWAYS);
   solveStep(w);
   const held = holdBounds(w);
@@ -93,7 +93,7 @@ function nextDamping(w: Work, damping: Lane, gain: Lane, promise: Lane, stride: 
 function hasConverged(w: Work, goal: Lane): Mask {
   const cost = w.point.cost;
   // Along a valley with no definite floor a descent only creeps, and an alternative needs no more than to be found.
-  const share = pick(both(isOpen(w.point), cost > goal - RIVAL_GAP + TWO), lane(0.03), lane(1e-3));
+  const share = pick(both(isOpen(w.point), cost > goal - RIVAL_GAP + TWO), lane(0.05), lane(0.005));
   const tiny = both(cost < lane(0.01), dot(w.linear.step, w.linear.step, N) < square(lane(1e-7) * w.point.nearest));
   return either(tiny, not(w.linear.promise > share * least(ONE, cost) + lane(1e-9) * cost + lane(1e-18)));
 }
@@ -122,7 +122,7 @@ export function descend(w: Work, where: Mask, goal: Lane, maxSteps: i32, pinned:
   // A lane that has finished stays where it is with the damping it had, so each round repeats its last step.
   for (let steps = 0; any(active); steps++) {
     const cost = w.point.cost;
-    if (moved) linearise(w, both(ratesSpent(w), cost > lane(0.01)));
+    if (moved) linearise(w);
     const held = findStep(w, damping, pinned);
     const promise = w.linear.promise;
     const stride = dot(w.linear.step, w.linear.step, N);

@@ -26,13 +26,18 @@ import {
 import { dot } from "../math/algebra";
 import { deviationsApart, isOpen } from "../model/covariance";
 import { RIVAL_GAP } from "../model/limits";
-import { MINIMA } from "../model/memory";
+import { MINIMA, TRAIL } from "../model/memory";
 import { N } from "../model/shape";
 import { apart, reach, Solution, Work } from "../model/work";
 import { append, findCheapest, List } from "./list";
 
 export function theMinima(): List {
   return changetype<List>(MINIMA);
+}
+
+/** Other points that the data allow, or nearly: starts, and the strides of the walks in region.ts. */
+export function theTrail(): List {
+  return changetype<List>(TRAIL);
 }
 
 /** Where a step from the current point would cover most of the way to a known minimum, and so lead nowhere new. */

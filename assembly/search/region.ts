@@ -30,7 +30,7 @@ import { copy, dot, majorAxis, multiply, normalise } from "../math/algebra";
 import { findCovariance, isRuledByRates, isStraight, visit } from "../model/covariance";
 import { look, reweigh } from "../model/likelihood";
 import { RIVAL_GAP } from "../model/limits";
-import { REGION, TRAIL } from "../model/memory";
+import { REGION } from "../model/memory";
 import { weigh } from "../model/noise";
 import { flattenAlong, flattenCovariance, holdPosition } from "../model/priors";
 import { N, S, WIDTH } from "../model/shape";
@@ -38,7 +38,8 @@ import { invertSystem } from "../model/step";
 import { apart, reach, Work } from "../model/work";
 import { confine, theHeld } from "./bounds";
 import { descend } from "./descent";
-import { append, clear, List } from "./list";
+import { append } from "./list";
+import { theTrail } from "./minima";
 import { fitVelocity } from "./velocity";
 
 /** The first stride, in deviations. Were the model linear, it would end just outside what the data allow. */
@@ -68,11 +69,6 @@ export function theRegion(): Region {
 
 function directionOf(axis: i32): Lanes {
   return changetype<Lanes>(changetype<usize>(theRegion().directions) + axis * N * sizeof<Lane>());
-}
-
-/** The points that the walks passed. */
-export function theTrail(): List {
-  return changetype<List>(TRAIL);
 }
 
 /** Makes the lowest point across `pin` from the current one the current one, unless it is where the linear model says. */
@@ -163,7 +159,7 @@ function findAxes(w: Work, where: Mask): i32 {
     majorAxis(pin, w.linear.covariance, WIDTH, N);
     multiply(column, w.linear.covariance, WIDTH, S, pin, N);
     const scale = ONE / root(dot(column, pin, N));
-    for (let j = 0; j < S; j++) region.axes[axis * S + j] = column[j] * scale;
+    for (let j = 0; j < S; j++) region.axes[axis * S + j] = j >= N && w.aside ? ZERO : column[j] * scale;
     holdPosition(w, pin, ZERO, ALWAYS);
     invertSystem(w);
   }
@@ -173,7 +169,6 @@ function findAxes(w: Work, where: Mask): i32 {
 /** After `covarianceAt` for the best solution, explores its region. Returns false if there was no need, and all is as it was. */
 export function exploreRegion(w: Work, where: Mask): bool {
   const region = theRegion();
-  clear(theTrail());
   for (let axis = 0; axis < N; axis++) region.extent[axis] = ZERO;
   region.endless = ZERO;
   const axes = findAxes(w, where);
@@ -188,9 +183,9 @@ export function exploreRegion(w: Work, where: Mask): bool {
  * After the walks, finds the best solution's covariance again. A valley may be far shorter than that says: a bound cuts it
  * off, or two solutions merge there, as in a flat array's plane. Half its length then serves as a deviation known beforehand.
  */
-export function narrowCovariance(w: Work, uncoupled: Mask): void {
+export function narrowCovariance(w: Work): void {
   const region = theRegion();
-  visit(w, w.best, uncoupled);
+  visit(w, w.best);
   for (let axis = 0; axis < rolled(N); axis++) {
     const direction = directionOf(axis);
     let deviation = ZERO;

@@ -5,17 +5,33 @@
 // on the whole cost ends in the minimum that the stretch holds. Rates, heights and bounds need no starts of their own:
 // they only choose among what the ranges allow.
 import { Flag } from "../abi";
-import { any, both, either, HALF, HUGE, lane, Lane, least, Mask, most, NEVER, pick, rolled, ZERO } from "../lane/index";
+import {
+  all,
+  any,
+  both,
+  either,
+  HALF,
+  HUGE,
+  lane,
+  Lane,
+  least,
+  Mask,
+  most,
+  NEVER,
+  pick,
+  rolled,
+  ZERO,
+} from "../lane/index";
 import { isLoose, isRuledByRates } from "../model/covariance";
 import { flagged } from "../model/job";
-import { ratesInform } from "../model/likelihood";
+import { ratesInform, ratesSpent } from "../model/likelihood";
 import { RIVAL_GAP } from "../model/limits";
-import { N } from "../model/shape";
+import { DOPPLER, N } from "../model/shape";
 import { Work } from "../model/work";
 import { theCurve } from "./curve";
 import { descend, MAX_STEPS } from "./descent";
-import { clear, findCheapest } from "./list";
-import { dropHidden, record, strikeAnswered, theMinima } from "./minima";
+import { append, clear, findCheapest } from "./list";
+import { dropHidden, record, strikeAnswered, theMinima, theTrail } from "./minima";
 import { addOpposite, addRoots, addRoundAnchor, addStations, findRoots, MARGIN, theStarts } from "./starts";
 import { place } from "./velocity";
 
@@ -28,6 +44,9 @@ function horizonOf(w: Work): Lane {
 /** Descends from the current point, and keeps `best` up to date. */
 export function findMinimum(w: Work, where: Mask): void {
   place(w);
+  // Rates can dig a narrow funnel in a wide floor, and a walk from within it may not find the way out.
+  const allowed = both(both(where, ratesInform(w)), w.point.cost < w.best.cost + RIVAL_GAP);
+  if (any(allowed)) append(theTrail(), w.point, allowed);
   const found = descend(w, where, w.best.cost + RIVAL_GAP, MAX_STEPS, false);
   if (!any(found)) return;
   w.point.cost = pick(found, w.point.cost, HUGE);
@@ -51,10 +70,12 @@ function descendFromStarts(w: Work): void {
 /** Fills `theMinima`, and makes the cheapest `best`. */
 export function search(w: Work): void {
   const solvable = both(w.faults.first == ZERO, w.size > ZERO);
+  w.aside = DOPPLER && all(ratesSpent(w));
   w.prior.horizon = horizonOf(w);
   w.best.cost = HUGE;
   clear(theMinima());
   clear(theStarts());
+  clear(theTrail());
   findRoots(w);
   addRoots(w, ZERO, solvable);
   descendFromStarts(w);

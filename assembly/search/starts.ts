@@ -87,7 +87,7 @@ function visitStation(w: Work, station: i32, limit: Lane): Lane {
   const height = most(nearest, lane(0.3) * root(play));
   for (let j = 0; j < N; j++) w.point.state[j] = across[j] + (station > STATIONS ? height : -height) * curve.axis[j];
   w.point.spread = square(lane(0.25) * v);
-  return pick(both(cost < limit, not(excessHeight(w) > lane(0.1) * range)), cost, HUGE);
+  return pick(both(cost < limit, not(excessHeight(w) > lane(0.1) * v)), cost, HUGE);
 }
 
 /**
@@ -193,7 +193,7 @@ export function addRoots(w: Work, deviations: Lane, where: Mask): void {
     const aside = deviations * least(range / root(curvature), lane(0.3) * longest);
     for (let j = 0; j < N; j++) w.point.state[j] = position[j] + (step + aside) * tangent[j];
     // A root far out of bounds says nothing of what is within them.
-    const inBounds = not(excessHeight(w) > lane(0.2) * range);
+    const inBounds = not(excessHeight(w) > lane(0.2) * v + lane(20.0) * w.anchorDeviation);
     addStart(w, lowest / square(range) + square(deviations), ZERO, both(exists, inBounds));
   }
 }

@@ -57,6 +57,7 @@ export function rankSuspects(w: Work): void {
   // Correlations matter little here, and a full covariance would have to be factored in every round.
   const dense = w.dense;
   w.dense = false;
+  w.aside = false;
   clear(theMinima());
   memory.fill(SUSPICION, 0, MAX_SENSORS * 8);
   copy(w.point.state, w.best.state, N);

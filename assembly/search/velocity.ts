@@ -16,11 +16,12 @@ import {
   square,
   ZERO,
 } from "../lane/index";
-import { copy, dot, eliminate, invert, quadratic, substitute, trace } from "../math/algebra";
-import { look } from "../model/likelihood";
+import { copy, dot, eliminate, invert, multiply, quadratic, substitute, trace } from "../math/algebra";
+import { linearise, look, reweigh } from "../model/likelihood";
 import { finishWhitening, weigh, whiten } from "../model/noise";
-import { DOPPLER, N, RIGHT, S } from "../model/shape";
-import { Work } from "../model/work";
+import { DOPPLER, N, RIGHT, S, WIDTH } from "../model/shape";
+import { damp } from "../model/step";
+import { Solution, Work } from "../model/work";
 import { confine, confineVelocity } from "./bounds";
 
 const VELOCITY_WIDTH = N + 1;
@@ -54,7 +55,7 @@ function formVelocityEquations(w: Work, a: Lanes): void {
 export function fitVelocity(w: Work, where: Mask): void {
   if (DOPPLER) {
     const wanted = both(where, w.tally.resting == ZERO);
-    if (w.predicted || !any(wanted)) return;
+    if (w.predicted || w.aside || !any(wanted)) return;
     const equations = lanes(N * VELOCITY_WIDTH);
     formVelocityEquations(w, equations);
     const change = lanes(N);
@@ -92,4 +93,54 @@ export function place(w: Work): void {
   confine(w, NONE);
   look(w);
   fitVelocity(w, ALWAYS);
+}
+
+/** If the rates were set aside, gives a solution its velocity. Leaves it as the current point, with the rates in view. */
+export function giveVelocity(w: Work, solution: Solution): void {
+  if (!DOPPLER || !w.aside) return;
+  w.aside = false;
+  copy(w.point.state, solution.state, N);
+  place(w);
+  reweigh(w);
+  for (let j = N; j < S; j++) solution.state[j] = w.point.state[j];
+  w.aside = true;
+}
+
+/**
+ * If the rates were set aside, completes a solution and the position's covariance C in hand. Holding the rates, the velocity
+ * moves by K times the position, so it has the covariance K·C with that, and K·C·Kᵀ of its own beside the rates' noise.
+ */
+export function bringBackRates(w: Work, solution: Solution): void {
+  if (DOPPLER && w.aside) {
+    giveVelocity(w, solution);
+    w.aside = false;
+    linearise(w);
+    damp(w, ZERO);
+    w.aside = true;
+    const a = lanes(N * S);
+    for (let i = 0; i < N; i++) {
+      for (let j = i; j < N; j++) a[i * S + j] = w.linear.system[(N + i) * WIDTH + N + j];
+      for (let j = 0; j < N; j++) a[i * S + N + j] = -w.linear.system[j * WIDTH + N + i];
+    }
+    eliminate(a, S, N, S);
+    const own = lanes(N * S);
+    const gain = lanes(N * N);
+    invert(own, a, S, N);
+    for (let j = 0; j < N; j++) {
+      const column = lanes(N);
+      substitute(column, a, S, N, N + j);
+      for (let i = 0; i < N; i++) gain[i * N + j] = column[i];
+    }
+    for (let i = 0; i < N; i++) {
+      const row = lanes(N);
+      const cross = lanes(N);
+      for (let j = 0; j < N; j++) row[j] = gain[i * N + j];
+      multiply(cross, w.linear.covariance, WIDTH, N, row, N);
+      for (let j = 0; j < N; j++) w.linear.covariance[j * WIDTH + N + i] = cross[j];
+      for (let k = i; k < N; k++) {
+        for (let j = 0; j < N; j++) own[i * S + k] += cross[j] * gain[k * N + j];
+        w.linear.covariance[(N + i) * WIDTH + N + k] = own[i * S + k];
+      }
+    }
+  }
 }

@@ -24,19 +24,19 @@ import {
   ZERO,
 } from "../lane/index";
 import { copy, trace } from "../math/algebra";
-import { covarianceAt, isLoose, isOpen } from "../model/covariance";
+import { covarianceAt, isLoose } from "../model/covariance";
 import { costThreshold, RIVAL_GAP } from "../model/limits";
 import { N, S, WIDTH } from "../model/shape";
 import { apart, assign, reach, Solution, solutionAt, Work } from "../model/work";
 import { isOnHorizon } from "./bounds";
-import { cover, isInside } from "./cover";
+import { cover, faceBest, isInside } from "./cover";
 import { theCurve } from "./curve";
 import { descend, MAX_STEPS } from "./descent";
 import { append, findCheapest } from "./list";
-import { theMinima } from "./minima";
-import { exploreRegion, narrowCovariance, theRegion, theTrail } from "./region";
+import { theMinima, theTrail } from "./minima";
+import { exploreRegion, narrowCovariance, theRegion } from "./region";
 import { findMinimum, searchFinely } from "./search";
-import { place } from "./velocity";
+import { bringBackRates, place } from "./velocity";
 
 /** A covariance may be widened by this factor to cover its valley. What lies farther is an alternative. */
 const WIDEST: Lane = lane(49.0);
@@ -46,9 +46,14 @@ function fitsNoise(w: Work): Mask {
   return w.best.cost <= costThreshold(w.tally.freedom + w.best.onBound);
 }
 
+/** Where a deviation exceeds the range itself, so that the covariance says nothing. */
+function isShapeless(solution: Solution): Mask {
+  return not(solution.spread < square(solution.nearest));
+}
+
 /** Where a shapeless minimum near the best one is likely a descent that stalled in its valley, as in a flat array's plane. */
 function isStalled(w: Work, other: Solution): Mask {
-  const vague = other.spread > most(square(other.nearest), lane(4.0) * w.best.spread);
+  const vague = both(isShapeless(other), other.spread > lane(4.0) * w.best.spread);
   return both(vague, apart(other, w.best) < square(HALF * reach(w, w.best.nearest)));
 }
 
@@ -70,18 +75,27 @@ function hasRival(w: Work): Mask {
 function settleBest(w: Work): void {
   const best = w.best;
   let walked: bool = false;
-  let uncoupled = NEVER;
+  covarianceAt(w, best);
+  if (searchFinely(w)) covarianceAt(w, best);
+  const beforeWalks = theTrail().end;
   for (let round = 0; round < rolled(3); round++) {
-    uncoupled = covarianceAt(w, best);
-    if (round == 0 && searchFinely(w)) uncoupled = covarianceAt(w, best);
     best.spread = w.point.spread;
     const fits = both(fitsNoise(w), not(isAdrift(w)));
-    walked = exploreRegion(w, both(fits, either(isOpen(best), not(hasRival(w)))));
-    const better = findCheapest(w, theTrail(), w.point, best.cost - lane(0.2), false);
+    walked = exploreRegion(w, both(fits, either(isShapeless(best), not(hasRival(w)))));
+    const better = findCheapest(
+      w,
+      theTrail(),
+      w.point,
+      pick(theRegion().extent[0] > ZERO, best.cost - lane(0.2), ZERO),
+      false,
+    );
     if (!any(better) || round == 2) break;
     findMinimum(w, better);
+    covarianceAt(w, best);
+    theTrail().end = beforeWalks;
   }
-  if (walked) narrowCovariance(w, uncoupled);
+  if (walked) narrowCovariance(w);
+  bringBackRates(w, best);
 }
 
 /** Where the best fit is a flat wavefront, so that it has run out to the horizon with no bound to stop it. */
@@ -99,15 +113,15 @@ function coverTrail(w: Work): void {
     if (any(stalled)) append(trail, other, stalled);
     other.cost = pick(stalled, HUGE, other.cost);
   }
-  if (trail.first == trail.end) return;
+  if (!any(walked)) return;
   const own = lanes(S * WIDTH);
   for (let i = 0; i < S; i++) for (let j = i; j < S; j++) own[i * WIDTH + j] = w.linear.covariance[i * WIDTH + j];
   const far = best.next;
   assign(far, best, ALWAYS);
   for (let point = trail.first; point != trail.end; point = point.next) {
-    const near = point.cost < best.cost + lane(4.0) * RIVAL_GAP;
+    const near = both(walked, point.cost < best.cost + lane(4.0) * RIVAL_GAP);
     if (any(near)) cover(w, point, near);
-    assign(far, point, both(point.cost < best.cost + RIVAL_GAP, apart(point, best) > apart(far, best)));
+    assign(far, point, both(both(near, point.cost < best.cost + RIVAL_GAP), apart(point, best) > apart(far, best)));
   }
   const spread = trace(w.linear.covariance, WIDTH, 0, N);
   const widest = least(WIDEST * trace(own, WIDTH, 0, N), square(reach(w, best.nearest)));
@@ -178,6 +192,7 @@ export function judgeSearch(w: Work): void {
     drawIn(w, runaway);
     far.cost = pick(both(runaway, not(fits)), HUGE, far.cost);
     covarianceAt(w, best);
+    bringBackRates(w, best);
     for (let i = 0; i < S; i++)
       for (let j = i; j < S; j++)
         w.linear.covariance[i * WIDTH + j] = pick(runaway, w.linear.covariance[i * WIDTH + j], own[i * WIDTH + j]);
@@ -198,4 +213,5 @@ export function judgeSearch(w: Work): void {
   cause = pick(shapeless, lane(Cause.Degenerate), cause);
   cause = pick(fits, cause, pick(best.onBound > ZERO, lane(Cause.MisfitAtBound), lane(Cause.Misfit)));
   w.cause = pick(best.cost < HUGE, cause, lane(Cause.Degenerate));
+  faceBest(w);
 }
