@@ -93,8 +93,9 @@ export function confine(w: Work, altitude: Lane): void {
   confineVelocity(w, ALWAYS);
 }
 
-export function isOnHorizon(w: Work, solution: Solution): Mask {
-  return solution.nearest > lane(0.999) * w.prior.horizon;
+/** Where a point has run out to the horizon, with no stated bound to stop it. */
+export function isOnHorizon(w: Work, point: Solution): Mask {
+  return both(point.nearest > lane(0.9) * w.prior.horizon, w.prior.horizon < w.prior.maxRange);
 }
 
 export function isAtTopSpeed(w: Work): Mask {
@@ -115,10 +116,7 @@ function holdHorizon(w: Work): Mask {
   if (!any(close)) return NEVER;
   findNearest(w);
   // That a flat wavefront fits too is worth knowing, even if a descent from there would find its way in.
-  const flat = both(
-    both(gap < lane(0.1) * w.point.nearest, w.prior.horizon < w.prior.maxRange),
-    w.point.cost > w.best.cost,
-  );
+  const flat = both(isOnHorizon(w, w.point), w.point.cost > w.best.cost);
   const crossing = both(close, either(flat, dot(theHeld().outward, w.linear.step, N) > gap));
   holdPosition(w, theHeld().outward, gap, crossing);
   return crossing;

@@ -36,7 +36,7 @@ import { flattenAlong, flattenCovariance, holdPosition } from "../model/priors";
 import { N, S, WIDTH } from "../model/shape";
 import { invertSystem } from "../model/step";
 import { apart, reach, Work } from "../model/work";
-import { confine, theHeld } from "./bounds";
+import { confine, isOnHorizon, theHeld } from "./bounds";
 import { descend } from "./descent";
 import { append } from "./list";
 import { theTrail } from "./minima";
@@ -132,7 +132,7 @@ function walk(w: Work, axis: i32, way: Lane, where: Mask): void {
       stride[j] = pick(inside, moved[j] * longer, stride[j] * shorter);
       at[j] = pick(inside, w.point.state[j], at[j]);
     }
-    const endless = both(inside, away > ENDLESS * reach(w, best.nearest));
+    const endless = both(inside, either(away > ENDLESS * reach(w, best.nearest), isOnHorizon(w, w.point)));
     const returning = away < lane(0.85) * farthest;
     region.endless = pick(endless, ONE, region.endless);
     // A bound may have pushed the point back.

@@ -24,7 +24,7 @@ import {
   ZERO,
 } from "../lane/index";
 import { copy, trace } from "../math/algebra";
-import { covarianceAt, isLoose } from "../model/covariance";
+import { covarianceAt, isLoose, isOpen } from "../model/covariance";
 import { costThreshold, RIVAL_GAP } from "../model/limits";
 import { N, S, WIDTH } from "../model/shape";
 import { apart, assign, reach, Solution, solutionAt, Work } from "../model/work";
@@ -98,9 +98,10 @@ function settleBest(w: Work): void {
   bringBackRates(w, best);
 }
 
-/** Where the best fit is a flat wavefront, so that it has run out to the horizon with no bound to stop it. */
+/** Where the best fit is as good as a flat wavefront, on the horizon or well on the way to it. */
 function isAdrift(w: Work): Mask {
-  return both(isOnHorizon(w, w.best), w.prior.horizon < w.prior.maxRange);
+  const remote = both(w.best.nearest > lane(0.25) * w.prior.horizon, w.prior.horizon < w.prior.maxRange);
+  return either(isOnHorizon(w, w.best), both(remote, isOpen(w.best)));
 }
 
 /** Widens the covariance to cover the trail. Where that is too much to ask, the trail's far end joins the minima instead. */
@@ -138,7 +139,7 @@ function absorbMinima(w: Work): void {
   const minima = theMinima();
   for (let other = minima.first; other != minima.end; other = other.next) {
     const itself = apart(other, w.best) == ZERO;
-    let inside = both(other.cost < w.best.cost + RIVAL_GAP, not(itself));
+    let inside = both(other.cost < w.best.cost + RIVAL_GAP, not(either(itself, isOnHorizon(w, other))));
     if (any(inside)) inside = both(inside, isInside(w, other));
     if (any(inside)) cover(w, other, inside);
     other.cost = pick(either(inside, itself), HUGE, other.cost);

@@ -65,7 +65,7 @@ function findCentre(job: Job, row: number): number {
   return Math.sqrt(squares / heard);
 }
 
-/** Whether the other solutions lie in the best one's horizontal ellipse, and if so, whether they are more above or below it than beside it. */
+/** Whether the other solutions lie in the best one's horizontal ellipse, and if so, whether they are straight above or below it. */
 function liesOverBest(job: Job, row: number, count: number): "no" | "partly" | "wholly" {
   if (job.shape.dimension === 2) return "no";
   const { f64 } = job.kernel;
@@ -80,7 +80,7 @@ function liesOverBest(job: Job, row: number, count: number): "no" | "partly" | "
     const y = offsets[3 * k + 1];
     const determinant = block[0] * block[4] - block[1] * block[1];
     if (!(block[4] * x * x - 2 * block[1] * x * y + block[0] * y * y <= CHI2_95 * determinant)) return "no";
-    upright &&= length(x, y, 0) < Math.abs(offsets[3 * k + 2]);
+    upright &&= length(x, y, 0) < OF_DISTANCE * Math.abs(offsets[3 * k + 2]);
   }
   return upright ? "wholly" : "partly";
 }
@@ -106,8 +106,6 @@ export function describe(job: Job, row: number): Open {
   if (u8[job.bytes(Field.Status) + row] !== Status.Ambiguous) return Open.Nothing;
   const count = 1 + u8[job.bytes(Field.AlternativeCount) + row];
   const over = liesOverBest(job, row, count);
-  if (over === "wholly") return Open.Height;
-
   const radius = findCentre(job, row);
   measureFrom(job, row, count, centre, 0);
   let near = 0;
@@ -121,7 +119,7 @@ export function describe(job: Job, row: number): Open {
     const at = 3 * (distanceOf(0) > 10 * radius ? 0 : far);
     direction[0] = (Math.atan2(offsets[at], offsets[at + 1]) / DEGREE + 360) % 360;
     direction[1] = Math.atan2(offsets[at + 2], length(offsets[at], offsets[at + 1], 0)) / DEGREE;
-    if (isInLine(count, far, radius, false)) return Open.Range;
+    if (over !== "wholly" && isInLine(count, far, radius, false)) return Open.Range;
   }
   return over === "no" ? Open.Position : Open.Height;
 }

@@ -33,7 +33,7 @@ test("only an ambiguous fix has an ambiguity", () => {
 describe("a source too far away for a range has a direction", () => {
   const expectDirection = (fixes, azimuth, elevation) => {
     const open = fixes.filter(({ status }) => status !== "inconsistent");
-    expect(share(open, (fix) => fix.status === "ambiguous" && fix.ambiguity === "range")).toBeGreaterThan(0.97);
+    expect(share(open, (fix) => fix.status === "ambiguous" && fix.ambiguity === "range")).toBe(1);
     for (const { direction } of open.filter((fix) => fix.direction)) {
       expect(Math.abs(((direction.azimuth - azimuth + 540) % 360) - 180)).toBeLessThan(3);
       expect(Math.abs(direction.elevation - elevation)).toBeLessThan(3);
