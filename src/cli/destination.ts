@@ -62,13 +62,14 @@ export class Destination<F extends Format> {
   private file: { draft: string; target: string } | undefined;
 
   /**
-   * `formats` are those that the command can write, its default first. `inputs` are the paths that it reads, with "-"
+   * `formats` are those that the command can write, its default first; a terminal gets a table, if that is one. `inputs` are the paths that it reads, with "-"
    * for standard input. A draft that is never closed is removed when the process ends. Throws `UsageError`.
    */
   constructor(flags: { output?: string; format?: F }, formats: readonly F[], inputs: readonly (string | undefined)[]) {
     const path = (this.path = /^(-|\/dev\/(stdout|fd\/1))$/.test(flags.output ?? "") ? undefined : flags.output);
     if (path === "") throw new UsageError("-o needs the name of a file");
     this.format = formatOf(path ?? "", formats, flags.format);
+    if (!path && !flags.format && isatty(1)) this.format = formats.find((format) => format === "table") ?? this.format;
     const present = path ? statOf(path) : fstatSync(1);
     const isSame = (other?: Stats): boolean => other?.ino === present?.ino && other?.dev === present?.dev;
     if (present?.isFile() && inputs.some((input) => input && isSame(statOf(input))))

@@ -4,7 +4,7 @@ import { type Naming, parseNaming } from "../formats/csv/columns.js";
 import { DEFAULT_IDLE, DEFAULT_OPEN_EVENTS } from "../formats/log/limits.js";
 import { countingNumber, duration, frequency, length, numberThat, speed, timeUnit, wholeNumber } from "./quantities.js";
 
-export { anyNumber, countingNumber, numberThat, wholeNumber } from "./quantities.js";
+export { countingNumber, numberThat, wholeNumber } from "./quantities.js";
 
 const names = (text: string): string[] => text.split(",").map((name) => name.trim());
 

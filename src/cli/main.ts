@@ -9,6 +9,7 @@ import { FIX_FORMATS } from "../formats/output/encoder.js";
 import { CONVERSIONS } from "../stream/conversions.js";
 import { addCalibrate } from "./calibrate/command.js";
 import { addCoverage } from "./coverage.js";
+import { addExamples } from "./examples.js";
 import { addCalibrationFlags, addLogFlags, addSolveFlags } from "./flags.js";
 import { PROGRAM_HELP, SOLVE_HELP } from "./help.js";
 import { addMqttCommand } from "./mqtt/index.js";
@@ -38,7 +39,7 @@ const solve = program
       ...Object.keys(CONVERSIONS),
     ]),
   )
-  .addOption(new Option("--format <format>", "what to write; jsonl unless given").choices(FIX_FORMATS))
+  .addOption(new Option("--format <format>", "what to write; table on a terminal, else jsonl").choices(FIX_FORMATS))
   .option("-o, --output <file>", "where to write; the name's ending picks the format")
   .option("--threads <count>", "solve files on so many threads, with the same output", threadCount)
   .addHelpText("after", SOLVE_HELP)
@@ -48,6 +49,7 @@ addMqttCommand(program);
 addCalibrate(program);
 addSimulate(program);
 addCoverage(program);
+addExamples(program);
 
 exitWhenOutputFails();
 try {

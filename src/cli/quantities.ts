@@ -47,7 +47,6 @@ export const timeUnit = numberThat(
   (text) => unitOf(text, "time") ?? NaN,
 );
 
-export const anyNumber = numberThat("a number", () => true);
 export const wholeNumber = numberThat(
   "a whole number, zero or more",
   (value) => Number.isSafeInteger(value) && value >= 0,

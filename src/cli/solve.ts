@@ -53,7 +53,7 @@ export async function runSolve(files: string[], flags: FileFlags): Promise<void>
   const inputs = paths.map((path) => inputAt(path, stop));
   const progress = new Progress(inputs);
   const tally = new Tally();
-  const encoder = await encoderFor(format, destination.path, inputs, note);
+  const encoder = await encoderFor(format, destination.path, inputs, note, { table: pipeline.table });
   const solve = solverFor(source, pipeline, encoder);
   for await (const own of partsOf(source.batches(inputs, stop), solve, encoder, (number) => number % count === 0)) {
     // The other threads read on, so their parts would not fit what is left here.

@@ -135,6 +135,7 @@ function solveGroup(source: ObservationRows, group: Group, engine: Engine, { res
         results[row] = {
           fix: columns ? readFix(job, at, frame, undefined) : labelled(job, at, frame, source, row),
           frame,
+          observation: group.first.observation as Observation,
         };
     }
   }

@@ -2,7 +2,9 @@
 import type { Warn } from "../core/usage.js";
 import type { InputBatch } from "../formats/entry.js";
 import { type Encoder, type FixFormat, type Solved, WriterEncoder } from "../formats/output/encoder.js";
+import { GatherEncoder } from "../formats/output/gather.js";
 import { writerFor } from "../formats/output/index.js";
+import type { Scene } from "../formats/output/svg.js";
 import { Interrupted } from "../formats/text.js";
 import type { Entries } from "./entries.js";
 import { type Input, isLive } from "./input.js";
@@ -16,13 +18,16 @@ export interface Part {
 
 export type BatchSolver = (batch: InputBatch) => Solved | Promise<Solved>;
 
-/** `path` is where the bytes go, if to a file. Arrow and Parquet load only here. */
+/** `path` is where the bytes go, if to a file. The larger formats load only here. */
 export async function encoderFor(
   format: FixFormat,
   path: string | undefined,
   inputs: readonly Input[],
   warn: Warn,
+  scene: Scene = {},
 ): Promise<Encoder> {
+  if (format === "table") return new GatherEncoder(new (await import("../formats/output/table.js")).TablePrinter());
+  if (format === "svg") return new GatherEncoder((await import("../formats/output/svg.js")).picturePrinter(scene));
   if (format === "parquet") return new (await import("../formats/columnar/write-parquet.js")).ParquetEncoder(inputs);
   if (format !== "arrow") return new WriterEncoder(writerFor(format, warn));
   const { ArrowEncoder } = await import("../formats/columnar/write-arrow.js");

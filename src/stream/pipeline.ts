@@ -93,8 +93,10 @@ export class Pipeline {
       fix.line = line;
       fix.message = `line ${line}: ${fix.message}`;
     }
-    const frame = (observation as Partial<Observation> | undefined)?.frame ?? "local";
-    return this.projection && frame === "wgs84" ? onGrid(fix, this.projection) : { fix, frame };
+    const solved = observation as Partial<Observation> | undefined;
+    const frame = solved?.frame ?? "local";
+    const result: Result = { fix, frame, observation: solved, names: heard?.sensors };
+    return this.projection && frame === "wgs84" ? { ...result, ...onGrid(fix, this.projection) } : result;
   }
 
   private readonly read = (entry: Entry): Entry => {

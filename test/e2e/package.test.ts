@@ -60,7 +60,8 @@ async function gitUrl() {
 }
 
 it("packs only what users need", () => {
-  const needed = /^(package\.json|README\.md|LICENSE|dist\/[\w-]+\.(js|wasm)|dist\/types\/.*\.d\.ts)$/;
+  const needed =
+    /^(package\.json|README\.md|LICENSE|dist\/[\w-]+\.(js|wasm)|dist\/types\/.*\.d\.ts|examples\/data\/.*)$/;
   expect(packed.files.filter((file) => !needed.test(file))).toEqual([]);
   expect(packed.files).toEqual(expect.arrayContaining(["LICENSE", "dist/simd.wasm", "dist/scalar.wasm"]));
 });
@@ -99,6 +100,19 @@ describe.each([
     write("log.csv", `id,sensor,time_s\n${times.join("")}`);
     const fix = await command(..."solve log.csv --sensors sensors.csv --speed 343 --range-sigma 0.5".split(" "));
     expect(JSON.parse(fix).position).toEqual(POSITION);
+  });
+
+  it("brings its examples, and the commands that it suggests solve them", async () => {
+    const advice = await run(project, "sh", "-c", "npx --no -- clear-tdoa examples 2>&1");
+    const [bursts, claps] = await Promise.all(
+      advice.match(/npx clear-tdoa .*/g)!.map(async (line) => {
+        const fixes = await run(project, "sh", "-c", line.replace("npx", "npx --no --"));
+        return JSON.parse(fixes.split("\n")[0]);
+      }),
+    );
+    expect(bursts).toMatchObject({ status: "ok", velocity: { 0: expect.closeTo(14, 0), 1: expect.closeTo(9, 0) } });
+    expect(claps.position).toEqual([expect.closeTo(20, 0), expect.closeTo(15, 0)]);
+    expect(existsSync(join(project, "examples/data/lake/detections.csv"))).toBe(true);
   });
 
   it("solves from a broker", async () => {

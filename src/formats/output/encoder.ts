@@ -3,7 +3,7 @@ import type { Labels } from "../columnar/observations.js";
 import type { Result, Writer } from "./writer.js";
 
 /** The default first. */
-export const FIX_FORMATS = ["jsonl", "csv", "geojson", "arrow", "parquet"] as const;
+export const FIX_FORMATS = ["jsonl", "csv", "geojson", "table", "svg", "arrow", "parquet"] as const;
 export type FixFormat = (typeof FIX_FORMATS)[number];
 
 /** The answers to a batch. */

@@ -1,5 +1,5 @@
 import { toGeodetic } from "../../core/geodesy.js";
-import type { Frame } from "../../core/types.js";
+import type { Frame, Observation } from "../../core/types.js";
 import type { ReportedFix } from "../entry.js";
 
 export interface Result {
@@ -8,6 +8,9 @@ export interface Result {
   frame: Frame;
   /** Where the positions are projected: the latitude, longitude and height of the fix, then of each alternative. */
   places?: number[][];
+  /** What was solved, if anything was, and the names of its sensors, if the input has any. */
+  observation?: Partial<Observation>;
+  names?: string[];
 }
 
 /** A format of output: its opening, the text of each fix, and its close. */
