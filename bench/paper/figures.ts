@@ -58,19 +58,23 @@ interface Panel {
   y: Plot.ScaleOptions;
   statistic(runs: Run[], result: Result): number;
   bound?(result: Result): number;
+  /** A curve ends where it first leaves the frame: past its breakdown it would only cross it in fragments. */
+  ends?: boolean;
 }
 
 function curves(
   scenario: Scenario,
   results: Result[],
-  { y, statistic, bound }: Panel,
+  { y, statistic, bound, ends }: Panel,
   label: string | null,
 ): Plot.PlotOptions {
   const [low, high] = y.domain as number[];
+  const isInside = ([, value]: number[]): boolean => value >= low && value <= high;
   const marks = drawn(scenario).map(([estimator, look]) => {
     const points = results.map((result) => [result.value, statistic(result.runs.get(estimator)!, result)]);
-    const inside = points.filter(([, value]) => value >= low && value <= high);
-    return [Plot.line(points, { ...strokeOf(look), clip: true }), symbols(inside, look)];
+    const exit = points.findIndex((point) => !isInside(point));
+    if (ends && exit >= 0) points.length = exit + 1;
+    return [Plot.line(points, { ...strokeOf(look), clip: true }), symbols(points.filter(isInside), look)];
   });
   const floor = bound && results.map((result) => [result.value, bound(result)]);
   const ticks = results.map(({ value }) => value);
@@ -127,6 +131,7 @@ const againstNoise = (scenario: Scenario, results: Result[]): Omit<Sheet, "title
     y: logAxis(`RMSE of ${quantity} ÷ bound`, [0.5, 1, 2, 5]),
     statistic: (runs, { bound }) => rmse(runs, quantity) / bound[quantity],
     bound: () => 1,
+    ends: true,
   }));
 
 const againstSensors = (scenario: Scenario, results: Result[]): Omit<Sheet, "title"> =>
