@@ -68,6 +68,18 @@ export function addSolveFlags(command: Command): Command {
   return addPriorFlags(addNoiseFlags(addTableFlags(addCrsFlag(command))));
 }
 
+export function addTrackFlags(command: Command): Command {
+  return command
+    .optionsGroup("Tracking:")
+    .option(
+      "--acceleration <m/s>",
+      "how much the velocity changes in a second; found from the data unless given",
+      speed.zeroOrMore,
+    )
+    .option("--forget <s>", "a source that is silent so long is forgotten; 24h unless given", duration.positive)
+    .option("--max-sources <count>", "the most sources to follow at once; 100000 unless given", countingNumber);
+}
+
 export const addCrsFlag = (command: Command): Command =>
   command.option("--crs <code>", "the projection that x and y are in: EPSG:32611, or a PROJ string");
 

@@ -30,6 +30,16 @@ Examples:
   Clocks that run free, with the noise and the speed of sound found from the log:
     clear-tdoa solve arrivals.csv --sensors sensors.csv --beacons beacons.csv --speed 1500 --fit speed`;
 
+export const TRACK_HELP = `
+It reads what solve reads, and writes one fix for each record, event or lone pair. Each needs a time, and a source if
+there are several. Two sensors are enough once a track has started. Noise that is not stated is found from the data.
+
+Examples:
+  Fish tags, from the whole recording, with a line for each on a map:
+    clear-tdoa track VR2W_*.csv --sensors stations.csv --crs EPSG:32617 --speed 1500 --smooth -o fish.geojson
+  A UWB tag's lone pairs (time_s, sensor_a, sensor_b, range_diff):
+    clear-tdoa track pairs.csv --sensors anchors.csv --pairs b-a --range-sigma 0.15 --acceleration 1`;
+
 export const SIMULATE_HELP = `
 Every observation has the source's real state under "truth". A rate or frequency sigma adds Doppler.
 

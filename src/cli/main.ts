@@ -10,8 +10,8 @@ import { CONVERSIONS } from "../stream/conversions.js";
 import { addCalibrate } from "./calibrate/command.js";
 import { addCoverage } from "./coverage.js";
 import { addExamples } from "./examples.js";
-import { addCalibrationFlags, addLogFlags, addSolveFlags } from "./flags.js";
-import { PROGRAM_HELP, SOLVE_HELP } from "./help.js";
+import { addCalibrationFlags, addLogFlags, addSolveFlags, addTrackFlags } from "./flags.js";
+import { PROGRAM_HELP, SOLVE_HELP, TRACK_HELP } from "./help.js";
 import { addMqttCommand } from "./mqtt/index.js";
 import { addSimulate } from "./simulate/command.js";
 import { numberThat } from "./quantities.js";
@@ -26,25 +26,33 @@ const program = new Command("clear-tdoa")
 
 const threadCount = numberThat("a whole number from 1 to 256", (n) => Number.isInteger(n) && n >= 1 && n <= 256);
 
-const solve = program
-  .command("solve")
-  .description("solve a file of observations or a log of arrivals")
-  .argument("[files...]", "observations or a log, as JSON, CSV, Arrow or Parquet; - is standard input")
-  .addOption(
-    new Option("--input <format>", "what the file holds; told from its content unless given").choices([
-      "jsonl",
-      "csv",
-      "arrow",
-      "parquet",
-      ...Object.keys(CONVERSIONS),
-    ]),
-  )
-  .addOption(new Option("--format <format>", "what to write; table on a terminal, else jsonl").choices(FIX_FORMATS))
-  .option("-o, --output <file>", "where to write; the name's ending picks the format")
-  .option("--threads <count>", "solve files on so many threads, with the same output", threadCount)
+function addFileCommand(name: string, description: string): Command {
+  const command = program
+    .command(name)
+    .description(description)
+    .argument("[files...]", "observations or a log, as JSON, CSV, Arrow or Parquet; - is standard input")
+    .addOption(
+      new Option("--input <format>", "what the file holds; told from its content unless given").choices([
+        "jsonl",
+        "csv",
+        "arrow",
+        "parquet",
+        ...Object.keys(CONVERSIONS),
+      ]),
+    )
+    .addOption(new Option("--format <format>", "what to write; table on a terminal, else jsonl").choices(FIX_FORMATS))
+    .option("-o, --output <file>", "where to write; the name's ending picks the format")
+    .option("--threads <count>", "solve files on so many threads, with the same output", threadCount);
+  return addCalibrationFlags(addLogFlags(addSolveFlags(command)));
+}
+
+addFileCommand("solve", "solve a file of observations or a log of arrivals")
   .addHelpText("after", SOLVE_HELP)
   .action(async (files, flags) => (await import("./solve.js")).runSolve(files, flags));
-addCalibrationFlags(addLogFlags(addSolveFlags(solve)));
+addTrackFlags(addFileCommand("track", "follow moving sources through such a file"))
+  .option("--smooth", "for recordings: each fix draws on later observations too")
+  .addHelpText("after", TRACK_HELP)
+  .action(async (files, flags) => (await import("./solve.js")).runTrack(files, flags));
 addMqttCommand(program);
 addCalibrate(program);
 addSimulate(program);

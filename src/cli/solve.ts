@@ -1,11 +1,13 @@
-// `clear-tdoa solve`: streams files through the solver.
+// `clear-tdoa solve` and `track`: stream files through the solver, or through a track for each source.
 import { UsageError, type Warn } from "../core/usage.js";
+import type { Entry } from "../formats/entry.js";
 import { FIX_FORMATS, type FixFormat } from "../formats/output/encoder.js";
 import { nameOf } from "../formats/text.js";
 import { Entries } from "../stream/entries.js";
 import { canBeReadAgain, checkStandardInput, inputAt, type InputFlags } from "../stream/input.js";
 import { encoderFor, partsOf, solverFor } from "../stream/parts.js";
 import { openPipeline } from "../stream/pipeline.js";
+import type { TrackFlags } from "../stream/settings.js";
 import { Tally } from "../stream/tally.js";
 import { Destination } from "./destination.js";
 import { keepHeapSmall } from "./heap.js";
@@ -14,7 +16,7 @@ import { Progress } from "./progress.js";
 import { tell, warn } from "./terminal.js";
 import { Threads } from "./threads.js";
 
-export interface FileFlags extends InputFlags {
+export interface FileFlags extends InputFlags, TrackFlags {
   format?: FixFormat;
   output?: string;
   threads?: number;
@@ -35,7 +37,18 @@ function threadsFor(paths: string[], wanted = 1): number {
   return pipe ? 1 : wanted;
 }
 
-export async function runSolve(files: string[], flags: FileFlags): Promise<void> {
+export async function runTrack(files: string[], flags: FileFlags): Promise<void> {
+  if ((flags.threads ?? 1) > 1) warn("--threads has no effect: a track takes its observations one after another");
+  const { FOR_TRACKS, tracked } = await import("../stream/tracking.js");
+  return runSolve(files, { ...flags, ...FOR_TRACKS, threads: 1 }, (batches) => tracked(batches, flags));
+}
+
+/** `follow` gives the entries their fixes, in place of the solver. */
+export async function runSolve(
+  files: string[],
+  flags: FileFlags,
+  follow?: (batches: AsyncIterable<Entry[]>) => AsyncIterable<Entry[]>,
+): Promise<void> {
   if (files.length === 0 && process.stdin.isTTY)
     throw new UsageError("name a file to solve, or - to type records; --help shows how");
   const paths = files.length ? files : ["-"];
@@ -53,9 +66,13 @@ export async function runSolve(files: string[], flags: FileFlags): Promise<void>
   const inputs = paths.map((path) => inputAt(path, stop));
   const progress = new Progress(inputs);
   const tally = new Tally();
-  const encoder = await encoderFor(format, destination.path, inputs, note, { table: pipeline.table });
+  const encoder = await encoderFor(format, destination.path, inputs, note, {
+    table: pipeline.table,
+    tracked: flags.tracking,
+  });
   const solve = solverFor(source, pipeline, encoder);
-  for await (const own of partsOf(source.batches(inputs, stop), solve, encoder, (number) => number % count === 0)) {
+  const batches = follow ? follow(source.read(inputs, stop)) : source.batches(inputs, stop);
+  for await (const own of partsOf(batches, solve, encoder, (number) => number % count === 0)) {
     // The other threads read on, so their parts would not fit what is left here.
     if (stop.aborted && count > 1) break;
     const part = own ?? (await threads.next());

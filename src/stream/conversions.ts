@@ -32,10 +32,9 @@ export function conversionFor(
   flags: SolveFlags & { input?: string },
   table: SensorTable | undefined,
   warn: Warn,
-): Conversion | undefined {
-  if (flags.input === undefined || flags.input === "csv") return undefined;
+): Conversion {
   const open = (): UplinkReader => new UplinkReader({ ...flags, signal: signalOf(flags), table, warn });
-  const named = CONVERSIONS[flags.input];
+  const named = CONVERSIONS[flags.input ?? ""];
   // The reader checks the table and states its assumptions, which concern only those who have uplinks.
   let reader = named ? open() : undefined;
   return (value) => {

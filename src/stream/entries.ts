@@ -17,7 +17,7 @@ export class Entries {
     private readonly pipeline: Pipeline,
     private readonly warn: Warn,
   ) {
-    this.finder = new NoiseFinder(pipeline.plausibility, warn);
+    this.finder = new NoiseFinder(pipeline.plausibility, warn, flags.tracking);
   }
 
   /** Batches for `Pipeline.solve`. `stop` ends a second reading of the files. Throws `UsageError`. */

@@ -38,10 +38,11 @@ export class NoiseFinder {
   /** How many events it was last found from. */
   private used = -1;
 
-  /** `records` knows what the times of JSON records are rounded to. */
+  /** `records` knows what the times of JSON records are rounded to. An `optional` noise may be left unstated. */
   constructor(
     private readonly records: { step: number },
     private readonly warn: Warn,
+    private readonly optional = false,
   ) {}
 
   /** The entries are prepared ones. `again` reads them all once more, where that can be done. Throws `UsageError`. */
@@ -97,7 +98,7 @@ export class NoiseFinder {
     // Times that are rounded can agree better than they are known.
     if (range) range.sigma = Math.max(range.sigma, (step * speed) / Math.sqrt(12));
     this.used = count;
-    this.problem = noiseProblem(range, size);
+    this.problem = range || !this.optional ? noiseProblem(range, size) : undefined;
     const isStuck = (entry: Entry): boolean =>
       Boolean(entry.heard) && isLacking(entry) && lacksRangeNoise(entry.observation as Sample);
     if (this.problem && final && waiting.some(isStuck)) throw new UsageError(this.problem);

@@ -29,7 +29,7 @@ export async function encoderFor(
   if (format === "table") return new GatherEncoder(new (await import("../formats/output/table.js")).TablePrinter());
   if (format === "svg") return new GatherEncoder((await import("../formats/output/svg.js")).picturePrinter(scene));
   if (format === "parquet") return new (await import("../formats/columnar/write-parquet.js")).ParquetEncoder(inputs);
-  if (format !== "arrow") return new WriterEncoder(writerFor(format, warn));
+  if (format !== "arrow") return new WriterEncoder(writerFor(format, warn, scene.tracked));
   const { ArrowEncoder } = await import("../formats/columnar/write-arrow.js");
   return new ArrowEncoder(
     inputs,

@@ -123,5 +123,5 @@ export class Pipeline {
 export async function openPipeline(flags: SolveFlags & { input?: string }, warn: Warn): Promise<Pipeline> {
   const projection = flags.crs ? new (await import("../formats/projection.js")).Projection(flags.crs) : undefined;
   const table = await loadSensorTable(flags, warn, projection);
-  return new Pipeline(flags, table, await conversionFor(flags, table, warn), projection, warn);
+  return new Pipeline(flags, table, conversionFor(flags, table, warn), projection, warn);
 }

@@ -48,8 +48,17 @@ export interface CalibrationFlags {
   fit?: Fitted[];
 }
 
+export interface TrackFlags {
+  acceleration?: number;
+  smooth?: boolean;
+  forget?: number;
+  maxSources?: number;
+}
+
 export interface SolveFlags extends TableFlags, NoiseFlags, PriorFlags {
   crs?: string;
   method?: Method;
   maxOutliers?: number;
+  /** The fixes come from tracks, which need fewer sensors and can find their own noise. */
+  tracking?: boolean;
 }

@@ -15,7 +15,7 @@ const [FIRST, SECOND] = observations(2);
 
 it("runs the samples in docs/mqtt.md", async () => {
   const { traffic, launch } = await deploy();
-  const samples = samplesIn("docs/mqtt.md", "sh e2e");
+  const samples = samplesIn("docs/mqtt.md", "sh e2e").filter((sample) => !sample.includes("--track"));
   expect(samples).toHaveLength(3);
   for (const sample of samples) {
     const flags = /^npx clear-tdoa mqtt mqtt:\/\/localhost:1883 (.*)\n$/.exec(sample)![1].split(" ");
@@ -31,6 +31,20 @@ it("runs the samples in docs/mqtt.md", async () => {
     }
     expect(await solver.exited, solver.log).toBe(0);
   }
+});
+
+it("tracks as docs/mqtt.md shows, and is not misled by a message that comes twice", async () => {
+  const { traffic, ready } = await deploy();
+  const sample = samplesIn("docs/mqtt.md", "sh e2e").find((sample) => sample.includes("--track"));
+  await ready(/:1883 (.*)\n/.exec(sample!)![1].split(" "));
+  const observation = JSON.parse(sampleIn("docs/mqtt.md", "json"));
+  for (const time of [0, 1, 2, 2, undefined])
+    await traffic.send(JSON.stringify({ ...observation, id: undefined, source: "tag-7", time }), "tags/north/tag-7");
+  await expect.poll(() => traffic.fixes.length).toBe(5);
+  const [, , third, repeat, untimed] = traffic.fixes;
+  expect(third).toMatchObject({ status: "ok", source: "tag-7", velocity: [expect.closeTo(0), expect.closeTo(0)] });
+  expect(repeat).toEqual(third);
+  expect(untimed.status).toBe("invalid");
 });
 
 it("runs the samples in docs/lorawan.md", async () => {

@@ -10,7 +10,7 @@ import { DEVICE, GATEWAYS, ttsUplink, uplink } from "./uplinks.js";
 const KNOWN = { timeSigma: 20e-9, height: DEVICE[2] };
 
 async function solve(events, flags = KNOWN, notes = []) {
-  const pipeline = await openPipeline({ input: "jsonl", ...flags }, (note) => notes.push(note));
+  const pipeline = await openPipeline(flags, (note) => notes.push(note));
   return pipeline.results(events.map((observation) => ({ observation }))).map(({ fix }) => fix);
 }
 

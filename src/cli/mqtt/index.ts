@@ -3,10 +3,11 @@ import { type Command, Option } from "commander";
 import type { OutputFormat } from "../../formats/output/index.js";
 import type { BrokerFlags } from "../../mqtt/broker.js";
 import { CONVERSIONS } from "../../stream/conversions.js";
-import type { SolveFlags } from "../../stream/settings.js";
-import { addSolveFlags } from "../flags.js";
+import type { SolveFlags, TrackFlags } from "../../stream/settings.js";
+import { addSolveFlags, addTrackFlags } from "../flags.js";
 
-export interface MqttFlags extends SolveFlags, BrokerFlags {
+export interface MqttFlags extends SolveFlags, TrackFlags, BrokerFlags {
+  track?: boolean;
   input?: string;
   format: OutputFormat;
   subscribe: string[];
@@ -64,5 +65,5 @@ export function addMqttCommand(program: Command): void {
       const { subscribe = [UPLINKS[flags.input ?? ""] ?? OBSERVATIONS] } = flags;
       await (await import("./run.js")).runMqtt(url, { ...flags, subscribe });
     });
-  addSolveFlags(command);
+  addTrackFlags(addSolveFlags(command)).option("--track", "follow each source over time; not with --group");
 }

@@ -2,6 +2,9 @@
 import { createHash } from "node:crypto";
 import { hostname } from "node:os";
 import type { MqttFlags } from "./index.js";
+import type { Entry } from "../../formats/entry.js";
+import type { Result } from "../../formats/output/writer.js";
+import { flagOf } from "../../stream/flag-use.js";
 import { openPipeline } from "../../stream/pipeline.js";
 import { Tally } from "../../stream/tally.js";
 import { print, tell, warn } from "../terminal.js";
@@ -26,7 +29,24 @@ function clientIdOf({ clientId, group, subscribe, publish, publishTo }: MqttFlag
   return `clear-tdoa-${digest.digest("hex").slice(0, 8)}`;
 }
 
+/** What gives prepared entries the fixes of their tracks, if they are to be tracked. Throws `UsageError`. */
+async function followerOf(flags: MqttFlags): Promise<((entries: Entry[]) => Entry[]) | undefined> {
+  if (!flags.track) {
+    for (const key of ["acceleration", "forget", "maxSources"] as const)
+      if (flags[key] !== undefined) warn(`${flagOf(key)} has no effect without --track`);
+    return undefined;
+  }
+  if (flags.group !== undefined || flags.subscribe.some((filter) => /^\$(share|queue)\//.test(filter))) {
+    throw new UsageError(
+      "--track cannot be used with --group or a shared subscription, which would split a source's observations among " +
+        "solvers. Give each solver its own sources with --subscribe",
+    );
+  }
+  return (await import("../../stream/tracking.js")).followerFor(flags);
+}
+
 export async function runMqtt(url: string, flags: MqttFlags): Promise<void> {
+  const follow = await followerOf(flags);
   const broker = readBroker(url, flags, process.env, warn);
   const { publish, publishTo, format } = flags;
   // On standard output the fixes make one document, as those of `solve` do.
@@ -35,7 +55,9 @@ export async function runMqtt(url: string, flags: MqttFlags): Promise<void> {
     writer || publishTo === undefined ? broker : readBroker(publishTo, {}, process.env, warn, "MQTT_PUBLISH");
   const filters = filtersFor(flags.subscribe, writer ? undefined : publish, flags.group);
   const clientId = clientIdOf(flags);
-  const pipeline = await openPipeline({ input: "jsonl", ...flags }, warn);
+  const pipeline = await openPipeline({ ...flags, tracking: flags.track }, warn);
+  const solve = (entries: Entry[]): Result[] =>
+    follow ? pipeline.solve(follow(pipeline.prepare(entries))) : pipeline.results(entries);
   const toText = writer ? writer.write.bind(writer) : asDocument(format);
   const tally = new Tally();
 
@@ -50,7 +72,7 @@ export async function runMqtt(url: string, flags: MqttFlags): Promise<void> {
     log: tell,
     warn,
     answer(messages) {
-      const answers = answerAll(messages, (entries) => pipeline.results(entries), toText);
+      const answers = answerAll(messages, solve, toText);
       tally.add(answers.map(({ fix }) => fix));
       return answers;
     },

@@ -96,7 +96,8 @@ export async function runSimulate(flags: SimulateFlags): Promise<void> {
   const write =
     destination.format === "csv"
       ? logWriter(sensors, sensorsMove, flags.ids)
-      : ({ observation }: Shot): string => `${JSON.stringify(observation)}\n`;
+      : ({ observation, source, time }: Shot): string =>
+          `${JSON.stringify({ ...observation, source, time: flags.interval || flags.track ? time : undefined })}\n`;
   let text = "";
   for (const point of course) {
     text += write(simulator.observe(point));

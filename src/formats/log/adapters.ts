@@ -68,7 +68,7 @@ function pairs(parts: ReaderParts, options: LayoutOptions): Adapter {
   const { table: log, clock, sensors, doppler } = parts;
   const { sensor_a: a, sensor_b: b, range_diff: range, time_diff: time } = log.columns;
   const [plus, minus] = (options.pairs === "a-b" ? [a, b] : [b, a]) as Column[];
-  const reader = new ArrivalReader(parts, Boolean(options.lonePairs));
+  const reader = new ArrivalReader(parts, Boolean(options.lonePairs) && !log.columns.id);
   const times = timeColumns(log).map((column) => clock.settle(column));
   const span = range ? undefined : clock.settle(time as Column);
   options.table?.requireIds();

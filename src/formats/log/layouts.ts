@@ -15,7 +15,7 @@ export interface LayoutOptions {
   table: SensorTable | undefined;
   signal: Signal;
   pairs?: "a-b" | "b-a";
-  /** Each row of pairs is an event of its own. */
+  /** Each row of pairs is an event of its own, unless the rows have ids. */
   lonePairs?: boolean;
   warn?: Warn;
 }

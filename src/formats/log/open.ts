@@ -72,7 +72,7 @@ export function openLog(tables: readonly Table[], options: LogOptions): Log {
     const prefix = tables.length > 1 ? `in ${table.name}, ` : "";
     const parts = { table, clock: new Clock(table.name, timebase), timebase, sensors, doppler, prefix };
     const adapter = ADAPTERS[layout]({ ...parts, nextRow: () => rows++ }, options);
-    const whole = layout === "pairs" ? options.lonePairs : layout !== "arrivals";
+    const whole = layout === "pairs" ? options.lonePairs && !table.columns.id : layout !== "arrivals";
     const groupedBy: Log["groupedBy"] = whole ? "row" : table.columns.id ? "id" : "time";
     const { frame, dimension } = sensors;
     const form = { frame, dimension, groupedBy, isPairs: layout === "pairs", inRates: doppler?.role === "rate_diff" };

@@ -18,6 +18,8 @@ export interface UplinkOptions {
   height?: number;
   heightSigma?: number;
   maxRange?: number;
+  /** A track can use two gateways. */
+  tracking?: boolean;
   warn: Warn;
 }
 
@@ -82,7 +84,8 @@ export class UplinkReader {
     try {
       if (uplink.relayed) return refuse("unobservable", THROUGH_RELAY);
       ({ used, skipped } = this.choose(uplink, server));
-      if (used.length < FEWEST_GATEWAYS) return refuse("unobservable", `${TOO_FEW}; this uplink has ${used.length}.`);
+      if (used.length < (this.options.tracking ? 2 : FEWEST_GATEWAYS))
+        return refuse("unobservable", `${TOO_FEW}; this uplink has ${used.length}.`);
       withoutAltitude = this.complete(used);
       return { observation: { id, ...sender, ...this.observe(used) }, annotate };
     } catch (error) {

@@ -1,8 +1,10 @@
 // Fixes as one RFC 7946 FeatureCollection: a point for each, then its 95% ellipse and its other solutions.
+// Tracks end with a line for each source.
 import { UsageError, type Warn } from "../../core/usage.js";
 import { fixToJson } from "../json.js";
 import { velocitySigma, verticalSigma } from "./columns.js";
 import { outlineOf } from "./outline.js";
+import type { Paths } from "./paths.js";
 import { placeOf, type Result, type Writer } from "./writer.js";
 import type { Fix } from "../../core/types.js";
 
@@ -19,12 +21,20 @@ const pointAt = ([latitude, longitude, height]: number[]): object => ({
 
 export class GeoJsonWriter implements Writer {
   readonly head = '{"type":"FeatureCollection","features":[';
-  readonly tail = "\n]}\n";
   private features = 0;
   private placed = 0;
   private anyPlaced = false;
 
-  constructor(private warn: Warn | undefined) {}
+  constructor(
+    private warn: Warn | undefined,
+    private readonly paths?: Paths,
+  ) {}
+
+  /** To be read once, after the last fix. */
+  get tail(): string {
+    const lines = this.paths?.lines() ?? [];
+    return `${lines.map(({ geometry, ...fields }) => this.feature(geometry, "track", fields)).join("")}\n]}\n`;
+  }
 
   write(result: Result): string {
     const { fix } = result;
@@ -50,6 +60,7 @@ export class GeoJsonWriter implements Writer {
     });
     if (!place || !ellipse) return text;
     this.anyPlaced = true;
+    this.paths?.add(fix, place);
     const outline = outlineOf(place, ellipse);
     if (outline) text += this.feature(outline, "ellipse", { id, status, source, time });
     for (const [k, { velocity, cost }] of alternatives.entries()) {
@@ -83,12 +94,8 @@ export class GeoJsonWriter implements Writer {
     this.warn = undefined;
   }
 
-  private feature(
-    geometry: object | undefined,
-    kind: string,
-    fields: Pick<Fix, "status"> & Record<string, unknown>,
-  ): string {
-    const properties = fixToJson(Object.assign({ id: fields.id, kind }, fields));
+  private feature(geometry: object | undefined, kind: string, fields: Record<string, unknown>): string {
+    const properties = fixToJson(Object.assign({ id: fields.id, kind }, fields) as unknown as Fix);
     return `${opening(++this.features)},"geometry":${JSON.stringify(geometry ?? null)},"properties":${properties}}`;
   }
 }
