@@ -74,6 +74,11 @@ export function isOpen(solution: Solution): Mask {
   return not(solution.spread < square(lane(0.25) * solution.nearest));
 }
 
+/** Where a deviation exceeds the range itself, so that the covariance says nothing. */
+export function isShapeless(solution: Solution): Mask {
+  return not(solution.spread < square(solution.nearest));
+}
+
 /**
  * After `look`, where the ranges are as good as linear within four deviations of `covariance`: their second-order term
  * would cost little by itself. A step d lengthens a range by (|d|² − (ρ·d)²) / (2 · range) more than the linear model says.

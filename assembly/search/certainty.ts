@@ -23,7 +23,7 @@ import {
   ZERO,
 } from "../lane/index";
 import { dot, multiply, quadratic, trace } from "../math/algebra";
-import { isRuledByRates, isStraight } from "../model/covariance";
+import { isRuledByRates, isShapeless, isStraight } from "../model/covariance";
 import { flagged } from "../model/job";
 import { KEPT_PROMISE, OWN_REGION, RIVAL_GAP } from "../model/limits";
 import { N } from "../model/shape";
@@ -87,7 +87,7 @@ function isOnlyBranch(w: Work): Mask {
 function isPair(w: Work): Mask {
   if (!isMinimal() || flagged(Flag.EarthCentred)) return NEVER;
   const best = w.best;
-  const distinct = both(best.spread < square(best.nearest), apart(best, best.next) > OWN_REGION * best.spread);
+  const distinct = both(not(isShapeless(best)), apart(best, best.next) > OWN_REGION * best.spread);
   return both(both(w.cause == lane(Cause.SeveralSolutions), lineOf(w).condition < SHARP_CONDITION), distinct);
 }
 

@@ -67,6 +67,10 @@ export function theRegion(): Region {
   return changetype<Region>(REGION);
 }
 
+export function wasWalked(): Mask {
+  return theRegion().extent[0] > ZERO;
+}
+
 function directionOf(axis: i32): Lanes {
   return changetype<Lanes>(changetype<usize>(theRegion().directions) + axis * N * sizeof<Lane>());
 }
