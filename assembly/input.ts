@@ -3,31 +3,7 @@ import { Cause, Field, MAX_SENSORS, Prior, Sigma } from "./abi";
 import { Line } from "./closed-form/first-pass";
 import { Conics } from "./closed-form/stage-one";
 import { Progress } from "./closed-form/stage-two";
-import {
-  all,
-  ALWAYS,
-  any,
-  both,
-  either,
-  finite,
-  gather,
-  HUGE,
-  keep,
-  lane,
-  Lane,
-  magnitude,
-  Mask,
-  most,
-  NEVER,
-  NONE,
-  not,
-  ofParts,
-  ONE,
-  pick,
-  root,
-  square,
-  ZERO,
-} from "./lane/index";
+import { all, ALWAYS, any, both, either, finite, gather, HUGE, keep, lane, Lane, magnitude, Mask, most, NEVER, NONE, not, ofParts, ONE, pick, root, square, ZERO } from "./lane/index";
 import { dot } from "./math/algebra";
 import { Quartic } from "./math/quartic";
 import { field, packed, strided } from "./model/job";

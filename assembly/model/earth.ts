@@ -1,8 +1,10 @@
 // Height and the vertical, in a local frame or over the WGS 84 ellipsoid.
 import { EARTH_FLATTENING, EARTH_RADIUS, Flag } from "../abi";
-import { lane, Lane, Lanes, most, ONE, root, ZERO } from "../lane/index";
+import { lane, Lane, Lanes, ONE, root, ZERO } from "../lane/index";
 import { flagged } from "./job";
 
+/** The polar radius over the equatorial. */
+const SQUASH: f64 = 1.0 - EARTH_FLATTENING;
 const ECCENTRICITY2: f64 = EARTH_FLATTENING * (2.0 - EARTH_FLATTENING);
 
 /**
@@ -16,19 +18,16 @@ export function heightOf(x: Lane, y: Lane, z: Lane, up: Lanes): Lane {
     up[2] = ONE;
     return z;
   }
-  const axial = root(x * x + y * y);
-  const across = axial * lane(1.0 - EARTH_FLATTENING);
-  const reduce = ONE / root(across * across + z * z);
-  const c = across * reduce;
-  const s = z * reduce;
-  let cos = axial - lane(ECCENTRICITY2 * EARTH_RADIUS) * c * c * c;
-  let sin = z + lane((ECCENTRICITY2 * EARTH_RADIUS) / (1.0 - EARTH_FLATTENING)) * s * s * s;
-  const scale = ONE / root(cos * cos + sin * sin);
-  cos *= scale;
-  sin *= scale;
-  const perAxial = cos / most(axial, lane(1e-100)); // 0/0 on the polar axis
-  up[0] = x * perAxial;
-  up[1] = y * perAxial;
-  up[2] = sin;
-  return axial * cos + z * sin - lane(EARTH_RADIUS) * root(ONE - lane(ECCENTRICITY2) * sin * sin);
+  // The vertical is along (x · flat, y · flat, steep).
+  const axial2 = x * x + y * y;
+  const scale = ONE / root(axial2 * lane(SQUASH * SQUASH) + z * z);
+  const cube = scale * scale * scale;
+  const flat = ONE - lane(ECCENTRICITY2 * EARTH_RADIUS * SQUASH * SQUASH * SQUASH) * axial2 * cube;
+  const steep = z + lane((ECCENTRICITY2 * EARTH_RADIUS) / SQUASH) * z * z * z * cube;
+  const level2 = axial2 * flat * flat;
+  const unit = ONE / root(level2 + steep * steep);
+  up[0] = x * flat * unit;
+  up[1] = y * flat * unit;
+  up[2] = steep * unit;
+  return (axial2 * flat + z * steep - lane(EARTH_RADIUS) * root(level2 + lane(SQUASH * SQUASH) * steep * steep)) * unit;
 }

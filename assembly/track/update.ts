@@ -1,33 +1,7 @@
 // Updates predictions with measurements: the most likely state given both, which is the iterated Kalman filter's.
 import { Cause, Field, Fit } from "../abi";
 import { firstWork, openWork, readRows } from "../input";
-import {
-  all,
-  any,
-  bits,
-  both,
-  either,
-  gather,
-  HUGE,
-  keep,
-  lane,
-  Lane,
-  lanes,
-  LANES,
-  least,
-  Mask,
-  most,
-  NEVER,
-  NONE,
-  not,
-  ONE,
-  part,
-  pick,
-  rolled,
-  square,
-  TWO,
-  ZERO,
-} from "../lane/index";
+import { all, any, bits, both, either, gather, HUGE, keep, lane, Lane, lanes, LANES, least, Mask, most, NEVER, NONE, not, ONE, part, pick, rolled, square, TWO, ZERO } from "../lane/index";
 import { copy, dot, eliminate, quadratic, trace } from "../math/algebra";
 import { findCovariance } from "../model/covariance";
 import { field, hasSameSetup, packed } from "../model/job";

@@ -215,6 +215,14 @@ it("gives the observation, and every fix, the device and the time in UTC", async
   expect(await solve([event, { ...event, rxInfo: [] }])).toMatchObject([sender, { ...sender, status: "unobservable" }]);
 });
 
+it("takes the table's time_offset off a gateway's timestamp", async () => {
+  const [late] = uplink({ sentNs: 250_000_900 }).rxInfo;
+  const event = { ...uplink(), rxInfo: [late, ...uplink().rxInfo.slice(1)] };
+  const sensors = file(`id,lat,lon,alt,time_offset_ns\n${late.gatewayId},${GATEWAYS[0]},900\n`);
+  expect(miss((await solve([event]))[0])).toBeGreaterThan(30);
+  expect(miss((await solve([event], { ...KNOWN, sensors }))[0])).toBeLessThan(1);
+});
+
 describe("among observations", () => {
   const observation = () => ({ sensors: [[0, 0], [9, 0], [9, 9], [0, 9]], rangeDiffs: [0, 0, 0], noise: { range: 0.1 } }); // prettier-ignore
 

@@ -1,4 +1,5 @@
 // Adds to a fix what its log knows: who sent the signal and when, the sensors' names, and the loops of pairs.
+import { chiSquare } from "../../core/chi-square.js";
 import { toEcef } from "../../core/geodesy.js";
 import { SPEED_OF_LIGHT } from "../../core/input/site.js";
 import type { Observation, Vector } from "../../core/types.js";
@@ -9,10 +10,6 @@ import { secondsOf, toIsoText } from "../time.js";
 const DEVIATE = 3.09;
 const OPEN_LOOPS =
   "The pairs disagree round a loop by more than the stated noise allows. Check their signs and units, and that they are all of one event.";
-
-/** Wilson and Hilferty's approximation. */
-const chiSquareLimit = (degrees: number): number =>
-  degrees * (1 - 2 / (9 * degrees) + DEVIATE * Math.sqrt(2 / (9 * degrees))) ** 3;
 
 /** Seconds from the sending to the reference's arrival, by the first sensor to hear of those that the fix kept. */
 function flightTime({ position, excluded }: ReportedFix, observation: Observation): number {
@@ -35,7 +32,7 @@ function flightTime({ position, excluded }: ReportedFix, observation: Observatio
 function countLoops(fix: ReportedFix, { cost, loops }: Misclosure): void {
   if (fix.cost === undefined || loops === 0) return;
   for (const solution of [fix, ...(fix.alternatives ?? [])]) solution.cost = (solution.cost as number) + cost;
-  if (cost > chiSquareLimit(loops)) Object.assign(fix, { status: "inconsistent", message: OPEN_LOOPS });
+  if (cost > chiSquare(loops, DEVIATE)) Object.assign(fix, { status: "inconsistent", message: OPEN_LOOPS });
 }
 
 /** `observation` is the one that was solved, if any was. */

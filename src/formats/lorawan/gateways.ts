@@ -52,12 +52,13 @@ function readReception(value: unknown, index: number, list: string, server: Serv
     const names = server.namesOf(reception, field).filter((name) => name !== undefined);
     if (names.length === 0) return { sensor, key, reason: "no gateway id" };
     [sensor, key] = [names[0], names[names.length - 1]];
-    const nanoseconds = server.timeOf(reception, field);
-    if (typeof nanoseconds === "string") return { sensor, key, reason: nanoseconds };
+    const stamp = server.timeOf(reception, field);
+    if (typeof stamp === "string") return { sensor, key, reason: stamp };
     const row = names.map((name) => table?.find(name)).find(given);
     if (row?.problem) return { sensor, key, reason: row.problem };
     const position = row?.position ?? readLocation(`${field}.location`, reception.location);
     if (!position) return { sensor, key, reason: "no location" };
+    const nanoseconds = stamp - SECOND * (row?.timeOffset ?? 0);
     return { sensor, key, index, position, nanoseconds, sigmas: row?.sigmas, surveyed: given(row) };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
