@@ -6,9 +6,9 @@ import { LocalAxes, toGeodetic } from "../core/geodesy.js";
 import type { FlatSite } from "../core/input/site.js";
 import type { Problem } from "../core/records.js";
 import { sight } from "../core/sight.js";
-import type { Solution } from "../core/types.js";
 import { addBlock, distanceBetween, entry, type Estimate, estimateOf, spreadOf } from "./estimate.js";
 import type { Jobs } from "./jobs.js";
+import { solutionsOf } from "./own-start.js";
 import type { Member } from "./roster.js";
 
 /** The solve takes the variances as this many times smaller, since a track tells places apart that a single fix cannot. */
@@ -72,7 +72,7 @@ export function audit(
   const n = site.dimension;
   const fix = jobs.solve(rehearsal(estimate, members, site), false);
   if (!fix.position) return undefined;
-  const [sharp, ...twins] = [fix as Solution, ...(fix.alternatives ?? [])]
+  const [sharp, ...twins] = solutionsOf(fix)
     .map((solution) => estimateOf(solution, 0))
     .sort((a, b) => distanceBetween(n, a, estimate) - distanceBetween(n, b, estimate));
 

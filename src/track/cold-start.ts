@@ -8,7 +8,7 @@ import type { Jobs } from "./jobs.js";
 import type { Roster } from "./roster.js";
 import { type Sighting, unknownSpeed, varianceOf, withSigma } from "./sighting.js";
 
-export const MAX_WINDOW = 40;
+const MAX_WINDOW = 40;
 /** By what the noise shrinks in each pass, and how many of that pass's deviations a seed may be off. */
 const [SHRINKING, LEEWAY] = [4, 8];
 
@@ -18,10 +18,12 @@ export interface Start {
   agreement: number;
 }
 
-/** Whether the sightings have enough to spare for a position, a velocity and an outlier. */
-export function isEnough(window: readonly Sighting[]): boolean {
+/** Whether the sightings have enough to spare for a position, a velocity and an outlier, and are no fewer than `fewest`. */
+export function isEnough(window: readonly Sighting[], fewest: number): boolean {
+  if (window.length < Math.min(fewest, MAX_WINDOW)) return false;
   const [first, last] = [window[0], window[window.length - 1]];
   const differences = window.reduce((sum, { ranges, rates }) => sum + ranges + rates, 0);
+  // Rapid ones are cheap to wait for.
   const slow = last.time - first.time > 3 * RAPID;
   return window.length >= MAX_WINDOW || (slow && differences >= 2 * first.site.dimension + 4);
 }

@@ -1,7 +1,7 @@
 // One account of where a source is. It runs two filters side by side, one in each of the kernel's lanes: a calm one, and an
 // agile one that expects four times the acceleration. Its estimate is their mixture, which widens as soon as a turn begins.
 // Whichever predicts better draws the acceleration its way, and that is how an unknown one is found.
-import { deviationsTo, dimensionOf, type Estimate, mix } from "./estimate.js";
+import { addBlock, deviationsTo, dimensionOf, type Estimate, mix, predicted } from "./estimate.js";
 import { type Jobs, Outcome } from "./jobs.js";
 import { topSpeedOf, varianceOf } from "./sighting.js";
 
@@ -22,6 +22,8 @@ const LEAST_WEIGHT = 0.1;
 /** As in the kernel, a hypothesis is an alternative if it is within this of the best. It is kept a good while longer. */
 export const RIVAL_GAP = 16;
 const DEAD_GAP = 36;
+/** How far behind a new start is, beside a track that there is good reason to keep. */
+export const UNLIKELY = 4;
 /** The most that a hypothesis can fall behind for the width of its predictions alone. */
 const MOST_FOR_WIDTH = 6;
 const MAX_HYPOTHESES = 8;
@@ -95,8 +97,8 @@ export class Hypothesis {
     return other;
   }
 
-  /** Takes in the open sighting, `seconds` after the last. Returns the row of the likelier filter. */
-  advance(jobs: Jobs, seconds: number, start?: readonly number[]): number {
+  /** Moves on by `seconds` and takes in the open sighting, which is `interval` after the last. Returns the row of the likelier filter. */
+  advance(jobs: Jobs, seconds: number, start?: readonly number[], interval = seconds): number {
     if (Number.isNaN(this.acceleration) && seconds > 0) this.acceleration = firstGuess(jobs, seconds);
     const acceleration = topSpeedOf(jobs.sighting.site) > 0 ? this.acceleration || 0 : 0;
     jobs.predict(0, this.calm, seconds, acceleration, start);
@@ -108,8 +110,8 @@ export class Hypothesis {
 
     const before = this.share;
     const gain = calm.score - agile.score;
-    const rapid = seconds < RAPID;
-    const weight = rapid ? Math.max(seconds / RAPID, LEAST_WEIGHT) : 1;
+    const rapid = interval < RAPID;
+    const weight = rapid ? Math.max(interval / RAPID, LEAST_WEIGHT) : 1;
     this.setLead(this.lead + weight * gain);
     const { share } = this;
     const row = share > 0.5 ? 1 : 0;
@@ -125,6 +127,19 @@ export class Hypothesis {
     mix(this.estimate, this.calm, this.agile, share);
     this.adapt(rapid ? Math.max(BRISK, this.stated ?? 0) : Infinity);
     return row;
+  }
+
+  /** After `advance`, the same hypothesis had the source swerved in those seconds, as far beyond the agile filter again. */
+  swerved(jobs: Jobs, seconds: number): Hypothesis {
+    const other = this.fork([], DECISIVE);
+    const n = dimensionOf(this.estimate);
+    const wander = predicted(new Float64Array(this.estimate.length), seconds, AGILITY ** 2 * this.acceleration);
+    for (const estimate of [other.calm, other.agile]) for (const at of [0, n]) addBlock(estimate, wander, at, 1);
+    other.acceleration *= 2;
+    other.score -= this.lastScore;
+    other.misfit -= this.lastMisfit;
+    other.advance(jobs, 0, undefined, seconds);
+    return other;
   }
 
   /** Adds the last sighting's evidence so many times. */

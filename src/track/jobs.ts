@@ -7,7 +7,7 @@ import type { FlatSite } from "../core/input/site.js";
 import { keyOf, type Problem, writeMeasurements } from "../core/records.js";
 import type { Fix } from "../core/types.js";
 import { type Estimate, lengthOf, predict } from "./estimate.js";
-import { shareOf, type Sighting, topSpeedOf, varianceOf } from "./sighting.js";
+import { type Sighting, topSpeedOf, varianceOf } from "./sighting.js";
 
 /** How many sensors a track's start may drop as outliers, unless the options allow more. */
 const START_OUTLIERS = 3;
@@ -100,7 +100,8 @@ export class Jobs {
   private judgeErrors(row: number, rates: boolean, outcome: Outcome): void {
     const { sighting } = this;
     const differences = rates ? sighting.rates : sighting.ranges;
-    const share = shareOf(sighting, rates);
+    // What all sensors have in common takes up a share of each one's error.
+    const share = differences / (differences + 1);
     let named = 0;
     for (let sensor = 0; sensor < sighting.site.count; sensor++) {
       const squared = this.error(row, sensor, rates) ** 2 / share;

@@ -2,14 +2,17 @@
 // large as the measurements to spare say.
 import { Fit, Sigma } from "../../assembly/abi.js";
 import type { Jobs } from "./jobs.js";
-import { shareOf, type Sighting, withSigma } from "./sighting.js";
+import { type Sighting, withSigma } from "./sighting.js";
 
 /** The first guesses err on the large side: a share of the array's size, and a speed in m/s. */
 const [OF_SIZE, FIRST_RATE] = [1 / 30, 10];
 /** A deviation stays between these multiples of its first guess. */
 const [LEAST, MOST] = [1e-9, 2];
-/** An error past this squared number of deviations counts as the second: echoes raise the noise only if most errors are such. */
-const [OUTLYING, OUTLIER] = [14, 1.5];
+/**
+ * An error counts as its square up to one deviation, as 1 up to three, and beyond as a little over the mean of those
+ * counts. So echoes hardly raise the noise, unless most errors are such.
+ */
+const [MEAN_COUNT, OUTLIER_COUNT] = [0.515, 0.75];
 /** The measurements to spare over which the noise is taken to stay the same. */
 const MEMORY = 500;
 
@@ -26,15 +29,15 @@ class Deviation {
 
   learn(jobs: Jobs, row: number, rates: boolean): void {
     const spare = jobs.fit(row, rates ? Fit.SpareRates : Fit.SpareRanges);
-    let squares = 0;
-    const { sighting } = jobs;
-    const share = shareOf(sighting, rates);
-    for (let i = 0; i < sighting.site.count; i++) {
-      const squared = jobs.error(row, i, rates) ** 2 || 0;
-      squares += squared > OUTLYING * share ? OUTLIER * share : squared;
-    }
     if (!(spare > 0.01)) return;
-    const ratio = squares / spare;
+    const { sighting } = jobs;
+    const heard = 1 + (rates ? sighting.rates : sighting.ranges);
+    let sum = 0;
+    for (let i = 0; i < sighting.site.count; i++) {
+      const squared = (jobs.error(row, i, rates) ** 2 * heard) / spare || 0;
+      sum += squared > 9 ? OUTLIER_COUNT : Math.min(squared, 1);
+    }
+    const ratio = sum / heard / MEAN_COUNT;
     const gain = spare / (spare + 2 + this.weight);
     const sigma = this.sigma * Math.sqrt(1 + gain * (ratio - 1));
     this.sigma = Math.min(Math.max(sigma, LEAST * this.first), MOST * this.first);

@@ -12,6 +12,8 @@ const [MEMORY, MOST_ABSENT] = [100, 32];
 const DRIFT = 0.05;
 /** The weight of a new error in its sensor's running mean, and the number of sightings over which persistence is judged. */
 const [RECENT, SPAN] = [0.25, 2000];
+/** The weight of the presumption that they persist, in measurements to spare. */
+const PRESUMED = 30;
 /** An error counts as no more than this many deviations. */
 const CLIP = 3;
 
@@ -101,9 +103,13 @@ export class Roster {
     this.expected = fading * this.expected + (visible * ranges * ranges) / (ranges + 1) / (1 + 8 / spare);
   }
 
-  /** The variance of the errors that persist from one sighting to the next, as a share of the noise's. Zero unless it is plain. */
-  get persistence(): number {
-    return Math.max(this.products - 3 * Math.sqrt(this.squares), 0) / (this.expected || 1);
+  /**
+   * The variance of the errors that persist from one sighting to the next, as a share of the noise's. It is zero unless
+   * it is plain, but those of `rapid` pairs are taken to persist until they are seen not to.
+   */
+  persistence(rapid: boolean): number {
+    const presumed = rapid ? PRESUMED : 0;
+    return (Math.max(this.products - 3 * Math.sqrt(this.squares), 0) + presumed) / (this.expected + presumed || 1);
   }
 
   private find(sensors: number[], at: number, n: number, tolerance: number, likely: Member | undefined): Member {

@@ -123,12 +123,6 @@ export function varianceOf({ noise, count }: FlatSite, sensor: number, rates: bo
   return own + noise.sigmas[at + Sigma.Position] ** 2;
 }
 
-/** The share of a sensor's variance that shows in its error: the rest is taken up by what all sensors have in common. */
-export function shareOf(sighting: Sighting, rates: boolean): number {
-  const differences = rates ? sighting.rates : sighting.ranges;
-  return differences / (differences + 1);
-}
-
 export function topSpeedOf({ priors }: FlatSite): number {
   return priors && !Number.isNaN(priors[Prior.MaxSpeed]) ? priors[Prior.MaxSpeed] : Infinity;
 }
