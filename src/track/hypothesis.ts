@@ -25,7 +25,7 @@ const DEAD_GAP = 36;
 /** How far behind a new start is, beside a track that there is good reason to keep. */
 export const UNLIKELY = 4;
 /** The most that a hypothesis can fall behind for the width of its predictions alone. */
-const MOST_FOR_WIDTH = 6;
+const MOST_FOR_WIDTH = 5;
 const MAX_HYPOTHESES = 8;
 /** Two hypotheses within this squared number of each other's deviations are one. */
 const SAME = 2;
@@ -112,7 +112,8 @@ export class Hypothesis {
     const gain = calm.score - agile.score;
     const rapid = interval < RAPID;
     const weight = rapid ? Math.max(interval / RAPID, LEAST_WEIGHT) : 1;
-    this.setLead(this.lead + weight * gain);
+    // Among rapid sightings, one that neither filter expected is an outlier and no sign of a turn.
+    if (!rapid || calm.agreed || agile.agreed) this.setLead(this.lead + weight * gain);
     const { share } = this;
     const row = share > 0.5 ? 1 : 0;
     const likelier = outcomes[row];

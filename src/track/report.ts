@@ -52,7 +52,7 @@ function widened(estimate: Estimate, side: number, { floor, widening }: Standing
 const allowance = ({ deficit }: Candidate): number => 1.5 * deficit + 3;
 
 /** Whether a rival lies in the best's own region: within twice the deviations that its deficit allows. */
-function isInside({ estimate }: Candidate, rival: Candidate, n: number): boolean {
+function isInside(estimate: Estimate, rival: Candidate, n: number): boolean {
   return deviationsTo(estimate, rival.estimate, n) < 4 * allowance(rival);
 }
 
@@ -84,11 +84,13 @@ export function report(jobs: Jobs, sighting: Sighting, candidates: readonly Cand
   const { estimate, cost, excluded } = candidates[0];
   const plain = candidates.length === 1 && !standing.floor && standing.widening === 1;
   const best = plain ? estimate : widened(estimate, 2 * n, standing);
+  // With N+1 sensors the floor is the rest of a bent region. With more, a rival that it covers is a mirror image.
+  const region = sighting.spare === 0 && !plain ? best.slice() : estimate;
   let others = 0;
   for (let k = 1; k < candidates.length && others < MAX_ALTERNATIVES; k++) {
     const rival = candidates[k];
     if (rival.deficit >= RIVAL_GAP) continue;
-    if (isInside(candidates[0], rival, n)) cover(best, rival, n);
+    if (isInside(region, rival, n)) cover(best, rival, n);
     else writeAlternative(job, others++, widened(rival.estimate, 2 * n, standing), cost + rival.deficit);
   }
   for (let j = 0; j < n; j++) {

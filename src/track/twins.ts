@@ -9,7 +9,7 @@ const [NEAR, THERE] = [60, 9];
 /** The weight of the twin's own covariance in those deviations. */
 const OWN_WEIGHT = 3;
 /** A filter's errors have heavy tails here, taken as those of Student's t with about so many degrees of freedom. */
-const FREEDOM = 5;
+const FREEDOM = 4;
 
 /**
  * Adds to the hypotheses, whose first is the audited one. If that is `untried` there are no grounds against any twin.
