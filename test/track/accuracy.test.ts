@@ -11,7 +11,7 @@ const STATED = { acceleration: 0.5 };
 const alone = (observations) => observations.map(solve);
 const withoutNoise = (observations) => observations.map((observation) => ({ ...observation, noise: undefined }));
 
-function overField(path = {}, hearing = (_random) => ({})) {
+function overField(path = {}, hearing = () => ({})) {
   return (random) => {
     const truth = wander(random, { position: random.point(2, 300, 700), velocity: [4, 3], acceleration: 0.5, ...path });
     return [truth, hear(random, truth, { sensors: FIELD, noise: RANGE, ...hearing(random) })];

@@ -18,8 +18,8 @@ export const FIELD = [
 ];
 
 /** A path whose velocity wanders, or is changed by `steer`. */
-export function wander(random, { position, velocity, acceleration = 0, step = 1, count = 60, steer }: any) {
-  const path: any[] = [];
+export function wander(random, { position, velocity, acceleration = 0, step = 1, count = 60, steer }) {
+  const path = [];
   for (let k = 0, time = 0; k < count; k++) {
     path.push({ time, position, velocity });
     const seconds = typeof step === "function" ? step(k) : step;
@@ -35,7 +35,7 @@ export function wander(random, { position, velocity, acceleration = 0, step = 1,
 }
 
 /** `heard` picks the sensors of each moment, and `late` adds metres to one's range. */
-export function hear(random, path, { sensors, drift, noise, heard, late, ...rest }: any) {
+export function hear(random, path, { sensors, drift, noise, heard, late, ...rest }) {
   return path.map(({ time, position, velocity }, k) => {
     const which = heard?.(k) ?? sensors.map((_, i) => i);
     const places = which.map((i) => sensors[i].map((x, j) => x + time * (drift?.[i][j] ?? 0)));
@@ -112,7 +112,7 @@ export function multipath(random, lasting, share) {
 
 export const ring = (count) => (k) => [k % count, (k + 1) % count];
 
-export function follow(observations, options = {}): any[] {
+export function follow(observations, options = {}) {
   const tracker = createTracker(options);
   return observations.map((observation) => tracker.update(observation));
 }

@@ -159,7 +159,7 @@ describe("smooth", () => {
 
 it.each([{ acceleration: -1 }, { acceleration: "1" }, { idle: 0 }, { maxSources: 1.5 }, { backend: "js" }])(
   "refuses the option %o",
-  (options: any) => {
+  (options) => {
     expect(() => createTracker(options)).toThrow(InputError);
     expect(() => createTracker(options)).toThrow(Object.keys(options)[0]);
   },
