@@ -34,12 +34,14 @@ console.log(JSON.stringify({ positions: [solve(observation), ...fixes].map((fix)
 const TYPED = `
 import { createSolver, type Fix, InputError } from "clear-tdoa";
 import { createPool, type Pool } from "clear-tdoa/parallel";
+import { createTracker, type Tracker } from "clear-tdoa/track";
 import scalar from "clear-tdoa/scalar.wasm";
 import simd from "clear-tdoa/simd.wasm";
 
 export const solvers = [simd, scalar].map((module) => createSolver({ module }));
 export const fix: Fix = createSolver({ method: "closed-form" }).solve({ rangeDiffs: [1, null] });
 export const pool: Pool = createPool({ threads: 2 });
+export const tracker: Tracker = createTracker({ acceleration: 0.5 });
 export const field = (error: unknown): string => (error instanceof InputError ? error.field : "");
 // @ts-expect-error There is no such method.
 createSolver({ method: "magic" });
