@@ -38,6 +38,7 @@ interface Step extends Placed, Standing {
   /** None if the sighting was not taken in. */
   moments: Moment[];
   size: number;
+  bent: boolean;
 }
 
 function forwards(source: Source, record: readonly Placed[], fixes: Fix[]): Step[] {
@@ -45,8 +46,8 @@ function forwards(source: Source, record: readonly Placed[], fixes: Fix[]): Step
   for (const { sighting, place } of record) {
     try {
       const taken = source.admits(sighting) && source.track.follow(sighting);
-      const { hypotheses, troubled, floor, widening, size } = source.track;
-      const step: Step = { sighting, place, moments: [], troubled, floor, widening, size };
+      const { hypotheses, troubled, floor, widening, size, bent } = source.track;
+      const step: Step = { sighting, place, moments: [], troubled, floor, widening, size, bent };
       for (const hypothesis of taken ? hypotheses : []) {
         const { estimate, deficit, cost, excluded, origins, expected } = hypothesis;
         const moment = {
@@ -91,7 +92,9 @@ function backwards(step: Step): void {
     else if (next && !next.step.troubled) {
       const seconds = next.step.sighting.time - step.sighting.time;
       const acceleration = accelerationTo(next, moment, seconds);
-      moment.estimate = smoothed(moment.estimate, next.estimate, seconds, acceleration);
+      const estimate = smoothed(moment.estimate, next.estimate, seconds, acceleration);
+      // The smoother is linear, so where the model bends its covariance is not believed.
+      moment.estimate.set(step.bent ? estimate.subarray(0, 2 * dimensionOf(estimate)) : estimate);
       moment.expected = Math.max(moment.expected, FORESEEN * acceleration);
     }
   }

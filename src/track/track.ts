@@ -31,6 +31,8 @@ export class Track implements Standing {
   time = NaN;
   floor: Estimate | undefined;
   widening = 1;
+  /** Whether the model bends within its estimate. */
+  bent = false;
   /** How many sightings it has taken in since its prediction was last too wide to hold it. */
   age = 0;
   private readonly roster = new Roster();
@@ -182,6 +184,7 @@ export class Track implements Standing {
     const found = audit(jobs, hypotheses[0].estimate, roster.witnesses(sighting), sighting.site, persistence);
     if (!found) return;
     this.floor = found.floor;
+    this.bent = found.bent;
     this.lasting = found.lasting;
     const quiet = !found.floor && found.twins.length === 0 && this.age > SELDOM;
     this.untilAudit = Math.min(adoptTwins(hypotheses, found, untried), found.bent ? 1 : quiet ? SELDOM : AUDIT_EVERY);

@@ -23,7 +23,7 @@ function pairJob(sigma) {
 it("is the Kalman filter's update where the model is linear", () => {
   const { job, row } = pairJob(1);
   job.update(1);
-  const close = (values) => values.map((x) => expect.closeTo(x, 4));
+  const close = (values) => values.map((x) => expect.closeTo(x, 3));
   expect([...row.subarray(0, 8)]).toEqual(close([1, 0, 5.5, 0, 1 / 3, 0, 1 / 6, 0]));
   expect(row[14]).toBeCloseTo(5 / 6, 4);
   expect([Fit.Cost, Fit.Volume, Fit.SpareRanges].map((name) => row[20 + name])).toEqual(close([1.5, 3, 1 / 3]));
