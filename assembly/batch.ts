@@ -4,7 +4,7 @@ import { Cause, Field, Flag, Prior } from "./abi";
 import { isMinimal, prepareLayout, solveRanges, solveRates } from "./closed-form/first-pass";
 import { conicsOf, finishRoots, formNormal, formQuartic, quarticOf, solveNormal } from "./closed-form/stage-one";
 import { chooseRoot, judgeClosedForm, planStep, solveMinimal, takeStep, weighRival } from "./closed-form/stage-two";
-import { firstWork, openWork, readRows } from "./input";
+import { readRows } from "./input";
 import { all, ALWAYS, any, bits, both, either, HUGE, lane, LANES, Mask, not, ZERO } from "./lane/index";
 import { copy } from "./math/algebra";
 import { formResolvent, solveResolvent, splitQuartic } from "./math/quartic";
@@ -20,6 +20,7 @@ import { writeCause, writeRows } from "./output";
 import { isHopeless, settle } from "./search/certainty";
 import { search } from "./search/search";
 import { judgeSearch } from "./search/verdict";
+import { firstWork, openWork } from "./workspace";
 
 /**
  * Most steps are one long chain of dependent divisions and roots. Running each step over several workspaces in turn

@@ -1,6 +1,6 @@
 // The Cramér–Rao bound (43) at given states.
 import { Field } from "./abi";
-import { firstWork, openWork, readRows } from "./input";
+import { readRows } from "./input";
 import { both, gather, HUGE, lane, LANES, pick, rolled, ZERO } from "./lane/index";
 import { visit } from "./model/covariance";
 import { field, packed } from "./model/job";
@@ -8,6 +8,7 @@ import { flattenCovariance, holdExact } from "./model/priors";
 import { N, RIGHT, S, WIDTH } from "./model/shape";
 import { invertSystem } from "./model/step";
 import { writeCovariance } from "./output";
+import { firstWork, openWork } from "./workspace";
 
 export function boundRows(): void {
   const w = openWork(firstWork());

@@ -1,36 +1,37 @@
 // Reads one row into each lane. What all rows of a job share is read, and worked on, only once.
 import { Cause, Field, MAX_SENSORS, Prior, Sigma } from "./abi";
-import { Line } from "./closed-form/first-pass";
-import { Conics } from "./closed-form/stage-one";
-import { Progress } from "./closed-form/stage-two";
-import { all, ALWAYS, any, both, either, finite, gather, HUGE, keep, lane, Lane, magnitude, Mask, most, NEVER, NONE, not, ofParts, ONE, pick, root, square, ZERO } from "./lane/index";
+import {
+  all,
+  ALWAYS,
+  any,
+  both,
+  either,
+  finite,
+  gather,
+  HUGE,
+  keep,
+  lane,
+  Lane,
+  magnitude,
+  Mask,
+  most,
+  NEVER,
+  NONE,
+  not,
+  ofParts,
+  ONE,
+  pick,
+  root,
+  square,
+  ZERO,
+} from "./lane/index";
 import { dot } from "./math/algebra";
-import { Quartic } from "./math/quartic";
 import { field, packed, strided } from "./model/job";
-import { costThreshold } from "./model/limits";
-import { SETS, WORKSPACES } from "./model/memory";
+import { SETS } from "./model/memory";
 import { weigh } from "./model/noise";
 import { DOPPLER, N } from "./model/shape";
+import { countFreedom, isTooFew } from "./model/tally";
 import { sensorAt, sensorIndex, Work } from "./model/work";
-
-/** The first workspace, after the room that the closed form's steps take before each. */
-export function firstWork(): Work {
-  return workFrom(WORKSPACES);
-}
-
-function workFrom(address: usize): Work {
-  return changetype<Work>(address + offsetof<Progress>() + offsetof<Quartic>() + offsetof<Conics>() + offsetof<Line>());
-}
-
-export function openWork(w: Work): Work {
-  w.end = sensorAt(w, field(Field.SensorCount));
-  w.next = workFrom(changetype<usize>(w.end));
-  w.dense = field(Field.NoiseCovariance) != 0;
-  w.reusable = false;
-  w.dropping = false;
-  w.predicted = false;
-  return w;
-}
 
 /** A byte for each sensor: 1 where a lane's row is to be solved without it. */
 export function droppedIn(index: i32): usize {
@@ -153,41 +154,6 @@ function readGeneral(w: Work): void {
   w.faults.noise = pick(infinite, lane(Cause.BadMeasurement), pick(sound, ZERO, lane(Cause.BadNoise)));
   const full = lane(field(Field.SensorCount) - 1);
   w.reusable = !w.surveyed && !w.searched && all(DOPPLER ? both(ranges == full, rates == full) : ranges == full);
-}
-
-/** Rates too few for a velocity say nothing about the position either, and are set aside. At rest or on a track, every one counts. */
-function countFreedom(w: Work): void {
-  const tally = w.tally;
-  const known = keep(w.prior.heightWeight > ZERO, ONE);
-  tally.freedom = tally.ranges + known - lane(N);
-  tally.moving = ZERO;
-  tally.level = ZERO;
-  tally.resting = ZERO;
-  if (DOPPLER) {
-    const resting = both(w.prior.maxSpeed == ZERO, tally.rates > ZERO);
-    const moving = w.predicted ? tally.rates > ZERO : either(resting, tally.rates + known >= lane(N));
-    tally.resting = keep(resting, ONE);
-    tally.moving = keep(moving, ONE);
-    if (!w.predicted) tally.level = keep(both(both(moving, not(resting)), tally.rates < lane(N)), ONE);
-    if (!all(moving)) {
-      for (let s = w.first; s != w.end; s = s.next) s.rateVariance = pick(moving, s.rateVariance, HUGE);
-      w.anchor.rateVariance = pick(moving, w.anchor.rateVariance, ONE);
-      w.reusable = false;
-    }
-    tally.freedom += pick(resting, tally.rates, most(tally.rates - lane(N), ZERO));
-  }
-  tally.threshold = costThreshold(tally.freedom);
-}
-
-/** The ranges and a height must fix a position. Moving sensors can pick out a source at rest along a curve. */
-function isTooFew(w: Work): Mask {
-  const lacking = lane(N) - w.tally.ranges - keep(w.prior.heightWeight > ZERO, ONE);
-  let speeds = ZERO;
-  if (DOPPLER && any(lacking > ZERO)) {
-    for (let s = w.anchor; s != w.end; s = s.next)
-      for (let j = 0; j < N; j++) speeds += keep(s.rateVariance < HUGE, magnitude(s.velocity[j] + w.origin[N + j]));
-  }
-  return lacking > keep(speeds > ZERO, w.tally.resting);
 }
 
 /** Reads each sensor's position or velocity relative to the anchor's. Returns NaN if one that matters is not finite. @expand */

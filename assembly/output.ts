@@ -1,7 +1,23 @@
 // Writes the lanes' results to their rows. Whatever does not exist is NaN.
 import { Cause, Field, MAX_ALTERNATIVES, Status } from "./abi";
 import { droppedIn } from "./input";
-import { any, both, either, keep, lane, Lane, LANES, Mask, NONE, ONE, part, pick, rolled, scatter, ZERO } from "./lane/index";
+import {
+  any,
+  both,
+  either,
+  keep,
+  lane,
+  Lane,
+  LANES,
+  Mask,
+  NONE,
+  ONE,
+  part,
+  pick,
+  rolled,
+  scatter,
+  ZERO,
+} from "./lane/index";
 import { dot } from "./math/algebra";
 import { covarianceAt } from "./model/covariance";
 import { field, packed } from "./model/job";

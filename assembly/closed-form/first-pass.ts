@@ -2,7 +2,26 @@
 // the distance from the anchor, whose regressor depends only on the layout, and the quartic is a quadratic.
 // With N+1 sensors weights do not matter and this is the whole solution; with more it supplies the weights.
 import { Field } from "../abi";
-import { both, either, HALF, HUGE, keep, lane, Lane, lanes, Lanes, least, most, NONE, not, ONE, pick, square, TWO, ZERO } from "../lane/index";
+import {
+  both,
+  either,
+  HALF,
+  HUGE,
+  keep,
+  lane,
+  Lane,
+  lanes,
+  Lanes,
+  least,
+  most,
+  NONE,
+  not,
+  ONE,
+  pick,
+  square,
+  TWO,
+  ZERO,
+} from "../lane/index";
 import { dot, eliminate, invert, multiply, trace } from "../math/algebra";
 import { solveQuadratic } from "../math/quartic";
 import { field } from "../model/job";

@@ -1,5 +1,25 @@
 // Stage 1, (14) to (26): weighted least squares for the unknowns in terms of the pair (v, v̇), which two conics then fix.
-import { all, any, both, either, HALF, keep, lane, Lane, lanes, Lanes, magnitude, Mask, NONE, not, ONE, pick, square, TWO, ZERO } from "../lane/index";
+import {
+  all,
+  any,
+  both,
+  either,
+  HALF,
+  keep,
+  lane,
+  Lane,
+  lanes,
+  Lanes,
+  magnitude,
+  Mask,
+  NONE,
+  not,
+  ONE,
+  pick,
+  square,
+  TWO,
+  ZERO,
+} from "../lane/index";
 import { copy, dot, eliminate, substitute, trace } from "../math/algebra";
 import { Quartic, solveQuadratic } from "../math/quartic";
 import { finishWhitening, sumNormal, whiten } from "../model/noise";

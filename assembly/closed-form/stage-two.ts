@@ -1,7 +1,24 @@
 // The paper's estimator from the roots on: the choice by likelihood (Remark 1), stage 2 (34) to (38), and the verdict.
 // By (47), B₂⁻¹G₂ is the Jacobian of the measurements to first order, so stage 2 is one Gauss–Newton step on the cost.
 import { Cause } from "../abi";
-import { all, ALWAYS, any, both, either, HUGE, keep, lane, Lane, least, Mask, NEVER, pick, rolled, square, ZERO } from "../lane/index";
+import {
+  all,
+  ALWAYS,
+  any,
+  both,
+  either,
+  HUGE,
+  keep,
+  lane,
+  Lane,
+  least,
+  Mask,
+  NEVER,
+  pick,
+  rolled,
+  square,
+  ZERO,
+} from "../lane/index";
 import { copy, dot } from "../math/algebra";
 import { linearise, look, reweigh } from "../model/likelihood";
 import { NO_COST, RIVAL_GAP } from "../model/limits";

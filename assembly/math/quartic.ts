@@ -3,7 +3,24 @@
 //
 // The resolvent holds sixth powers of the roots, so it overflows for roots past 1e50 or so. The estimator works in
 // units of the array's size and treats a vanishing leading coefficient as a quadratic, so it never comes near that.
-import { any, HALF, keep, lane, Lane, lanes, Lanes, magnitude, most, pick, root, roughCubeRoot, square, timesSign, TWO, ZERO } from "../lane/index";
+import {
+  any,
+  HALF,
+  keep,
+  lane,
+  Lane,
+  lanes,
+  Lanes,
+  magnitude,
+  most,
+  pick,
+  root,
+  roughCubeRoot,
+  square,
+  timesSign,
+  TWO,
+  ZERO,
+} from "../lane/index";
 
 const THREE: Lane = lane(3.0);
 const FOUR: Lane = lane(4.0);

@@ -1,5 +1,21 @@
 // The covariance of a solution: the inverse of the Fisher information (43) there.
-import { any, both, HALF, lane, Lane, lanes, Lanes, magnitude, Mask, NEVER, not, ONE, pick, square, ZERO } from "../lane/index";
+import {
+  any,
+  both,
+  HALF,
+  lane,
+  Lane,
+  lanes,
+  Lanes,
+  magnitude,
+  Mask,
+  NEVER,
+  not,
+  ONE,
+  pick,
+  square,
+  ZERO,
+} from "../lane/index";
 import { copy, dot, eliminate, quadratic, trace } from "../math/algebra";
 import { linearise, look, ratesInform, reweigh } from "./likelihood";
 import { SLIGHT_BEND } from "./limits";

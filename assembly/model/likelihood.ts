@@ -1,6 +1,22 @@
 // The measurement model (1) and (3) at the current state: the cost (7), and the Fisher information (43) to (45)
 // with the reference sensor's term, which (45) lacks.
-import { both, HUGE, keep, lane, Lane, lanes, Lanes, least, Mask, NEVER, not, ONE, root, square, ZERO } from "../lane/index";
+import {
+  both,
+  HUGE,
+  keep,
+  lane,
+  Lane,
+  lanes,
+  Lanes,
+  least,
+  Mask,
+  NEVER,
+  not,
+  ONE,
+  root,
+  square,
+  ZERO,
+} from "../lane/index";
 import { copy, dot } from "../math/algebra";
 import { heightOf } from "./earth";
 import { finishWhitening, sumNormal, turning, weigh, whiten } from "./noise";

@@ -1,6 +1,22 @@
 // What is known exactly of the source, a height or that it is at rest, and the means to hold a step to it.
 // A height with a deviation is one more measurement, and is in likelihood.ts.
-import { any, both, either, keep, Lane, lanes, Lanes, Mask, not, ONE, pick, rolled, root, square, ZERO } from "../lane/index";
+import {
+  any,
+  both,
+  either,
+  keep,
+  Lane,
+  lanes,
+  Lanes,
+  Mask,
+  not,
+  ONE,
+  pick,
+  rolled,
+  root,
+  square,
+  ZERO,
+} from "../lane/index";
 import { copy, trace } from "../math/algebra";
 import { DOPPLER, N, RIGHT, S, WIDTH } from "./shape";
 import { Work } from "./work";

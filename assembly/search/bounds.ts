@@ -1,6 +1,27 @@
 // The bounds on height, range and speed. A point is always moved back inside them, and a step that would cross one is
 // solved again to end on it.
-import { ALWAYS, any, both, either, finite, HUGE, keep, lane, Lane, lanes, Lanes, least, Mask, most, NEVER, not, pick, root, square, ZERO } from "../lane/index";
+import {
+  ALWAYS,
+  any,
+  both,
+  either,
+  finite,
+  HUGE,
+  keep,
+  lane,
+  Lane,
+  lanes,
+  Lanes,
+  least,
+  Mask,
+  most,
+  NEVER,
+  not,
+  pick,
+  root,
+  square,
+  ZERO,
+} from "../lane/index";
 import { copy, dot, normalise } from "../math/algebra";
 import { measureAltitude } from "../model/likelihood";
 import { HELD } from "../model/memory";

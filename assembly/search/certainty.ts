@@ -3,7 +3,25 @@
 import { Cause, Flag } from "../abi";
 import { isMinimal, lineOf } from "../closed-form/first-pass";
 import { judgeClosedForm, planStep, progressOf, SHARP_CONDITION, stageTwo } from "../closed-form/stage-two";
-import { any, both, either, HALF, HUGE, lane, lanes, magnitude, Mask, most, NEVER, not, ONE, root, square, TWO, ZERO } from "../lane/index";
+import {
+  any,
+  both,
+  either,
+  HALF,
+  HUGE,
+  lane,
+  lanes,
+  magnitude,
+  Mask,
+  most,
+  NEVER,
+  not,
+  ONE,
+  root,
+  square,
+  TWO,
+  ZERO,
+} from "../lane/index";
 import { dot, multiply, quadratic, trace } from "../math/algebra";
 import { isRuledByRates, isShapeless, isStraight } from "../model/covariance";
 import { flagged } from "../model/job";

@@ -1,6 +1,26 @@
 // Fits the best solution's covariance to points that the data allow, so that each lies within as many deviations as its
 // cost says.
-import { ALWAYS, any, both, either, HALF, HUGE, keep, lane, Lane, lanes, least, Mask, most, NEVER, not, ONE, pick, square, ZERO } from "../lane/index";
+import {
+  ALWAYS,
+  any,
+  both,
+  either,
+  HALF,
+  HUGE,
+  keep,
+  lane,
+  Lane,
+  lanes,
+  least,
+  Mask,
+  most,
+  NEVER,
+  not,
+  ONE,
+  pick,
+  square,
+  ZERO,
+} from "../lane/index";
 import { copy, dot, trace } from "../math/algebra";
 import { deviationsApart, deviationsOf, isShapeless } from "../model/covariance";
 import { measureAltitude } from "../model/likelihood";

@@ -5,7 +5,30 @@
 // |u| = v, which gives one point on each side of the array. As v runs from the least that fits to the greatest, the two
 // points trace a curve. It stays well defined for flat arrays, for too few sensors, and all the way to infinity.
 import { EARTH_RADIUS, Flag } from "../abi";
-import { any, both, either, embed, HALF, HUGE, keep, lane, Lane, lanes, Lanes, least, magnitude, most, NONE, not, ONE, pick, root, square, TWO, ZERO } from "../lane/index";
+import {
+  any,
+  both,
+  either,
+  embed,
+  HALF,
+  HUGE,
+  keep,
+  lane,
+  Lane,
+  lanes,
+  Lanes,
+  least,
+  magnitude,
+  most,
+  NONE,
+  not,
+  ONE,
+  pick,
+  root,
+  square,
+  TWO,
+  ZERO,
+} from "../lane/index";
 import { copy, dot, eliminate, invert, majorAxis, quadratic, substitute, trace } from "../math/algebra";
 import { Quartic, solveQuadratic, solveQuartic } from "../math/quartic";
 import { heightOf } from "../model/earth";

@@ -1,6 +1,29 @@
 // Damped Gauss–Newton (Levenberg–Marquardt) from the current point, within the bounds.
 // Only the position is damped: given a position, the model is linear in the velocity.
-import { ALWAYS, any, both, either, HALF, HUGE, keep, lane, Lane, lanes, least, magnitude, Mask, most, NONE, not, ONE, pick, root, square, TWO, ZERO } from "../lane/index";
+import {
+  ALWAYS,
+  any,
+  both,
+  either,
+  HALF,
+  HUGE,
+  keep,
+  lane,
+  Lane,
+  lanes,
+  least,
+  magnitude,
+  Mask,
+  most,
+  NONE,
+  not,
+  ONE,
+  pick,
+  root,
+  square,
+  TWO,
+  ZERO,
+} from "../lane/index";
 import { copy, dot, quadratic } from "../math/algebra";
 import { isOpen } from "../model/covariance";
 import { linearise, look, reweigh } from "../model/likelihood";

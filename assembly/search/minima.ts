@@ -1,6 +1,28 @@
 // The distinct minima that the search has found.
 import { EARTH_RADIUS } from "../abi";
-import { ALWAYS, any, both, either, HALF, HUGE, keep, lane, Lane, lanes, least, magnitude, Mask, most, NEVER, not, ONE, pick, square, TWO, ZERO } from "../lane/index";
+import {
+  ALWAYS,
+  any,
+  both,
+  either,
+  HALF,
+  HUGE,
+  keep,
+  lane,
+  Lane,
+  lanes,
+  least,
+  magnitude,
+  Mask,
+  most,
+  NEVER,
+  not,
+  ONE,
+  pick,
+  square,
+  TWO,
+  ZERO,
+} from "../lane/index";
 import { dot } from "../math/algebra";
 import { deviationsApart, isOpen } from "../model/covariance";
 import { RIVAL_GAP } from "../model/limits";

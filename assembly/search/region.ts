@@ -1,6 +1,31 @@
 // A covariance describes the cost right at a minimum. Where the model bends within a few deviations, the valley of the
 // cost is walked along each axis of the covariance, to see how far it really goes and how it turns.
-import { ALWAYS, any, both, either, HALF, keep, lane, Lane, lanes, Lanes, least, magnitude, Mask, most, NEVER, NONE, not, ONE, pick, rolled, root, square, TWO, ZERO } from "../lane/index";
+import {
+  ALWAYS,
+  any,
+  both,
+  either,
+  HALF,
+  keep,
+  lane,
+  Lane,
+  lanes,
+  Lanes,
+  least,
+  magnitude,
+  Mask,
+  most,
+  NEVER,
+  NONE,
+  not,
+  ONE,
+  pick,
+  rolled,
+  root,
+  square,
+  TWO,
+  ZERO,
+} from "../lane/index";
 import { copy, dot, majorAxis, multiply, normalise } from "../math/algebra";
 import { findCovariance, isRuledByRates, isStraight, visit } from "../model/covariance";
 import { look, reweigh } from "../model/likelihood";

@@ -5,7 +5,23 @@
 // on the whole cost ends in the minimum that the stretch holds. Rates, heights and bounds need no starts of their own:
 // they only choose among what the ranges allow.
 import { Flag } from "../abi";
-import { all, any, both, either, HALF, HUGE, lane, Lane, least, Mask, most, NEVER, pick, rolled, ZERO } from "../lane/index";
+import {
+  all,
+  any,
+  both,
+  either,
+  HALF,
+  HUGE,
+  lane,
+  Lane,
+  least,
+  Mask,
+  most,
+  NEVER,
+  pick,
+  rolled,
+  ZERO,
+} from "../lane/index";
 import { isLoose, isRuledByRates } from "../model/covariance";
 import { flagged } from "../model/job";
 import { ratesInform, ratesSpent } from "../model/likelihood";

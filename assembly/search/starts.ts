@@ -1,6 +1,31 @@
 // Starts along the curve. Where the ranges allow only a short stretch of it, the strongest of the equations that are left
 // has a root there. Where they allow a long one, it holds some of the stations that are spaced from end to end.
-import { any, both, either, finite, HALF, HUGE, keep, lane, Lane, lanes, least, magnitude, Mask, most, NONE, not, ONE, pick, rolled, root, square, timesSign, TWO, ZERO } from "../lane/index";
+import {
+  any,
+  both,
+  either,
+  finite,
+  HALF,
+  HUGE,
+  keep,
+  lane,
+  Lane,
+  lanes,
+  least,
+  magnitude,
+  Mask,
+  most,
+  NONE,
+  not,
+  ONE,
+  pick,
+  rolled,
+  root,
+  square,
+  timesSign,
+  TWO,
+  ZERO,
+} from "../lane/index";
 import { dot } from "../math/algebra";
 import { measureAltitude, ratesInform } from "../model/likelihood";
 import { RIVAL_GAP } from "../model/limits";

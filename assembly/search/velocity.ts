@@ -1,6 +1,21 @@
 // Given a position, the model is linear in the velocity. Solving for it afresh keeps a descent on the floor of valleys
 // that curve in position and velocity together, as they do near a flat array's plane and far away.
-import { ALWAYS, any, both, keep, lane, lanes, Lanes, Mask, NONE, ONE, rolled, root, square, ZERO } from "../lane/index";
+import {
+  ALWAYS,
+  any,
+  both,
+  keep,
+  lane,
+  lanes,
+  Lanes,
+  Mask,
+  NONE,
+  ONE,
+  rolled,
+  root,
+  square,
+  ZERO,
+} from "../lane/index";
 import { copy, dot, eliminate, invert, multiply, quadratic, substitute, trace } from "../math/algebra";
 import { linearise, look, reweigh } from "../model/likelihood";
 import { finishWhitening, weigh, whiten } from "../model/noise";

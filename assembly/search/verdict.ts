@@ -1,6 +1,24 @@
 // The verdict on what the search found: the cause, the best solution's covariance, and the alternatives.
 import { Cause, MAX_ALTERNATIVES } from "../abi";
-import { any, both, either, HALF, HUGE, keep, lane, Lane, least, Mask, most, not, ONE, pick, rolled, TWO, ZERO } from "../lane/index";
+import {
+  any,
+  both,
+  either,
+  HALF,
+  HUGE,
+  keep,
+  lane,
+  Lane,
+  least,
+  Mask,
+  most,
+  not,
+  ONE,
+  pick,
+  rolled,
+  TWO,
+  ZERO,
+} from "../lane/index";
 import { copy } from "../math/algebra";
 import { covarianceAt, isLoose, isOpen, isShapeless } from "../model/covariance";
 import { costThreshold, RIVAL_GAP } from "../model/limits";

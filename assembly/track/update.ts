@@ -1,7 +1,33 @@
 // Updates predictions with measurements: the most likely state given both, which is the iterated Kalman filter's.
 import { Cause, Field, Fit } from "../abi";
-import { firstWork, openWork, readRows } from "../input";
-import { all, any, bits, both, either, gather, HUGE, keep, lane, Lane, lanes, LANES, least, Mask, most, NEVER, NONE, not, ONE, part, pick, rolled, square, TWO, ZERO } from "../lane/index";
+import { readRows } from "../input";
+import {
+  all,
+  any,
+  bits,
+  both,
+  either,
+  gather,
+  HUGE,
+  keep,
+  lane,
+  Lane,
+  lanes,
+  LANES,
+  least,
+  Mask,
+  most,
+  NEVER,
+  NONE,
+  not,
+  ONE,
+  part,
+  pick,
+  rolled,
+  square,
+  TWO,
+  ZERO,
+} from "../lane/index";
 import { copy, dot, eliminate, quadratic, trace } from "../math/algebra";
 import { findCovariance } from "../model/covariance";
 import { field, hasSameSetup, packed } from "../model/job";
@@ -20,6 +46,7 @@ import { confine } from "../search/bounds";
 import { descend } from "../search/descent";
 import { clear } from "../search/list";
 import { theMinima } from "../search/minima";
+import { firstWork, openWork } from "../workspace";
 import { addressOf, FIT, putEntry, readPrediction, writeEstimate } from "./row";
 
 /** Each round shrinks the distrust that all sensors share about eightfold. */
