@@ -123,7 +123,8 @@ describe("streaming", () => {
 
   it("reads no further ahead than its reader has got, and fits a heap smaller than its output", async () => {
     const [blocks, each] = [100, 1000];
-    const child = spawn(process.execPath, ["--max-old-space-size=20", COMMAND, "solve"]);
+    // V8 gives up early if the old space could not take in the whole of the young one.
+    const child = spawn(process.execPath, ["--max-old-space-size=20", "--max-semi-space-size=2", COMMAND, "solve"]);
     let [sent, received, lead] = [0, 0, 0];
     child.stdout.on("data", (chunk) => (received += chunk.toString().split("\n").length - 1));
     const closed = once(child, "close");
