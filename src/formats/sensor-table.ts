@@ -63,6 +63,10 @@ export class SensorTable {
     if (!this.table.columns.sensor) throw missingColumn(this.table, "sensor");
   }
 
+  headersOf(...roles: Role[]): (string | undefined)[] {
+    return roles.map((role) => this.table.columns[role]?.header);
+  }
+
   find(id: string): Sensor | undefined {
     return this.exact.get(id) ?? this.loose.get(looseId(id)) ?? undefined;
   }

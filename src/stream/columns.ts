@@ -107,11 +107,11 @@ function labelled(job: Job, at: number, frame: Frame, { labels }: ObservationRow
 }
 
 /** Returns the rows that it leaves unanswered. */
-function solveGroup(source: ObservationRows, group: Group, engine: Engine, { results, columns }: Solved): number[] {
+function solveGroup(source: ObservationRows, group: Group, pipeline: Pipeline, { results, columns }: Solved): number[] {
   const { rows } = group;
   let batch: ReturnType<typeof batchOf>;
   try {
-    batch = group.first.fix ? undefined : batchOf(source, group, engine);
+    batch = group.first.fix ? undefined : batchOf(source, group, pipeline.engine);
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
   }
@@ -119,7 +119,7 @@ function solveGroup(source: ObservationRows, group: Group, engine: Engine, { res
   const [{ job, site, writer }, input] = batch;
   const { frame } = site;
   const readPlain = plainReader(job, frame);
-  const invalid: number[] = [];
+  const failed: number[] = [];
   job.mayAllocate = true;
   if (job.claim()) writeSite(job, site, 0);
   for (let start = 0; start < rows.length; start += job.capacity) {
@@ -129,17 +129,18 @@ function solveGroup(source: ObservationRows, group: Group, engine: Engine, { res
     for (let at = 0; at < count; at++) {
       const row = rows[start + at];
       const plain = columns && readPlain(at);
+      const status = job.kernel.u8[job.bytes(Field.Status) + at];
       if (plain) putNumbers(columns.numbers, row, results.length, plain);
-      else if (job.kernel.u8[job.bytes(Field.Status) + at] === Status.Invalid) invalid.push(row);
-      else
-        results[row] = {
-          fix: columns ? readFix(job, at, frame, undefined) : labelled(job, at, frame, source, row),
-          frame,
-          observation: group.first.observation as Observation,
-        };
+      // What is wrong with a row is told from its own values.
+      else if (status !== Status.Ok && status !== Status.Ambiguous) failed.push(row);
+      else {
+        const fix = columns ? readFix(job, at, frame, undefined) : labelled(job, at, frame, source, row);
+        pipeline.reword(group.first, fix);
+        results[row] = { fix, frame, observation: group.first.observation as Observation };
+      }
     }
   }
-  return invalid;
+  return failed;
 }
 
 /** `prepare` makes entries ready for the pipeline. With `typed`, a fix that is simply `ok` goes only into columns, which hold until the next call. */
@@ -165,7 +166,7 @@ export async function solveColumns(
     else left.push(rows);
   }
   const firsts = await prepare(batched.map(({ first }) => first));
-  batched.forEach((group, k) => left.push(solveGroup(source, { ...group, first: firsts[k] }, pipeline.engine, solved)));
+  batched.forEach((group, k) => left.push(solveGroup(source, { ...group, first: firsts[k] }, pipeline, solved)));
   const rows = left.flat();
   const results = pipeline.solve(await prepare(rows.map((row) => source.entry(row))));
   rows.forEach((row, k) => (solved.results[row] = results[k]));

@@ -2,6 +2,7 @@
 import { given } from "../core/input/check.js";
 import { SPEED_OF_LIGHT } from "../core/input/site.js";
 import type { Observation } from "../core/types.js";
+import { flagOf } from "./flag-words.js";
 import type { SolveFlags } from "./settings.js";
 
 const holds = (sigma: unknown, value: number): boolean =>
@@ -32,9 +33,6 @@ const EFFECTS: { [K in keyof SolveFlags]?: [(record: Partial<Observation>, value
   maxSpeed: [(r, value) => hasDoppler(r) && r.bounds?.maxSpeed === value, NO_DOPPLER],
   crs: [({ frame }) => frame === "wgs84", "it applies to the x and y of a table or a log"],
 };
-
-/** "--time-sigma" for timeSigma. */
-export const flagOf = (key: string): string => `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 
 export class FlagUse {
   private readonly unused: Set<keyof SolveFlags>;

@@ -11,7 +11,7 @@ import type { Log, LogOptions } from "../formats/log/index.js";
 import { decodeText, Interrupted, nameOf, readBytes } from "../formats/text.js";
 import type { CalibratedLog } from "./calibration/index.js";
 import { CONVERSIONS, MAY_BE_UPLINK } from "./conversions.js";
-import { flagOf } from "./flag-use.js";
+import { flagOf } from "./flag-words.js";
 import type { Pipeline } from "./pipeline.js";
 import type { CalibrationFlags, LogFlags, SolveFlags } from "./settings.js";
 import { signalOf } from "./supply.js";

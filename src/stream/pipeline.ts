@@ -12,10 +12,12 @@ import { unsolved } from "../core/status.js";
 import type { Observation, Solver } from "../core/types.js";
 import { type Conversion, conversionFor } from "./conversions.js";
 import { FlagUse } from "./flag-use.js";
+import { inFlagWords } from "./flag-words.js";
 import { onGrid, supplyGround } from "./grid.js";
 import { KeyCheck } from "./keys.js";
 import { Plausibility } from "./plausibility.js";
 import type { SolveFlags } from "./settings.js";
+import { DEGREES, slipIn } from "./slips.js";
 import { isDraft, loadSensorTable, Supplier } from "./supply.js";
 
 function refused({ line, heard, observation }: Entry, message: string): Entry {
@@ -43,13 +45,14 @@ export class Pipeline {
   readonly plausibility = new Plausibility();
   private readonly keys: KeyCheck;
   readonly flagUse: FlagUse;
+  private anyCompleted = false;
 
   constructor(
-    flags: SolveFlags,
+    private readonly flags: SolveFlags,
     readonly table?: SensorTable,
     private readonly convert?: Conversion,
     readonly projection?: Projection,
-    warn?: Warn,
+    private readonly warn?: Warn,
   ) {
     const settings = { method: flags.method, maxOutliers: flags.maxOutliers };
     this.engine = readEngine(settings);
@@ -86,9 +89,11 @@ export class Pipeline {
   }
 
   /** Adds to the fix of a prepared entry what its input knows. */
-  finish({ line, heard, annotate, observation }: Entry, fix: ReportedFix): Result {
+  finish(entry: Entry, fix: ReportedFix): Result {
+    const { line, heard, annotate, observation } = entry;
     if (heard) describe(fix, heard, observation as Observation | undefined);
     annotate?.(fix);
+    this.reword(entry, fix);
     if (fix.status === "invalid" && line !== undefined) {
       fix.line = line;
       fix.message = `line ${line}: ${fix.message}`;
@@ -97,6 +102,19 @@ export class Pipeline {
     const frame = solved?.frame ?? "local";
     const result: Result = { fix, frame, observation: solved, names: heard?.sensors };
     return this.projection && frame === "wgs84" ? { ...result, ...onGrid(fix, this.projection) } : result;
+  }
+
+  /** Puts a fix's message in the words of the command line, and blames a unit where that is the likelier cause. */
+  reword(entry: Entry, fix: ReportedFix): void {
+    const { status, message } = fix;
+    if (!message) return;
+    const failed = (status === "unobservable" || status === "inconsistent") && isDraft(entry.observation);
+    const slip = failed ? slipIn(entry.observation as Observation, status === "inconsistent") : undefined;
+    fix.message = this.worded(slip ?? message, entry);
+  }
+
+  private worded(message: string, { observation, heard, converted }: Entry): string {
+    return inFlagWords(message, this.flags, heard || converted ? undefined : observation);
   }
 
   private readonly read = (entry: Entry): Entry => {
@@ -115,6 +133,10 @@ export class Pipeline {
     this.supply(observation);
     this.flagUse.notice(observation, tookTable);
     const doubt = !converted && this.plausibility.doubt(observation, heard?.step);
+    // A wrong unit shows from the start. It may leave fixes `ok` yet useless, or be refused for another reason.
+    const slip = !this.anyCompleted && slipIn(observation, Boolean(doubt));
+    if (slip && !(slip === DEGREES && tookTable && this.table)) this.warn?.(this.worded(slip, entry));
+    this.anyCompleted = true;
     return doubt ? refused(entry, doubt) : entry;
   };
 }

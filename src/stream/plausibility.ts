@@ -17,7 +17,7 @@ function largest(sigma: unknown): number {
 }
 
 /** In metres; NaN if the noise is malformed, which the solver will say. */
-function largestSigma({ range, time, rangeDiff, covariance }: Noise, speed: number): number {
+export function largestSigma({ range, time, rangeDiff, covariance }: Noise, speed: number): number {
   if (!Array.isArray(covariance)) return largest(range) || largest(time) * speed || largest(rangeDiff) * Math.SQRT1_2;
   return Math.sqrt(largest(covariance.map((row, i) => row?.[i])) / 2);
 }

@@ -8,6 +8,7 @@ import { given } from "../core/input/check.js";
 import type { Noise, Site } from "../core/types.js";
 import { takeOffsets } from "./offsets.js";
 import type { NoiseFlags, PriorFlags, TableFlags } from "./settings.js";
+import { looksLikeDegrees } from "./slips.js";
 
 export type SupplyFlags = TableFlags & NoiseFlags & PriorFlags;
 type Draft = Record<string, unknown>;
@@ -26,7 +27,18 @@ export async function loadSensorTable(
     return undefined;
   }
   const { readSensorTable } = await import("../formats/sensor-table.js");
-  return readSensorTable(flags.sensors, { ...flags, warn, projection });
+  const table = await readSensorTable(flags.sensors, { ...flags, warn, projection });
+  const positions = table.sensors.flatMap(({ position }) => (position ? [position] : []));
+  if (!table.frame && looksLikeDegrees(positions)) {
+    const [x, y] = table.headersOf("x", "y");
+    // No latitude is beyond 90°. Otherwise a map's x runs east.
+    const [east, north] = positions.some((position) => Math.abs(position[1]) > 90) ? [y, x] : [x, y];
+    warn?.(
+      `the coordinates in ${table.name} look like degrees, but are read as metres. If they are degrees, say which is ` +
+        `which, as in --column longitude=${east} --column latitude=${north}; if not, say --frame local`,
+    );
+  }
+  return table;
 }
 
 export function signalOf({ rangeSigma, timeSigma, rateSigma, frequencySigma, speed, carrier }: NoiseFlags): Signal {

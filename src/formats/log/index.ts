@@ -69,13 +69,18 @@ class Remarks {
     }
   }
 
-  close({ grouping, context, timebase, groupedBy }: Log, options: LogOptions): void {
+  close({ grouping, context, timebase, groupedBy, keys }: Log, options: LogOptions): void {
     const { warn, events } = this;
     const window = `${+grouping.window().toPrecision(2)} s`;
     const advice = groupedBy === "time" ? `. Arrivals within ${window} are one event; --window sets another time` : "";
+    // A column that only numbers the rows, or names the sensors, makes an event of each row.
+    const doubts = Object.entries(groupedBy === "row" ? {} : keys).flatMap(([role, header]) =>
+      header === undefined ? [] : `. Rows of one event must have the same ${quote(header)}; if they do not, ignore that column with --column ${role}=`,
+    );
+    const hint = advice + doubts.join("");
     if (context.echoes)
       warn?.(`echoes left out, each a sensor's later arrival in an event: ${context.echoes}${advice}`);
-    else if (advice && 2 * this.unheard > events) warn?.(`most events have too few sensors${advice}`);
+    if (hint && 2 * this.unheard > events) warn?.(`most events have too few sensors${hint}`);
     const idle = (flag: string, why: string): void => warn?.(`${flag} has no effect: ${why}`);
     if (events === 0) return;
     if (options.window && groupedBy === "row") idle("--window", "each row is an event");

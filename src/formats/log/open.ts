@@ -32,6 +32,8 @@ export interface Log {
   timebase: Timebase;
   /** What tells its events apart. */
   groupedBy: "row" | "id" | "time";
+  /** The headers of the columns that tell events apart. */
+  keys: { id?: string; source?: string };
 }
 
 const ROLES = (Object.keys(LOG_COLUMNS) as Role[]).filter((role) => !(role in EXTRA_COLUMNS));
@@ -105,5 +107,6 @@ export function openLog(tables: readonly Table[], options: LogOptions): Log {
     },
     timebase,
     groupedBy,
+    keys: { id: tables[0].columns.id?.header, source: tables[0].columns.source?.header },
   };
 }
