@@ -7,8 +7,8 @@ import type { Point } from "./plane.js";
 export interface Pin {
   label: string;
   at: Point;
-  /** One of the many places of a sensor that moves. It gets a small symbol, and no label. */
-  passing?: boolean;
+  /** It gets a small symbol, and no label. */
+  small?: boolean;
 }
 
 const LABEL_SIZE = 12;
@@ -68,8 +68,8 @@ export function drawSensors(pins: readonly Pin[], width: number, height: number)
   const inside = pins.filter(
     ({ at: [x, y] }) => x > -RADIUS && y > -RADIUS && x < width + RADIUS && y < height + RADIUS,
   );
-  const shown = inside.filter(({ passing }) => !passing);
-  const trail = inside.map(({ at, passing }) => (passing ? `${polyline([at])}m0-3l3 5h-6z` : "")).join("");
+  const shown = inside.filter(({ small }) => !small);
+  const specks = inside.map(({ at, small }) => (small ? `${polyline([at])}m0-3l3 5h-6z` : "")).join("");
   const taken = shown.map(({ at: [x, y] }) => ({
     left: x - RADIUS,
     bottom: y - RADIUS,
@@ -95,7 +95,7 @@ export function drawSensors(pins: readonly Pin[], width: number, height: number)
   return tag(
     "g",
     { class: "sensors" },
-    trail !== "" && tag("path", { d: trail, "fill-opacity": "0.5" }),
+    specks !== "" && tag("path", { d: specks, "fill-opacity": "0.5" }),
     shown.map(({ label, at }) => sensorSymbol(at, label || undefined)),
     tag("g", { "font-size": LABEL_SIZE, "font-weight": "600", fill: INK, ...HALO }, labels),
   );

@@ -54,15 +54,16 @@ export function drawFixes({ series, stations, counts, stride }: Sample, tracked:
     outside > 0 && `${stride > 1 ? "of those, " : ""}${counted(outside, "lies", "lie")} outside the picture`,
     painter.oversized && "ellipses too large for the picture are left out",
   ];
-  // A sensor that moves stands in each place once.
-  const moving = total > 1 && pins.filter(({ count }) => count === 1).length > FEW_SENSORS;
+  // Sensors that move stand in each place once, and a crowd that has no names would only hide the fixes.
+  const isMinor = ({ count, label }: (typeof pins)[number]): boolean => !label || (total > 1 && count === 1);
+  const crowded = pins.filter(isMinor).length > FEW_SENSORS;
   return drawSheet({
     title: counted(total, "fix", "fixes"),
     phrases: phrases.filter((phrase) => phrase !== false),
     area,
     under: tag("rect", { width: "100%", height: "100%", fill: "#f7fafb" }),
     over: [painter.ellipses, layers.reverse()],
-    sensors: pins.map((pin) => ({ ...pin, passing: moving && pin.count === 1 })),
+    sensors: pins.map((pin) => ({ ...pin, small: crowded && isMinor(pin) })),
     keys: [...keys, ...symbolKeys(painter)],
   });
 }

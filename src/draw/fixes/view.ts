@@ -43,6 +43,8 @@ export function viewOf(sensors: Vector[], marks: PlacedMark[], onEarth: boolean)
   const box = near.length ? boxAround([...heart, ...near]) : inner;
   // The grid's arithmetic needs a width that the coordinates' digits can resolve.
   const least = Math.max(1e-3, 1e-9 * Math.hypot(box.left, box.bottom));
-  const margin = Math.max(MARGIN * Math.max(box.width, box.height), Math.min(usual, size), least);
+  // Room for the usual ellipse, unless the sensors would be lost in it.
+  const room = pins.length ? Math.min(usual, size) : 2 * usual;
+  const margin = Math.max(MARGIN * Math.max(box.width, box.height), room, least);
   return landscapeAround(box, margin, plane);
 }
