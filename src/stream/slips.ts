@@ -20,7 +20,8 @@ export const DEGREES =
 
 /** The diagonal of the box around some points. */
 function widthOf(points: readonly Vector[]): number {
-  const end = (k: number, sign: number): number => points.reduce((most, at) => Math.max(most, sign * (at[k] ?? 0)), -Infinity);
+  const end = (k: number, sign: number): number =>
+    points.reduce((most, at) => Math.max(most, sign * (at[k] ?? 0)), -Infinity);
   return Math.hypot(...[0, 1, 2].map((k) => end(k, 1) + end(k, -1)));
 }
 

@@ -4,7 +4,7 @@ import { hostname } from "node:os";
 import type { MqttFlags } from "./index.js";
 import type { Entry } from "../../formats/entry.js";
 import type { Result } from "../../formats/output/writer.js";
-import { flagOf } from "../../stream/flag-use.js";
+import { flagOf } from "../../stream/flag-words.js";
 import { openPipeline } from "../../stream/pipeline.js";
 import { Tally } from "../../stream/tally.js";
 import { print, tell, warn } from "../terminal.js";

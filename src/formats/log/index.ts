@@ -75,7 +75,9 @@ class Remarks {
     const advice = groupedBy === "time" ? `. Arrivals within ${window} are one event; --window sets another time` : "";
     // A column that only numbers the rows, or names the sensors, makes an event of each row.
     const doubts = Object.entries(groupedBy === "row" ? {} : keys).flatMap(([role, header]) =>
-      header === undefined ? [] : `. Rows of one event must have the same ${quote(header)}; if they do not, ignore that column with --column ${role}=`,
+      header === undefined
+        ? []
+        : `. Rows of one event must have the same ${quote(header)}; if they do not, ignore that column with --column ${role}=`,
     );
     const hint = advice + doubts.join("");
     if (context.echoes)
