@@ -12,7 +12,7 @@ import {
 import { normalDeviates } from "../../src/simulate/random.js";
 import { exactRows } from "../../src/simulate/exact.js";
 import { CHI2_95 } from "../../src/core/ellipse.js";
-import { distance, type Scene, siteOf } from "./scene.js";
+import { type Body, distance, type Scene, siteOf } from "./scene.js";
 
 export const CLOUD_SIZE = 4000;
 /** Each frame renews this many, so that the cloud shimmers and does not flicker. */
@@ -30,10 +30,26 @@ export interface Score {
   okShare: number;
 }
 
+/** Noisy copies of one exact row. The reference sensor's error is in every difference of its row. */
+export function withNoise(truth: BatchInput, rows: number, scene: Scene, normal: () => number): BatchInput {
+  const noisy = (exact: Float64Array, sigma: number): Float64Array => {
+    const values = new Float64Array(rows * exact.length);
+    for (let at = 0; at < values.length;) {
+      const reference = normal();
+      for (const value of exact) values[at++] = value + sigma * (normal() - reference);
+    }
+    return values;
+  };
+  return {
+    rangeDiffs: noisy(truth.rangeDiffs!, scene.rangeSigma),
+    rangeRateDiffs: truth.rangeRateDiffs && noisy(truth.rangeRateDiffs, scene.rateSigma),
+  };
+}
+
 export class Cloud {
-  /** x and y of each row's best solution and of its first alternative; NaN where there is none. */
+  /** x and y of each row's solution at the source and of one elsewhere, whichever fits better; NaN where there is none. */
   readonly fixes = new Float64Array(2 * CLOUD_SIZE);
-  readonly alternatives = new Float64Array(2 * CLOUD_SIZE);
+  readonly ghosts = new Float64Array(2 * CLOUD_SIZE);
   /** The fix without noise, and its solutions other than the source. */
   readonly exact: Fix;
   readonly rivals: Pick<Solution, "position">[];
@@ -66,21 +82,9 @@ export class Cloud {
     while (this.next > 0);
   }
 
-  /** Fresh noisy rows. The reference sensor's error is in every difference of its row. */
+  /** Fresh noisy rows. */
   measure(rows: number): BatchInput {
-    const noisy = (exact: Float64Array, sigma: number): Float64Array => {
-      const values = new Float64Array(rows * exact.length);
-      for (let at = 0; at < values.length;) {
-        const reference = this.normal();
-        for (const value of exact) values[at++] = value + sigma * (this.normal() - reference);
-      }
-      return values;
-    };
-    const { rangeDiffs, rangeRateDiffs } = this.truth;
-    return {
-      rangeDiffs: noisy(rangeDiffs!, this.scene.rangeSigma),
-      rangeRateDiffs: rangeRateDiffs && noisy(rangeRateDiffs, this.scene.rateSigma),
-    };
+    return withNoise(this.truth, rows, this.scene, this.normal);
   }
 
   /** Replaces the oldest rows. */
@@ -88,21 +92,24 @@ export class Cloud {
     const out = (this.out = this.solver.solveBatch({ ...this.measure(SLICE), include: ["alternatives"] }, this.out));
     const others = out.alternatives!;
     const { position, velocity } = this.scene.source;
-    const miss = (from: Float64Array, at: number): number =>
-      Math.hypot(from[at] - position[0], from[at + 1] - position[1]);
     this.statuses.set(out.status, this.next);
-    this.fixes.set(out.position, 2 * this.next);
     for (let row = 0; row < SLICE; row++) {
-      const first = 2 * SLOTS * row;
-      let [nearest, at]: [Pick<BatchOutput, "position" | "velocity">, number] = [out, 2 * row];
-      for (let other = first; other < first + 2 * others.count[row]; other += 2) {
-        if (miss(others.position, other) < miss(nearest.position, at)) [nearest, at] = [others, other];
-      }
-      for (let k = 0; k < 2; k++) {
-        this.alternatives[2 * (this.next + row) + k] = others.position[first + k];
-        this.errors[4 * (this.next + row) + k] = nearest.position[at + k] - position[k];
-        this.errors[4 * (this.next + row) + 2 + k] = nearest.velocity[at + k] - velocity[k];
-      }
+      const solutionAt = (from: Pick<BatchOutput, "position" | "velocity">, at: number): Body => ({
+        position: [from.position[at], from.position[at + 1]],
+        velocity: [from.velocity[at], from.velocity[at + 1]],
+      });
+      const [nearest, other] = [
+        solutionAt(out, 2 * row),
+        ...Array.from({ length: others.count[row] }, (_, k) => solutionAt(others, 2 * (SLOTS * row + k))),
+      ].sort((a, b) => distance(a.position, position) - distance(b.position, position));
+      const at = this.next + row;
+      this.fixes.set(nearest.position, 2 * at);
+      this.ghosts.set(other?.position ?? [NaN, NaN], 2 * at);
+      const truth = [...position, ...velocity];
+      this.errors.set(
+        [...nearest.position, ...nearest.velocity].map((x, k) => x - truth[k]),
+        4 * at,
+      );
     }
     this.next = (this.next + SLICE) % CLOUD_SIZE;
   }

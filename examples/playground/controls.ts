@@ -1,7 +1,17 @@
 // The form controls: each writes to the scene, and is refreshed from it.
 import { rounded } from "../../src/draw/numbers.js";
 import { assign } from "./handles.js";
-import { addSensor, FEWEST_SENSORS, layOut, LAYOUTS, MOST_SENSORS, nameOf, removeSensor, type Scene } from "./scene.js";
+import {
+  addSensor,
+  FEWEST_SENSORS,
+  layOut,
+  LAYOUTS,
+  MOST_SENSORS,
+  movers,
+  nameOf,
+  removeSensor,
+  type Scene,
+} from "./scene.js";
 import { byId, setText, type View } from "./view.js";
 
 /** Their values are powers of ten. */
@@ -57,7 +67,7 @@ export function refreshControls(scene: Scene): void {
   }
   setText("selected", nameOf(scene, scene.selected) + (scene.selected === scene.sensors[0] ? ", the reference" : ""));
   for (const { field, key, axis } of fields) {
-    field.disabled = key === "velocity" && !scene.doppler;
+    field.disabled = key === "velocity" && !movers(scene).includes(scene.selected);
     // What is being typed stays.
     if (field !== document.activeElement) field.value = String(scene.selected[key][axis]);
   }

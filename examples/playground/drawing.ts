@@ -1,18 +1,19 @@
 // Draws the scene: on the map, and in the close-up around the source.
+import { drawRays } from "../../src/draw/fixes/symbols.js";
 import { drawScale } from "../../src/draw/marks.js";
 import { type Content, HALO, INK, polyline, tag, textWidth, written } from "../../src/draw/markup.js";
 import { AMBIGUOUS_COLOUR } from "../../src/coverage/regions.js";
 import type { Cloud } from "./cloud.js";
 import { ellipse, hyperbola } from "./curves.js";
 import { tipOf } from "./handles.js";
-import type { Body, Scene } from "./scene.js";
+import { type Body, movers, type Scene } from "./scene.js";
 import { byId, View } from "./view.js";
 
 const SOURCE_COLOUR = "#d6195f";
 /** The close-up reaches this many deviations from the source. */
 const CLOSE_UP = 3.6;
 
-function curve(view: View, points: readonly number[][], name: string, colour: string, width: number): Content {
+export function curve(view: View, points: readonly number[][], name: string, colour: string, width: number): Content {
   const d = polyline(points.map((point) => view.toPixels(point)));
   return tag("path", { class: name, d, fill: "none", stroke: colour, "stroke-width": width });
 }
@@ -36,36 +37,37 @@ function arrow(view: View, body: Body, colour: string, selected: boolean): Conte
   return selected && tag("path", { ...look, d: `M16 0H${end}`, "stroke-dasharray": "2 3" });
 }
 
-/** A solution off the map gets a label at the edge nearest to it. */
-function rival(view: View, position: readonly number[]): Content {
+/** Under a place, or over it; for one off the map, at the nearest edge. */
+export function caption(view: View, position: readonly number[], text: string, fill: string, down = 32): Content {
   const [x, y] = view.toPixels(position);
-  const shown = view.shows(position);
-  const text = shown ? "Second solution" : "Second solution, off the map";
-  const margin = textWidth(text, 13) / 2 + 4;
-  const label = {
+  const margin = textWidth(text, 15) / 2 + 4;
+  const place = {
     x: Math.min(Math.max(x, margin), view.width - margin),
-    y: Math.min(Math.max(y + (y > view.height - 60 ? -22 : 32), 20), view.height - 36),
+    y: Math.min(Math.max(y + (y > view.height - 60 ? -22 : down), 16), view.height - 36),
   };
+  return tag("text", { ...place, "text-anchor": "middle", "font-size": 12, "font-weight": "600", fill, ...HALO }, text);
+}
+
+function rival(view: View, position: readonly number[]): Content {
+  const [cx, cy] = view.toPixels(position);
+  const shown = view.shows(position);
+  const ring = { cx, cy, r: 14, fill: "none" };
   return tag(
     "g",
     { class: "rival" },
-    shown && tag("circle", { cx: x, cy: y, r: 14, fill: "none", stroke: "#fff", "stroke-width": 6 }),
-    shown &&
-      tag("circle", {
-        cx: x,
-        cy: y,
-        r: 14,
-        fill: "none",
-        stroke: AMBIGUOUS_COLOUR,
-        "stroke-width": 3,
-        "stroke-dasharray": "5 3",
-      }),
-    tag(
-      "text",
-      { ...label, "text-anchor": "middle", "font-size": 12, "font-weight": "600", fill: AMBIGUOUS_COLOUR, ...HALO },
-      text,
-    ),
+    shown && [
+      tag("circle", { ...ring, stroke: "#fff", "stroke-width": 6 }),
+      tag("circle", { ...ring, stroke: AMBIGUOUS_COLOUR, "stroke-width": 3, "stroke-dasharray": "5 3" }),
+    ],
+    caption(view, position, shown ? "Ghost" : "Ghost, off the map", AMBIGUOUS_COLOUR),
   );
+}
+
+/** Where the measurements give a direction but no range: a line from the middle of the sensors. */
+function bearing({ sensors }: Scene, { exact: { direction } }: Cloud, view: View): Content {
+  if (!direction) return false;
+  const middle = [0, 1].map((k) => sensors.reduce((sum, { position }) => sum + position[k], 0) / sensors.length);
+  return drawRays([[view.toPixels(middle), direction.azimuth]], view.width + view.height, AMBIGUOUS_COLOUR);
 }
 
 function prediction({ source }: Scene, { bound }: Cloud, view: View, width: number): Content {
@@ -75,13 +77,15 @@ function prediction({ source }: Scene, { bound }: Cloud, view: View, width: numb
 const scale = (view: View): Content => drawScale([12, view.height - 10], view.metresPerPixel, view.width / 4);
 
 export function drawLines(scene: Scene, cloud: Cloud, view: View, withHyperbolas: boolean): void {
-  const { source, sensors, selected } = scene;
+  const { source, selected } = scene;
   byId("lines").innerHTML = written([
     withHyperbolas && hyperbolas(scene, view),
     prediction(scene, cloud, view, 1.5),
-    scene.doppler &&
-      [source, ...sensors].map((body) => arrow(view, body, body === source ? SOURCE_COLOUR : INK, body === selected)),
-    cloud.rivals.map(({ position }) => rival(view, position)),
+    bearing(scene, cloud, view),
+    movers(scene).map((body) => arrow(view, body, body === source ? SOURCE_COLOUR : INK, body === selected)),
+    // On the side that its arrow leaves free.
+    caption(view, source.position, "Source", SOURCE_COLOUR, source.velocity[1] < 0 ? -24 : 34),
+    cloud.exact.ambiguity !== "range" && cloud.rivals.map(({ position }) => rival(view, position)),
     scale(view),
   ]);
 }
@@ -101,12 +105,12 @@ export function drawCloseUp(scene: Scene, cloud: Cloud, map: View): View {
   return view;
 }
 
-export function drawDots(canvas: HTMLCanvasElement, { fixes, alternatives }: Cloud, view: View): void {
+export function drawDots(canvas: HTMLCanvasElement, { fixes, ghosts }: Cloud, view: View): void {
   const pen = view.pen(canvas);
   const size = 1.6 * view.metresPerPixel;
   pen.globalAlpha = 0.45;
   for (const [points, colour] of [
-    [alternatives, AMBIGUOUS_COLOUR],
+    [ghosts, AMBIGUOUS_COLOUR],
     [fixes, INK],
   ] as const) {
     pen.fillStyle = colour;

@@ -1,6 +1,6 @@
 // The buttons on the map that move a body or set its velocity, by pointer or by keys.
 import type { Point } from "../../src/draw/plane.js";
-import { type Body, nameOf, removeSensor, type Scene, TOP_SPEED } from "./scene.js";
+import { type Body, movers, nameOf, removeSensor, type Scene, TOP_SPEED } from "./scene.js";
 import { clamp, type View } from "./view.js";
 
 /** A body at rest has its velocity handle this many pixels away, clear of its own. */
@@ -55,7 +55,7 @@ export class Handles {
       const name = nameOf(scene, body);
       position.firstElementChild!.textContent = body === scene.source ? "" : String(scene.sensors.indexOf(body));
       position.classList.toggle("selected", body === scene.selected);
-      velocity.hidden = !scene.doppler || body !== scene.selected;
+      velocity.hidden = !movers(scene).includes(body) || body !== scene.selected;
       this.place(position, view.toPixels(body.position), `${name} at ${body.position.join(", ")} m`);
       this.place(velocity, tipOf(view, body), `${name} velocity ${body.velocity.join(", ")} m/s`);
     }

@@ -4,6 +4,7 @@ import { Cloud } from "./cloud.js";
 import { bindControls, input, refreshControls } from "./controls.js";
 import { drawCloseUp, drawDots, drawLines } from "./drawing.js";
 import { Handles } from "./handles.js";
+import { Pilot } from "./pilot.js";
 import { race, RACE_ROWS, showLanes } from "./race.js";
 import { showFigures, showVerdict } from "./readout.js";
 import { layOut, LAYOUTS, siteOf } from "./scene.js";
@@ -16,6 +17,7 @@ const FIGURES_MS = 500;
 
 const scene = layOut(Object.keys(LAYOUTS)[0]);
 const handles = new Handles(byId("handles"), scene, changed);
+const pilot = new Pilot(scene, () => map, changed);
 let map = fitMap();
 let closeUp: View;
 let cloud: Cloud;
@@ -43,6 +45,7 @@ function frame(now: number): void {
     cloud = new Cloud(scene);
     drawBackdrop(scene, map, input("show-coverage").checked);
     drawLines(scene, cloud, map, input("show-hyperbolas").checked);
+    pilot.draw();
     closeUp = drawCloseUp(scene, cloud, map);
     showVerdict(scene, cloud);
   } else if (input("live").checked && !racing) cloud.renew();

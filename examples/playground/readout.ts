@@ -18,16 +18,19 @@ export function showFigures(cloud: Cloud): void {
   setText("inside", Number.isFinite(inside) ? `${(100 * inside).toFixed(1)}%` : "–");
 }
 
-export function showVerdict({ source }: Scene, { exact: { status }, rivals: [rival] }: Cloud): void {
-  setText("status", status);
-  byId("status").dataset.status = status;
-  let verdict = "These sensors cannot fix a source here. Move it closer, spread the sensors out, or lower the noise.";
+function verdictOn({ source }: Scene, { exact: { status, ambiguity, direction }, rivals: [rival] }: Cloud): string {
   if (status === "ok")
-    verdict =
-      "One solution fits. The bound is the least error that any unbiased solver can reach, and the ellipse is its 95% region.";
-  else if (rival) {
-    const away = metres(distance(rival.position, source.position));
-    verdict = `A place ${away} away fits too, and the solver reports both; the figures are for the nearer one. Try another sensor.`;
-  }
-  setText("verdict", verdict);
+    return "One place fits. The bound is the least error to be had, and the ellipse is its 95% region.";
+  if (ambiguity === "range" && direction)
+    return `The sensors give a direction, ${Math.round(direction.azimuth)}°, but hardly a range. Spread them out, or lower the noise.`;
+  if (!rival) return "These sensors cannot fix a source here. Move it closer, spread them out, or lower the noise.";
+  const away = metres(distance(rival.position, source.position));
+  return `A ghost ${away} away fits too. One fix cannot tell which is the source, so it gives both.`;
+}
+
+export function showVerdict(scene: Scene, cloud: Cloud): void {
+  const { status, ambiguity } = cloud.exact;
+  setText("status", ambiguity === "range" ? "ambiguous in range" : status);
+  byId("status").dataset.status = status;
+  setText("verdict", verdictOn(scene, cloud));
 }

@@ -42,6 +42,12 @@ export const LAYOUTS: Record<string, Layout> = {
     source: body(-20, 440, 40, 0),
     ...TDOA,
   },
+  "Fly, and watch the ghost die": {
+    sensors: [body(-60, 60), body(-480, -280), body(440, -220)],
+    source: body(-300, 560, 20, 0),
+    ...TDOA,
+    rangeSigma: 2,
+  },
   "In a line: a mirror image": {
     sensors: [body(-180, 0), body(-560, 0), body(180, 0), body(560, 0)],
     source: body(340, 380, -40, 0),
@@ -75,6 +81,9 @@ export function layOut(name: string): Scene {
 
 export const nameOf = (scene: Scene, which: Body): string =>
   which === scene.source ? "Source" : `Sensor ${scene.sensors.indexOf(which)}`;
+
+/** The bodies whose velocity counts. Without Doppler the sensors stand still. */
+export const movers = ({ source, sensors, doppler }: Scene): Body[] => (doppler ? [source, ...sensors] : [source]);
 
 export const distance = ([x, y]: readonly number[], [toX, toY]: readonly number[]): number =>
   Math.hypot(toX - x, toY - y);

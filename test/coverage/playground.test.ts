@@ -2,6 +2,7 @@ import { describe, expect, it } from "vitest";
 import { Cloud } from "../../examples/playground/cloud.js";
 import { CHI2_95 } from "../../src/core/ellipse.js";
 import { ellipse, hyperbola } from "../../examples/playground/curves.js";
+import { Flight } from "../../examples/playground/flight.js";
 import { distance, layOut } from "../../examples/playground/scene.js";
 
 describe("the playground's curves", () => {
@@ -53,10 +54,43 @@ describe("the playground's cloud", () => {
     expect(cloud.score()).toMatchObject({ okShare: 0, velocity: NaN, inside: expect.closeTo(0.95, 1) });
   });
 
+  it("colours a solution by where it lies, not by its rank", () => {
+    const scene = layOut("Three sensors: two solutions");
+    const { fixes, ghosts } = new Cloud({ ...scene, rangeSigma: 0.1 });
+    const misses = (dots) =>
+      Array.from({ length: 4000 }, (_, k) => distance([...dots.slice(2 * k, 2 * k + 2)], scene.source.position));
+    expect(Math.max(...misses(fixes))).toBeLessThan(20);
+    expect(Math.min(...misses(ghosts))).toBeGreaterThan(300);
+  });
+
   it("owes the drones' accuracy to Doppler, as their layout's name says", () => {
     const [on, off] = [true, false].map((doppler) =>
       new Cloud({ ...layOut("Drones: Doppler does the work"), doppler }).score(),
     );
     expect(on.position).toBeLessThan(off.position / 3);
+  });
+});
+
+describe("the playground's flight", () => {
+  function fly(name, hasRoom = () => true) {
+    const scene = layOut(name);
+    const flight = new Flight(scene);
+    while (flight.advance(hasRoom));
+    return { scene, flight };
+  }
+
+  it("rules out a ghost that single fixes never can", () => {
+    const { scene, flight } = fly("Fly, and watch the ghost die");
+    expect(flight.ghosts.length).toBeGreaterThan(5);
+    expect(flight.settled).toBeLessThan(25);
+    expect(distance(flight.track.at(-1), scene.source.position)).toBeLessThan(60);
+    expect(new Cloud(scene).exact.status).toBe("ambiguous");
+  });
+
+  it("never rules out a mirror image, stops at the edge, and rewinds", () => {
+    const { scene, flight } = fly("In a line: a mirror image", ([x]) => x >= -400);
+    expect([flight.settled, scene.source.position]).toEqual([undefined, [-400, 380]]);
+    flight.rewind();
+    expect(scene.source.position).toEqual([340, 380]);
   });
 });

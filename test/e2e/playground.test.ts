@@ -103,14 +103,14 @@ describe("the playground", () => {
       for (const key of keys) await page.keyboard.press(key);
     };
     const [x, y, vx, vy] = await state();
-    await press("Tab", "Tab", "Tab", "Tab", "ArrowLeft", "Shift+ArrowUp", "Tab", "ArrowRight");
+    await press("Tab", "Tab", "Tab", "Tab", "Tab", "ArrowLeft", "Shift+ArrowUp", "Tab", "ArrowRight");
     expect(await state()).toEqual([x - 10, y + 50, vx + 2, vy]);
     await press("Tab");
     expect(await page.textContent("#selected")).toBe("Sensor 0, the reference");
     await press("Delete");
     expect(await count(".sensor")).toBe(4);
     expect(await page.getAttribute(":focus", "aria-label")).toMatch(/^Source at/);
-    await press("Shift+Tab", "Shift+Tab", "Enter");
+    await press("Shift+Tab", "Shift+Tab", "Shift+Tab", "Enter");
     expect(await count(".sensor")).toBe(5);
   });
 
@@ -167,6 +167,19 @@ describe("the playground", () => {
     await page.getByText("cannot solve this layout").waitFor();
   });
 
+  it("flies the source until its ghost is ruled out, and forgets that when the scene changes", async () => {
+    await open();
+    await page.selectOption("#preset", "Fly, and watch the ghost die");
+    await drawn();
+    expect(await page.locator("#lines text").allTextContents()).toEqual(expect.arrayContaining(["Source", "Ghost"]));
+    await page.click("#fly");
+    await page.getByText(/was ruled out after/).waitFor({ timeout: 60_000 });
+    expect(await count("#flight .track, #flight .grave")).toBe(2);
+    await page.click("#add");
+    await drawn();
+    expect([await count("#flight *"), await page.textContent("#fly")]).toEqual([0, "Fly"]);
+  });
+
   it("survives everything in one place", async () => {
     await open();
     await page.selectOption("#preset", "Three sensors: two solutions");
@@ -180,13 +193,17 @@ describe("the playground", () => {
     expect(await page.textContent("#status")).toBe("unobservable");
   });
 
-  it("races the three backends to the same fixes", async () => {
-    await open();
+  it("races the three backends to the same fixes, in view on a small laptop", async () => {
+    await open({ viewport: { width: 1366, height: 768 } });
     await handle("Race").click();
     await page.getByText(/ran [\d.]+ times as fast, and (100|>99)% of the fixes agree/).waitFor({ timeout: 120_000 });
     expect(await page.locator(".lane b").allTextContents()).toEqual(
       Array(3).fill(expect.stringMatching(/^[\d.]+ M fixes\/s$/)),
     );
+    for (const height of [768, 630]) {
+      await page.setViewportSize({ width: 1366, height });
+      expect(await page.evaluate(() => document.documentElement.scrollHeight)).toBeLessThanOrEqual(height);
+    }
   });
 
   it("fits a phone, and follows a finger without scrolling", async () => {
