@@ -30,6 +30,8 @@ const looseId = (id: string): string =>
 
 export class SensorTable {
   readonly name: string;
+  /** Of the usable sensors. */
+  readonly positions: number[][];
   private readonly exact = new Map<string, Sensor>();
   /** `null` where several sensors share the key. */
   private readonly loose = new Map<string, Sensor | null>();
@@ -44,6 +46,7 @@ export class SensorTable {
     readonly sigmaKeys: readonly SigmaKey[],
   ) {
     this.name = table.name;
+    this.positions = sensors.flatMap(({ position }) => (position ? [position] : []));
     const stateOf = (sensor: Sensor): string => JSON.stringify({ ...sensor, line: 0, problem: 0 });
     for (const sensor of sensors) {
       const first = this.exact.get(sensor.id);

@@ -109,7 +109,9 @@ export class Pipeline {
     const { status, message } = fix;
     if (!message) return;
     const failed = (status === "unobservable" || status === "inconsistent") && isDraft(entry.observation);
-    const slip = failed ? slipIn(entry.observation as Observation, status === "inconsistent") : undefined;
+    const slip = failed
+      ? slipIn(entry.observation as Observation, status === "inconsistent", this.table?.positions)
+      : undefined;
     fix.message = this.worded(slip ?? message, entry);
   }
 
@@ -134,8 +136,8 @@ export class Pipeline {
     this.flagUse.notice(observation, tookTable);
     const doubt = !converted && this.plausibility.doubt(observation, heard?.step);
     // A wrong unit shows from the start. It may leave fixes `ok` yet useless, or be refused for another reason.
-    const slip = !this.anyCompleted && slipIn(observation, Boolean(doubt));
-    if (slip && !(slip === DEGREES && tookTable && this.table)) this.warn?.(this.worded(slip, entry));
+    const slip = !this.anyCompleted && slipIn(observation, Boolean(doubt), this.table?.positions);
+    if (slip && !(slip === DEGREES && this.table)) this.warn?.(this.worded(slip, entry));
     this.anyCompleted = true;
     return doubt ? refused(entry, doubt) : entry;
   };

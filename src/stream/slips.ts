@@ -30,7 +30,12 @@ export function looksLikeDegrees(sensors: readonly Vector[]): boolean {
   if (!sensors.every(([x, y]) => Math.abs(x) <= 180 && Math.abs(y) <= 180 && Math.min(Math.abs(x), Math.abs(y)) <= 90))
     return false;
   const width = widthOf(sensors.map(([x, y]) => [x, y]));
-  return width > 0 && width < WIDEST_IN_DEGREES && Math.hypot(sensors[0][0], sensors[0][1]) > WIDTHS_OUT * width;
+  return (
+    sensors.length > 2 &&
+    width > 0 &&
+    width < WIDEST_IN_DEGREES &&
+    Math.hypot(sensors[0][0], sensors[0][1]) > WIDTHS_OUT * width
+  );
 }
 
 /** From the first arrival to the last, s; but without one of those, since one bad sensor is another matter. */
@@ -57,11 +62,14 @@ function wrongNoise({ time, range }: Noise, sigma: number, speed: number): strin
 
 const isPlace = (value: unknown): boolean => Array.isArray(value) && value.every(isFinite);
 
-/** The slip that an observation shows, if any. It need not be well formed. `misfit`: its measurements belie its noise. */
-export function slipIn(observation: Partial<Observation>, misfit: boolean): string | undefined {
+/**
+ * The slip that an observation shows, if any. It need not be well formed. `misfit`: its measurements belie its noise.
+ * `layout` is all the sensors, where the observation may have just a few that stand close.
+ */
+export function slipIn(observation: Partial<Observation>, misfit: boolean, layout?: Vector[]): string | undefined {
   const { sensors, frame, noise = {}, timeDiffs, propagationSpeed } = observation;
-  if (!Array.isArray(sensors) || sensors.length < 3 || !sensors.every(isPlace)) return undefined;
-  if (frame === undefined && looksLikeDegrees(sensors)) return DEGREES;
+  if (!Array.isArray(sensors) || sensors.length < 2 || !sensors.every(isPlace)) return undefined;
+  if (frame === undefined && looksLikeDegrees(layout ?? sensors)) return DEGREES;
   const width = widthOf(frame === "wgs84" ? sensors.map((place) => toEcef([...place])) : sensors);
   if (!(width > 0 && noise)) return undefined;
   const speed = Number(propagationSpeed ?? SPEED_OF_LIGHT);

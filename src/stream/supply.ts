@@ -28,7 +28,7 @@ export async function loadSensorTable(
   }
   const { readSensorTable } = await import("../formats/sensor-table.js");
   const table = await readSensorTable(flags.sensors, { ...flags, warn, projection });
-  const positions = table.sensors.flatMap(({ position }) => (position ? [position] : []));
+  const { positions } = table;
   if (!table.frame && looksLikeDegrees(positions)) {
     const [x, y] = table.headersOf("x", "y");
     // No latitude is beyond 90°. Otherwise a map's x runs east.

@@ -101,6 +101,13 @@ describe("a newcomer's slip", () => {
     expect(await first(CLAPS.replace("12.3732", "2.3732"), MICROPHONES, SOUND)).toMatch(/--max-outliers/);
   });
 
+  it("is not seen in a few close sensors of a wider table", async () => {
+    const table = "id,x,y\na,40,40\nb,41,40\nc,41,41\nd,40,41\nfar,0,0\n";
+    const log = "id,sensor,time_ms\n1,a,0.001\n1,b,2.503\n1,c,0.002\n1,d,2.501\n";
+    const { fixes, notes } = await solveLog(log, table, "--speed 343 --time-sigma 10us");
+    expect([fixes[0].message, notes]).toEqual([expect.stringContaining("--max-outliers"), []]);
+  });
+
   it("is not seen in a small array near the origin, or in a wide one", () => {
     const array = (x, y, size) => [[x, y], [x + size, y], [x, y + size]]; // prettier-ignore
     const layouts = [

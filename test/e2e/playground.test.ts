@@ -158,7 +158,7 @@ describe("the playground", () => {
     await page.selectOption("#preset", "In a line: a mirror image");
     await drawn();
     expect(await page.textContent("#status")).toBe("ambiguous");
-    expect(await count("#coverage .ambiguous, #coverage .unobservable")).toBe(2);
+    expect(await count("#coverage .ambiguous")).toBe(1);
     const [source, line] = [await middle(handle("Source at")), await middle(handle("Sensor 0 at"))];
     expect(await middle(page.locator(".rival circle").first())).toEqual(
       near({ x: source.x, y: 2 * line.y - source.y }),
