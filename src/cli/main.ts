@@ -7,6 +7,7 @@ import { InputError } from "../core/errors.js";
 import { UsageError } from "../core/usage.js";
 import { FIX_FORMATS } from "../formats/output/encoder.js";
 import { CONVERSIONS } from "../stream/conversions.js";
+import { inFlagWords } from "../stream/flag-words.js";
 import { addCalibrate } from "./calibrate/command.js";
 import { addCoverage } from "./coverage.js";
 import { addExamples } from "./examples.js";
@@ -65,7 +66,8 @@ try {
 } catch (error) {
   // Status 1 is kept for invalid records, so even a fault of ours leaves with 2.
   process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : 2;
-  if (error instanceof UsageError || error instanceof InputError) tell(`error: ${error.message}`);
+  if (error instanceof UsageError) tell(`error: ${error.message}`);
+  else if (error instanceof InputError) tell(`error: ${inFlagWords(error.message, {})}`);
   else if (!(error instanceof CommanderError)) console.error(error);
   // A pipe that is still open would keep the process alive.
   process.stdin.destroy();

@@ -93,6 +93,11 @@ describe("a newcomer's slip", () => {
     expect(notes.filter((note) => !note.includes("--carrier"))).toEqual([]);
   });
 
+  it("is named for a track too", () => {
+    const { stderr } = run("track --time-sigma 5ns --sensors examples/data/receivers.csv", numbered);
+    expect(stderr).toContain("--column id=");
+  });
+
   it("takes the blame from the layout in the fix too", async () => {
     const first = async (...call) => (await solveLog(...call)).fixes[0].message;
     expect(await first(BURSTS, RECEIVERS, "--time-sigma 5")).toMatch(/^The noise comes to 1500000 km/);

@@ -83,7 +83,7 @@ describe("the table", () => {
       const command = `"${process.execPath}" ${COMMAND} solve examples/data/drone.jsonl ${flags}`;
       return spawnSync("script", ["-qec", command, "/dev/null"], { encoding: "utf8" }).stdout;
     };
-    expect(onTerminal("")).toMatch(/id +status +x \(m\)/);
+    expect(onTerminal("")).toMatch(/id +time +status +x \(m\)/);
     expect(onTerminal("--format jsonl")).toContain('{"id":"t+0s"');
     expect(onTerminal("--format svg")).toContain("a terminal cannot show svg");
   });

@@ -61,7 +61,8 @@ class Remarks {
 
   add({ heard, fix }: Entry): void {
     this.events++;
-    if (fix?.status === "unobservable") this.unheard++;
+    // A track takes an event of one sensor, but cannot live on them.
+    if (fix?.status === "unobservable" || heard?.sensors.length === 1) this.unheard++;
     for (const { sensor, reason } of heard?.skipped ?? []) {
       if (this.named.has(sensor) || this.named.size === MOST_NAMED) continue;
       this.named.add(sensor);
