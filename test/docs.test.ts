@@ -1,7 +1,8 @@
-// Runs every code sample in the README and the docs. A `text` block straight after one is what it must print.
+// Runs every code sample in the README and the docs. A `text` block straight after one is what it must show on a
+// terminal, notes included; a line `…` there stands for any lines.
 // One that writes `-o NAME.svg` must draw docs/figures/NAME.svg, if there is one; `vitest run -u` redraws them.
 // Samples tagged `e2e` need a broker or another runtime, and are run by the tests in test/e2e/.
-import { execFile } from "node:child_process";
+import { execFile, execFileSync } from "node:child_process";
 import {
   existsSync,
   mkdirSync,
@@ -19,6 +20,7 @@ import { afterAll, describe, expect, test } from "vitest";
 
 const PAGES = [
   "README.md",
+  "CHANGELOG.md",
   ...readdirSync("docs")
     .filter((name) => name.endsWith(".md"))
     .map((name) => `docs/${name}`),
@@ -32,16 +34,21 @@ writeFileSync(join(home, "package.json"), "{}");
 symlinkSync(resolve("."), join(home, "node_modules/clear-tdoa"));
 symlinkSync(resolve("dist/cli.js"), join(home, "node_modules/.bin/clear-tdoa"));
 symlinkSync(resolve("node_modules/@duckdb"), join(home, "node_modules/@duckdb"));
-symlinkSync(resolve("examples"), join(home, "examples"));
+execFileSync(resolve("dist/cli.js"), ["examples"], { cwd: home, stdio: "ignore" });
 afterAll(() => rmSync(home, { recursive: true }));
 
 let serial = 0;
-function run(language, code) {
+function run(language, code, { withNotes }) {
   const file = join(home, `sample-${serial++}.${language === "js" ? "mjs" : "sh"}`);
-  writeFileSync(file, code);
+  // Starting npx costs more than most samples do.
+  const prelude = `npx() { "node_modules/.bin/$@"; }\n${withNotes ? "exec 2>&1\n" : ""}`;
+  writeFileSync(file, language === "js" ? code : prelude + code);
   const [command, ...args] = language === "js" ? [process.execPath, file] : ["bash", "-eo", "pipefail", file];
   return promisify(execFile)(command, args, { cwd: home });
 }
+
+const literally = (text) => text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
+const patternOf = (printed) => new RegExp(`^${printed.split(/^…\n/m).map(literally).join("(?:.*\n)+")}$`);
 
 /** `npm run paper` draws the others. */
 const FIGURES = readdirSync("docs/figures").filter((name) => !name.startsWith("scenario-"));
@@ -66,8 +73,10 @@ describe.each(PAGES)("%s", (page) => {
   const samples = blocks.filter(([, , code]) => !/^npm (ci|install)/.test(code));
   for (const [k, [, language, code, printed]] of samples.entries()) {
     test(`sample ${k + 1} runs`, async () => {
-      const { stdout } = await run(language, code);
-      expect(stdout.replace(/[ \r]+$/gm, "")).toBe(printed ?? "");
+      const { stdout } = await run(language, code, { withNotes: printed !== undefined });
+      const shown = stdout.replace(/[ \r]+$/gm, "");
+      if (printed?.includes("…")) expect(shown).toMatch(patternOf(printed));
+      else expect(shown).toBe(printed ?? "");
       for (const name of figuresOf(code))
         await expect(readFileSync(join(home, name), "utf8")).toMatchFileSnapshot(`../docs/figures/${name}`);
     });
