@@ -93,6 +93,14 @@ describe("a newcomer's slip", () => {
     expect(notes.filter((note) => !note.includes("--carrier"))).toEqual([]);
   });
 
+  it("may be clocks that run free", async () => {
+    const [log, table] = ["detections", "hydrophones"].map((name) =>
+      readFileSync(`examples/data/lake/${name}.csv`, "utf8"),
+    );
+    const { notes } = await solveLog(log, table, "--speed 1500 --time-sigma 1ms");
+    expect(notes).toContainEqual(expect.stringMatching(/too few sensors.*--beacons/));
+  });
+
   it("is named for a track too", () => {
     const { stderr } = run("track --time-sigma 5ns --sensors examples/data/receivers.csv", numbered);
     expect(stderr).toContain("--column id=");

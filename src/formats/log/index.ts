@@ -80,7 +80,8 @@ class Remarks {
         ? []
         : `. Rows of one event must have the same ${quote(header)}; if they do not, ignore that column with --column ${role}=`,
     );
-    const hint = advice + doubts.join("");
+    const clocks = advice && !options.pairs ? ". If the sensors' clocks disagree, align them with --beacons" : "";
+    const hint = advice + clocks + doubts.join("");
     if (context.echoes)
       warn?.(`echoes left out, each a sensor's later arrival in an event: ${context.echoes}${advice}`);
     if (hint && 2 * this.unheard > events) warn?.(`most events have too few sensors${hint}`);

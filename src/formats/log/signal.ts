@@ -21,13 +21,13 @@ export function dopplerColumn(
   const hasSigma = states(signal, sigmas, "rangeRate", "frequency");
   if (!column) {
     if (hasSigma && signal.carrier)
-      warn?.(`${log.name} has no frequency column, so the fixes have no velocity. --column frequency=HEADER names one`);
+      warn?.(`${log.name} has no frequency column, so Doppler is not used. --column frequency=HEADER names one`);
     return undefined;
   }
   const lacksCarrier = !signal.carrier && (column !== rate || states(signal, sigmas, "frequency"));
   if (!lacksCarrier) return column;
   const name = `${quote(column.header)} in ${log.name}`;
   if (hasSigma) throw new UsageError(`${name} needs --carrier; --column ${column.role}= ignores it`);
-  if (firstCells(log, column).length) warn?.(`${name} is ignored, so the fixes have no velocity. It needs --carrier`);
+  if (firstCells(log, column).length) warn?.(`${name} is ignored, so Doppler is not used. It needs --carrier`);
   return undefined;
 }
