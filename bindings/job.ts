@@ -5,6 +5,8 @@ import type { Kernel } from "./kernel.js";
 /** A chunk stays in the second-level cache, and its call is short enough for V8 to switch to optimised code soon. */
 const CHUNK_BYTES = 128 * 1024;
 const MAX_CHUNK_ROWS = 512;
+/** Up to this many numbers, a loop copies a list faster than `set`. */
+const SHORT_LIST = 16;
 
 export enum Supply {
   None,
@@ -150,7 +152,8 @@ export class Job {
   write(field: Field, values: readonly number[], offset = 0): void {
     const { f64 } = this.kernel;
     const at = this.doubles(field) + offset;
-    for (let k = 0; k < values.length; k++) f64[at + k] = values[k];
+    if (values.length > SHORT_LIST) f64.set(values, at);
+    else for (let k = 0; k < values.length; k++) f64[at + k] = values[k];
   }
 
   /**

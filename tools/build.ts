@@ -15,17 +15,18 @@ import {
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { promisify } from "node:util";
-import { build } from "esbuild";
+import { build, type Plugin } from "esbuild";
 
 const TARGETS = ["simd", "scalar"];
-const ENTRIES = {
+// Bundled apart, or the command's optional parts would split the library into many files, each of which slows its import.
+const LIBRARY = {
   index: "src/index.ts",
   track: "src/track/index.ts",
-  cli: "src/cli/main.ts",
-  "solve-worker": "src/cli/solve-worker.ts",
   parallel: "src/parallel/index.ts",
   worker: "src/parallel/worker.ts",
 };
+const COMMAND = { cli: "src/cli/main.ts", "solve-worker": "src/cli/solve-worker.ts" };
+const MODULES = "bindings/generated/modules.ts";
 const FOR_NODE = { bundle: true, format: "esm", platform: "node", target: "es2022", packages: "external" } as const;
 
 const node = (...args: string[]): Promise<unknown> => promisify(execFile)(process.execPath, args);
@@ -55,12 +56,20 @@ async function buildKernel(): Promise<void> {
     return `export const ${target.toUpperCase()}_BASE64: string = "${base64}";\n`;
   });
   mkdirSync("bindings/generated", { recursive: true });
-  writeFileSync("bindings/generated/modules.ts", lines.join(""));
+  writeFileSync(MODULES, lines.join(""));
 }
+
+const sharedModules: Plugin = {
+  name: "one copy of the modules",
+  setup: ({ onResolve }) =>
+    onResolve({ filter: /generated\/modules/ }, () => ({ path: "./modules.js", external: true })),
+};
 
 async function buildPackage(): Promise<void> {
   rmSync("dist", { recursive: true, force: true });
-  await build({ ...FOR_NODE, entryPoints: ENTRIES, outdir: "dist", splitting: true });
+  await build({ entryPoints: [MODULES], outdir: "dist" });
+  for (const entryPoints of [LIBRARY, COMMAND])
+    await build({ ...FOR_NODE, entryPoints, outdir: "dist", splitting: true, plugins: [sharedModules] });
   chmodSync("dist/cli.js", 0o755);
   for (const target of TARGETS) copyFileSync(`build/index-${target}.wasm`, `dist/${target}.wasm`);
   await node(createRequire(import.meta.url).resolve("typescript/bin/tsc"), "-p", "tools/declarations.json");
@@ -68,6 +77,6 @@ async function buildPackage(): Promise<void> {
 }
 
 const compiler = ["asconfig.json", "tools/compile.ts", "tools/specialise.ts", "tools/expand.ts"];
-const modules = ["bindings/generated/modules.ts", ...TARGETS.map((target) => `build/index-${target}.wasm`)];
+const modules = [MODULES, ...TARGETS.map((target) => `build/index-${target}.wasm`)];
 await step("kernel", ["assembly", ...compiler], modules, buildKernel);
 await step("package", ["src", "bindings", "tools", "package.json"], ["dist/index.js"], buildPackage);

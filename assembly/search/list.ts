@@ -1,5 +1,5 @@
 // A list of points for each lane. An entry that a lane does not have costs infinitely much there.
-import { any, both, HUGE, keep, Lane, least, Mask, not, pick } from "../lane/index";
+import { ALWAYS, any, both, HUGE, keep, Lane, least, Mask, not, pick } from "../lane/index";
 import { NO_COST } from "../model/limits";
 import { assign, reach, Solution, Work } from "../model/work";
 
@@ -18,7 +18,7 @@ export function clear(list: List): void {
 
 export function append(list: List, point: Solution, where: Mask): void {
   const entry = list.end;
-  memory.copy(changetype<usize>(entry), changetype<usize>(point), offsetof<Solution>());
+  assign(entry, point, ALWAYS);
   entry.cost = pick(where, point.cost, HUGE);
   list.end = entry.next;
 }

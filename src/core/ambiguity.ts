@@ -50,19 +50,26 @@ function findCentre(job: Job, row: number): number {
   const { dimension: n, count } = job.shape;
   const sensors = job.strided(Field.Sensors, row);
   const diffs = job.doubles(Field.RangeDiffs) + row * (count - 1) - 1;
-  let heard = 0;
+  let heard = 1;
+  let x = 0;
+  let y = 0;
+  let z = 0;
   let squares = 0;
-  centre.fill(0);
-  for (let i = 0; i < count; i++) {
-    if (i > 0 && Number.isNaN(f64[diffs + i])) continue;
+  for (let i = 1; i < count; i++) {
+    if (Number.isNaN(f64[diffs + i])) continue;
+    const dx = f64[sensors + i * n] - f64[sensors];
+    const dy = f64[sensors + i * n + 1] - f64[sensors + 1];
+    const dz = n === 3 ? f64[sensors + i * n + 2] - f64[sensors + 2] : 0;
     heard++;
-    for (let j = 0; j < n; j++) {
-      const change = f64[sensors + i * n + j] - centre[j];
-      centre[j] += change / heard;
-      squares += change * (f64[sensors + i * n + j] - centre[j]);
-    }
+    x += dx;
+    y += dy;
+    z += dz;
+    squares += dx * dx + dy * dy + dz * dz;
   }
-  return Math.sqrt(squares / heard);
+  centre[0] = f64[sensors] + x / heard;
+  centre[1] = f64[sensors + 1] + y / heard;
+  centre[2] = n === 3 ? f64[sensors + 2] + z / heard : 0;
+  return Math.sqrt((squares - (x * x + y * y + z * z) / heard) / heard);
 }
 
 /** Whether the other solutions lie in the best one's horizontal ellipse, and if so, whether they are straight above or below it. */

@@ -89,7 +89,7 @@ export function writeSite(job: Job, site: FlatSite, row: number): void {
   const { sensors, velocities, priors } = site;
   const { sigmas, covariance, side } = site.noise;
   job.write(Field.Sensors, sensors, row * sensors.length);
-  job.write(Field.Sigmas, sigmas, row * sigmas.length);
+  if (row === 0 || job.shape.sigmas === Supply.PerRow) job.write(Field.Sigmas, sigmas, row * sigmas.length);
   if (velocities && job.shape.doppler) job.write(Field.Velocities, velocities, row * velocities.length);
   if (priors) job.write(Field.Priors, priors, row * priors.length);
   if (!covariance) return;

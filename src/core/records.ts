@@ -82,6 +82,9 @@ export class RecordSolver {
   }
 
   private solveGroup({ shape, problems, places }: Group, fixes: Fix[]): void {
+    const { sigmas } = problems[0].site.noise;
+    if (problems.every(({ site, differences }) => site.noise.sigmas === sigmas && !differences.referenceMissing))
+      shape.sigmas = Supply.Shared;
     const job = new Job(this.engine.kernel, shape, problems.length);
     job.claim();
     for (let start = 0; start < problems.length; start += job.capacity) {

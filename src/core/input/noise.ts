@@ -6,7 +6,7 @@ import { type Fields, flatten, given, isList, list, notNegative, positive, recor
 
 export interface SiteNoise {
   /** `Sigma.Count` numbers for each sensor. */
-  sigmas: number[];
+  sigmas: readonly number[];
   /** Row after row, with `side` rows. */
   covariance: number[] | undefined;
   side: number;
@@ -20,22 +20,38 @@ const RATE_KEYS = ["rangeRate", "frequency", "rangeRateDiff", "covariance"] as c
 /** A deviation's square must fit in a double, with room for the products that follow. */
 const [SMALLEST, LARGEST] = [1e-100, 1e100];
 
-function fill(sigmas: number[], column: Sigma, noise: Fields, key: string, scale: number): void {
-  const count = sigmas.length / Sigma.Count;
+/** One deviation for all the sensors, or one for each. */
+type Column = number | number[];
+
+function readSigma(field: string, value: unknown, scale: number, mayBeZero: boolean): number {
+  const sigma = (mayBeZero ? notNegative : positive)(field, value) * scale;
+  if (sigma > LARGEST || (sigma < SMALLEST && !mayBeZero)) {
+    throw new InputError(field, `must come to between ${SMALLEST} and ${LARGEST} in metres`, value);
+  }
+  return sigma;
+}
+
+function readColumn(noise: Fields, key: string, count: number, scale: number, mayBeZero = false): Column {
+  const field = `noise.${key}`;
   const value = noise[key];
-  const mayBeZero = column >= Sigma.Position;
-  const read = (field: string, x: unknown): number => {
-    const sigma = (mayBeZero ? notNegative : positive)(field, x) * scale;
-    if (sigma > LARGEST || (sigma < SMALLEST && !mayBeZero)) {
-      throw new InputError(field, `must come to between ${SMALLEST} and ${LARGEST} in metres`, x);
-    }
-    return sigma;
-  };
-  const each =
-    isList(value) && !key.endsWith("Diff") ? list(`noise.${key}`, value, count, "one for each sensor") : null;
-  const shared = each ? 0 : read(`noise.${key}`, value);
-  for (let i = 0; i < count; i++)
-    sigmas[i * Sigma.Count + column] = each ? read(`noise.${key}[${i}]`, each[i]) : shared;
+  if (!isList(value) || key.endsWith("Diff")) return readSigma(field, value, scale, mayBeZero);
+  const each = list(field, value, count, "one for each sensor");
+  return Array.from(each, (x, i) => readSigma(`${field}[${i}]`, x, scale, mayBeZero));
+}
+
+/** The last table of equal sensors, by their count. Records that get the same one can share the kernel's weights. */
+const recent = new Map<number, readonly number[]>();
+
+/** `columns` are in the order of `Sigma`. */
+function tableOf(columns: Column[], count: number): readonly number[] {
+  const last = recent.get(count);
+  if (last && columns.every((column, k) => column === last[k])) return last;
+  const sigmas = new Array<number>(count * Sigma.Count);
+  columns.forEach((column, k) => {
+    for (let i = 0; i < count; i++) sigmas[i * Sigma.Count + k] = typeof column === "number" ? column : column[i];
+  });
+  if (!columns.some(isList)) recent.set(count, sigmas);
+  return sigmas;
 }
 
 function readCovariance(value: unknown, differences: number): number[] {
@@ -65,15 +81,16 @@ export function readNoise(value: unknown, count: number, speed: number, waveleng
   const rangeKey = whichOf(noise, RANGE_KEYS, "noise.");
   const rateKey = whichOf(noise, RATE_KEYS, "noise.");
   if (!rangeKey) throw new InputError("noise.range", "is required, or else time, rangeDiff or covariance", noise.range);
-  const sigmas = new Array<number>(count * Sigma.Count).fill(0);
   const covariance = rangeKey === "covariance" ? readCovariance(noise.covariance, count - 1) : undefined;
   const side = covariance ? (noise.covariance as unknown[]).length : 0;
-  if (!covariance) {
-    fill(sigmas, Sigma.Range, noise, rangeKey, rangeKey === "time" ? speed : rangeKey === "range" ? 1 : Math.SQRT1_2);
-    const scale = rateKey === "frequency" ? wavelength : rateKey === "rangeRate" ? 1 : Math.SQRT1_2;
-    if (rateKey) fill(sigmas, Sigma.Rate, noise, rateKey, scale);
-  }
-  if (given(noise.sensorPosition)) fill(sigmas, Sigma.Position, noise, "sensorPosition", 1);
-  if (given(noise.sensorVelocity)) fill(sigmas, Sigma.Velocity, noise, "sensorVelocity", 1);
+  const rangeScale = rangeKey === "time" ? speed : rangeKey === "range" ? 1 : Math.SQRT1_2;
+  const rateScale = rateKey === "frequency" ? wavelength : rateKey === "rangeRate" ? 1 : Math.SQRT1_2;
+  const columns = [
+    covariance ? 0 : readColumn(noise, rangeKey, count, rangeScale),
+    covariance || !rateKey ? 0 : readColumn(noise, rateKey, count, rateScale),
+    given(noise.sensorPosition) ? readColumn(noise, "sensorPosition", count, 1, true) : 0,
+    given(noise.sensorVelocity) ? readColumn(noise, "sensorVelocity", count, 1, true) : 0,
+  ];
+  const sigmas = tableOf(columns, count);
   return { sigmas, covariance, side, rateKey: side === count - 1 ? undefined : rateKey };
 }
