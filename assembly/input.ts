@@ -234,6 +234,7 @@ export function readRows(w: Work, rowA: i32, rowB: i32, searched: bool): bool {
   w.rowA = rowA;
   w.rowB = rowB;
   w.searched = searched;
+  w.hasCovariance = searched;
   w.aside = false;
   const sharedNoise = field(Field.SigmaStride) == 0 && field(Field.PriorStride) == 0;
   if (w.reusable && sharedNoise && !searched && readComplete(w)) {

@@ -110,7 +110,7 @@ export function writeRows(w: Work): void {
     }
   }
   if (field(Field.Covariance)) {
-    if (!w.searched) covarianceAt(w, best);
+    if (!w.hasCovariance) covarianceAt(w, best);
     flattenCovariance(w);
     writeCovariance(w, packed(Field.Covariance, w.rowA, S * S), packed(Field.Covariance, w.rowB, S * S), solved);
   }

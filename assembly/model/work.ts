@@ -154,6 +154,8 @@ export class Work {
   dense: bool;
   /** Whether the solutions come from the search. */
   searched: bool;
+  /** Whether `linear.covariance` is already that of the best solution, as it always is after the search. */
+  hasCovariance: bool;
   /** Whether the rates are set aside while the search works on the position alone; see `ratesSpent`. */
   aside: bool;
   /** Whether a track predicts the state; see prediction.ts. */

@@ -2,7 +2,7 @@
 // described by its covariance?
 import { Cause, Flag } from "../abi";
 import { isMinimal, lineOf } from "../closed-form/first-pass";
-import { judgeClosedForm, planStep, progressOf, SHARP_CONDITION, stageTwo } from "../closed-form/stage-two";
+import { judgeClosedForm, progressOf, SHARP_CONDITION, stageTwo } from "../closed-form/stage-two";
 import {
   any,
   both,
@@ -23,11 +23,10 @@ import {
   ZERO,
 } from "../lane/index";
 import { dot, multiply, quadratic, trace } from "../math/algebra";
-import { isRuledByRates, isShapeless, isStraight } from "../model/covariance";
+import { covarianceAt, isRuledByRates, isShapeless, isStraight } from "../model/covariance";
 import { flagged } from "../model/job";
 import { KEPT_PROMISE, OWN_REGION, RIVAL_GAP } from "../model/limits";
 import { N } from "../model/shape";
-import { solveStep } from "../model/step";
 import { apart, Work } from "../model/work";
 
 /**
@@ -101,8 +100,8 @@ function isSettled(w: Work): Mask {
 export function settle(w: Work): Mask {
   if (isMinimal()) {
     // Exact roots needed no step, so nothing is known yet of their surroundings.
-    planStep(w, w.best, false);
-    solveStep(w);
+    covarianceAt(w, w.best);
+    w.hasCovariance = true;
     w.best.spread = w.point.spread;
     w.best.nearest = w.point.nearest;
   }
@@ -111,5 +110,6 @@ export function settle(w: Work): Mask {
   const again = both(both(not(w.hard), w.best.cost < HUGE), not(magnitude(progressOf(w).miss) < KEPT_PROMISE));
   if (!any(again)) return settled;
   stageTwo(w, w.best, again);
+  w.hasCovariance = false;
   return either(settled, both(again, isSettled(w)));
 }

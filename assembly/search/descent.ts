@@ -144,7 +144,8 @@ export function descend(w: Work, where: Mask, goal: Lane, maxSteps: i32, pinned:
     copy(before, w.point.state, S);
     advance(w, stretch, active);
     look(w);
-    if (DOPPLER) fitVelocity(w, both(active, either(not(cost - w.point.cost > lane(0.75) * promise), isAtTopSpeed(w))));
+    if (DOPPLER && !w.aside)
+      fitVelocity(w, both(active, either(not(cost - w.point.cost > lane(0.75) * promise), isAtTopSpeed(w))));
     const fall = cost - w.point.cost;
     damping = pick(active, nextDamping(w, damping, fall / promise, promise, stride - radial * outwards), damping);
     const worse = both(active, not(fall > ZERO));
