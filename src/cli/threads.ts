@@ -22,6 +22,8 @@ export type Report = { part: Part } | { note: string } | { error: string } | { u
 interface Line {
   worker: Worker;
   reports: AsyncIterator<Report[]>;
+  /** The memory of its last part, which goes back as the receipt for the next. */
+  spare: ArrayBuffer;
 }
 
 const CHANGED = "an input changed while it was read; solve a copy, or leave out --threads";
@@ -47,16 +49,17 @@ export class Threads {
       const reports = on(worker, "message");
       // Only a worker that is awaited keeps the process alive, so none outlasts an error or an interruption.
       worker.unref();
-      return { worker, reports };
+      return { worker, reports, spare: new ArrayBuffer(0) };
     });
   }
 
-  /** The next part that is not the main thread's. Throws `UsageError`. */
+  /** The next part that is not the main thread's. It holds until the next call. Throws `UsageError`. */
   async next(): Promise<Part> {
     const line = this.workers[this.taken++ % this.workers.length];
     const report = await this.hear(line);
     if (!("part" in report)) throw new UsageError(CHANGED);
-    line.worker.postMessage("taken");
+    line.worker.postMessage(line.spare, [line.spare]);
+    line.spare = report.part.bytes.buffer as ArrayBuffer;
     return report.part;
   }
 

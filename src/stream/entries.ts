@@ -45,14 +45,15 @@ export class Entries {
     } while (piece);
   }
 
-  /** Makes entries from a piece ready for `Pipeline.solve`. */
-  async ready(entries: Entry[]): Promise<Entry[]> {
+  /** Makes entries from a piece ready for `Pipeline.solve`. Those that were `picked` out are no fair sample of the noise. */
+  async ready(entries: Entry[], picked = false): Promise<Entry[]> {
     const prepared = this.preparedApart(entries);
     async function* once(): AsyncGenerator<Entry[]> {
       yield prepared;
     }
     const batches = [];
-    for await (const batch of this.withNoise(once())) batches.push(batch);
+    for await (const batch of picked ? this.finder.supply(once(), this.again) : this.withNoise(once()))
+      batches.push(batch);
     return batches.flat();
   }
 

@@ -44,7 +44,7 @@ export function solverFor(source: Entries, pipeline: Pipeline, { typed }: Encode
     if (Array.isArray(batch)) return { results: pipeline.solve(batch) };
     if (!batch.rows) return { results: pipeline.solve(await source.ready(await batch.entries())) };
     const { solveColumns } = await import("./columns.js");
-    return solveColumns(await batch.rows(), pipeline, (entries) => source.ready(entries), typed);
+    return solveColumns(await batch.rows(), pipeline, (entries) => source.ready(entries, true), typed);
   };
 }
 

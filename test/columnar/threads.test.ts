@@ -56,6 +56,13 @@ it.each([
   expect(three.bytes.equals(one.bytes)).toBe(true);
 });
 
+it("does not judge the noise by the few rows that fail", { timeout: 30_000 }, async () => {
+  const diffs = `[x + IF(range % 9 = 0 AND range > 2000, 3, 0.5) * sin(range * x) FOR x IN [${record(0).rangeDiffs}]]`;
+  const input = await parquetOf(`SELECT range AS id, ${diffs} AS rangeDiffs FROM range(100000)`);
+  const { stderr } = run(`solve ${FLAGS} -o`, "", file("", "arrow"), input);
+  expect(stderr).toMatch(/^100000 fixes: \d+ ok, \d{4,} inconsistent\s*$/);
+});
+
 it("answers a pipe in Arrow while it is open, on one thread", { timeout: 30_000 }, async () => {
   const child = spawn(process.execPath, [COMMAND, "solve", ...FLAGS.split(" "), "--format", "arrow", "--threads", "2"]);
   child.stdin.write(`${JSON.stringify(record(7))}\n`);

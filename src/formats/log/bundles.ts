@@ -23,6 +23,8 @@ const orNothing = (value: number): number | undefined => (Number.isNaN(value) ? 
 export class Bundles {
   /** In the order of their first arrivals. */
   readonly all = new Map<Key, Bundle>();
+  /** Those that have lost some arrivals. They keep their place in `all`, so they may start later than the next. */
+  private readonly trimmed = new Set<Key>();
   private numbers = new Float64Array(0);
   private links = new Int32Array(0);
   private readonly sensors: Sensor[] = [];
@@ -49,6 +51,14 @@ export class Bundles {
 
   firstSerial(bundle: Bundle): number {
     return typeof bundle === "object" ? bundle[0].serial : this.numbers[bundle * WIDTH + SERIAL];
+  }
+
+  /** Those whose first arrival is before a serial. */
+  *before(horizon: number): Generator<[Key, Bundle]> {
+    for (const entry of this.all) {
+      if (this.firstSerial(entry[1]) < horizon) yield entry;
+      else if (!this.trimmed.has(entry[0])) return;
+    }
   }
 
   sizeOf(bundle: Bundle): number {
@@ -87,7 +97,7 @@ export class Bundles {
       const bundle = this.all.get(key) as Bundle;
       if (this.sizeOf(bundle) === arrivals.length) {
         this.release(bundle);
-        this.all.delete(key);
+        this.forget(key);
       } else {
         parted.add(key);
         for (const { serial } of arrivals) taken.add(serial);
@@ -98,10 +108,16 @@ export class Bundles {
       const kept = this.unpack(key, bundle).filter(({ serial }) => !taken.has(serial));
       const pack = (): number =>
         kept.reduce<number | undefined>((first, one) => this.append(first, one), undefined) as number;
+      this.trimmed.add(key);
       if (kept.length) this.all.set(key, typeof bundle === "object" ? kept : pack());
-      else this.all.delete(key);
+      else this.forget(key);
     }
     this.latest.key = NaN;
+  }
+
+  private forget(key: Key): void {
+    this.all.delete(key);
+    if (this.trimmed.size) this.trimmed.delete(key);
   }
 
   private unpack(key: Key, bundle: Bundle): Arrival[] {

@@ -144,11 +144,10 @@ export class Grouper {
     const [window, period] = [this.grouping.window(), this.grouping.period()];
     const events: Event[] = [];
     const { bundles } = this;
-    bundles.all.forEach((bundle, key) => {
-      if (bundles.firstSerial(bundle) >= horizon) return;
+    for (const [key, bundle] of bundles.before(horizon)) {
       for (const event of this.cutter.cut(bundles.read(key, bundle), window, period))
         if (event.arrivals[0].serial < horizon) events.push(event);
-    });
+    }
     return events.sort(
       this.grouping.inTimeOrder ? (a, b) => byTime(a.start, b.start) : (a, b) => bySerial(a.arrivals[0], b.arrivals[0]),
     );
