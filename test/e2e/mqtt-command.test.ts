@@ -71,7 +71,7 @@ it("answers malformed and oversized messages in order, and goes on", async () =>
   await traffic.gather(7);
   expect(traffic.fixes.map(({ id }) => id ?? "-").join()).toBe("0,-,cut,-,-,bare,big,deep,1");
   expect(traffic.fixes.slice(1, -1).map(({ status, message }) => `${status} ${message}`)).toEqual(
-    ["not valid JSON", "not valid JSON", "not UTF-8", "must be an object", "sensors", "limit is", "sensors"].map(
+    ["not valid JSON", "not valid JSON", "not UTF-8", "must be an object", "sensors", "limit is", "nested deeper"].map(
       (cause) => expect.stringMatching(`^invalid topic site/7: .*${cause}`),
     ),
   );
