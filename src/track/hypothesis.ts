@@ -168,11 +168,11 @@ export class Hypothesis {
   }
 }
 
-/** One at which the agile filter moves by about the noise between sightings: the quickest to learn from, either way. */
+/** One at which the calm filter moves by about the noise between sightings. With less, an early turn passes for echoes. */
 function firstGuess({ sighting: { site, rates } }: Jobs, seconds: number): number {
   const ofRanges = varianceOf(site, 0, false) / seconds ** 3;
   const ofRates = rates ? (AGILITY * varianceOf(site, 0, true)) / seconds : Infinity;
-  return Math.min(Math.sqrt(Math.min(ofRanges, ofRates)) / AGILITY, BRISK);
+  return Math.min(Math.sqrt(Math.min(ofRanges, ofRates)), BRISK);
 }
 
 function isSame(a: Hypothesis, b: Hypothesis): boolean {

@@ -102,6 +102,11 @@ describe.each([
     write("log.csv", `id,sensor,time_s\n${times.join("")}`);
     const fix = await command(..."solve log.csv --sensors sensors.csv --speed 343 --range-sigma 0.5".split(" "));
     expect(JSON.parse(fix).position).toEqual(POSITION);
+
+    for (const [name, mark] of Object.entries({ "fixes.arrow": "ARROW1", "fixes.parquet": "PAR1" })) {
+      await command("solve", "one.jsonl", "-o", name);
+      expect(readFileSync(join(project, name), "latin1").slice(-mark.length)).toBe(mark);
+    }
   });
 
   it("brings its examples, and the commands that it suggests solve them", async () => {

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { expect, it } from "vitest";
 import { Random } from "../../bench/support/random.js";
 import { Paths } from "../../src/formats/output/paths.js";
@@ -97,4 +98,18 @@ it("cuts a line at the antimeridian, and leaves out fixes that are unsure", () =
 it.each(["--group solvers --client-id one", "--subscribe $share/solvers/tags"])("refuses mqtt --track %s", (flags) => {
   const { status, stderr } = run(`mqtt mqtt://localhost:1 --track ${flags}`);
   expect([status, stderr]).toEqual([2, expect.stringContaining("--track cannot be used with --group")]);
+});
+
+it("finds an acceleration from signals half a minute apart, with no wrong fix while it learns", () => {
+  const lake = "examples/data/lake";
+  const rows = readFileSync(`${lake}/pike.csv`, "utf8").trim().split("\n").slice(1);
+  const truths = rows.map((row) => row.split(",").slice(1).map(Number));
+  const flags = `--sensors ${lake}/hydrophones.csv --beacons ${lake}/beacons.csv --speed 1500 --fit speed --smooth`;
+  const sound = jsonLines(run(`track ${lake}/detections.csv ${flags}`).stdout).filter(({ status }) => status === "ok");
+  const deviations = sound.map(({ position, covariance: [[a, b], [, c]] }) => {
+    const offsets = truths.map(([x, y]) => [x - position[0], y - position[1]]);
+    return Math.sqrt(Math.min(...offsets.map(([x, y]) => (c * x * x - 2 * b * x * y + a * y * y) / (a * c - b * b))));
+  });
+  expect(sound.length).toBeGreaterThan(110);
+  expect(Math.max(...deviations)).toBeLessThan(6);
 });
