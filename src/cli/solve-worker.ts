@@ -22,22 +22,13 @@ async function work({ paths, flags, format, turn, threads }: Assignment): Promis
   const encoder = await encoderFor(format, undefined, inputs, warn);
   const receipts = on(port, "message");
   const waiting: number[] = [];
-  let spare = new ArrayBuffer(0);
   const mine = (number: number): boolean => number % threads === turn;
   for await (const part of partsOf(source.batches(inputs), solverFor(source, pipeline, encoder), encoder, mine)) {
     if (!part) continue;
-    // Fresh memory for each part would cost more than the copy.
-    const { length } = part.bytes;
-    const bytes = new Uint8Array(
-      spare.byteLength < length ? new ArrayBuffer(Math.ceil(1.1 * length)) : spare,
-      0,
-      length,
-    );
-    bytes.set(part.bytes);
-    waiting.push(length);
+    const bytes = new Uint8Array(part.bytes);
+    waiting.push(bytes.length);
     port.postMessage({ part: { ...part, bytes } }, [bytes.buffer]);
-    for (; waiting.length > 1 && waiting.reduce((a, b) => a + b) > AHEAD; waiting.shift())
-      [spare] = (await receipts.next()).value;
+    for (; waiting.length > 1 && waiting.reduce((a, b) => a + b) > AHEAD; waiting.shift()) await receipts.next();
   }
   send({ unused: pipeline.flagUse.notes() });
 }

@@ -22,8 +22,6 @@ export type Report = { part: Part } | { note: string } | { error: string } | { u
 interface Line {
   worker: Worker;
   reports: AsyncIterator<Report[]>;
-  /** The memory of its last part, which goes back as the receipt for the next. */
-  spare: ArrayBuffer;
 }
 
 const CHANGED = "an input changed while it was read; solve a copy, or leave out --threads";
@@ -49,17 +47,16 @@ export class Threads {
       const reports = on(worker, "message");
       // Only a worker that is awaited keeps the process alive, so none outlasts an error or an interruption.
       worker.unref();
-      return { worker, reports, spare: new ArrayBuffer(0) };
+      return { worker, reports };
     });
   }
 
-  /** The next part that is not the main thread's. It holds until the next call. Throws `UsageError`. */
+  /** The next part that is not the main thread's. Throws `UsageError`. */
   async next(): Promise<Part> {
     const line = this.workers[this.taken++ % this.workers.length];
     const report = await this.hear(line);
     if (!("part" in report)) throw new UsageError(CHANGED);
-    line.worker.postMessage(line.spare, [line.spare]);
-    line.spare = report.part.bytes.buffer as ArrayBuffer;
+    line.worker.postMessage("taken");
     return report.part;
   }
 
