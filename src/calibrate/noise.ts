@@ -2,6 +2,7 @@
 import { InputError } from "../core/errors.js";
 import { LocalAxes, toGeodetic } from "../core/geodesy.js";
 import { given } from "../core/input/check.js";
+import { hasDoppler } from "../core/input/measurements.js";
 import { readGeometry } from "../core/input/site.js";
 import { createSolver } from "../core/solver.js";
 import type { Fix, Noise, Observation, Sigma } from "../core/types.js";
@@ -31,8 +32,6 @@ const MAX_ROUNDS = 12;
 
 /** The deviation to solve with: the fewer measurements it rests on, the larger the true one may be. */
 export const widened = ({ sigma, freedom }: Estimate): number => sigma * Math.sqrt(widening(freedom));
-
-export const hasDoppler = (sample: Sample): boolean => given(sample.rangeRateDiffs ?? sample.frequencyDiffs);
 
 export const lacksRangeNoise = ({ noise }: Sample): boolean =>
   !given(noise?.range ?? noise?.time ?? noise?.rangeDiff ?? noise?.covariance);

@@ -1,5 +1,5 @@
 // Notes the flags that no record has taken.
-import { given } from "../core/input/check.js";
+import { hasDoppler } from "../core/input/measurements.js";
 import { SPEED_OF_LIGHT } from "../core/input/site.js";
 import type { Observation } from "../core/types.js";
 import { flagOf } from "./flag-words.js";
@@ -8,7 +8,6 @@ import type { SolveFlags } from "./settings.js";
 const holds = (sigma: unknown, value: number): boolean =>
   sigma === value || (Array.isArray(sigma) && sigma.includes(value));
 const speedIn = ({ propagationSpeed }: Partial<Observation>): number => propagationSpeed ?? SPEED_OF_LIGHT;
-const hasDoppler = (record: Partial<Observation>): boolean => given(record.rangeRateDiffs ?? record.frequencyDiffs);
 
 const OWN = "every record or sensor has its own";
 const NO_DOPPLER = `there is no Doppler, or ${OWN}`;

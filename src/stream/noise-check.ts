@@ -1,6 +1,7 @@
 // Holds the noise that was stated against the residuals, for the closing summary.
-import { checkNoise, type Estimate, hasDoppler, type Sample, spareOf } from "../calibrate/noise.js";
+import { checkNoise, type Estimate, type Sample, spareOf } from "../calibrate/noise.js";
 import { median } from "../calibrate/statistics.js";
+import { hasDoppler } from "../core/input/measurements.js";
 import { SPEED_OF_LIGHT } from "../core/input/site.js";
 import type { Sigma } from "../core/types.js";
 import { rounded } from "../draw/numbers.js";

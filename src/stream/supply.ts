@@ -5,6 +5,7 @@ import { noiseOf, placesOf, type Signal } from "../formats/layout.js";
 import type { Projection } from "../formats/projection.js";
 import type { Sensor, SensorTable } from "../formats/sensor-table.js";
 import { given } from "../core/input/check.js";
+import { hasDoppler } from "../core/input/measurements.js";
 import type { Noise, Site } from "../core/types.js";
 import { takeOffsets } from "./offsets.js";
 import type { NoiseFlags, PriorFlags, TableFlags } from "./settings.js";
@@ -90,7 +91,7 @@ export class Supplier {
     if (flags.speed) record.propagationSpeed ??= flags.speed;
     if (flags.carrier) record.carrierFrequency ??= flags.carrier;
     if (table && !given(record.sensors)) {
-      this.supplySensors(record, table.sensors, given(record.rangeRateDiffs ?? record.frequencyDiffs));
+      this.supplySensors(record, table.sensors, hasDoppler(record));
       takeOffsets(record, table.sensors);
     }
     if (flags.frame) record.frame ??= flags.frame;

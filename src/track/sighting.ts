@@ -4,7 +4,7 @@ import { Defaults } from "../core/defaults.js";
 import { InputError } from "../core/errors.js";
 import { type Fields, given, isFinite, isList, record } from "../core/input/check.js";
 import { isoTime, secondsOf } from "../core/input/dates.js";
-import { readDifferences } from "../core/input/measurements.js";
+import { hasDoppler, readDifferences } from "../core/input/measurements.js";
 import { type FlatSite, hasHeight } from "../core/input/site.js";
 import type { Problem } from "../core/records.js";
 
@@ -86,7 +86,7 @@ export class SightingReader {
     const noise = given(call.noise) ? noiseIn(call) : this.noise;
     const labels = this.defaults.measurementsFor(call);
     const lacksRangeNoise = !statesRange(noise);
-    const lacksRateNoise = given(labels.rangeRateDiffs ?? labels.frequencyDiffs) && !statesRate(noise);
+    const lacksRateNoise = hasDoppler(labels) && !statesRate(noise);
     const lacking = noise !== this.noise && (lacksRangeNoise || lacksRateNoise);
     const site = this.defaults.siteFor(lacking ? { ...call, noise: withStandIns(noise) } : call);
     const differences = readDifferences(labels, site, false);

@@ -24,6 +24,9 @@ export function rangeKeyOf(fields: Fields): RangeKey {
   return key;
 }
 
+export const hasDoppler = (record: Partial<Record<RateKey, unknown>>): boolean =>
+  given(record.rangeRateDiffs ?? record.frequencyDiffs);
+
 export function rateKeyOf(fields: Fields): RateKey | undefined {
   if (given(fields.frequencyDiffs)) return whichOf(fields, RATE_KEYS);
   return given(fields.rangeRateDiffs) ? "rangeRateDiffs" : undefined;
