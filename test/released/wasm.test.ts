@@ -16,7 +16,7 @@ describe.each(["simd", "scalar"])("%s.wasm", (name) => {
   const { exports } = new WebAssembly.Instance(module);
 
   /** The job is 100 bytes, and what lies after it is none of the module's business. */
-  function call(entry, fields) {
+  function call(entry, fields, ...rest) {
     const { buffer } = exports.memory;
     new Uint8Array(buffer, exports.arena(), 8192).fill(0xff);
     const job = new Int32Array(buffer, exports.arena(), 25).fill(0);
@@ -34,7 +34,7 @@ describe.each(["simd", "scalar"])("%s.wasm", (name) => {
       views[field].set(value);
       free += 8 * value.length;
     }
-    return { outcome: exports[entry](exports.arena()), ...views };
+    return { outcome: exports[entry](exports.arena(), ...rest), ...views };
   }
 
   test("its exports and its room", () => {
@@ -79,5 +79,32 @@ describe.each(["simd", "scalar"])("%s.wasm", (name) => {
     const { Covariance } = call("bound", { Position: trial.position, Covariance: Array(36).fill(0) });
     expect(Math.sqrt(Covariance[0])).toBeCloseTo(0.06, 1);
     expect([call("solve", { Dimension: 4 }).outcome, call("solve", { Sensors: 8 }).outcome]).toEqual([1, 2]);
+  });
+
+  test("a track's update, since 0.2.0", () => {
+    // A row: state (6), covariance (36), Cost, Volume, SpareRanges, SpareRates, errors (14). Two rows pin its length.
+    const prior = Array.from({ length: 36 }, (_, k) => (k % 7 ? 0 : 100));
+    const row = [103, 48, 204, 2, 3, 0, ...prior, ...Array(18).fill(-1)];
+    const tracks = new Float64Array(exports.memory.buffer, exports.arena() + 8192, 121);
+    tracks.set([...row, ...row, -1]);
+    const job = {
+      ...{ Rows: 2, Position: [103, 48, 204, 103, 48, 204], Velocity: Array(6).fill(0) },
+      ...{ Status: new Uint8Array(2), Cause: new Uint8Array(2), RateDiffs: Array(2).fill(trial.rangeRateDiffs).flat() },
+      RangeDiffs: [...trial.rangeDiffs, ...trial.rangeDiffs.with(0, Infinity)],
+    };
+    const { outcome, Status, Cause } = call("update", job, tracks.byteOffset);
+    expect([outcome, ...Status, ...Cause]).toEqual([0, 0, 4, 0, 10]);
+    expect(rounded(tracks.subarray(0, 6))).toEqual([100, 50, 200, 3, 2, 1]);
+    expect(Math.sqrt(tracks[6])).toBeCloseTo(0.06, 1);
+    const [cost, volume, ...spare] = tracks.subarray(42, 46);
+    expect(cost).toBeCloseTo(0.32, 1);
+    expect(volume).toBeGreaterThan(1e6);
+    expect(rounded([...spare, ...tracks.subarray(46, 60)])).toEqual([3, 3, ...Array(14).fill(0)]);
+    expect([...tracks.subarray(60, 102), tracks[120]]).toEqual([...row.slice(0, 42), -1]);
+
+    tracks.set([...row, ...row]);
+    call("update", { ...job, RangeDiffs: Array(2).fill(trial.rangeDiffs).flat() }, tracks.byteOffset);
+    expect(tracks.subarray(60, 120)).toEqual(tracks.subarray(0, 60));
+    expect(call("update", job, 8).outcome).toBe(2);
   });
 });
