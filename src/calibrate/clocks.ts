@@ -7,7 +7,7 @@ import type { Hearing } from "./fine/model.js";
 import type { Arrival, Stamp } from "./recording.js";
 import type { RoughClocks } from "./rough/index.js";
 import { type Signal, Timeline } from "./rough/timeline.js";
-import { sum } from "./statistics.js";
+import { sum } from "../core/statistics.js";
 
 export interface Reading {
   stretch: Stretch;

@@ -1,14 +1,14 @@
 // The unknowns that `--fit` adds, and whether the data determine them.
 import { quote } from "../core/errors.js";
 import type { Vector } from "../core/types.js";
-import { UsageError, type Warn } from "../core/usage.js";
+import { UsageError, type Warn } from "../diagnostics/index.js";
 import type { Clocks } from "./clocks.js";
 import type { Adjustment } from "./fine/adjust.js";
 import { Stretch } from "./fine/curve.js";
 import { Terms, Unknown } from "./fine/equations.js";
 import type { Model } from "./fine/model.js";
 import { distance, groupBy, since, type SourceEvent } from "./recording.js";
-import { median, quantile, sum } from "./statistics.js";
+import { median, quantile, sum } from "../core/statistics.js";
 
 export type Fitted = "speed" | "offsets" | "positions";
 

@@ -3,17 +3,17 @@
 // rough/ tells which of the beacons' arrivals belong together, and where clocks jump. fine/ fits everything at once.
 import { quote } from "../core/errors.js";
 import type { Vector } from "../core/types.js";
-import { UsageError, type Warn } from "../core/usage.js";
+import { UsageError, type Warn } from "../diagnostics/index.js";
 import { Clocks, type Reading } from "./clocks.js";
 import { Adjustment } from "./fine/adjust.js";
 import { longest } from "./fine/curve.js";
 import { Model } from "./fine/model.js";
 import * as fitted from "./fitted.js";
-import type { Estimate } from "./noise.js";
+import type { Estimate } from "../noise/estimate.js";
 import { type Arrival, groupBy, type Recording, type SourceEvent, type Stamp } from "./recording.js";
 import { alignRoughly, takenAsRight } from "./rough/index.js";
 import * as sources from "./sources.js";
-import { median, widening } from "./statistics.js";
+import { median, widening } from "../core/statistics.js";
 
 export interface Request {
   fit: readonly fitted.Fitted[];

@@ -3,7 +3,7 @@ import type { Clocks, Reading } from "./clocks.js";
 import { type Adjustment, FEW } from "./fine/adjust.js";
 import type { Event, Hearing, Model } from "./fine/model.js";
 import { type Fitted, speedVariance } from "./fitted.js";
-import { type Estimate, findRangeNoise } from "./noise.js";
+import { type Estimate, findRangeNoise } from "../noise/estimate.js";
 import { leastNoise, type SourceEvent, thinned } from "./recording.js";
 
 export interface SourceNoise {

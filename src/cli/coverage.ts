@@ -2,9 +2,9 @@
 import { type Command, Option } from "commander";
 import type { Request } from "../coverage/plan.js";
 import { QUANTITIES } from "../coverage/quantities.js";
-import { UsageError } from "../core/usage.js";
-import type { SensorTable } from "../formats/sensor-table.js";
-import type { SupplyFlags } from "../stream/supply.js";
+import { UsageError } from "../diagnostics/index.js";
+import type { SensorTable } from "../read/sensor-table.js";
+import type { SupplyFlags } from "../read/defaults.js";
 import { Destination } from "./destination.js";
 import { addNoiseFlags, addPriorFlags, addTableFlags, coordinates } from "./flags.js";
 import { length, numberThat } from "./quantities.js";
@@ -36,8 +36,8 @@ function withNoise(flags: CoverageFlags, { sigmaKeys }: SensorTable, doppler: bo
 async function runCoverage(flags: CoverageFlags): Promise<void> {
   const destination = new Destination(flags, ["svg"], [flags.sensors]);
   const [{ loadSensorTable, Supplier }, { usableSensors }, { chart }] = await Promise.all([
-    import("../stream/supply.js"),
-    import("../formats/sensor-table.js"),
+    import("../read/defaults.js"),
+    import("../read/sensor-table.js"),
     import("../coverage/chart.js"),
   ]);
   const table = (await loadSensorTable(flags, warn))!;

@@ -12,7 +12,7 @@ import {
 } from "node:fs";
 import { basename, dirname, extname, join } from "node:path";
 import { isatty } from "node:tty";
-import { UsageError } from "../core/usage.js";
+import { UsageError } from "../diagnostics/index.js";
 import { print, warn } from "./terminal.js";
 
 const ENDINGS = {

@@ -3,7 +3,7 @@ import { constants, copyFileSync, existsSync, mkdirSync, readdirSync, readFileSy
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import type { Command } from "commander";
-import { UsageError } from "../core/usage.js";
+import { UsageError } from "../diagnostics/index.js";
 import { tell, warn } from "./terminal.js";
 
 /** A file that is already there stays as it is. */

@@ -1,7 +1,7 @@
 // The flags that several subcommands share.
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { type Naming, parseNaming } from "../formats/csv/columns.js";
-import { DEFAULT_IDLE, DEFAULT_OPEN_EVENTS } from "../formats/log/limits.js";
+import { type Naming, parseNaming } from "../read/csv/columns.js";
+import { DEFAULT_IDLE, DEFAULT_OPEN_EVENTS } from "../group/limits.js";
 import { countingNumber, duration, frequency, length, numberThat, speed, timeUnit, wholeNumber } from "./quantities.js";
 
 export { countingNumber, numberThat, wholeNumber } from "./quantities.js";

@@ -4,8 +4,8 @@ import { createRequire } from "node:module";
 import { Command, CommanderError, Option } from "commander";
 
 import { InputError } from "../core/errors.js";
-import { UsageError } from "../core/usage.js";
-import { FIX_FORMATS } from "../formats/output/encoder.js";
+import { UsageError } from "../diagnostics/index.js";
+import { FIX_FORMATS } from "../write/encoder.js";
 import { CONVERSIONS } from "../stream/conversions.js";
 import { inFlagWords } from "../stream/flag-words.js";
 import { addCalibrate } from "./calibrate/command.js";

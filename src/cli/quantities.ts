@@ -1,7 +1,7 @@
 // Parsers of flags' values, for commander. A quantity may have a unit, as in 5ns; a bare number is SI.
 import { InvalidArgumentError } from "commander";
-import { unitOf } from "../formats/csv/columns.js";
-import type { Role } from "../formats/vocabulary.js";
+import { unitOf } from "../read/csv/columns.js";
+import type { Role } from "../read/vocabulary.js";
 
 type Parser = (text: string) => number;
 

@@ -1,7 +1,7 @@
 // One of the threads of `clear-tdoa solve --threads`.
 import { on } from "node:events";
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
-import { UsageError } from "../core/usage.js";
+import { UsageError } from "../diagnostics/index.js";
 import { Entries } from "../stream/entries.js";
 import { inputAt } from "../stream/input.js";
 import { encoderFor, partsOf, solverFor } from "../stream/parts.js";

@@ -1,14 +1,14 @@
 // `clear-tdoa solve` and `track`: stream files through the solver, or through a track for each source.
-import { UsageError, type Warn } from "../core/usage.js";
-import type { Entry } from "../formats/entry.js";
-import { FIX_FORMATS, type FixFormat } from "../formats/output/encoder.js";
-import { nameOf } from "../formats/text.js";
+import { UsageError, type Warn } from "../diagnostics/index.js";
+import type { Entry } from "../read/entry.js";
+import { FIX_FORMATS, type FixFormat } from "../write/encoder.js";
+import { nameOf } from "../read/text.js";
 import { Entries } from "../stream/entries.js";
 import { canBeReadAgain, checkStandardInput, inputAt, type InputFlags } from "../stream/input.js";
 import { encoderFor, partsOf, solverFor } from "../stream/parts.js";
 import { openPipeline } from "../stream/pipeline.js";
 import type { TrackFlags } from "../stream/settings.js";
-import { Tally } from "../stream/tally.js";
+import { Tally } from "./tally.js";
 import { Destination } from "./destination.js";
 import { keepHeapSmall } from "./heap.js";
 import { catchInterrupts, leaveAfter } from "./interrupt.js";

@@ -2,8 +2,8 @@
 import { on } from "node:events";
 import { statSync } from "node:fs";
 import { Worker } from "node:worker_threads";
-import { UsageError, type Warn } from "../core/usage.js";
-import type { FixFormat } from "../formats/output/encoder.js";
+import { UsageError, type Warn } from "../diagnostics/index.js";
+import type { FixFormat } from "../write/encoder.js";
 import type { InputFlags } from "../stream/input.js";
 import type { Part } from "../stream/parts.js";
 

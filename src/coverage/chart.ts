@@ -1,5 +1,5 @@
 // The whole of a map: planned, surveyed, drawn, and described in words.
-import type { Warn } from "../core/usage.js";
+import type { Warn } from "../diagnostics/index.js";
 import type { Sigma, Site } from "../core/types.js";
 import { drawMap } from "./map.js";
 import { metres, percent, rounded, seconds, speed } from "../draw/numbers.js";

@@ -1,5 +1,5 @@
 // Turns what the command was asked into a plan for a survey, and fills in what it was not told.
-import { UsageError, type Warn } from "../core/usage.js";
+import { UsageError, type Warn } from "../diagnostics/index.js";
 import { LocalAxes, toGeodetic } from "../core/geodesy.js";
 import { readGeometry } from "../core/input/site.js";
 import type { Site, Vector } from "../core/types.js";

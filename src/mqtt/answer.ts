@@ -1,8 +1,8 @@
 // From a micro-batch of messages to the payloads of their fixes.
-import type { Entry } from "../formats/entry.js";
-import { UsageError } from "../core/usage.js";
-import { type OutputFormat, writerFor } from "../formats/output/index.js";
-import type { Result } from "../formats/output/writer.js";
+import type { Entry } from "../read/entry.js";
+import { UsageError } from "../diagnostics/index.js";
+import { type OutputFormat, writerFor } from "../write/index.js";
+import type { Result } from "../write/writer.js";
 import { unsolved } from "../core/status.js";
 import type { Fix } from "../core/types.js";
 import { readPayload } from "./payload.js";

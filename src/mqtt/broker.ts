@@ -3,7 +3,7 @@ import { X509Certificate } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { createSecureContext } from "node:tls";
 import type { IClientOptions } from "mqtt";
-import { UsageError, type Warn } from "../core/usage.js";
+import { UsageError, type Warn } from "../diagnostics/index.js";
 import type { Broker } from "./connection.js";
 
 export interface BrokerFlags {

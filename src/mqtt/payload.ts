@@ -1,7 +1,7 @@
 // A message's bytes as one record.
 import { isUtf8 } from "node:buffer";
-import { type Entry, MAX_RECORD_LENGTH } from "../formats/entry.js";
-import { parseRecord, readRecord } from "../formats/json.js";
+import { type Entry, MAX_RECORD_LENGTH } from "../read/entry.js";
+import { parseRecord, readRecord } from "../read/json/parse.js";
 import { unsolved } from "../core/status.js";
 
 const HEAD_BYTES = 1024;

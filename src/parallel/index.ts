@@ -8,7 +8,7 @@ import { readEngine } from "../core/engine.js";
 import { InputError } from "../core/errors.js";
 import { type Fields, record } from "../core/input/check.js";
 import type { Backend, BatchInput, BatchOutput, Method, SolverOptions } from "../core/types.js";
-import { Crew, SLICES_PER_WORKER } from "./crew.js";
+import { Workers, SLICES_PER_WORKER } from "./workers.js";
 import { shareRows } from "./share.js";
 import { createStaging, isShared, Slicer } from "./slices.js";
 
@@ -56,8 +56,8 @@ export function createPool(options: PoolOptions = {}): Pool {
     module: options.module,
   };
   const staging = Array.from({ length: (threads - 1) * SLICES_PER_WORKER }, createStaging);
-  const hire = (): Crew | undefined => (threads > 1 ? new Crew(threads - 1, forWorkers) : undefined);
-  let crew = hire();
+  const start = (): Workers | undefined => (threads > 1 ? new Workers(threads - 1, forWorkers) : undefined);
+  let workers = start();
   let turn: Promise<unknown> = Promise.resolve();
   let closed = false;
 
@@ -71,11 +71,11 @@ export function createPool(options: PoolOptions = {}): Pool {
     const out = reused ?? createOutput(plan, rows, shared ? (bytes) => new SharedArrayBuffer(bytes) : undefined);
     // A reused output must not keep an earlier batch's velocities.
     if (!job.shape.doppler) out.velocity.fill(NaN, 0, rows * site.dimension);
-    if (!crew?.alive) crew = hire();
+    if (!workers?.alive) workers = start();
     if (rows > 0) {
       await shareRows(new Slicer({ input, out }, rows, createOutput(plan, 1)), rows, {
         solveHere: (slice) => solver.solve(slice.input, slice.out, true),
-        solveOnWorker: (slice) => crew!.solve(slice),
+        solveOnWorker: (slice) => workers!.solve(slice),
         staging,
       });
     }
@@ -97,7 +97,7 @@ export function createPool(options: PoolOptions = {}): Pool {
     async close() {
       closed = true;
       await turn;
-      await crew?.end(new Error("The pool is closed"));
+      await workers?.end(new Error("The pool is closed"));
     },
   };
 }

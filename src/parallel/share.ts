@@ -9,7 +9,7 @@ import { type Slice, SLICE_BYTES, type Slicer } from "./slices.js";
 /** The bytes of a slice for the calling thread. Less than this is not worth a message to a worker. */
 const OWN_BYTES = SLICE_BYTES / 8;
 
-export interface Hands {
+export interface Threads {
   solveHere(slice: Slice): void;
   solveOnWorker(slice: Slice): Promise<void>;
   /** A buffer for each slice that may be with the workers at one time. */
@@ -20,7 +20,7 @@ export interface Hands {
 const pairs = (rows: number): number => 2 * Math.max(1, Math.floor(rows / 2));
 
 /** Settles only when no thread is at work on the batch, even if one has failed. */
-export async function shareRows(slicer: Slicer, rows: number, hands: Hands): Promise<void> {
+export async function shareRows(slicer: Slicer, rows: number, threads: Threads): Promise<void> {
   const fewest = pairs(OWN_BYTES / slicer.rowBytes);
   const most = pairs(SLICE_BYTES / slicer.rowBytes);
   let next = 0;
@@ -29,16 +29,16 @@ export async function shareRows(slicer: Slicer, rows: number, hands: Hands): Pro
   async function feedWorker(staging: SharedArrayBuffer): Promise<void> {
     while (rows - next > fewest) {
       // Slices shrink towards the end, so that all threads finish together.
-      const share = pairs((rows - next) / (2 * (hands.staging.length + 1)));
+      const share = pairs((rows - next) / (2 * (threads.staging.length + 1)));
       const { slice, collect } = slicer.staged(...take(Math.max(fewest, Math.min(share, most))), staging);
-      await hands.solveOnWorker(slice);
+      await threads.solveOnWorker(slice);
       collect();
     }
   }
 
   async function work(): Promise<void> {
     while (next < rows) {
-      hands.solveHere(slicer.inPlace(...take(fewest)));
+      threads.solveHere(slicer.inPlace(...take(fewest)));
       if (next < rows) await nextTurn();
     }
   }
@@ -48,6 +48,6 @@ export async function shareRows(slicer: Slicer, rows: number, hands: Hands): Pro
     errors.push(error);
     next = rows;
   };
-  await Promise.all([...hands.staging.map(feedWorker), work()].map((running) => running.catch(giveUp)));
+  await Promise.all([...threads.staging.map(feedWorker), work()].map((running) => running.catch(giveUp)));
   if (errors.length > 0) throw errors[0];
 }

@@ -2,15 +2,15 @@
 import { type Fields, given, record } from "../core/input/check.js";
 import { RANGE_KEYS } from "../core/input/measurements.js";
 import { unsolved } from "../core/status.js";
-import { UsageError, type Warn } from "../core/usage.js";
-import type { Entry } from "../formats/entry.js";
-import { chirpStack } from "../formats/lorawan/chirpstack.js";
-import type { Server } from "../formats/lorawan/server.js";
-import { thingsStack } from "../formats/lorawan/tts.js";
-import { UplinkReader } from "../formats/lorawan/uplink.js";
-import type { SensorTable } from "../formats/sensor-table.js";
+import { UsageError, type Warn } from "../diagnostics/index.js";
+import type { Entry } from "../read/entry.js";
+import { chirpStack } from "../read/lorawan/chirpstack.js";
+import type { Server } from "../read/lorawan/server.js";
+import { thingsStack } from "../read/lorawan/tts.js";
+import { UplinkReader } from "../read/lorawan/uplink.js";
+import type { SensorTable } from "../read/sensor-table.js";
 import type { SolveFlags } from "./settings.js";
-import { signalOf } from "./supply.js";
+import { signalOf } from "../read/defaults.js";
 
 /** Turns one parsed record into an observation, or straight into a fix. It may throw `InputError`. */
 export type Conversion = (record: unknown) => Entry;

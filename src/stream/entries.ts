@@ -1,9 +1,9 @@
 // A command's inputs as entries that are ready to solve: read, calibrated, completed by the flags, and with their noise.
-import type { Warn } from "../core/usage.js";
-import type { Entry, InputBatch, Piece } from "../formats/entry.js";
+import type { Warn } from "../diagnostics/index.js";
+import type { Entry, InputBatch, Piece } from "../read/entry.js";
 import { canBeReadAgain, type Input, inputAt, type InputFlags, readInputs, wantsCalibration } from "./input.js";
-import { NoiseCheck } from "./noise-check.js";
-import { NoiseFinder } from "./noise.js";
+import { NoiseCheck } from "../noise/check.js";
+import { NoiseFinder } from "../noise/supply.js";
 import type { Pipeline } from "./pipeline.js";
 
 /** It serves one reading of the inputs. */

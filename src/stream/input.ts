@@ -1,20 +1,20 @@
 // The files that a command is given, as records or as the tables of one log.
 import { existsSync, fstatSync, statSync } from "node:fs";
 import { setImmediate } from "node:timers/promises";
-import { UsageError, type Warn } from "../core/usage.js";
-import { detectPacking } from "../formats/columnar/detect.js";
-import type { ColumnInput } from "../formats/columnar/index.js";
-import { detectFormat } from "../formats/detect.js";
-import type { InputBatch, Source } from "../formats/entry.js";
-import { readJsonRecords } from "../formats/json-stream.js";
-import type { Log, LogOptions } from "../formats/log/index.js";
-import { decodeText, Interrupted, nameOf, readBytes } from "../formats/text.js";
-import type { CalibratedLog } from "./calibration/index.js";
+import { UsageError, type Warn } from "../diagnostics/index.js";
+import { detectPacking } from "../read/columnar/detect.js";
+import type { ColumnInput } from "../read/columnar/index.js";
+import { detectFormat } from "../read/detect.js";
+import type { InputBatch, Source } from "../read/entry.js";
+import { readJsonRecords } from "../read/json/split.js";
+import type { Log, LogOptions } from "../group/index.js";
+import { decodeText, Interrupted, nameOf, readBytes } from "../read/text.js";
+import type { CalibratedLog } from "../calibrate/log.js";
 import { CONVERSIONS, MAY_BE_UPLINK } from "./conversions.js";
 import { flagOf } from "./flag-words.js";
 import type { Pipeline } from "./pipeline.js";
 import type { CalibrationFlags, LogFlags, SolveFlags } from "./settings.js";
-import { signalOf } from "./supply.js";
+import { signalOf } from "../read/defaults.js";
 
 export interface InputFlags extends SolveFlags, LogFlags, CalibrationFlags {
   input?: string;
@@ -77,14 +77,14 @@ async function openSource(input: Input, flags: InputFlags, hasTable: boolean, wa
   const { packing, bytes } = await detectPacking(path, input.bytes, flags.input);
   if (packing) {
     if (flags.header) warn(`--header has no effect: ${nameOf(path)} names its own columns`);
-    return (await import("../formats/columnar/index.js")).openColumns(input, packing, bytes, options);
+    return (await import("../read/columnar/index.js")).openColumns(input, packing, bytes, options);
   }
   const whole = decodeText(bytes, nameOf(path), options);
   const { format, texts } = flags.input
     ? { format: flags.input, texts: whole }
     : await detectFormat(path, whole, hasTable || Boolean(flags.header));
   if (format === "csv") {
-    const { openTable } = await import("../formats/csv/table.js");
+    const { openTable } = await import("../read/csv/table.js");
     return { openLog: (kind) => openTable(texts, nameOf(path), kind, options, flags.header) };
   }
   const divisible = canBeReadAgain(input) && !CONVERSIONS[format];
@@ -113,7 +113,7 @@ async function open(
     );
     throw new UsageError(`${log} is a log and ${other} is not: solve them apart`);
   }
-  const { logKind, openLog } = await import("../formats/log/index.js");
+  const { logKind, openLog } = await import("../group/index.js");
   const options = { ...flags, table, projection, freeClocks, signal: signalOf(flags), warn };
   const tables = [];
   for (const [k, file] of files.entries())
@@ -136,7 +136,7 @@ export async function readCalibrated(
     const opened = await open(inputs, flags, pipeline, warn);
     if ("records" in opened)
       throw new UsageError("calibration needs a log of arrivals, and this input holds observations");
-    const { calibrateLog } = await import("./calibration/index.js");
+    const { calibrateLog } = await import("../calibrate/log.js");
     return await calibrateLog(opened.log, opened.options, pipeline);
   } finally {
     clearTimeout(timer);
@@ -162,6 +162,6 @@ export async function* readInputs(
   }
   const live = inputs.length === 1 && isLive(inputs[0]);
   if (flags.idle && !live) warn("--idle has no effect: the input is not a pipe");
-  const { readEntries } = await import("../formats/log/index.js");
+  const { readEntries } = await import("../group/index.js");
   yield* readEntries(opened.log, opened.options, live);
 }

@@ -1,6 +1,6 @@
 // What the user is told of noise that was found, or that could not be.
-import type { Estimate } from "../calibrate/noise.js";
-import { widening } from "../calibrate/statistics.js";
+import type { Estimate } from "../noise/estimate.js";
+import { widening } from "../core/statistics.js";
 import { metres, rounded, seconds, speed as metresASecond } from "../draw/numbers.js";
 
 const ASK =

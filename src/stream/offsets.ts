@@ -1,7 +1,7 @@
 // The sensor table's `time_offset`, for records that take their sensors from it.
 import { SPEED_OF_LIGHT } from "../core/input/site.js";
 import { nanosecondsBetween, readInstant } from "../core/input/timestamps.js";
-import type { Sensor } from "../formats/sensor-table.js";
+import type { Sensor } from "../read/sensor-table.js";
 
 /** Takes each sensor's delay off the record's times, in place. What is malformed stays so. Throws `InputError`. */
 export function takeOffsets(record: Record<string, unknown>, sensors: readonly Sensor[]): void {

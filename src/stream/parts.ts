@@ -1,15 +1,15 @@
 // From inputs to the parts of the output. Each of several threads goes through all the batches, and answers its share.
-import type { Warn } from "../core/usage.js";
-import type { InputBatch } from "../formats/entry.js";
-import { type Encoder, type FixFormat, type Solved, WriterEncoder } from "../formats/output/encoder.js";
-import { GatherEncoder } from "../formats/output/gather.js";
-import { writerFor } from "../formats/output/index.js";
-import type { Scene } from "../formats/output/svg.js";
-import { Interrupted } from "../formats/text.js";
+import type { Warn } from "../diagnostics/index.js";
+import type { InputBatch } from "../read/entry.js";
+import { type Encoder, type FixFormat, type Solved, WriterEncoder } from "../write/encoder.js";
+import { GatherEncoder } from "../write/gather.js";
+import { writerFor } from "../write/index.js";
+import type { Scene } from "../write/svg.js";
+import { Interrupted } from "../read/text.js";
 import type { Entries } from "./entries.js";
 import { type Input, isLive } from "./input.js";
 import type { Pipeline } from "./pipeline.js";
-import { Tally } from "./tally.js";
+import { Tally } from "../cli/tally.js";
 
 export interface Part {
   bytes: Uint8Array;
@@ -26,11 +26,11 @@ export async function encoderFor(
   warn: Warn,
   scene: Scene = {},
 ): Promise<Encoder> {
-  if (format === "table") return new GatherEncoder(new (await import("../formats/output/table.js")).TablePrinter());
-  if (format === "svg") return new GatherEncoder((await import("../formats/output/svg.js")).picturePrinter(scene));
-  if (format === "parquet") return new (await import("../formats/columnar/write-parquet.js")).ParquetEncoder(inputs);
+  if (format === "table") return new GatherEncoder(new (await import("../write/table.js")).TablePrinter());
+  if (format === "svg") return new GatherEncoder((await import("../write/svg.js")).picturePrinter(scene));
+  if (format === "parquet") return new (await import("../write/parquet.js")).ParquetEncoder(inputs);
   if (format !== "arrow") return new WriterEncoder(writerFor(format, warn, scene.tracked));
-  const { ArrowEncoder } = await import("../formats/columnar/write-arrow.js");
+  const { ArrowEncoder } = await import("../write/arrow.js");
   return new ArrowEncoder(
     inputs,
     path !== undefined && !/\.arrows$/i.test(path) && !isLive({ path }),

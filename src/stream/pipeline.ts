@@ -1,24 +1,24 @@
 // From entries to fixes: conversion, flags, then the batch kernel. Every entry gives one fix, in order.
 import { type Engine, readEngine } from "../core/engine.js";
 import { InputError } from "../core/errors.js";
-import type { Warn } from "../core/usage.js";
-import type { Entry, ReportedFix } from "../formats/entry.js";
-import { describe } from "../formats/log/describe.js";
-import type { Result } from "../formats/output/writer.js";
-import type { Projection } from "../formats/projection.js";
-import type { SensorTable } from "../formats/sensor-table.js";
+import type { Warn } from "../diagnostics/index.js";
+import type { Entry, ReportedFix } from "../read/entry.js";
+import { describe } from "../read/log/describe.js";
+import type { Result } from "../write/writer.js";
+import type { Projection } from "../read/projection.js";
+import type { SensorTable } from "../read/sensor-table.js";
 import { createSolver } from "../core/solver.js";
 import { unsolved } from "../core/status.js";
 import type { Observation, Solver } from "../core/types.js";
 import { type Conversion, conversionFor } from "./conversions.js";
 import { FlagUse } from "./flag-use.js";
 import { inFlagWords } from "./flag-words.js";
-import { onGrid, supplyGround } from "./grid.js";
-import { KeyCheck } from "./keys.js";
+import { onGrid, supplyGround } from "../pipeline/reproject.js";
+import { KeyCheck } from "../read/json/misspelt-keys.js";
 import { Plausibility } from "./plausibility.js";
 import type { SolveFlags } from "./settings.js";
-import { DEGREES, slipIn } from "./slips.js";
-import { isDraft, loadSensorTable, Supplier } from "./supply.js";
+import { DEGREES, slipIn } from "../pipeline/unit-checks.js";
+import { isDraft, loadSensorTable, Supplier } from "../read/defaults.js";
 
 function refused({ line, heard, observation }: Entry, message: string): Entry {
   const { id, source, time }: Record<string, unknown> = isDraft(observation) ? observation : {};
@@ -145,7 +145,7 @@ export class Pipeline {
 
 /** Loads the projection, the sensor table and the conversion that the flags name. Throws `UsageError`. */
 export async function openPipeline(flags: SolveFlags & { input?: string }, warn: Warn): Promise<Pipeline> {
-  const projection = flags.crs ? new (await import("../formats/projection.js")).Projection(flags.crs) : undefined;
+  const projection = flags.crs ? new (await import("../read/projection.js")).Projection(flags.crs) : undefined;
   const table = await loadSensorTable(flags, warn, projection);
   return new Pipeline(flags, table, conversionFor(flags, table, warn), projection, warn);
 }

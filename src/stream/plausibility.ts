@@ -2,8 +2,8 @@
 import { isFinite } from "../core/input/check.js";
 import { SPEED_OF_LIGHT } from "../core/input/site.js";
 import type { Noise, Observation } from "../core/types.js";
-import { Resolution } from "../formats/resolution.js";
-import { decimalTime } from "../formats/time.js";
+import { Resolution } from "../read/resolution.js";
+import { decimalTime } from "../core/time.js";
 
 /** Rounding is at fault when its own deviation is this many times the largest stated one. */
 const ROUNDING_MARGIN = 2;

@@ -1,7 +1,7 @@
 // What the flags say about reading and solving. The command parses them; the service and the file commands share them.
 import type { Fitted } from "../calibrate/fitted.js";
 import type { Frame, Method } from "../core/types.js";
-import type { Naming } from "../formats/csv/columns.js";
+import type { Naming } from "../read/csv/columns.js";
 
 export interface TableFlags {
   sensors?: string;

@@ -1,7 +1,7 @@
 // Gives prepared entries the fixes of their sources' tracks, for `track` and `mqtt --track`.
 import type { Fix, Observation } from "../core/types.js";
-import type { Entry } from "../formats/entry.js";
-import { Interrupted } from "../formats/text.js";
+import type { Entry } from "../read/entry.js";
+import { Interrupted } from "../read/text.js";
 import { createTracker, smooth, type TrackerOptions } from "../track/index.js";
 import type { SolveFlags, TrackFlags } from "./settings.js";
 

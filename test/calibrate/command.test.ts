@@ -4,7 +4,7 @@ import { once } from "node:events";
 import { readFileSync, symlinkSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { toGeodetic } from "../../src/core/geodesy.js";
-import { toNanosecondText } from "../../src/formats/time.js";
+import { toNanosecondText } from "../../src/core/time.js";
 import { COMMAND, file, jsonLines, run } from "../cli/run.js";
 import { solveLog } from "../formats/solve-log.js";
 import { distance, EPOCH, LAKE, ROOM, scene } from "./scene.js";

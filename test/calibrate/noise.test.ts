@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { estimateNoise, widened } from "../../src/calibrate/noise.js";
+import { estimateNoise, widened } from "../../src/noise/estimate.js";
 import { createSolver } from "../../src/index.js";
 import { normalDeviates, uniformDeviates } from "../../src/simulate/random.js";
 import { distance } from "./scene.js";

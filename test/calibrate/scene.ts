@@ -1,7 +1,7 @@
 // Scenes with free clocks, made and judged without the project's own simulator.
 import { Calibration } from "../../src/calibrate/index.js";
 import { groupBy, since } from "../../src/calibrate/recording.js";
-import { median } from "../../src/calibrate/statistics.js";
+import { median } from "../../src/core/statistics.js";
 import { createSolver } from "../../src/index.js";
 import { normalDeviates } from "../../src/simulate/random.js";
 

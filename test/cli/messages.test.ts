@@ -3,7 +3,7 @@ import { tableFromArrays, tableToIPC } from "@uwdata/flechette";
 import { describe, expect, it } from "vitest";
 import { explain } from "../../src/core/status.js";
 import { inFlagWords } from "../../src/stream/flag-words.js";
-import { looksLikeDegrees } from "../../src/stream/slips.js";
+import { looksLikeDegrees } from "../../src/pipeline/unit-checks.js";
 import { solveLog } from "../formats/solve-log.js";
 import { file, jsonLines, run } from "./run.js";
 

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { loadSensorTable, Supplier } from "../../src/stream/supply.js";
+import { loadSensorTable, Supplier } from "../../src/read/defaults.js";
 import { file } from "./run.js";
 
 async function supplied(flags, record) {

@@ -2,8 +2,8 @@
 import { parse } from "csv-parse/sync";
 import { describe, expect, it, vi } from "vitest";
 import { toGeodetic } from "../../src/core/geodesy.js";
-import { ObservationRows } from "../../src/formats/columnar/observations.js";
-import { HEAD } from "../../src/formats/entry.js";
+import { ObservationRows } from "../../src/read/columnar/observations.js";
+import { HEAD } from "../../src/read/entry.js";
 import { file } from "../cli/run.js";
 import {
   diffsOf,

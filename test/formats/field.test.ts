@@ -2,7 +2,7 @@
 import proj4 from "proj4";
 import { describe, expect, it } from "vitest";
 import { toEcef } from "../../src/core/geodesy.js";
-import { writerFor } from "../../src/formats/output/index.js";
+import { writerFor } from "../../src/write/index.js";
 import { distance } from "../cli/run.js";
 import { parseFlags, solveLog } from "./solve-log.js";
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { Grouper } from "../../src/formats/log/grouper.js";
+import { Grouper } from "../../src/group/pending-arrivals.js";
 
 const SENSORS = [..."abcde"].map((id) => ({ id, line: 1 }));
 SENSORS.push({ id: "unlisted", line: 0 });

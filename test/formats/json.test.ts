@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { MAX_RECORD_LENGTH } from "../../src/formats/entry.js";
-import { JsonSplitter } from "../../src/formats/json-stream.js";
-import { fixToJson, parseRecord } from "../../src/formats/json.js";
+import { MAX_RECORD_LENGTH } from "../../src/read/entry.js";
+import { JsonSplitter } from "../../src/read/json/split.js";
+import { fixToJson, parseRecord } from "../../src/read/json/parse.js";
 
 /** Each record, or the line of a broken one. */
 function split(text, size = Infinity) {

@@ -1,8 +1,8 @@
 import { parse } from "csv-parse/sync";
 import { describe, expect, it } from "vitest";
-import { JsonText } from "../../src/formats/json.js";
-import { writerFor } from "../../src/formats/output/index.js";
-import { outlineOf } from "../../src/formats/output/outline.js";
+import { JsonText } from "../../src/read/json/parse.js";
+import { writerFor } from "../../src/write/index.js";
+import { outlineOf } from "../../src/write/outline.js";
 import { LocalAxes, toEcef } from "../../src/core/geodesy.js";
 
 const ellipse = { semiMajor: 3000, semiMinor: 1000, bearing: 30 };

@@ -3,8 +3,8 @@ import { describe, expect, it } from "vitest";
 import { toEcef } from "../../src/core/geodesy.js";
 import { drawFixes } from "../../src/draw/fixes/index.js";
 import { Sample } from "../../src/draw/fixes/sample.js";
-import { GatherEncoder } from "../../src/formats/output/gather.js";
-import { picturePrinter } from "../../src/formats/output/svg.js";
+import { GatherEncoder } from "../../src/write/gather.js";
+import { picturePrinter } from "../../src/write/svg.js";
 import { file, run } from "../cli/run.js";
 
 const SQUARE = [[0, 0], [100, 0], [100, 100], [0, 100]]; // prettier-ignore

@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
-import { parseNaming } from "../../src/formats/csv/columns.js";
-import { readSensorTable } from "../../src/formats/sensor-table.js";
+import { parseNaming } from "../../src/read/csv/columns.js";
+import { readSensorTable } from "../../src/read/sensor-table.js";
 import { distance, file } from "../cli/run.js";
 
 const read = (text, options = {}) => readSensorTable(file(text), options);

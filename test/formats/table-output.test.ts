@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { describe, expect, it } from "vitest";
-import { GatherEncoder } from "../../src/formats/output/gather.js";
-import { TablePrinter } from "../../src/formats/output/table.js";
+import { GatherEncoder } from "../../src/write/gather.js";
+import { TablePrinter } from "../../src/write/table.js";
 import { COMMAND } from "../cli/run.js";
 
 /** A fix whose 95% circle has this radius. */

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { decimalTime, elapsed, isoTime, toNanosecondText } from "../../src/formats/time.js";
+import { decimalTime, elapsed, isoTime, toNanosecondText } from "../../src/core/time.js";
 
 it("keeps every nanosecond in every unit, on either side of zero", () => {
   const property = fc.property(fc.bigInt(-(2n ** 63n), 2n ** 63n), (nanoseconds) => {

@@ -1,7 +1,7 @@
 // What the command checks before it connects, and what it makes of a message. Nothing here opens a socket.
 import { describe, expect, it, vi } from "vitest";
-import { MAX_RECORD_LENGTH } from "../../src/formats/entry.js";
-import { fixToJson } from "../../src/formats/json.js";
+import { MAX_RECORD_LENGTH } from "../../src/read/entry.js";
+import { fixToJson } from "../../src/read/json/parse.js";
 import { answerAll, asDocument } from "../../src/mqtt/answer.js";
 import { readBroker } from "../../src/mqtt/broker.js";
 import { readPayload } from "../../src/mqtt/payload.js";

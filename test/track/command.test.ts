@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect, it } from "vitest";
 import { Random } from "../../bench/support/random.js";
-import { Paths } from "../../src/formats/output/paths.js";
+import { Paths } from "../../src/write/paths.js";
 import { smooth } from "../../src/track/index.js";
 import { distance, file, jsonLines, run } from "../cli/run.js";
 import { DEVICE, GATEWAYS, uplink } from "../mqtt/uplinks.js";

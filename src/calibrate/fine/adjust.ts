@@ -1,6 +1,6 @@
 // Fits the model to its events. Each round solves the equations, sets outliers aside, and learns the variances anew.
 import { leastNoise } from "../recording.js";
-import { sum, widening } from "../statistics.js";
+import { sum, widening } from "../../core/statistics.js";
 import { Row, type Unknown } from "./equations.js";
 import { NormalEquations, order } from "./least-squares.js";
 import type { Event, Hearing, Model } from "./model.js";

@@ -1,6 +1,6 @@
 // How large each kind of error is: a sensor's noise, a clock's wander, a path's bias. Each is scaled until its rows'
 // squared residuals equal their redundancy, which is where the restricted likelihood is greatest.
-import { median, sum, varianceRatio } from "../statistics.js";
+import { median, sum, varianceRatio } from "../../core/statistics.js";
 import type { Row } from "./equations.js";
 
 /** The share of a row's variance that is left to show in its residual. */

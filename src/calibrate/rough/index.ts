@@ -1,11 +1,11 @@
 // The start for the fit: the beacons' events, and each clock cut at its jumps with a first offset.
 import { quote } from "../../core/errors.js";
-import type { Warn } from "../../core/usage.js";
+import type { Warn } from "../../diagnostics/index.js";
 import { Stretch } from "../fine/curve.js";
 import { Unknown } from "../fine/equations.js";
 import type { Event, Hearing } from "../fine/model.js";
 import { leastNoise, type Recording, since } from "../recording.js";
-import { median } from "../statistics.js";
+import { median } from "../../core/statistics.js";
 import { inspect } from "./jumps.js";
 import { link, type Links } from "./link.js";
 import type { Match } from "./match.js";

@@ -1,7 +1,7 @@
 // Groups the beacons' arrivals into emissions before any clock is known. One sensor's pings start a timeline; each
 // further sensor is matched with it, and adds the emissions that it lacks, which links those who share no beacon.
 import { countBefore, crossingTime, distance, groupBy, type Recording, since } from "../recording.js";
-import { quantile, sum } from "../statistics.js";
+import { quantile, sum } from "../../core/statistics.js";
 import {
   gateAfter,
   type Heard,

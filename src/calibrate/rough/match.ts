@@ -1,7 +1,7 @@
 // Matches one sensor's pings with known emissions, whatever its clock's offset. A few pings are tried at every offset,
 // and the one that fits is followed through the log until the clock jumps; what is left over is tried again.
 import { countBefore } from "../recording.js";
-import { median, widening } from "../statistics.js";
+import { median, widening } from "../../core/statistics.js";
 import { type Emission, type Ping, sameId, type Signal, type Timeline, timeOf } from "./timeline.js";
 
 /** The most that two clocks' rates differ by. Crystals are within a tenth of it. */

@@ -1,5 +1,5 @@
 // Tells steps and spikes from noise in a series that should be smooth: the difference between two sensors' times.
-import { median, widening } from "../statistics.js";
+import { median, widening } from "../../core/statistics.js";
 
 export interface Point {
   /** Its place in the caller's own list. */

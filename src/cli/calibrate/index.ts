@@ -1,8 +1,8 @@
 // `clear-tdoa calibrate`: what a log says of its sensors, as a report, a picture or a new table of them.
 import { reportOn } from "../../calibrate/report.js";
-import { UsageError } from "../../core/usage.js";
+import { UsageError } from "../../diagnostics/index.js";
 import { drawClocks } from "../../draw/clocks.js";
-import { findings } from "../../stream/calibration/findings.js";
+import { findings } from "../../calibrate/findings.js";
 import { checkStandardInput, inputAt, type InputFlags, readCalibrated } from "../../stream/input.js";
 import { openPipeline } from "../../stream/pipeline.js";
 import { Destination } from "../destination.js";

@@ -2,7 +2,7 @@
 import type { Measured, SensorReport } from "../../calibrate/report.js";
 import type { Strip } from "../../draw/clocks.js";
 import { percent, rounded, seconds, unitOfTime } from "../../draw/numbers.js";
-import { withUncertainty } from "../../stream/calibration/findings.js";
+import { withUncertainty } from "../../calibrate/findings.js";
 import { printable } from "../terminal.js";
 
 const PPM = 1e-6;

@@ -1,9 +1,9 @@
 // The sensor table again, with what was found in it.
 import type { SensorReport } from "../../calibrate/report.js";
 import { quote } from "../../core/errors.js";
-import type { Warn } from "../../core/usage.js";
-import { textCell } from "../../formats/output/cells.js";
-import type { CalibratedLog } from "../../stream/calibration/index.js";
+import type { Warn } from "../../diagnostics/index.js";
+import { textCell } from "../../write/cells.js";
+import type { CalibratedLog } from "../../calibrate/log.js";
 import type { Pipeline } from "../../stream/pipeline.js";
 
 type Cells = Record<string, string | number | undefined>;

@@ -1,6 +1,6 @@
 // `clear-tdoa mqtt`: its flags. The code that runs it is loaded only when it is called.
 import { type Command, Option } from "commander";
-import type { OutputFormat } from "../../formats/output/index.js";
+import type { OutputFormat } from "../../write/index.js";
 import type { BrokerFlags } from "../../mqtt/broker.js";
 import { CONVERSIONS } from "../../stream/conversions.js";
 import type { SolveFlags, TrackFlags } from "../../stream/settings.js";

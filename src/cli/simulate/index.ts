@@ -1,11 +1,11 @@
 // `clear-tdoa simulate`: noisy observations of a source, from a layout that need not exist yet.
 import { quote } from "../../core/errors.js";
-import { UsageError } from "../../core/usage.js";
-import { readBeacons, type Sensor, type SensorTable, usableSensors } from "../../formats/sensor-table.js";
-import { readTrack } from "../../formats/track.js";
+import { UsageError } from "../../diagnostics/index.js";
+import { readBeacons, type Sensor, type SensorTable, usableSensors } from "../../read/sensor-table.js";
+import { readTrack } from "../../read/waypoints.js";
 import { checkOnEarth } from "../../core/input/site.js";
 import type { NoiseFlags, TableFlags } from "../../stream/settings.js";
-import { loadSensorTable, Supplier } from "../../stream/supply.js";
+import { loadSensorTable, Supplier } from "../../read/defaults.js";
 import { Destination } from "../destination.js";
 import { warn } from "../terminal.js";
 import { logWriter } from "./log.js";

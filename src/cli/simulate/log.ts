@@ -1,7 +1,7 @@
 // Simulated events as the log of arrivals that `solve` reads.
-import { textCell } from "../../formats/output/cells.js";
-import type { Sensor } from "../../formats/sensor-table.js";
-import { toNanosecondText } from "../../formats/time.js";
+import { textCell } from "../../write/cells.js";
+import type { Sensor } from "../../read/sensor-table.js";
+import { toNanosecondText } from "../../core/time.js";
 import type { Shot } from "../../simulate/simulator.js";
 
 /** `sensorsMove` adds each sensor's own position to its rows. */

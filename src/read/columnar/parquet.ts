@@ -1,0 +1,82 @@
+// Parquet, a few thousand rows at a time, through parquet-wasm.
+import { tableFromIPC } from "@uwdata/flechette";
+import { ParquetFile, type RecordBatch } from "parquet-wasm";
+import {
+  type Cells,
+  type ColumnFile,
+  CUT_SHORT,
+  damaged,
+  decoding,
+  type Slice,
+  SLICE_ROWS,
+  type Stored,
+} from "./file.js";
+import { decodeRows } from "../../arrow/ipc.js";
+
+const MAGIC = "PAR1";
+
+/** As much of a Blob as the reader uses. Node's own for files does not reach past 4 GB in every version. */
+function blobOf(stored: Stored, start: number, end: number): Blob {
+  const slice = (from: number, to: number): Blob => blobOf(stored, start + from, Math.min(start + to, end));
+  return { size: end - start, slice, arrayBuffer: async () => stored.read(start, end - start).buffer } as Blob;
+}
+
+/** On a damaged page the reader stops with a trap, outside any promise of its own. */
+async function trapping<T>(work: () => Promise<T>): Promise<T> {
+  let onTrap!: (error: Error) => void;
+  try {
+    return await new Promise<T>((resolve, reject) => {
+      process.on("uncaughtException", (onTrap = () => reject(new Error("a page cannot be decoded"))));
+      work().then(resolve, reject);
+    });
+  } finally {
+    process.off("uncaughtException", onTrap);
+  }
+}
+
+/** Throws `UsageError`. */
+export function openParquet(stored: Stored, name: string): Promise<ColumnFile> {
+  const guard = <T>(decode: () => Promise<T>): Promise<T> => decoding(name, "Parquet", () => trapping(decode));
+  return guard(async () => {
+    const { size } = stored;
+    if (size < 3 * MAGIC.length || stored.read(size - MAGIC.length, MAGIC.length).toString() !== MAGIC)
+      throw damaged(name, "Parquet", CUT_SHORT);
+    const file = await ParquetFile.fromFile(blobOf(stored, 0, size));
+    const { fields } = tableFromIPC(file.schema().intoIPCStream()).schema;
+    const groups = file
+      .metadata()
+      .rowGroups()
+      .map((group) => group.numRows());
+
+    async function* slices(columns: string[]): AsyncGenerator<Slice> {
+      let reader: ReadableStreamDefaultReader<RecordBatch> | undefined;
+      /** The row group that the reader is in, and its next row there. */
+      let [inGroup, next] = [-1, 0];
+      async function load(group: number, start: number): Promise<Cells> {
+        if (group !== inGroup) {
+          await reader?.cancel();
+          reader = (await file.stream({ rowGroups: [group], columns, batchSize: SLICE_ROWS })).getReader();
+          [inGroup, next] = [group, 0];
+        }
+        for (; ; next += SLICE_ROWS) {
+          const batch = (await reader?.read())?.value;
+          if (batch?.numRows !== Math.min(SLICE_ROWS, groups[group] - next)) throw new Error("rows are missing");
+          if (next < start) batch.free();
+          else {
+            next += SLICE_ROWS;
+            return { columns: decodeRows([batch.intoIPCStream()]), start: 0 };
+          }
+        }
+      }
+      for (const [group, rows] of groups.entries()) {
+        for (let start = 0; start < rows; start += SLICE_ROWS) {
+          await stored.reach((size * (group + start / rows)) / groups.length);
+          yield { count: Math.min(SLICE_ROWS, rows - start), load: () => guard(() => load(group, start)) };
+        }
+      }
+      await reader?.cancel();
+      file.free();
+    }
+    return { name, fields, slices };
+  });
+}

@@ -1,0 +1,137 @@
+// Tells from a header which column is which, and in what unit.
+import { UsageError } from "../../diagnostics/index.js";
+import type { Column, Columns } from "../table.js";
+import {
+  ALL_COLUMNS,
+  EXTRA_COLUMNS,
+  LOG_COLUMNS,
+  type Meaning,
+  type Role,
+  TIME,
+  type Vocabulary,
+} from "../vocabulary.js";
+
+/** What `--column` says. An empty header means that no column has the role. */
+export interface Naming {
+  role: Role;
+  unit: number | undefined;
+  header: string;
+  /** Some file had this header. */
+  found?: boolean;
+}
+
+function simplify(header: string): string {
+  return header
+    .normalize("NFKD")
+    .toLowerCase()
+    .replace(/μ/g, "u")
+    .replace(/[^\p{L}\p{N}]/gu, "");
+}
+
+/** `rank` is lower for a better match. */
+function match(header: string, { names, units }: Meaning): { rank: number; unit: number | undefined } | undefined {
+  // Among the first two groups of times, a header with a unit wins over any without.
+  const rankOf = (group: number): number => (group < 2 ? group : 4 + group);
+  const bare = names.findIndex((choices) => choices.includes(header));
+  if (bare >= 0) return { rank: rankOf(bare) + (units === TIME ? 2 : 0), unit: undefined };
+  for (const [unit, size] of Object.entries(units)) {
+    const name = header.endsWith(unit) ? header.slice(0, -unit.length) : "";
+    const group = names.findIndex((choices) => choices.includes(name));
+    if (group >= 0) return { rank: rankOf(group), unit: size };
+  }
+  return undefined;
+}
+
+/** The size of a unit, if it is one that the role can have. */
+export function unitOf(text: string, role: Role): number | undefined {
+  const { units } = ALL_COLUMNS[role];
+  return Object.hasOwn(units, simplify(text)) ? units[simplify(text)] : undefined;
+}
+
+/** The unit at the end of a header such as "Zeit (ns)". */
+export const unitAtEnd = (header: string, role: Role): number | undefined =>
+  unitOf(/[\s_([]([^\s_([]+)$/.exec(header)?.[1] ?? "", role);
+
+function matchHeader(header: string, wanted: Meaning): ReturnType<typeof match> {
+  // "times" is a plural and "ts" a timestamp, but "t_s" is in seconds.
+  const singular = header.replace(
+    /(time|timestamp|arrival|toa|Time|Timestamp|Arrival)s$|(TIME|TIMESTAMP|ARRIVAL)S$/,
+    "$1$2",
+  );
+  return match(simplify(singular.replace(/^t[\s_([]+s\W?$/i, "time_s")), wanted);
+}
+
+/** The role that a header would have but for its ending, which may be a unit that is not known. */
+export function nearlyNamed(header: string, roles: Role[]): Role | undefined {
+  const start = header.replace(/\s*[([].*|[\s_][^\s_]*$/, "");
+  return start === header ? undefined : roles.find((role) => matchHeader(start, ALL_COLUMNS[role]));
+}
+
+/** Reads "time_ns=Stamp". */
+export function parseNaming(text: string): Naming {
+  const [name, ...header] = text.split("=");
+  for (const [role, { units }] of Object.entries(ALL_COLUMNS) as [Role, Meaning][]) {
+    const found = header.length ? match(simplify(name), { units, names: [[simplify(role)]] }) : undefined;
+    if (found) return { role, unit: found.unit, header: header.join("=").trim() };
+  }
+  const roles = Object.keys(ALL_COLUMNS).join(", ");
+  throw new UsageError(`It must read ROLE=HEADER, as in time_ns=stamp. The roles, which may end in a unit: ${roles}.`);
+}
+
+export interface Identified {
+  columns: Columns;
+  /** The columns that flags name as the time. They add up. */
+  namedTimes: Column[];
+  /** Roles that several columns fit equally well. */
+  rivals: [Role, Column[]][];
+  namings: Naming[];
+}
+
+/** A table of places cannot do without these, so a flag that drops them is meant for the log. */
+const PLACE_ROLES: Role[] = ["x", "y", "latitude", "longitude"];
+
+/** The columns that fit a role best. */
+function candidates(headers: string[], role: Role, wanted: Meaning, taken: Column[]): Column[] {
+  const fits = headers.flatMap((header, index) => {
+    const found = !taken.some((column) => column.index === index) && matchHeader(header, wanted);
+    return found ? [{ index, header, role, ...found }] : [];
+  });
+  return fits.filter(({ rank }) => fits.every((other) => rank <= other.rank));
+}
+
+/** One set of namings serves every file of a call: each applies where its header is found. */
+export function identify(headers: string[], vocabulary: Vocabulary, allNamings: readonly Naming[]): Identified {
+  const found: Identified = { columns: {}, namedTimes: [], rivals: [], namings: [] };
+  const { columns, namedTimes } = found;
+  const isLog = vocabulary === LOG_COLUMNS;
+  const assign = (naming: Naming, role: Role): void => {
+    const simple = simplify(naming.header);
+    const index = headers.findIndex((cell) => cell === naming.header || (simple !== "" && simplify(cell) === simple));
+    if (index < 0 || naming.header === "") return;
+    const header = headers[index];
+    const unit = naming.unit ?? matchHeader(header, ALL_COLUMNS[role])?.unit ?? unitAtEnd(header, role);
+    const column = (columns[role] = { index, header, role, unit });
+    const earlier = namedTimes.findIndex((other) => other.index === index);
+    if (role === "time") namedTimes[earlier < 0 ? namedTimes.length : earlier] = column;
+    found.namings.push(naming);
+  };
+  // "sensor=id" is meant for the sensor table if the log has a sensor column besides its id.
+  const isForTable = ({ role, header }: Naming): boolean =>
+    isLog &&
+    role === "sensor" &&
+    simplify(header) === "id" &&
+    candidates(headers, role, LOG_COLUMNS.sensor, []).length > 0;
+  for (const naming of allNamings) if (vocabulary[naming.role] && !isForTable(naming)) assign(naming, naming.role);
+  for (const [role, wanted] of Object.entries(vocabulary) as [Role, Meaning][]) {
+    const dropped = allNamings.some((naming) => naming.role === role && !naming.header);
+    if (columns[role] || (dropped && (isLog || !PLACE_ROLES.includes(role)))) continue;
+    const best = candidates(headers, role, wanted, [...Object.values(columns), ...namedTimes]);
+    // In a sensor table, "id" can name the sensor's.
+    if (role === "sensor" && !vocabulary.id && best.length !== 1) {
+      for (const naming of allNamings) if (naming.role === "id") assign(naming, role);
+    }
+    if (best.length > 1 && !columns[role] && !(role in EXTRA_COLUMNS)) found.rivals.push([role, best]);
+    if (best.length) columns[role] ??= best[0];
+  }
+  return found;
+}

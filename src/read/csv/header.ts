@@ -1,0 +1,139 @@
+// Finds a table's header below any title, and with it the delimiter and the units.
+import { quote } from "../../core/errors.js";
+import { UsageError } from "../../diagnostics/index.js";
+import { prepend } from "../text.js";
+import { type Column, isMissingText, missingColumn, type TableKind } from "../table.js";
+import { isNumeric, type Role } from "../vocabulary.js";
+import { type Identified, identify, type Naming, unitOf } from "./columns.js";
+import { cellsOf, DELIMITERS } from "./rows.js";
+
+export interface Header extends Identified {
+  line: number;
+  /** The line at which the data start. */
+  firstRow: number;
+  delimiter: string;
+  cells: string[];
+  /** The cells of the first rows. */
+  sample: string[][];
+}
+
+const MAX_LINES_ABOVE = 100;
+const SAMPLE_ROWS = 50;
+const NO_DATA = /^\s*(#(\s|$)|$)/;
+const NO_UNIT = /^(-*|°)$/;
+
+const score = ({ columns, cells }: Header): number => Object.keys(columns).length + (cells.length > 1 ? 0.5 : 0);
+
+/** The line as a header, with the delimiter that makes the most of it. */
+function readHeader(text: string, line: number, kind: TableKind, namings: readonly Naming[]): Header {
+  const readings = DELIMITERS.map((delimiter): Header => {
+    const cells = cellsOf(text, delimiter);
+    if (cells[0] === "#" && delimiter === " ") cells.shift();
+    while (cells.at(-1) === "") cells.pop();
+    return { line, firstRow: line + 1, delimiter, cells, sample: [], ...identify(cells, kind.vocabulary, namings) };
+  });
+  // Spaces divide only a line that nothing else does.
+  const divided = readings.filter(({ delimiter, cells }) => delimiter !== " " && cells.length > 1);
+  const merit = (header: Header): number => score(header) + (kind.lacks(header.columns, header.cells) ? 0 : 100);
+  return (divided.length ? divided : readings).reduce((a, b) => (merit(b) > merit(a) ? b : a));
+}
+
+/** A flag's header over a first row, with the delimiter that gives each name a cell. Further cells get no name. */
+function statedHeader(
+  names: string[],
+  text: string,
+  line: number,
+  kind: TableKind,
+  namings: readonly Naming[],
+): Header {
+  // Commas come late, because they may be decimal marks.
+  const readings = [";", "\t", "|", ",", " "].map((delimiter) => ({ delimiter, row: cellsOf(text, delimiter) }));
+  const { delimiter, row } =
+    readings.find(({ row }) => row.length >= Math.max(names.length, 2)) ??
+    readings.reduce((a, b) => (b.row.length > a.row.length ? b : a));
+  const cells = [...names, ...row.slice(names.length).fill("")];
+  return { line, firstRow: line, delimiter, cells, sample: [], ...identify(cells, kind.vocabulary, namings) };
+}
+
+/** "x and y of the sensors" has the right words, but no row of numbers under it. */
+function isTitle({ delimiter, cells }: Header, below: string[]): boolean {
+  const next = below.find((text) => text.trim());
+  if (delimiter !== " " || next === undefined) return false;
+  const row = cellsOf(next, delimiter);
+  return row.length !== cells.length || !/\d/.test(next);
+}
+
+/** Takes the units from a row such as ",m,m,ft", if that is what the line is. */
+function takeUnits(header: Header, text: string): boolean {
+  const cells = cellsOf(text, header.delimiter);
+  const numeric = (Object.entries(header.columns) as [Role, Column][]).filter(([role]) => isNumeric(role));
+  const units = numeric.map(([role, { index }]) => unitOf(cells[index] ?? "", role));
+  const isUnit = ([, { index }]: [Role, Column], i: number): boolean =>
+    units[i] !== undefined || NO_UNIT.test(cells[index] ?? "");
+  if (!numeric.every(isUnit) || !(units.some(Boolean) || cells.every((cell) => NO_UNIT.test(cell)))) return false;
+  for (const [i, [, column]] of numeric.entries()) column.unit ??= units[i];
+  return true;
+}
+
+/** Gives a role that several columns fit to the one that is not empty. Throws `UsageError` if that does not tell. */
+export function settleRoles(found: Identified, place: string, isFilled: (column: Column) => boolean): void {
+  for (const [role, columns] of found.rivals) {
+    const filled = columns.filter(isFilled);
+    found.columns[role] = filled[0];
+    if (filled.length === 1) continue;
+    const headers = columns.map((column) => quote(column.header)).join(" and ");
+    const sum = role === "time" ? ", or name each of them if they add up" : "";
+    throw new UsageError(`${place}: ${headers} could each be the ${role}. Choose with --column ${role}=HEADER${sum}`);
+  }
+  for (const naming of found.namings) naming.found = true;
+}
+
+/** Settles what the first rows can tell, and returns the lines from the first row on. */
+function accept(header: Header, name: string, lines: string[]): string[] {
+  const below = lines[header.firstRow - 1];
+  if (header.firstRow > header.line && below !== undefined && takeUnits(header, below)) header.firstRow++;
+  const rows = lines.slice(header.firstRow - 1);
+  header.sample = rows
+    .slice(0, SAMPLE_ROWS)
+    .filter((text) => !NO_DATA.test(text))
+    .map((text) => cellsOf(text, header.delimiter));
+  settleRoles(header, `${name}, line ${header.line}`, ({ index }) =>
+    header.sample.some((cells) => !(index in cells && isMissingText(cells[index]))),
+  );
+  return rows;
+}
+
+/** Throws `UsageError` if there is no header, naming what the likeliest line lacks. */
+export async function findHeader(
+  source: AsyncGenerator<string[]>,
+  name: string,
+  kind: TableKind,
+  namings: readonly Naming[],
+  stated?: string[],
+): Promise<{ header: Header; below: AsyncGenerator<string[]> }> {
+  let lines: string[] = [];
+  let best: Header | undefined;
+  for (let at = 0; at < MAX_LINES_ABOVE; at++) {
+    // A row below is needed too.
+    const hasRow = (): boolean =>
+      lines.length > 2 * MAX_LINES_ABOVE || lines.slice(at + 1).some((text) => !NO_DATA.test(text));
+    for (let next; !hasRow() && !(next = await source.next()).done;) lines = lines.concat(next.value);
+    if (!lines[at]?.trim() || (stated && (NO_DATA.test(lines[at]) || !/\d/.test(lines[at])))) continue;
+    const header = stated
+      ? statedHeader(stated, lines[at], at + 1, kind, namings)
+      : readHeader(lines[at], at + 1, kind, namings);
+    if (kind.lacks(header.columns, header.cells)) best = best && score(best) >= score(header) ? best : header;
+    else if (stated || !isTitle(header, lines.slice(at + 1)))
+      return { header, below: prepend(accept(header, name, lines), source) };
+  }
+  await source.return(undefined);
+  if (!best)
+    throw new UsageError(
+      `${name} ${lines.some((text) => text.trim()) ? "has no header that fits its rows" : "is empty"}`,
+    );
+  const { line, cells, columns } = best;
+  const headless = !stated && cells.some((cell) => /^[+-]?\d/.test(cell));
+  const advice =
+    headless && kind.headerExample ? `. If the file has no header, give one, as in ${kind.headerExample}` : "";
+  throw missingColumn({ name, line, headers: cells }, kind.lacks(columns, cells) as Role, advice + (kind.advice ?? ""));
+}

@@ -1,0 +1,115 @@
+// A delimited file as a table.
+import { quote } from "../../core/errors.js";
+import type { Warn } from "../../diagnostics/index.js";
+import { type Column, type Columns, ignoredIn, type Rows, type Table, type TableKind } from "../table.js";
+import type { TextOptions } from "../text.js";
+import { isNumeric, type Role } from "../vocabulary.js";
+import { TextRows } from "./cells.js";
+import { type Naming, nearlyNamed } from "./columns.js";
+import { findHeader, type Header } from "./header.js";
+import { type DecimalMark, NumberStyle } from "./numbers.js";
+import { plainRows } from "./plain.js";
+import { readLines, type Row, RowSplitter, unwrap } from "./rows.js";
+
+export interface TableOptions extends TextOptions {
+  column?: readonly Naming[];
+  decimal?: "point" | "comma";
+}
+
+/** So many rows show how the file writes its numbers. */
+const SAMPLE_ROWS = 1000;
+const ESSENTIAL: Role[] = ["id", "sensor", "time"];
+const MARKS: Record<string, DecimalMark> = { point: ".", comma: "," };
+
+class TextTable implements Table {
+  readonly line: number;
+  readonly headers: string[];
+  readonly columns: Columns;
+  readonly namedTimes: Column[];
+  readonly sample: Rows;
+  private readonly numbers: NumberStyle;
+  private sampled = 0;
+  private warn: Warn | undefined;
+
+  constructor(
+    readonly name: string,
+    private readonly header: Header,
+    private readonly lines: AsyncIterable<string[]>,
+    { decimal, warn }: TableOptions,
+  ) {
+    ({ line: this.line, cells: this.headers, columns: this.columns, namedTimes: this.namedTimes } = header);
+    this.numbers = new NumberStyle(header.delimiter, decimal && MARKS[decimal]);
+    this.warn = warn;
+    const rows = header.sample.map((cells) => ({ line: header.firstRow, cells }));
+    this.sample = new TextRows(rows, this.numbers, this.headers.length);
+  }
+
+  /** The rows that hold data, as they arrive. */
+  async *batches(): AsyncGenerator<Rows> {
+    const splitter = new RowSplitter(this.header.delimiter, this.header.firstRow);
+    for await (const lines of this.lines) {
+      const read = (first: number): Rows | undefined => plainRows(lines, first, this.header, this.numbers);
+      yield (this.sampled >= SAMPLE_ROWS && splitter.bypass(lines.length, read)) || this.sift(splitter.push(lines));
+    }
+    yield this.sift(splitter.push([], true));
+  }
+
+  private sift(rows: Row[]): Rows {
+    const data = rows.filter((row) => this.holdsData(row));
+    const { cells, delimiter } = this.header;
+    const numeric = Object.values(this.columns).filter(({ role }) => isNumeric(role));
+    // Some writers leave out empty cells at the end of a row. Between spaces, an empty cell leaves no trace anywhere.
+    const roles = delimiter === " " ? (Object.keys(this.columns) as Role[]) : ESSENTIAL;
+    const needed = Math.max(...roles.map((role) => (this.columns[role]?.index ?? -1) + 1));
+    for (const row of data) {
+      const count = row.cells.length;
+      if (count > cells.length ? row.cells.slice(cells.length).some(unwrap) : count < needed) {
+        const cause = delimiter === "," && count > cells.length ? " (a comma within a cell needs quotes)" : "";
+        row.problem ??= `the row has ${count} cells and the header ${cells.length}${cause}`;
+      }
+      if (!row.problem && this.sampled++ < SAMPLE_ROWS)
+        for (const { index } of numeric) this.numbers.learn(unwrap(row.cells[index] ?? ""));
+    }
+    return new TextRows(data, this.numbers, cells.length);
+  }
+
+  /** Not a blank row, a comment, or the header again where files were joined. */
+  private holdsData({ cells, line }: Row): boolean {
+    const first = unwrap(cells[0]);
+    const { headers } = this;
+    if (first === headers[0] && headers.every((header, i) => header === unwrap(cells[i] ?? ""))) return false;
+    if (first === "" || first === "\x1a") return cells.some((cell, i) => i > 0 && cell.trim() !== "");
+    if (first[0] !== "#" || !(first === "#" || first[1] === " " || cells.length === 1)) return true;
+    if (cells.length >= headers.length && cells.length > 1 && /\d/.test(cells.slice(1).join())) {
+      this.warn?.(
+        `${this.name}, line ${line}: a full row starts with #, so it and any like it are skipped as comments`,
+      );
+      this.warn = undefined;
+    }
+    return false;
+  }
+}
+
+/** Reads as far as the header, unless that is `stated`. Throws `UsageError` if there is none. */
+export async function openTable(
+  texts: AsyncIterable<string>,
+  name: string,
+  kind: TableKind,
+  options: TableOptions,
+  stated?: string[],
+): Promise<Table> {
+  const { header, below } = await findHeader(readLines(texts), name, kind, options.column ?? [], stated);
+  return new TextTable(name, header, below, options);
+}
+
+/** Notes each header that would have one of these roles but for its ending. */
+export function noteNearMisses(table: Table, roles: Role[], { column = [], warn }: TableOptions): void {
+  const unfilled = roles.filter(
+    (role) => isNumeric(role) && !table.columns[role] && !column.some((naming) => naming.role === role),
+  );
+  for (const header of ignoredIn(table)) {
+    const role = nearlyNamed(header, unfilled);
+    if (role)
+      warn?.(`${quote(header)} in ${table.name} is ignored. If it is the ${role}, name it and its unit with --column`);
+  }
+}

@@ -1,0 +1,188 @@
+// Cuts a stream of text into JSON records: one to a line, pretty-printed, or in an array.
+// A broken record must not take its neighbours with it, which rules out a parser for the stream as a whole.
+import { unsolved } from "../../core/status.js";
+import { type Entry, HEAD, type InputBatch, MAX_RECORD_LENGTH, type Piece, TOO_LONG } from "../entry.js";
+import { readRecord } from "./parse.js";
+
+/** Spaces, commas, the marks of files joined end to end, and the separator of RFC 7464. */
+const BETWEEN_RECORDS = " \t\n,\ufeff\x1a\x1e";
+
+/** Finds the end of one record, in text that may arrive in pieces. */
+class OpenRecord {
+  text = "";
+  length = 0;
+  newlines = 0;
+  private depth = 0;
+  private inString = false;
+  private escaped = false;
+  /** The last character that was not a space. */
+  private last = "";
+  /** How far the present line is indented, while it holds nothing else. */
+  private margin = -1;
+
+  constructor(
+    readonly line: number,
+    private readonly indent: number,
+    private readonly inArray: boolean,
+    private mayWrap: boolean,
+  ) {}
+
+  /** The index at which the record ends, or −1 if it goes on. */
+  scan(text: string, from: number): number {
+    if (this.length > MAX_RECORD_LENGTH && !this.inArray && this.newlines === 0) return text.indexOf("\n", from);
+    for (let at = from; at < text.length; at++) {
+      const char = text[at];
+      if (char === "\n") {
+        this.mayWrap ||= this.depth === 1 && this.last === "{";
+        if (this.depth <= 0 || !this.mayWrap) return at;
+        this.inString = this.escaped = false;
+        this.newlines++;
+        this.margin = 0;
+      } else if (this.inString) {
+        this.inString = this.escaped || char !== '"';
+        this.escaped = !this.escaped && char === "\\";
+      } else if (char === " " || char === "\t") {
+        if (this.margin >= 0) this.margin++;
+      } else if (this.endsBefore(char)) return at;
+      else {
+        if (char === "{" || char === "[") this.depth++;
+        else if (char === "}" || char === "]") this.depth--;
+        this.inString = char === '"';
+        this.last = char;
+        this.margin = -1;
+      }
+    }
+    return -1;
+  }
+
+  private endsBefore(char: string): boolean {
+    if (this.depth <= 0 && this.inArray) return char === "," || (char === "]" && this.last !== "");
+    if (char !== "{") return false;
+    // An object that starts a line no deeper than this record did is the next record: this one was cut short.
+    return this.depth === 0 ? this.last === "}" : this.margin >= 0 && this.margin <= this.indent;
+  }
+
+  append(text: string): void {
+    this.length += text.length;
+    this.text = this.length > MAX_RECORD_LENGTH ? "" : this.text + text;
+  }
+}
+
+export class JsonSplitter {
+  private line = 1;
+  private column = 0;
+  private inArray = false;
+  /** A whole record has stood on one line, so a line that ends early is broken and not wrapped. */
+  private oneToALine = false;
+  private open: OpenRecord | undefined;
+  /** A `[` whose meaning the next piece of text will tell. */
+  private held = "";
+
+  push(piece: string): Entry[] {
+    const text = this.held + piece;
+    const entries: Entry[] = [];
+    this.held = "";
+    for (let at = 0; at < text.length;) {
+      at = this.open ? this.extend(this.open, text, at, entries) : this.begin(text, at, entries);
+    }
+    return entries;
+  }
+
+  /** In place of `push`, for whole lines that each hold a record, where nothing before bears on them. */
+  skip(text: string): Piece | undefined {
+    if (!this.oneToALine || this.open || this.held || this.inArray || this.column) return undefined;
+    let count = 0;
+    for (let at = 0, end; at < text.length; at = end + 1, count++) {
+      end = text.indexOf("\n", at);
+      if (text[at] !== "{" || text[end - 1] !== "}") return undefined;
+    }
+    const own = new JsonSplitter();
+    [own.line, own.oneToALine] = [this.line, true];
+    this.line += count;
+    return { count, entries: async () => own.push(text) };
+  }
+
+  end(): Entry[] {
+    const entries: Entry[] = [];
+    if (this.held) entries.push(readRecord(this.held, this.line));
+    else if (this.open) this.close(this.open, entries);
+    if (this.inArray && !entries[0]?.fix) {
+      entries.push({ line: this.line, fix: unsolved("invalid", "the array has no closing ]: the file is cut short") });
+    }
+    return entries;
+  }
+
+  private begin(text: string, at: number, entries: Entry[]): number {
+    const char = text[at];
+    if (char === "{" && !this.inArray) {
+      const end = text.indexOf("\n", at);
+      const whole = text[end - 1] === "}" && end - at <= MAX_RECORD_LENGTH;
+      const entry = whole ? readRecord(text.slice(at, end), this.line) : undefined;
+      if (entry && !entry.fix) {
+        entries.push(entry);
+        this.oneToALine = true;
+        this.line++;
+        this.column = 0;
+        return end + 1;
+      }
+    }
+    if (char === "[" && !this.inArray && !this.oneToALine) {
+      const next = /^[ \t]*(.|\n)?/.exec(text.slice(at + 1, at + 256))?.[1];
+      if (next === undefined && text.length - at < 256) {
+        this.held = text.slice(at);
+        return text.length;
+      }
+      this.inArray = next === undefined || "{]\n".includes(next);
+      if (this.inArray) return at + 1;
+    }
+    if (char === "]" && this.inArray) this.inArray = false;
+    else if (!BETWEEN_RECORDS.includes(char)) {
+      const mayWrap = this.inArray || (char === "{" && !this.oneToALine);
+      this.open = new OpenRecord(this.line, this.column, this.inArray, mayWrap);
+      return at;
+    }
+    if (char === "\n") [this.line, this.column] = [this.line + 1, 0];
+    else if (char === " " || char === "\t") this.column++;
+    return at + 1;
+  }
+
+  private extend(open: OpenRecord, text: string, at: number, entries: Entry[]): number {
+    const found = open.scan(text, at);
+    const end = found < 0 ? text.length : found;
+    const fitted = open.length <= MAX_RECORD_LENGTH;
+    open.append(text.slice(at, end));
+    if (fitted && open.length > MAX_RECORD_LENGTH)
+      entries.push({ line: open.line, fix: unsolved("invalid", TOO_LONG) });
+    if (found >= 0) this.close(open, entries);
+    return end;
+  }
+
+  private close(open: OpenRecord, entries: Entry[]): void {
+    this.open = undefined;
+    this.line += open.newlines;
+    if (open.length > MAX_RECORD_LENGTH) return;
+    const json = open.text.trimEnd();
+    const entry = readRecord(json.endsWith("},") ? json.slice(0, -1) : json, open.line);
+    this.oneToALine ||= !entry.fix && !this.inArray && open.newlines === 0;
+    entries.push(entry);
+  }
+}
+
+/** Yields the records of each piece of text as soon as they are whole. Lines that `standAlone` may be left unread. */
+export async function* readJsonRecords(
+  texts: AsyncIterable<string>,
+  standAlone?: (lines: string) => boolean,
+): AsyncGenerator<InputBatch> {
+  const splitter = new JsonSplitter();
+  let [rest, count] = ["", 0];
+  for await (const text of texts) {
+    const end = (standAlone && text.lastIndexOf("\n") + 1) || text.length;
+    const lines = rest + text.slice(0, end);
+    rest = text.slice(end);
+    const piece = count >= HEAD && standAlone?.(lines) ? splitter.skip(lines) : undefined;
+    const entries = piece ? [] : splitter.push(lines);
+    count += entries.length;
+    yield piece ?? entries;
+  }
+  yield splitter.push(rest).concat(splitter.end());
+}

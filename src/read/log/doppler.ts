@@ -1,0 +1,33 @@
+// Whether the flags and the sigmas of a log suit its measurements.
+import { quote } from "../../core/errors.js";
+import { UsageError, type Warn } from "../../diagnostics/index.js";
+import type { Signal } from "../signal.js";
+import type { SigmaKey } from "../sensor-state.js";
+import { type Column, firstCells, type Table } from "../table.js";
+
+/** Whether the flags, or one of the columns of sigmas, state any of these. */
+const states = ({ sigmas }: Signal, columns: readonly SigmaKey[], ...keys: SigmaKey[]): boolean =>
+  keys.some((key) => sigmas[key] ?? columns.includes(key));
+
+/** The column of Doppler measurements, if they are to be used. Throws `UsageError` for a sigma without a carrier. */
+export function dopplerColumn(
+  log: Table,
+  signal: Signal,
+  sigmas: readonly SigmaKey[],
+  warn?: Warn,
+): Column | undefined {
+  const { frequency, frequency_diff: shift, rate_diff: rate } = log.columns;
+  const column = frequency ?? shift ?? rate;
+  const hasSigma = states(signal, sigmas, "rangeRate", "frequency");
+  if (!column) {
+    if (hasSigma && signal.carrier)
+      warn?.(`${log.name} has no frequency column, so Doppler is not used. --column frequency=HEADER names one`);
+    return undefined;
+  }
+  const lacksCarrier = !signal.carrier && (column !== rate || states(signal, sigmas, "frequency"));
+  if (!lacksCarrier) return column;
+  const name = `${quote(column.header)} in ${log.name}`;
+  if (hasSigma) throw new UsageError(`${name} needs --carrier; --column ${column.role}= ignores it`);
+  if (firstCells(log, column).length) warn?.(`${name} is ignored, so Doppler is not used. It needs --carrier`);
+  return undefined;
+}

@@ -1,0 +1,119 @@
+// The layouts of a log: how each is told from its header and first rows.
+import { basename } from "node:path";
+import { quote } from "../../core/errors.js";
+import { UsageError, type Warn } from "../../diagnostics/index.js";
+import { itemsOf } from "../csv/cells.js";
+import { unitAtEnd } from "../csv/columns.js";
+import type { Signal } from "../signal.js";
+import type { SensorTable } from "../sensor-table.js";
+import { type Column, type Columns, firstCells, type Table, type TableKind } from "../table.js";
+import { isoDate, isoTime } from "../../core/time.js";
+import { LOG_COLUMNS, type Role } from "../vocabulary.js";
+import { findSensor } from "./sensors.js";
+
+export interface LayoutOptions {
+  table: SensorTable | undefined;
+  signal: Signal;
+  pairs?: "a-b" | "b-a";
+  /** Each row of pairs is an event of its own, unless the rows have ids. */
+  lonePairs?: boolean;
+  warn?: Warn;
+}
+
+export type Layout = "arrivals" | "lists" | "columns" | "pairs";
+
+/** A sensor's column may be headed toa_H1 or H1_time, or X12 where R has been at a number. */
+const AFFIX = /^(?:t|toa|tdoa|time|timestamp|arrival|ticks)[\s_.]+|[\s_.]+(?:t|toa|time|timestamp|ticks)$|^X(?=\d)/gi;
+const LAST_WORD = /[\s_([]+[^\s_([]+$/;
+const FEWEST_COLUMNS = 3;
+
+/** The columns that are named after sensors. */
+export function sensorColumns(headers: readonly string[], table: SensorTable | undefined): [string, Column][] {
+  return headers.flatMap((header, index): [string, Column][] => {
+    const unit = table?.find(header) ? undefined : unitAtEnd(header, "time");
+    const bare = unit ? header.replace(LAST_WORD, "") : header;
+    const sensor = header && (findSensor(table, bare) ?? findSensor(table, bare.replace(AFFIX, "")));
+    return sensor ? [[sensor.id, { index, header, role: "time", unit }]] : [];
+  });
+}
+
+/** The one sensor that a file's name holds, as in H1.csv or VR2W_128355_20190909.csv. */
+export function sensorOfFile(name: string, table: SensorTable | undefined): string | undefined {
+  const stem = basename(name).replace(/\.\w+$/, "");
+  const [found] = [[stem], stem.split(/[_ .]/), stem.split(/[-_ .]/)]
+    .map((words) => new Set(words.flatMap((word) => table?.find(word)?.id ?? [])))
+    .filter((ids) => ids.size === 1);
+  return found && [...found][0];
+}
+
+function layoutOfHeader(columns: Columns, headers: readonly string[], { table, pairs }: LayoutOptions): Layout {
+  if (pairs) return "pairs";
+  if (columns.time && columns.sensor) return "arrivals";
+  const own = sensorColumns(headers, table);
+  // A row of data may name sensors too, but has numbers beside them.
+  const isData = headers.some((cell, i) => /^-?\d[\d.,:]{3}/.test(cell) && !own.some(([, { index }]) => index === i));
+  if (new Set(own.map(([id]) => id)).size >= FEWEST_COLUMNS && !isData) return "columns";
+  return columns.sensor_a && columns.sensor_b && (columns.range_diff || columns.time_diff) ? "pairs" : "arrivals";
+}
+
+/** What the header of a log in the file `name` must have. */
+export function logKind(name: string, options: LayoutOptions): TableKind {
+  function lacks(columns: Columns, headers: readonly string[]): Role | undefined {
+    const layout = layoutOfHeader(columns, headers, options);
+    if (layout === "columns") return undefined;
+    if (layout === "pairs") {
+      const end = (["sensor_a", "sensor_b"] as const).find((role) => !columns[role]);
+      return end ?? (columns.range_diff || columns.time_diff ? undefined : "range_diff");
+    }
+    if (!columns.time) return "time";
+    return columns.sensor || columns.x || columns.latitude || sensorOfFile(name, options.table) ? undefined : "sensor";
+  }
+  const advice = options.pairs
+    ? ""
+    : ". A column for each sensor is headed by its id in --sensors, and rows of differences need --pairs";
+  return { vocabulary: LOG_COLUMNS, lacks, headerExample: "--header id,sensor,time_s", advice };
+}
+
+/** Also takes away the roles that mean nothing in that layout. Throws `UsageError`. */
+export function settleLayout(log: Table, options: LayoutOptions): Layout {
+  const { columns, headers } = log;
+  const layout = layoutOfHeader(columns, headers, options);
+  const { id, sensor, sensor_a: a, sensor_b: b } = columns;
+  if (id && log.sample.count > 1 && firstCells(log, id).length === 0) delete columns.id;
+  if (layout === "pairs" && !options.pairs) {
+    const [first, second] = [a, b].map((column) => quote(column?.header));
+    throw new UsageError(
+      `${log.name} holds differences, and their sign is not stated. ` +
+        `Give --pairs a-b if each is the range to ${first} less that to ${second}, or else --pairs b-a`,
+    );
+  }
+  const [day] = columns.date ? firstCells(log, columns.date) : [];
+  if (day && !isoDate(day) && timeColumns(log).some((column) => isTimeOfDay(log, column))) {
+    const days = "so days are counted from the order of the rows";
+    options.warn?.(`the dates in ${log.name} are not written like 2026-06-12, ${days}; got ${quote(day)}`);
+  }
+  if (layout === "arrivals") {
+    const isList = (cell: string): boolean => itemsOf(cell).length > 1 && !findSensor(options.table, cell);
+    const listed = (column?: Column): boolean => Boolean(column && firstCells(log, column).some(isList));
+    const timesListed = timeColumns(log).some((column) => firstCells(log, column).some(isListOfTimes));
+    return (listed(sensor) || !sensor) && timesListed ? "lists" : layout;
+  }
+  const taken = layout === "columns" ? sensorColumns(headers, options.table).map(([, { index }]) => index) : [];
+  const kept = /^(id|source|source_height|time|date|sensor_[ab]|.*_diff)$/;
+  for (const { role, index } of Object.values(columns))
+    if (!kept.test(role) || taken.includes(index)) delete columns[role];
+  return layout;
+}
+
+export const isListOfTimes = (cell: string): boolean => /^(c|array)?[[({]|[;|]/.test(cell) || itemsOf(cell).length > 2;
+
+const isTimeOfDay = (log: Table, column: Column): boolean =>
+  isoTime(firstCells(log, column)[0] ?? "")?.form === "clock";
+
+/** Those that flags name; or the one that was found, with the date if it has none. */
+export function timeColumns(log: Table): readonly Column[] {
+  const { time, date } = log.columns;
+  const times = log.namedTimes.length ? log.namedTimes : time ? [time] : [];
+  const needsDate = date && isoDate(firstCells(log, date)[0] ?? "") && times.some((time) => isTimeOfDay(log, time));
+  return needsDate ? [date, ...times] : times;
+}

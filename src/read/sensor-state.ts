@@ -1,0 +1,146 @@
+// A sensor's position, velocity and deviations from a row, be it of a sensor table or of a log.
+import { quote } from "../core/errors.js";
+import { isOnEarth } from "../core/input/site.js";
+import type { Frame } from "../core/types.js";
+import { UsageError } from "../diagnostics/index.js";
+import type { TableOptions } from "./csv/table.js";
+import type { Projection } from "./projection.js";
+import {
+  cellError,
+  type Column,
+  type Columns,
+  ignoredIn,
+  missingColumn,
+  RowError,
+  type Rows,
+  type Table,
+} from "./table.js";
+import type { Role } from "./vocabulary.js";
+
+/** The key of `noise` that each column fills. */
+const SIGMA_ROLES = {
+  range: "range_sigma",
+  time: "time_sigma",
+  rangeRate: "rate_sigma",
+  frequency: "frequency_sigma",
+  sensorPosition: "position_sigma",
+  sensorVelocity: "velocity_sigma",
+} as const;
+
+export type SigmaKey = keyof typeof SIGMA_ROLES;
+export type Sigmas = Partial<Record<SigmaKey, number>>;
+
+export interface SensorState {
+  position?: number[];
+  velocity?: number[];
+  sigmas?: Sigmas;
+}
+
+export interface StateOptions extends TableOptions {
+  frame?: Frame;
+  /** That of x and y, which are then read as latitude and longitude. */
+  projection?: Projection;
+}
+
+const VELOCITY_ROLES: Role[] = ["vx", "vy", "vz"];
+
+/** The first column that a position still needs. */
+export function positionLacks({ x, y, latitude, longitude }: Columns): Role | undefined {
+  if ((x && y) || (latitude && longitude)) return undefined;
+  return latitude ? "longitude" : longitude ? "latitude" : x ? "y" : "x";
+}
+
+export class StateReader {
+  /** "wgs84" for latitudes and longitudes, and for projected coordinates; else what the user has stated. */
+  readonly frame: Frame | undefined;
+  /** The file's columns of each kind. */
+  readonly positionRoles: Role[] = [];
+  readonly velocityRoles: Role[];
+  readonly sigmaKeys: SigmaKey[];
+  /** How many coordinates the positions that it reads have. */
+  readonly dimension: number;
+  /** Latitudes and longitudes come without a height, and are read with 0. */
+  readonly heightless: boolean;
+  private readonly columns: Columns;
+  private readonly projection: Projection | undefined;
+
+  constructor(
+    private readonly table: Table,
+    private readonly options: StateOptions,
+  ) {
+    const { x, y, z, latitude, longitude, height, vx, vy } = (this.columns = table.columns);
+    const { frame, projection } = options;
+    const geodetic = Boolean(latitude && longitude && !(x && y && (projection || (frame && frame !== "wgs84"))));
+    if (geodetic) this.positionRoles = ["latitude", "longitude", z && !height ? "z" : "height"];
+    else if (x && y) this.positionRoles = z ? ["x", "y", "z"] : height ? ["x", "y", "height"] : ["x", "y"];
+    if (this.positionRoles.length && frame && (frame === "wgs84") !== geodetic)
+      throw new UsageError(`${table.name} has ${this.positionRoles.join(", ")}, which does not suit --frame ${frame}`);
+    this.projection = x && y && !geodetic ? projection : undefined;
+    this.frame = geodetic || this.projection ? "wgs84" : frame;
+    this.dimension = this.projection ? 3 : this.positionRoles.length;
+    this.heightless = this.frame === "wgs84" && !z && !height;
+    this.velocityRoles = VELOCITY_ROLES.filter((role) => this.columns[role]);
+    if (this.velocityRoles.length && !(vx && vy)) throw missingColumn(table, vx ? "vy" : "vx");
+    this.sigmaKeys = (Object.keys(SIGMA_ROLES) as SigmaKey[]).filter((key) => this.columns[SIGMA_ROLES[key]]);
+  }
+
+  /** For the file that places the sensors: a height must not be lost in silence. Throws `UsageError`. */
+  checkHeights(): void {
+    const { table, options, projection } = this;
+    const stated = options.column?.some(({ role, header }) => role === "height" && !header);
+    const ignored = ignoredIn(table);
+    if (this.positionRoles.length === 2) {
+      if (projection) projection.flat = true;
+      if (ignored.length)
+        options.warn?.(
+          `${table.name} is read as 2-D. If one of ${quote(ignored)} is z, name it with --column z=HEADER`,
+        );
+    } else if (this.heightless && !stated) {
+      if (ignored.length) throw missingColumn(table, "height", ", or put every sensor at 0 with --column height=");
+      options.warn?.(`${table.name} has no height column, so every sensor is put at height 0`);
+    }
+  }
+
+  /** What the row's cells give; the rest is absent. Throws `RowError`. */
+  read(rows: Rows, row: number): SensorState {
+    const { columns, projection } = this;
+    const fault = (role: Role, problem: string): RowError => cellError(rows, row, columns[role] as Column, problem);
+    let position = this.vector(rows, row, this.positionRoles);
+    if (position && projection) {
+      position = projection.toPlace(position, columns.x?.unit !== undefined);
+      if (!position) throw fault("x", `and its y lie outside ${projection.name}`);
+    } else if (position && this.frame === "wgs84" && !isOnEarth(position, 0)) {
+      if (Math.abs(position[0]) > 90) throw fault("latitude", "must be within ±90°");
+      throw fault("longitude", "must be within ±360°");
+    }
+    let sigmas: Sigmas | undefined;
+    for (const key of this.sigmaKeys) {
+      const sigma = rows.number(row, columns[SIGMA_ROLES[key]] as Column);
+      if (sigma === undefined) continue;
+      const mayBeZero = key === "sensorPosition" || key === "sensorVelocity";
+      if (sigma < 0 || (sigma === 0 && !mayBeZero)) throw fault(SIGMA_ROLES[key], "must be positive");
+      (sigmas ??= {})[key] = sigma;
+    }
+    return { position, velocity: this.vector(rows, row, this.velocityRoles), sigmas };
+  }
+
+  /** The same for a row that must be sound and have a position. */
+  readPlaced(rows: Rows, row: number): SensorState & { position: number[] } {
+    if (rows.problem(row)) throw new RowError(rows.problem(row));
+    const { position, ...rest } = this.read(rows, row);
+    if (!position) throw new RowError("the position is missing");
+    return { position, ...rest };
+  }
+
+  private vector(rows: Rows, row: number, roles: Role[]): number[] | undefined {
+    if (roles.length === 0) return undefined;
+    const columns = roles.map((role) => this.columns[role]);
+    if (columns.every((column) => !column || rows.isMissing(row, column))) return undefined;
+    return columns.map((column) => {
+      if (!column) return 0;
+      const value = rows.number(row, column);
+      if (value === undefined) throw cellError(rows, row, column, "is missing");
+      return value;
+    });
+  }
+}

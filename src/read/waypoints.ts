@@ -1,0 +1,64 @@
+// A source's track: a table of positions, with optional ids, times and velocities.
+import { LocalAxes, toEcef } from "../core/geodesy.js";
+import type { Waypoint } from "../simulate/simulator.js";
+import { noteNearMisses, openTable } from "./csv/table.js";
+import { UsageError } from "../diagnostics/index.js";
+import { positionLacks, type StateOptions, StateReader } from "./sensor-state.js";
+import type { SensorTable } from "./sensor-table.js";
+import { cellError, RowError } from "./table.js";
+import { nameOf, readText } from "./text.js";
+import { elapsed, type Time } from "../core/time.js";
+import { type Role, TRACK_COLUMNS } from "./vocabulary.js";
+
+const axes = new LocalAxes();
+
+/** The velocity at a point, from its neighbours on the track. */
+function velocityAt(track: Waypoint[], index: number, geodetic: boolean): number[] | undefined {
+  const [from, to] = [track[Math.max(index - 1, 0)], track[Math.min(index + 1, track.length - 1)]];
+  const seconds = (to.time ?? NaN) - (from.time ?? NaN);
+  if (!seconds) return undefined;
+  const [start, end] = [from, to].map(({ position }) => (geodetic ? toEcef([...position]) : position));
+  const velocity = end.map((x, i) => (x - start[i]) / seconds);
+  return geodetic ? axes.at(track[index].position).toLocal(velocity) : velocity;
+}
+
+/** Throws `UsageError` for any fault: a simulation has no use for part of a track. */
+export async function readTrack(path: string, sensors: SensorTable, options: StateOptions): Promise<Waypoint[]> {
+  const table = await openTable(
+    readText(path, options),
+    nameOf(path),
+    { vocabulary: TRACK_COLUMNS, lacks: positionLacks },
+    options,
+  );
+  const reader = new StateReader(table, options);
+  reader.checkHeights();
+  noteNearMisses(table, Object.keys(TRACK_COLUMNS) as Role[], options);
+  const geodetic = sensors.frame === "wgs84";
+  if (geodetic !== (reader.frame === "wgs84") || reader.positionRoles.length !== sensors.dimension) {
+    throw new UsageError(`${table.name} has ${reader.positionRoles.join(", ")}, unlike the sensors in ${sensors.name}`);
+  }
+  const track: Waypoint[] = [];
+  let start: Time | undefined;
+  const { id, time: stated } = table.columns;
+  const times = stated && { ...stated, unit: stated.unit ?? 1 };
+  for await (const rows of table.batches()) {
+    for (let row = 0; row < rows.count; row++) {
+      try {
+        const { position, velocity } = reader.readPlaced(rows, row);
+        const time = times && rows.time(row, times);
+        if (times && !time) throw cellError(rows, row, times, "is missing");
+        track.push({
+          id: (id && rows.text(row, id)) || undefined,
+          position,
+          velocity: velocity && position.map((_, i) => velocity[i] ?? 0),
+          time: time && elapsed((start ??= time), time) / 1e9,
+        });
+      } catch (error) {
+        if (!(error instanceof RowError)) throw error;
+        throw new UsageError(`${table.name}, line ${rows.line(row)}: ${error.message}`);
+      }
+    }
+  }
+  if (track.length === 0) throw new UsageError(`${table.name} lists no positions`);
+  return track.map((point, index) => ({ ...point, velocity: point.velocity ?? velocityAt(track, index, geodetic) }));
+}

@@ -1,0 +1,75 @@
+// A fix as the cells of a table for people, with no more digits than it is good for.
+import { EARTH_RADIUS } from "../../assembly/abi.js";
+import { DEGREE } from "../core/geodesy.js";
+import { shorten } from "../draw/markup.js";
+import { velocitySigma, verticalSigma } from "./columns.js";
+import { labelText } from "./gather.js";
+import type { Result } from "./writer.js";
+
+/** In their order. The note follows them. */
+export const TEXTS = ["id", "source", "time", "status"];
+export const HEADINGS = [
+  ...TEXTS,
+  ...["x (m)", "y (m)", "latitude", "longitude", "±95% (m)", "z (m)", "height (m)", "±z (m)"],
+  ...["vx", "vy", "vz", "±v (m/s)"],
+];
+
+export interface Row {
+  /** By heading. */
+  cells: Record<string, string | undefined>;
+  note: string;
+  /** The fix's message, unless it is of this record alone and so is the note. */
+  message?: string;
+}
+
+/** So many deviations hold 95% of one coordinate. */
+const SPREAD_95 = 1.96;
+const LONGEST_LABEL = 40;
+
+/** Down to the second digit of an uncertainty. */
+function figure(value: number, uncertainty: number): string {
+  const decimals = Math.min(Math.max(1 - Math.floor(Math.log10(Number(uncertainty.toPrecision(2)))), 0), 12);
+  return Math.abs(value) < 1e12 ? value.toFixed(decimals || 0).replace(/^-(?=[0.]+$)/, "") : value.toExponential(0);
+}
+
+/** To the millisecond. */
+function timeText(time: unknown): string {
+  if (typeof time === "number") return time.toFixed(3);
+  return labelText(time).replace(/(?<=:\d\d\.\d{3})\d+/, "");
+}
+
+export function rowOf(result: Result): Row {
+  const { fix, frame } = result;
+  const { status, position, velocity, ellipse, direction, alternatives = [], message } = fix;
+  const [id, source, time] = [labelText(fix.id), labelText(fix.source), timeText(fix.time)];
+  const cells: Row["cells"] = { status };
+  for (const [name, text] of Object.entries({ id, source, time })) cells[name] = shorten(text, LONGEST_LABEL);
+  const notes: string[] = [];
+  if (position && ellipse) {
+    const rise = SPREAD_95 * verticalSigma(result);
+    // A long, thin ellipse is still exact across.
+    const across = ellipse.semiMinor || ellipse.semiMajor;
+    const level = frame === "wgs84" ? across / (EARTH_RADIUS * DEGREE) : across;
+    // An exact height is known to all of its digits.
+    const upright = frame === "ecef" || !(rise > 1e-3 * across) ? across : rise;
+    const digits = (place: number[]): string[] => place.map((x, k) => figure(x, k < 2 ? level : upright));
+    const names = frame === "wgs84" ? ["latitude", "longitude", "height (m)"] : ["x (m)", "y (m)", "z (m)"];
+    digits(position).forEach((text, k) => (cells[names[k]] = text));
+    cells["±95% (m)"] = figure(ellipse.semiMajor, ellipse.semiMajor);
+    if (position.length === 3)
+      cells["±z (m)"] = figure(rise, frame === "ecef" && rise > 1e-3 * across ? rise : upright);
+    if (direction) notes.push(`bearing ${direction.azimuth.toFixed(1)}°, range open`);
+    const others = alternatives.map((other) => digits(other.position));
+    if (fix.ambiguity === "height" && frame !== "ecef") notes.push(...others.map(([, , z]) => `or at height ${z}`));
+    else if (fix.ambiguity !== "range") notes.push(...others.map((other) => `or at ${other.join(", ")}`));
+  }
+  if (velocity) {
+    const spreads = velocity.map((_, k) => SPREAD_95 * velocitySigma(fix, k));
+    const level = Math.max(spreads[0], spreads[1]);
+    velocity.forEach((v, k) => (cells[["vx", "vy", "vz"][k]] = figure(v, Math.max(spreads[k], level))));
+    cells["±v (m/s)"] = figure(level, level);
+  }
+  const without = [...(fix.excludedSensors ?? fix.excluded ?? []), ...(fix.skipped ?? []).map(({ sensor }) => sensor)];
+  if (without.length) notes.push(`without ${without.join(", ")}`);
+  return status === "invalid" ? { cells, note: message ?? "" } : { cells, note: notes.join("; "), message };
+}
