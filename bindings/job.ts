@@ -32,6 +32,12 @@ export interface JobShape {
   tracked?: boolean;
 }
 
+/** Moves rows into a job, and their results out, a chunk at a time. */
+export interface Chunks {
+  write(start: number, rows: number): void;
+  read(start: number, rows: number): void;
+}
+
 /** Unrolled, because V8 checks for interrupts and reloads both arrays on every round of a loop. */
 function copy(target: Float64Array, to: number, source: Float64Array, from: number, length: number): void {
   const end = (from + length) | 0;
@@ -184,6 +190,16 @@ export class Job {
     const { u8 } = this.kernel;
     const at = this.bytes(field);
     for (let k = 0; k < length; k++) target[start + k] = u8[at + k];
+  }
+
+  /** Takes any number of rows through the kernel. */
+  solveAll(count: number, chunks: Chunks): void {
+    for (let start = 0; start < count; start += this.capacity) {
+      const rows = Math.min(this.capacity, count - start);
+      chunks.write(start, rows);
+      this.solve(rows);
+      chunks.read(start, rows);
+    }
   }
 
   solve(rows: number): void {

@@ -1,5 +1,5 @@
 import { Field } from "../../assembly/abi.js";
-import { Job, Supply } from "../../bindings/job.js";
+import { Job } from "../../bindings/job.js";
 import { readEngine, shapeOf, writeSite } from "./engine.js";
 import { InputError } from "./errors.js";
 import { matrixAt } from "./fix.js";
@@ -28,9 +28,9 @@ export function crlb(query: BoundQuery): number[][] {
   }
 
   const engine = readEngine({ module: fields.module });
-  const job = new Job(engine.kernel, { ...shapeOf(engine, site, doppler, Supply.Shared), covariance: true }, 1);
+  const job = new Job(engine.kernel, { ...shapeOf(engine, site, doppler), covariance: true }, 1);
   job.claim();
-  writeSite(job, site, 0);
+  writeSite(job, site);
   // Measurements matter only in being present.
   const present = new Array<number>(site.count - 1).fill(0);
   job.write(Field.RangeDiffs, present);

@@ -2,11 +2,12 @@
 import { Field, Flag, MAX_SENSORS } from "../../assembly/abi.js";
 import { type Job, type JobShape, Supply } from "../../bindings/job.js";
 import { builtInKernel, type Kernel, kernelOf } from "../../bindings/kernel.js";
+import { jsKernel } from "../js/kernel.js";
 import { InputError } from "./errors.js";
 import { type Fields, given, oneOf } from "./input/check.js";
+import type { SiteNoise } from "./input/noise.js";
 import type { FlatSite } from "./input/site.js";
-import { jsKernel } from "../js/kernel.js";
-import type { Backend, Method } from "./types.js";
+import type { Backend, Frame, Method } from "./types.js";
 
 export interface Engine {
   kernel: Kernel;
@@ -63,20 +64,27 @@ export function readEngine(settings: Fields): Engine {
   };
 }
 
-/** The shape of a job on this site, with every input supplied in one way and no extra outputs. */
-export function shapeOf(engine: Engine, site: FlatSite, doppler: boolean, supply: Supply): JobShape {
-  if (site.priors && engine.kernel.name === "js")
+export const flagsOf = ({ method }: Engine, frame: Frame): number =>
+  (method === "closed-form" ? Flag.ClosedForm : 0) | (frame === "local" ? 0 : Flag.EarthCentred);
+
+export function checkBackend({ kernel }: Engine, { priors }: FlatSite): void {
+  if (priors && kernel.name === "js")
     throw new InputError("backend", 'must be "simd" or "scalar" with height or bounds', "js");
+}
+
+/** The shape of a job whose rows share this site, with no extra outputs. */
+export function shapeOf(engine: Engine, site: FlatSite, doppler: boolean): JobShape {
+  checkBackend(engine, site);
   return {
     dimension: site.dimension,
     count: site.count,
     doppler,
-    flags: (engine.method === "closed-form" ? Flag.ClosedForm : 0) | (site.frame === "local" ? 0 : Flag.EarthCentred),
+    flags: flagsOf(engine, site.frame),
     maxOutliers: engine.maxOutliers,
-    sensors: supply,
-    velocities: doppler && site.velocities ? supply : Supply.None,
-    sigmas: supply,
-    priors: site.priors ? supply : Supply.None,
+    sensors: Supply.Shared,
+    velocities: doppler && site.velocities ? Supply.Shared : Supply.None,
+    sigmas: Supply.Shared,
+    priors: site.priors ? Supply.Shared : Supply.None,
     noiseCovariance: site.noise.covariance !== undefined,
     covariance: false,
     alternatives: false,
@@ -84,17 +92,18 @@ export function shapeOf(engine: Engine, site: FlatSite, doppler: boolean, supply
   };
 }
 
-/** Writes a site as the inputs of one row. Row 0 is also the place of what is shared. */
-export function writeSite(job: Job, site: FlatSite, row: number): void {
-  const { sensors, velocities, priors } = site;
-  const { sigmas, covariance, side } = site.noise;
-  job.write(Field.Sensors, sensors, row * sensors.length);
-  if (row === 0 || job.shape.sigmas === Supply.PerRow) job.write(Field.Sigmas, sigmas, row * sigmas.length);
-  if (velocities && job.shape.doppler) job.write(Field.Velocities, velocities, row * velocities.length);
-  if (priors) job.write(Field.Priors, priors, row * priors.length);
-  if (!covariance) return;
+/** Writes a site as what the job's rows share. */
+export function writeSite(job: Job, { sensors, velocities, priors, noise }: FlatSite): void {
+  job.write(Field.Sensors, sensors);
+  job.write(Field.Sigmas, noise.sigmas);
+  if (velocities && job.shape.doppler) job.write(Field.Velocities, velocities);
+  if (priors) job.write(Field.Priors, priors);
+  if (noise.covariance) writeCovariance(job, noise);
+}
+
+export function writeCovariance(job: Job, { covariance = [], side }: SiteNoise): void {
   // Without Doppler measurements, only the ranges' block is used.
-  const used = (site.count - 1) * (job.shape.doppler ? 2 : 1);
+  const used = (job.shape.count - 1) * (job.shape.doppler ? 2 : 1);
   for (let i = 0; i < used; i++)
     job.write(Field.NoiseCovariance, covariance.slice(i * side, i * side + used), i * used);
 }

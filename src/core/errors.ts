@@ -22,9 +22,13 @@ export class InputError extends Error {
   readonly field: string;
   readonly value: unknown;
 
+  /** What is wrong with it, such as "must be an array". */
+  readonly problem: string;
+
   constructor(field: string, problem: string, value: unknown) {
     super(`${field} ${problem}; got ${quote(value)}`);
     this.field = field;
+    this.problem = problem;
     this.value = value;
   }
 }

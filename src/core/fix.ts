@@ -1,29 +1,9 @@
-// Reads one solved row out of the kernel as a fix.
-import { Cause, Field, Status } from "../../assembly/abi.js";
-import type { Job } from "../../bindings/job.js";
-import { describe, direction } from "./ambiguity.js";
-import { ellipseOf } from "./ellipse.js";
-import { LocalAxes, toGeodetic } from "./geodesy.js";
-import { AMBIGUITIES, explain, STATUSES, unsolved } from "./status.js";
-import type { Fix, Frame, Solution } from "./types.js";
-
-const axes = new LocalAxes();
-
-/** Turns the kernel's Earth-centred solutions of a row into the wgs84 frame, in place. */
-export function toWgs84(job: Job, row: number): void {
-  const { f64, u8 } = job.kernel;
-  const { shape, states } = job;
-  const others = shape.alternatives ? u8[job.bytes(Field.AlternativeCount) + row] : 0;
-  for (let k = -1; k < others; k++) {
-    const other = job.alternative(row, k);
-    const position = k < 0 ? job.doubles(Field.Position) + 3 * row : other;
-    toGeodetic(f64, position, axes);
-    if (states > 3) axes.toLocal(f64, k < 0 ? job.doubles(Field.Velocity) + 3 * row : other + 3);
-    if (k >= 0) axes.covarianceToLocal(f64, other + states + 1, states);
-    else if (shape.covariance)
-      axes.covarianceToLocal(f64, job.doubles(Field.Covariance) + row * states * states, states);
-  }
-}
+// One row of a block of fixes as an object.
+import { type Fixes, Summary } from "./blocks/fixes.js";
+import { InputError } from "./errors.js";
+import { type Fields, given } from "./input/check.js";
+import { AMBIGUITIES, explain, STATUSES } from "./status.js";
+import type { Fix, Solution } from "./types.js";
 
 /** Literals, because V8 builds them several times faster than it fills an array. */
 function vectorAt(f64: Float64Array, at: number, length: number): number[] {
@@ -39,60 +19,63 @@ export function matrixAt(f64: Float64Array, at: number, width: number, side: num
   return rows;
 }
 
-function alternativeAt(job: Job, row: number, k: number, side: number): Solution {
-  const { f64 } = job.kernel;
-  const n = job.shape.dimension;
-  const at = job.alternative(row, k);
-  const position = vectorAt(f64, at, n);
-  const covariance = matrixAt(f64, at + job.states + 1, job.states, side);
-  const cost = f64[at + job.states];
-  return side > n ? { position, velocity: vectorAt(f64, at + n, n), covariance, cost } : { position, covariance, cost };
+function alternativeAt(fixes: Fixes, row: number, nth: number): Solution {
+  const { solutions } = fixes;
+  const [n, side, at] = [fixes.dimension[row], fixes.side[row], fixes.stateOf(row, nth)];
+  const position = vectorAt(solutions, at, n);
+  const covariance = matrixAt(solutions, at + side, side, side);
+  const cost = solutions[at - 1];
+  return side > n
+    ? { position, velocity: vectorAt(solutions, at + n, n), covariance, cost }
+    : { position, covariance, cost };
 }
 
-function isFiniteMatrix(f64: Float64Array, at: number, width: number, side: number): boolean {
-  let sum = 0;
-  for (let i = 0; i < side; i++) for (let j = i; j < side; j++) sum += f64[at + i * width + j];
-  return sum - sum === 0;
-}
-
-const isSound = ({ position, velocity = [], covariance }: Solution): boolean =>
-  position.every(Number.isFinite) &&
-  velocity.every(Number.isFinite) &&
-  covariance.every((row) => row.every(Number.isFinite));
-
-/** The job must ask for covariances and alternatives. */
-export function readFix(job: Job, row: number, frame: Frame, id: unknown): Fix {
-  const { f64, u8 } = job.kernel;
-  const { dimension: n, count, excluded } = job.shape;
-  const code: Status = u8[job.bytes(Field.Status) + row];
-  const fix: Fix = id === undefined ? { status: STATUSES[code] } : { id, status: STATUSES[code] };
-  if (code < Status.Unobservable) {
-    const open = code === Status.Ambiguous ? describe(job, row) : 0;
-    if (frame === "wgs84") toWgs84(job, row);
-    const { states } = job;
-    const velocity = job.doubles(Field.Velocity) + row * n;
-    const side = states > n && !Number.isNaN(f64[velocity]) ? 2 * n : n;
-    fix.position = vectorAt(f64, job.doubles(Field.Position) + row * n, n);
-    if (side > n) fix.velocity = vectorAt(f64, velocity, n);
-    const covariance = job.doubles(Field.Covariance) + row * states * states;
-    fix.covariance = matrixAt(f64, covariance, states, side);
-    fix.ellipse = ellipseOf(fix.position, fix.covariance, frame);
-    fix.cost = f64[job.doubles(Field.Cost) + row];
-    const others = u8[job.bytes(Field.AlternativeCount) + row];
-    for (let k = 0; k < others; k++) (fix.alternatives ??= []).push(alternativeAt(job, row, k, side));
-    if (open) fix.ambiguity = AMBIGUITIES[open];
-    if (open && !Number.isNaN(direction[0])) fix.direction = { azimuth: direction[0], elevation: direction[1] };
-    // Only absurd input overflows, and then nothing in the fix can be trusted.
-    if (
-      !Number.isFinite(fix.ellipse.semiMajor) ||
-      !isFiniteMatrix(f64, covariance, states, side) ||
-      fix.alternatives?.every(isSound) === false
-    ) {
-      return unsolved("unobservable", explain(Cause.Degenerate), id);
-    }
+/** Without its message, and without any label but this `id`. */
+export function fixAt(fixes: Fixes, row: number, id?: unknown): Fix {
+  const status = STATUSES[fixes.status[row]];
+  const fix: Fix = id === undefined ? { status } : { id, status };
+  const n = fixes.dimension[row];
+  if (n) {
+    const { solutions, summaries } = fixes;
+    const side = fixes.side[row];
+    const at = fixes.stateOf(row);
+    const summary = row * Summary.Count;
+    fix.position = vectorAt(solutions, at, n);
+    if (side > n) fix.velocity = vectorAt(solutions, at + n, n);
+    fix.covariance = matrixAt(solutions, at + side, side, side);
+    fix.ellipse = {
+      semiMajor: summaries[summary + Summary.SemiMajor],
+      semiMinor: summaries[summary + Summary.SemiMinor],
+      bearing: summaries[summary + Summary.Bearing],
+    };
+    fix.cost = solutions[at - 1];
+    for (let nth = 1; nth <= fixes.others[row]; nth++) (fix.alternatives ??= []).push(alternativeAt(fixes, row, nth));
+    if (fixes.ambiguity[row]) fix.ambiguity = AMBIGUITIES[fixes.ambiguity[row]];
+    const azimuth = summaries[summary + Summary.Azimuth];
+    if (!Number.isNaN(azimuth)) fix.direction = { azimuth, elevation: summaries[summary + Summary.Elevation] };
   }
-  for (let i = 0; excluded && i < count; i++)
-    if (u8[job.bytes(Field.Excluded) + row * count + i]) (fix.excluded ??= []).push(i);
-  if (code !== Status.Ok) fix.message = explain(u8[job.bytes(Field.Cause) + row]);
+  const excluded = fixes.excluded.size > 0 && fixes.excluded.get(row);
+  if (excluded) fix.excluded = excluded;
+  return fix;
+}
+
+/** The library's fix for a row, which repeats the labels of its observation. */
+export function answerAt(fixes: Fixes, row: number, labels: Fields): Fix {
+  const fix = fixAt(fixes, row, labels.id);
+  if (fixes.cause[row]) fix.message = explain(fixes.cause[row]);
+  return labelled(fix, labels);
+}
+
+/** The library's fix for an observation that was refused with this error, which is thrown again unless it is an `InputError`. */
+export function refusalOf(observation: unknown, error: unknown): Fix {
+  if (!(error instanceof InputError)) throw error;
+  const labels = (observation ?? {}) as Fields;
+  const fix = { status: "invalid", message: error.message } as const;
+  return labelled(labels.id === undefined ? fix : { id: labels.id, ...fix }, labels);
+}
+
+function labelled(fix: Fix, { source, time }: Fields): Fix {
+  if (given(source)) fix.source = source;
+  if (given(time)) fix.time = time;
   return fix;
 }

@@ -1,5 +1,4 @@
 // Estimates of scale that echoes do not spoil, and what few measurements do to them.
-import { chiSquare } from "./chi-square.js";
 import { CHI2_95 } from "./ellipse.js";
 
 export const sum = (values: readonly number[]): number => values.reduce((total, x) => total + x, 0);
@@ -12,6 +11,12 @@ export function quantile(values: readonly number[], share: number): number {
 }
 
 export const median = (values: readonly number[]): number => quantile(values, 0.5);
+
+/** The value of χ² at `z` normal deviations, by the Wilson–Hilferty formula. */
+export function chiSquare(freedom: number, z: number): number {
+  const variance = 2 / (9 * freedom);
+  return freedom * (1 - variance + z * Math.sqrt(variance)) ** 3;
+}
 
 /**
  * What a variance must be multiplied by for a 95% ellipse to hold 95%, when it was estimated with so many degrees of

@@ -1,7 +1,53 @@
-/** A wrong call, or a file that cannot be read at all. The command prints the message and exits with status 2. */
-export class UsageError extends Error {
-  override readonly name = "UsageError";
+// Every message of the pipeline is a code with arguments. It is put into words here, once, for whoever is to read it:
+// the command's user knows an option as a flag, and a program's author as a key. Users' text is never rewritten.
+import type { Diagnostic } from "../core/blocks/labels.js";
+import type { OptionWriter } from "../core/status.js";
+import type { Task } from "../core/task.js";
+import { CALIBRATION } from "./calibration.js";
+import { EVENTS } from "./events.js";
+import { NOISE } from "./noise.js";
+import { READING } from "./reading.js";
+import { RECORDS } from "./records.js";
+import { TRACKING } from "./tracking.js";
+import type { Words } from "./words.js";
+import { WRITING } from "./writing.js";
+
+const MESSAGES = { ...READING, ...RECORDS, ...EVENTS, ...NOISE, ...CALIBRATION, ...TRACKING, ...WRITING };
+
+type Code = keyof typeof MESSAGES;
+type Arguments<C extends Code> = Parameters<(typeof MESSAGES)[C]> extends [Words?, ...infer Rest] ? Rest : never;
+
+/** The arguments must be plain data, since they may go to another thread. */
+export const diagnostic = <C extends Code>(code: C, ...args: Arguments<C>): Diagnostic => ({ code, args });
+
+function wordsWith(option: OptionWriter): Words {
+  const say = ({ code, args }: Diagnostic): string =>
+    (MESSAGES[code as Code] as (words: Words, ...args: unknown[]) => string)(words, ...args);
+  const words = { option, say };
+  return words;
 }
 
-/** Takes a remark for the user that stops nothing. */
-export type Warn = (remark: string) => void;
+/** As in --time-sigma 5ns. */
+export const FLAG_WORDS = wordsWith((name, value) => {
+  const flag = `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+  return value === undefined ? flag : `${flag} ${/\s/.test(String(value)) ? JSON.stringify(value) : value}`;
+});
+
+/** As in timeSigma: "5ns". */
+export const KEY_WORDS = wordsWith((name, value) =>
+  value === undefined ? `the option ${name}` : `${name}: ${JSON.stringify(value)}`,
+);
+
+/** A wrong call, or a file that cannot be read at all. What only the command can say may be plain text. */
+export class UsageError extends Error {
+  override readonly name = "UsageError";
+
+  constructor(readonly why: Diagnostic | string) {
+    super(typeof why === "string" ? why : KEY_WORDS.say(why));
+  }
+}
+
+export const usageError = <C extends Code>(code: C, ...args: Arguments<C>): UsageError =>
+  new UsageError(diagnostic(code, ...args));
+
+export type Warn = Task["warn"];

@@ -4,7 +4,7 @@ import { execSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { Field } from "../../../assembly/abi.js";
-import { Job, Supply } from "../../../bindings/job.js";
+import { Job } from "../../../bindings/job.js";
 import { Defaults } from "../../../src/core/defaults.js";
 import { readEngine, shapeOf } from "../../../src/core/engine.js";
 import { count, duration, heading, table, times } from "../report.js";
@@ -35,7 +35,7 @@ function throughBindings(seen: boolean): RoundTrip {
   // Nine sensors have eight differences a row, and a chunk has room for 512 rows.
   const { site } = new Defaults({ ...new Workload(oneLayout(3, 9), false, 1).site });
   const engine = readEngine({});
-  const job = new Job(engine.kernel, shapeOf(engine, site!, false, Supply.Shared));
+  const job = new Job(engine.kernel, shapeOf(engine, site!, false));
   let last: Float64Array | undefined;
   return (values, back) => {
     job.mayAllocate = seen && values !== last;

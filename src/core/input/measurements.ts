@@ -2,7 +2,7 @@
 import { InputError } from "../errors.js";
 import { type Fields, given, isFinite, list, whichOf } from "./check.js";
 import { checkRateNoise, checkUse, type FlatSite, requireCarrier } from "./site.js";
-import { type Instant, nanosecondsBetween, readInstant } from "./timestamps.js";
+import { type Nanoseconds, nanosecondsBetween, readInstant } from "./timestamps.js";
 
 export const RANGE_KEYS = ["rangeDiffs", "timeDiffs", "arrivalTimesNs"] as const;
 export const RATE_KEYS = ["rangeRateDiffs", "frequencyDiffs"] as const;
@@ -72,7 +72,7 @@ export function readDifferences(fields: Fields, site: FlatSite, alone = true): D
   const times = Array.from(list(rangeKey, fields[rangeKey], site.count, "one for each sensor"), (time, i) =>
     time === null ? undefined : readInstant(`${rangeKey}[${i}]`, time),
   );
-  const reference = times.find(Boolean) as Instant;
+  const reference = times.find(Boolean) as Nanoseconds;
   const scale = scaleOf(rangeKey, site);
   const ranges = times.slice(1).map((time) => (time ? nanosecondsBetween(reference, time) * scale : NaN));
   return { ranges, rates, referenceMissing: !times[0] };

@@ -1,7 +1,7 @@
 // Brings every form of `noise` to each sensor's own deviations in metres, or to a checked covariance.
 import { Sigma } from "../../../assembly/abi.js";
-import { InputError } from "../errors.js";
 import { factorInPlace } from "../../js/cholesky.js";
+import { InputError } from "../errors.js";
 import { type Fields, flatten, given, isList, list, notNegative, positive, record, whichOf } from "./check.js";
 
 export interface SiteNoise {
@@ -12,6 +12,8 @@ export interface SiteNoise {
   side: number;
   /** The key that describes the rates' noise, if one does. */
   rateKey: string | undefined;
+  /** The deviations that are not stated are NaN, and are to be found from the data. */
+  optional?: boolean;
 }
 
 const RANGE_KEYS = ["range", "time", "rangeDiff", "covariance"] as const;
@@ -45,7 +47,7 @@ const recent = new Map<number, readonly number[]>();
 /** `columns` are in the order of `Sigma`. */
 function tableOf(columns: Column[], count: number): readonly number[] {
   const last = recent.get(count);
-  if (last && columns.every((column, k) => column === last[k])) return last;
+  if (last && columns.every((column, k) => Object.is(column, last[k]))) return last;
   const sigmas = new Array<number>(count * Sigma.Count);
   columns.forEach((column, k) => {
     for (let i = 0; i < count; i++) sigmas[i * Sigma.Count + k] = typeof column === "number" ? column : column[i];
@@ -75,22 +77,30 @@ function readCovariance(value: unknown, differences: number): number[] {
 }
 
 /** `wavelength` is NaN without a carrier frequency. */
-export function readNoise(value: unknown, count: number, speed: number, wavelength: number): SiteNoise {
-  if (!given(value)) throw new InputError("noise", "is required, such as { range: 1 } for 1 m at each sensor", value);
-  const noise = record("noise", value);
+export function readNoise(
+  value: unknown,
+  count: number,
+  speed: number,
+  wavelength: number,
+  optional: boolean,
+): SiteNoise {
+  if (!given(value) && !optional)
+    throw new InputError("noise", "is required, such as { range: 1 } for 1 m at each sensor", value);
+  const noise = record("noise", value ?? {});
   const rangeKey = whichOf(noise, RANGE_KEYS, "noise.");
   const rateKey = whichOf(noise, RATE_KEYS, "noise.");
-  if (!rangeKey) throw new InputError("noise.range", "is required, or else time, rangeDiff or covariance", noise.range);
+  if (!rangeKey && !optional)
+    throw new InputError("noise.range", "is required, or else time, rangeDiff or covariance", noise.range);
   const covariance = rangeKey === "covariance" ? readCovariance(noise.covariance, count - 1) : undefined;
   const side = covariance ? (noise.covariance as unknown[]).length : 0;
   const rangeScale = rangeKey === "time" ? speed : rangeKey === "range" ? 1 : Math.SQRT1_2;
   const rateScale = rateKey === "frequency" ? wavelength : rateKey === "rangeRate" ? 1 : Math.SQRT1_2;
   const columns = [
-    covariance ? 0 : readColumn(noise, rangeKey, count, rangeScale),
-    covariance || !rateKey ? 0 : readColumn(noise, rateKey, count, rateScale),
+    covariance ? 0 : rangeKey ? readColumn(noise, rangeKey, count, rangeScale) : NaN,
+    covariance ? 0 : rateKey ? readColumn(noise, rateKey, count, rateScale) : optional ? NaN : 0,
     given(noise.sensorPosition) ? readColumn(noise, "sensorPosition", count, 1, true) : 0,
     given(noise.sensorVelocity) ? readColumn(noise, "sensorVelocity", count, 1, true) : 0,
   ];
   const sigmas = tableOf(columns, count);
-  return { sigmas, covariance, side, rateKey: side === count - 1 ? undefined : rateKey };
+  return { sigmas, covariance, side, rateKey: side === count - 1 ? undefined : rateKey, optional };
 }

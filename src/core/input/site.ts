@@ -8,7 +8,7 @@ import { readNoise, type SiteNoise } from "./noise.js";
 import { readPriors } from "./priors.js";
 
 export const SPEED_OF_LIGHT = 299_792_458;
-const FRAMES: readonly Frame[] = ["local", "ecef", "wgs84"];
+export const FRAMES: readonly Frame[] = ["local", "ecef", "wgs84"];
 
 export interface Geometry {
   frame: Frame;
@@ -81,13 +81,14 @@ export function readGeometry(fields: Fields): Geometry {
   return { frame, dimension, count, sensors, velocities };
 }
 
-export function readSite(fields: Fields, heightPerRow = false): FlatSite {
+/** With `noiseOptional`, a deviation that is not stated is NaN. */
+export function readSite(fields: Fields, heightPerRow = false, noiseOptional = false): FlatSite {
   const { frame, dimension, count, sensors, velocities } = readGeometry(fields);
   if (count < 2) throw tooFewSensors(dimension, count);
   const { propagationSpeed, carrierFrequency } = fields;
   const speed = given(propagationSpeed) ? positive("propagationSpeed", propagationSpeed) : SPEED_OF_LIGHT;
   const wavelength = given(carrierFrequency) ? speed / positive("carrierFrequency", carrierFrequency) : NaN;
-  const noise = readNoise(fields.noise, count, speed, wavelength);
+  const noise = readNoise(fields.noise, count, speed, wavelength, noiseOptional);
   const priors = readPriors(fields, dimension, heightPerRow);
   return { frame, dimension, count, sensors, velocities, noise, priors, speed, wavelength };
 }
@@ -112,9 +113,9 @@ export function checkUse(site: FlatSite, doppler: boolean, heightPerRow: boolean
 }
 
 export function checkRateNoise(site: FlatSite): void {
-  const { rateKey, covariance, side } = site.noise;
+  const { rateKey, covariance, side, optional } = site.noise;
   if (!rateKey && covariance) throw new InputError("noise.covariance", `must have ${2 * side} rows with Doppler`, side);
-  if (!rateKey) {
+  if (!rateKey && !optional) {
     throw new InputError("noise.rangeRate", "is required with Doppler, or else frequency or rangeRateDiff", undefined);
   }
   if (rateKey === "frequency") requireCarrier(site, "noise.frequency");

@@ -2,14 +2,14 @@
 import { InputError } from "../errors.js";
 
 /** Nanoseconds: a whole number and a fraction, which has the same sign. */
-export interface Instant {
+export interface Nanoseconds {
   whole: bigint;
   fraction: number;
 }
 
 const DECIMAL = /^([+-]?)(\d{1,30})(\.\d{1,30})?$/;
 
-export function readInstant(field: string, value: unknown): Instant {
+export function readInstant(field: string, value: unknown): Nanoseconds {
   if (typeof value === "bigint") return { whole: value, fraction: 0 };
   if (typeof value === "number" && Number.isFinite(value)) {
     if (Math.abs(value) > Number.MAX_SAFE_INTEGER) {
@@ -24,6 +24,6 @@ export function readInstant(field: string, value: unknown): Instant {
   return { whole: BigInt(sign + whole), fraction: fraction ? Number(sign + fraction) : 0 };
 }
 
-export function nanosecondsBetween(from: Instant, to: Instant): number {
+export function nanosecondsBetween(from: Nanoseconds, to: Nanoseconds): number {
   return Number(to.whole - from.whole) + (to.fraction - from.fraction);
 }

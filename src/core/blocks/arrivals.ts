@@ -1,0 +1,167 @@
+// A block of arrivals, which every layout of log is read into. A row is one sensor's hearing of one signal.
+import { Dictionary, NONE, type TypedColumn, withRoom } from "./columns.js";
+import type { Diagnostic } from "./labels.js";
+import { State } from "./observations.js";
+
+/** A sensor's deviations as a table or a log states them, by the keys of `noise`. */
+export type Sigmas = Partial<
+  Record<"range" | "time" | "rangeRate" | "frequency" | "sensorPosition" | "sensorVelocity", number>
+>;
+
+/** In the coordinates of its file. */
+export interface SensorState {
+  position?: number[];
+  velocity?: number[];
+  sigmas?: Sigmas;
+}
+
+export interface Sensor extends SensorState {
+  /** Its number from 0, if the table names no sensors. */
+  id: string;
+  /** Its line in the table; 0 if only the log knows it. */
+  line: number;
+  /** A constant delay, s, which is taken off its times. */
+  timeOffset?: number;
+  /** Why it cannot be used. It is then left out of its events. Every other sensor has a position. */
+  problem?: Diagnostic;
+  /** Its problem is that its clock cannot be read, so its rows have no time although it heard the signal. */
+  unaligned?: boolean;
+}
+
+/** Where a row of the log holds a whole event, its arrivals stand together. */
+export enum Whole {
+  No,
+  First,
+  Further,
+}
+
+const COLUMNS = ["seconds", "nanoseconds", "line", "sensor", "source", "id", "whole"] as const;
+/** The columns that only some logs have, with the numbers of each row. NaN is no value. */
+const WIDTHS = { frequency: 1, height: 1, other: 1, delay: 1, sigma: 1, received: 1, state: State.Count };
+type Optional = keyof typeof WIDTHS;
+const OPTIONAL = Object.keys(WIDTHS) as Optional[];
+
+export class Arrivals {
+  count = 0;
+  /** The time, less the sensor's `timeOffset`. `seconds` is whole, or NaN if the time is missing. */
+  seconds = new Float64Array(0);
+  nanoseconds = new Float64Array(0);
+  line = new Float64Array(0);
+  /** Indices into `sensors`, `sources` and `ids`. The last two may be `NONE`. */
+  sensor = new Int32Array(0);
+  source = new Int32Array(0);
+  id = new Int32Array(0);
+  whole = new Uint8Array(0);
+
+  /** Hz. In a pair it is the sensor's less the other's, and may be a range rate in m/s. */
+  frequency: Float64Array | undefined;
+  /** The source's. */
+  height: Float64Array | undefined;
+  /** Where a row is a difference: the other sensor, and by how many seconds the signal reached this one later. */
+  other: Float64Array | undefined;
+  delay: Float64Array | undefined;
+  /** The deviation of the range, m, in place of the sensor's. */
+  sigma: Float64Array | undefined;
+  /** On a live feed: how long it had been waited for when this row came, s. */
+  received: Float64Array | undefined;
+  /** Where the sensor has moved, or has another noise: its `State` at this row. */
+  state: Float64Array | undefined;
+  /** For the rows that make their events invalid: why. */
+  problems = new Map<number, Diagnostic>();
+
+  sensors = new Dictionary<Sensor>();
+  sources = new Dictionary<string>();
+  ids = new Dictionary<string>();
+
+  constructor(room = 0) {
+    this.reserve(room);
+  }
+
+  reserve(rows: number): void {
+    if (rows <= this.seconds.length) return;
+    for (const name of COLUMNS) (this[name] as TypedColumn) = withRoom(this[name], rows);
+    for (const name of OPTIONAL) if (this[name]) this.column(name);
+  }
+
+  /** An optional column, which is made if need be. */
+  column(name: Optional): Float64Array {
+    const [before, length] = [this[name] ?? new Float64Array(0), WIDTHS[name] * this.seconds.length];
+    return (this[name] = before.length < length ? withRoom(before, length).fill(NaN, before.length) : before);
+  }
+
+  isTimed(row: number): boolean {
+    return !Number.isNaN(this.seconds[row]);
+  }
+
+  /** Nanoseconds from one row's time to another's. Whole ones are exact up to 104 days. */
+  elapsed(from: number, to: number): number {
+    return (this.seconds[to] - this.seconds[from]) * 1e9 + (this.nanoseconds[to] - this.nanoseconds[from]);
+  }
+
+  /** Moves a row's time later. */
+  shift(row: number, seconds: number): void {
+    const whole = Math.trunc(seconds);
+    this.seconds[row] += whole;
+    this.nanoseconds[row] += (seconds - whole) * 1e9;
+  }
+
+  sensorAt(row: number): Sensor {
+    return this.sensors.values[this.sensor[row]];
+  }
+
+  hasOwnState(row: number): boolean {
+    return this.state !== undefined && !Number.isNaN(this.state[row * State.Count]);
+  }
+
+  /** Adds all the rows of another block. */
+  append(block: Arrivals): void {
+    const start = this.count;
+    this.reserve((this.count += block.count));
+    for (const name of COLUMNS) this[name].set(block[name].subarray(0, block.count), start);
+    for (const name of OPTIONAL) {
+      const [values, width] = [block[name], WIDTHS[name]];
+      if (values) this.column(name).set(values.subarray(0, block.count * width), start * width);
+      else this[name]?.fill(NaN, start * width, this.count * width);
+    }
+    for (const [row, problem] of block.problems) this.problems.set(start + row, problem);
+    this.renumber(start, block);
+  }
+
+  /** Keeps only these rows, which ascend, and the names that they use. */
+  keep(rows: Int32Array): void {
+    for (const name of COLUMNS) gather(this[name], rows, 1);
+    for (const name of OPTIONAL) if (this[name]) gather(this[name], rows, WIDTHS[name]);
+    const { problems, sensors, sources, ids } = this;
+    this.problems = new Map();
+    if (problems.size)
+      rows.forEach((row, k) => problems.has(row) && this.problems.set(k, problems.get(row) as Diagnostic));
+    this.count = rows.length;
+    [this.sensors, this.sources, this.ids] = [new Dictionary(), new Dictionary(), new Dictionary()];
+    this.renumber(0, { sensors, sources, ids });
+  }
+
+  /** Brings the rows from `start` on from other dictionaries to this block's. */
+  private renumber(start: number, from: Pick<Arrivals, "sensors" | "sources" | "ids">): void {
+    const translate = <T>(column: Int32Array | Float64Array, old: Dictionary<T>, own: Dictionary<T>): void => {
+      const indices = new Int32Array(old.values.length).fill(NONE);
+      for (let row = start; row < this.count; row++) {
+        const index = column[row];
+        if (!(index >= 0)) continue;
+        if (indices[index] === NONE) indices[index] = own.indexOf(old.values[index]);
+        column[row] = indices[index];
+      }
+    };
+    translate(this.sensor, from.sensors, this.sensors);
+    if (this.other) translate(this.other, from.sensors, this.sensors);
+    translate(this.source, from.sources, this.sources);
+    translate(this.id, from.ids, this.ids);
+  }
+}
+
+/** Moves rows to the front of a column, a run of neighbours at a time. */
+function gather(column: TypedColumn, rows: Int32Array, width: number): void {
+  for (let k = 0, end; k < rows.length; k = end) {
+    for (end = k + 1; end < rows.length && rows[end] === rows[end - 1] + 1;) end++;
+    if (rows[k] !== k) column.copyWithin(k * width, rows[k] * width, (rows[end - 1] + 1) * width);
+  }
+}

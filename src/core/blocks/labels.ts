@@ -1,0 +1,71 @@
+// What a block of observations knows beside its numbers, for its fixes to repeat. It is plain data.
+import { secondsOf, toIsoText } from "../time.js";
+
+/** A code with arguments. src/diagnostics/ puts it into words. */
+export interface Diagnostic {
+  code: string;
+  args: readonly unknown[];
+}
+
+/** Times with every digit. `seconds` is NaN where a row has none. */
+export interface Times {
+  seconds: Float64Array;
+  nanoseconds: Float64Array;
+  /** They count from 1970, and are written as dates. */
+  dated: boolean;
+}
+
+/** A value for each row: anything from JSON or a log, or a column of an Arrow input as it lies. NaN is no value. */
+export type Label = unknown[] | Float64Array | BigInt64Array | Times;
+
+/** An id in the JSON that it came as, because a double would change its digits. Any id that is an object is one. */
+export interface JsonText {
+  json: string;
+}
+
+/** A sensor that heard the signal, but could not be used. */
+export interface Skip {
+  sensor: string;
+  reason: Diagnostic;
+}
+
+/** By how much the pairs of an event disagree among themselves: a χ² value, and its degrees of freedom. */
+export interface Misclosure {
+  cost: number;
+  loops: number;
+  /** Where no noise is stated: what the cost would be with 1 m at each sensor. */
+  squares: number;
+}
+
+export class Labels {
+  id: Label = [];
+  source: Label = [];
+  time: Label = [];
+  /** Where each row is in its file; 0 if it has no such place. */
+  line = new Float64Array(0);
+  /** Only for a log's arrivals: seconds from `time`, the event's earliest, to the first sensor's arrival. */
+  lead: Float64Array | undefined;
+  /** For each sensor of the block, where the input names them. */
+  readonly names: string[] = [];
+  /** For each entry of the block's `layouts` that has a name: what `excluded` calls it, such as its row in the event. */
+  places = new Int32Array(0);
+  // The rest is by row, for the few rows that have any.
+  readonly refusals = new Map<number, { status: "invalid" | "unobservable"; why: Diagnostic }>();
+  readonly skipped = new Map<number, Skip[]>();
+  readonly misclosures = new Map<number, Misclosure>();
+  /** Further keys for the fix. */
+  readonly extras = new Map<number, object>();
+}
+
+export const isTimes = (label: Label): label is Times => "seconds" in label;
+
+/** A row's value, as JSON would give it. */
+export function labelAt(label: Label, row: number): unknown {
+  if (isTimes(label)) {
+    const time = { seconds: label.seconds[row], nanoseconds: label.nanoseconds[row] };
+    return Number.isNaN(time.seconds) ? undefined : (label.dated && toIsoText(time)) || secondsOf(time);
+  }
+  const value = label[row];
+  if (typeof value === "bigint") return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
+  return Number.isNaN(value) ? undefined : (value ?? undefined);
+}

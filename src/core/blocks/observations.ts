@@ -1,0 +1,220 @@
+// A block of observations, checked and ready for the kernel: in metres, seconds and Cartesian coordinates.
+//
+// A row has some members, each a sensor with its measurements. Member k of a row is sensor `layouts[layout[row] + k]`,
+// and its measurements are at `offsets[row] + k`. Rows share sensors, and may share a layout.
+import { Prior, Sigma } from "../../../assembly/abi.js";
+import { Box } from "../box.js";
+import type { Differences } from "../input/measurements.js";
+import type { SiteNoise } from "../input/noise.js";
+import type { FlatSite } from "../input/site.js";
+import type { Frame } from "../types.js";
+import { copyRun, withRoom } from "./columns.js";
+import { type Diagnostic, Labels } from "./labels.js";
+
+/** The bits that say what kind of row it is. */
+export enum Trait {
+  ThreeD = 1,
+  Ecef = 2,
+  Wgs84 = 4,
+  Doppler = 8,
+  MovingSensors = 16,
+  Priors = 32,
+  /** It is not to be solved; `labels.refusals` says why. */
+  Refused = 64,
+  // How the input put things, for checks of its units and for advice.
+  MeasuredInSeconds = 128,
+  MeasuredInHertz = 256,
+  NoiseInSeconds = 512,
+  NoiseInHertz = 1024,
+  /** The record states this itself, and not an option. */
+  OwnNoise = 2048,
+  OwnSpeed = 4096,
+  FrameUnstated = 8192,
+  NoiseFound = 16384,
+}
+
+/** The numbers of a sensor. Its deviations are in the order of `Sigma`, and NaN where they are yet to be found. */
+export enum State {
+  Position = 0,
+  Velocity = 3,
+  Sigmas = 6,
+  Count = 10,
+}
+
+export const dimensionIn = (traits: number): number => (traits & Trait.ThreeD ? 3 : 2);
+export const frameIn = (traits: number): Frame =>
+  traits & Trait.Wgs84 ? "wgs84" : traits & Trait.Ecef ? "ecef" : "local";
+export const traitsOf = (dimension: number, frame: Frame | undefined): number =>
+  (dimension === 3 ? Trait.ThreeD : 0) | (frame === "wgs84" ? Trait.Wgs84 : frame === "ecef" ? Trait.Ecef : 0);
+
+/** What rows may have in common. `layout` is where their `count` sensors are listed. */
+export interface Setup {
+  traits: number;
+  layout: number;
+  count: number;
+  speed: number;
+  wavelength: number;
+  priors: ArrayLike<number> | undefined;
+  covariance: Pick<SiteNoise, "covariance" | "side"> | undefined;
+}
+
+export class Observations {
+  count = 0;
+  readonly labels = new Labels();
+  /** The seconds that the input's times are rounded to; 0 if nothing shows that they are. */
+  step = 0;
+
+  // By row.
+  traits = new Uint16Array(0);
+  layout = new Int32Array(0);
+  offsets = new Int32Array(1);
+  speed = new Float64Array(0);
+  /** NaN without a carrier frequency. */
+  wavelength = new Float64Array(0);
+  /** `Prior.Count` numbers, which count only with `Trait.Priors`. */
+  priors = new Float64Array(0);
+  /** For the rows whose noise is a full matrix. */
+  readonly covariances = new Map<number, Setup["covariance"]>();
+
+  // By member: differences from the row's first, NaN where one is missing. The first's own is 0, or NaN if it has no time.
+  range = new Float64Array(0);
+  rate = new Float64Array(0);
+
+  layoutCount = 0;
+  layouts = new Int32Array(0);
+  sensorCount = 0;
+  /** `State.Count` numbers for each sensor. */
+  states = new Float64Array(0);
+
+  /** With room for so many rows, and members in all. */
+  constructor(rows = 0, members = 0) {
+    this.reserve(rows);
+    this.range = new Float64Array(members);
+  }
+
+  /** Keeps the memory, for a block that has no labels. */
+  clear(): void {
+    this.count = this.layoutCount = this.sensorCount = 0;
+    this.covariances.clear();
+  }
+
+  sizeOf(row: number): number {
+    return this.offsets[row + 1] - this.offsets[row];
+  }
+
+  /** Where the state of a row's member starts in `states`. */
+  stateOf(row: number, member: number): number {
+    return State.Count * this.layouts[this.layout[row] + member];
+  }
+
+  /** The width of the row's array, m. */
+  widthOf(row: number): number {
+    const box = new Box();
+    for (let k = 0; k < this.sizeOf(row); k++) box.add(this.states, this.stateOf(row, k), 3);
+    return box.width;
+  }
+
+  /** Copies a state from `at`, and returns the sensor's number. */
+  addSensor(states: ArrayLike<number>, at = 0): number {
+    this.states = withRoom(this.states, (this.sensorCount + 1) * State.Count);
+    copyRun(this.states, this.sensorCount * State.Count, states, at, State.Count);
+    return this.sensorCount++;
+  }
+
+  /** Makes room for a list of sensors in `layouts`, and returns where it starts. */
+  addLayout(count: number): number {
+    this.layouts = withRoom(this.layouts, (this.layoutCount += count));
+    return this.layoutCount - count;
+  }
+
+  /** Adds a site's sensors, for any number of rows. */
+  addSite(site: FlatSite): Setup {
+    const { count, dimension: n, sensors, velocities, noise, priors, speed, wavelength } = site;
+    const layout = this.addLayout(count);
+    const states = (this.states = withRoom(this.states, (this.sensorCount + count) * State.Count));
+    for (let i = 0; i < count; i++) {
+      const at = State.Count * (this.layouts[layout + i] = this.sensorCount++);
+      for (let k = 0; k < 3; k++) {
+        states[at + State.Position + k] = k < n ? sensors[i * n + k] : 0;
+        states[at + State.Velocity + k] = k < n && velocities ? velocities[i * n + k] : 0;
+      }
+      for (let k = 0; k < Sigma.Count; k++) states[at + State.Sigmas + k] = noise.sigmas[i * Sigma.Count + k];
+    }
+    const traits = traitsOf(n, site.frame) | (velocities ? Trait.MovingSensors : 0);
+    return { traits, layout, count, speed, wavelength, priors, covariance: noise.covariance && noise };
+  }
+
+  /** Returns the row. Its differences are yet to be written. */
+  addRow({ traits, layout, count, speed, wavelength, priors, covariance }: Setup): number {
+    const row = this.count++;
+    if (row === this.traits.length) this.reserve(2 * row + 16);
+    const end = (this.offsets[row + 1] = this.offsets[row] + count);
+    if (end > this.range.length) this.range = withRoom(this.range, end);
+    if (traits & Trait.Doppler && end > this.rate.length) this.rate = withRoom(this.rate, this.range.length);
+    this.traits[row] = priors ? traits | Trait.Priors : traits;
+    this.layout[row] = layout;
+    this.speed[row] = speed;
+    this.wavelength[row] = wavelength;
+    if (covariance) this.covariances.set(row, covariance);
+    if (!priors) return row;
+    this.priors = withRoom(this.priors, this.traits.length * Prior.Count);
+    copyRun(this.priors, row * Prior.Count, priors, 0, Prior.Count);
+    return row;
+  }
+
+  /** A row with its differences. */
+  add(setup: Setup, { ranges, rates, referenceMissing }: Differences): number {
+    const row = this.addRow(rates ? { ...setup, traits: setup.traits | Trait.Doppler } : setup);
+    const at = this.offsets[row];
+    this.range[at] = referenceMissing ? NaN : 0;
+    for (let k = 0; k < ranges.length; k++) this.range[at + 1 + k] = ranges[k];
+    if (rates) this.rate[at] = 0;
+    for (let k = 0; rates && k < rates.length; k++) this.rate[at + 1 + k] = rates[k];
+    return row;
+  }
+
+  /** A row with no sensors, which is to be refused. */
+  addEmpty(): number {
+    return this.addRow(EMPTY);
+  }
+
+  refuse(row: number, status: "invalid" | "unobservable", why: Diagnostic): void {
+    this.traits[row] |= Trait.Refused;
+    this.labels.refusals.set(row, { status, why });
+  }
+
+  /** Adds another block's row, with sensors of its own and no labels. */
+  addCopy(from: Observations, row: number): number {
+    const [traits, count, priors] = [from.traits[row], from.sizeOf(row), row * Prior.Count];
+    const layout = this.addLayout(count);
+    for (let k = 0; k < count; k++) this.layouts[layout + k] = this.addSensor(from.states, from.stateOf(row, k));
+    const copy = this.addRow({
+      ...{ traits, layout, count, speed: from.speed[row], wavelength: from.wavelength[row] },
+      priors: traits & Trait.Priors ? from.priors.subarray(priors, priors + Prior.Count) : undefined,
+      covariance: from.covariances.get(row),
+    });
+    copyRun(this.range, this.offsets[copy], from.range, from.offsets[row], count);
+    if (traits & Trait.Doppler) copyRun(this.rate, this.offsets[copy], from.rate, from.offsets[row], count);
+    return copy;
+  }
+
+  private reserve(rows: number): void {
+    this.traits = withRoom(this.traits, rows);
+    const { length } = this.traits;
+    this.layout = withRoom(this.layout, length);
+    this.offsets = withRoom(this.offsets, length + 1);
+    this.speed = withRoom(this.speed, length);
+    this.wavelength = withRoom(this.wavelength, length);
+    this.labels.line = withRoom(this.labels.line, length);
+  }
+}
+
+const EMPTY: Setup = {
+  traits: Trait.Refused,
+  layout: 0,
+  count: 0,
+  speed: NaN,
+  wavelength: NaN,
+  priors: undefined,
+  covariance: undefined,
+};

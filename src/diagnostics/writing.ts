@@ -1,0 +1,4 @@
+// Messages about writing.
+import type { Messages } from "./words.js";
+
+export const WRITING = {} satisfies Messages;

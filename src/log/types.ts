@@ -1,0 +1,56 @@
+import type { Fix, Frame, Method } from "../core/types.js";
+
+/** A fix with the keys that the command's JSON has. */
+export interface ReportedFix extends Fix {
+  /** The line, or the row from 1, at which an `invalid` record went wrong. */
+  line?: number;
+  /** The names of the sensors in `excluded`, where the input has names. */
+  excludedSensors?: string[];
+  /** The sensors that heard the signal but could not be used. Absent when there are none. */
+  skipped?: { sensor: string; reason: string }[];
+}
+
+/** The command's flags in camelCase, with SI numbers. docs/input-output.md says what each means. */
+export interface LogSettings {
+  // Tables.
+  frame?: Frame;
+  crs?: string;
+  encoding?: string;
+  decimal?: "point" | "comma";
+  header?: string[];
+  sensorsHeader?: string[];
+  // The signal, and each sensor's noise.
+  speed?: number;
+  carrier?: number;
+  rangeSigma?: number;
+  timeSigma?: number;
+  rateSigma?: number;
+  frequencySigma?: number;
+  // What is known of the source.
+  height?: number;
+  heightSigma?: number;
+  minHeight?: number;
+  maxHeight?: number;
+  maxRange?: number;
+  maxSpeed?: number;
+  // Logs.
+  window?: number;
+  /** Seconds in the unit of times whose header gives none. */
+  timeUnit?: number;
+  tickRate?: number;
+  tickBits?: number;
+  pairs?: "a-b" | "b-a";
+  openEvents?: number;
+  idle?: number;
+  // Solving.
+  method?: Method;
+  maxOutliers?: number;
+  // Calibration.
+  keeper?: string;
+  fit?: ("speed" | "offsets" | "positions")[];
+  // Tracking.
+  acceleration?: number;
+  smooth?: boolean;
+  forget?: number;
+  maxSources?: number;
+}
