@@ -1,4 +1,4 @@
-// A live feed's batches, with the time that was spent waiting for them. Time spent on work does not count, so a pipe
+// A live feed's blocks, with the time that was spent waiting for them. Time spent on work does not count, so a pipe
 // that keeps up is read like a file.
 import { performance } from "node:perf_hooks";
 
@@ -14,19 +14,35 @@ function within<T>(promise: Promise<T>, milliseconds: number): Promise<T | undef
   });
 }
 
-/** While `isHolding`, silence gives empty batches. */
+/** While `isHolding`, silence gives no block now and then. */
 export async function* withWaits<T>(
-  feed: AsyncIterable<T[]>,
+  feed: AsyncIterable<T> | Iterable<T>,
   isHolding: () => boolean,
-): AsyncGenerator<{ batch: T[]; waited: number }> {
-  const batches = feed[Symbol.asyncIterator]();
+): AsyncGenerator<{ block: T | undefined; waited: number }> {
+  const blocks = (async function* () {
+    yield* feed;
+  })();
   let waited = 0;
-  for (let next = batches.next(); ;) {
-    const before = idleSeconds();
-    const result = await (isHolding() ? within(next, TICK) : next);
-    waited += idleSeconds() - before;
-    if (result?.done) return;
-    yield { batch: result?.value ?? [], waited };
-    if (result) next = batches.next();
+  try {
+    for (let next = blocks.next(); ; ) {
+      const before = idleSeconds();
+      const result = await (isHolding() ? within(next, TICK) : next);
+      waited += idleSeconds() - before;
+      if (result?.done) return;
+      yield { block: result?.value, waited };
+      if (result) next = blocks.next();
+    }
+  } finally {
+    // Not awaited, since a read of a silent feed may never end.
+    blocks.return().catch(() => {});
+  }
+}
+
+/** Takes an interruption for the end, so that what was read can still be answered. */
+export async function* untilInterrupted<T>(feed: AsyncIterable<T> | Iterable<T>): AsyncGenerator<T> {
+  try {
+    yield* feed;
+  } catch (error) {
+    if (!(error instanceof Interrupted)) throw error;
   }
 }

@@ -1,4 +1,52 @@
-// Messages about events.
-import type { Messages } from "./words.js";
+// Messages about a log's events: how rows were grouped, and why an event has no fix.
 
-export const EVENTS = {} satisfies Messages;
+/** The columns that tell a log's events apart, and the window if times do. */
+export interface Grouping {
+  id?: string;
+  source?: string;
+  window?: number;
+  pairs: boolean;
+}
+
+const aboutWindow = ({ option }: Words, window: number | undefined): string =>
+  window === undefined ? "" : `. Arrivals within ${brief(window, 2)} s are one event; ${option("window")} sets another time`;
+
+export const EVENTS = {
+  lateRow: ({ option }) =>
+    "this event's other rows were already answered without this one. Sort the log by time, " +
+    `or let events wait longer: ${option("openEvents")} for a file, ${option("idle")} for a live feed`,
+  farOutOfOrder: ({ option }, rows: number) =>
+    `the rows of an event lie too far apart to be gathered within ${rows} rows. Sort the log by time or by id, ` +
+    `give each sensor's rows as a file of their own, or raise ${option("openEvents")} to a fifth of the log's rows`,
+  heightsDiffer: (_, first: number, other: number) =>
+    `the source's height differs from the ${first} m in an earlier row of the event; got ${other}`,
+  heightOutOfBounds: ({ option }, height: number) =>
+    `the source's height is exact, so it must lie within ${option("minHeight")} and ${option("maxHeight")}; got ${height}`,
+  tooManySensors: (_, most: number) => `the event has more than ${most} sensors, the most that a fix can use`,
+  tooFewSensors: (_, heard: number, needed: number) =>
+    `Too few sensors heard this event: ${heard}, where a position needs ${needed}${needed === 4 ? ", or 3 with a known height" : ""}.`,
+  sensorNeeded: ({ say }, sensor: string, why: Diagnostic) =>
+    `sensor ${quote(sensor)} cannot be used, and the others are too few: ${say(why)}`,
+  sensorLeftOut: ({ say }, sensor: string, why: Diagnostic) => `sensor ${quote(sensor)} is left out: ${say(why)}`,
+  unlinked: () => "no pair links it to the others",
+  openLoops: () =>
+    "The pairs disagree round a loop by more than the stated noise allows. Check their signs and units, and that they are all of one event.",
+  frequencyUnit: ({ option }, frequency: number, carrier: number) =>
+    `the frequencies are about ${frequency} Hz and ${option("carrier")} is ${carrier} Hz, so one of them is in another unit. ` +
+    `Give the carrier's, as in ${option("carrier", "2440MHz")}, or the column's, as in ${option("column", "frequency_mhz=HEADER")}`,
+  idleWait: ({ option }, seconds: number) =>
+    `an event is answered once ${brief(seconds, 2)} s pass with no row of it; ${option("idle")} sets how long`,
+  echoes: (words, count: number, window?: number) =>
+    `echoes left out, each a sensor's later arrival in an event: ${count}${aboutWindow(words, window)}`,
+  mostlyUnheard(words, { window, pairs, id, source }: Grouping) {
+    const { option } = words;
+    const clocks = window !== undefined && !pairs ? `. If the sensors' clocks disagree, align them with ${option("beacons")}` : "";
+    // A column that only numbers the rows, or names the sensors, makes an event of each row.
+    const doubts = Object.entries({ id, source }).map(([role, header]) =>
+      header === undefined
+        ? ""
+        : `. Rows of one event must have the same ${quote(header)}; if they do not, ignore that column with ${option("column", `${role}=`)}`,
+    );
+    return `most events have too few sensors${aboutWindow(words, window)}${clocks}${doubts.join("")}`;
+  },
+} satisfies Messages;

@@ -12,7 +12,7 @@ import { TRACKING } from "./tracking.js";
 import type { Words } from "./words.js";
 import { WRITING } from "./writing.js";
 
-const MESSAGES = { ...READING, ...RECORDS, ...EVENTS, ...NOISE, ...CALIBRATION, ...TRACKING, ...WRITING };
+const MESSAGES = { ...OPTIONS, ...READING, ...RECORDS, ...EVENTS, ...NOISE, ...CALIBRATION, ...TRACKING, ...WRITING };
 
 type Code = keyof typeof MESSAGES;
 type Arguments<C extends Code> = Parameters<(typeof MESSAGES)[C]> extends [Words?, ...infer Rest] ? Rest : never;

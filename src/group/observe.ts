@@ -1,189 +1,227 @@
-// Turns an event into an observation, or says why it cannot be solved.
-import { MAX_SENSORS } from "../../assembly/abi.js";
-import { InputError, quote } from "../core/errors.js";
-import { unsolved } from "../core/status.js";
-import type { Frame, Observation } from "../core/types.js";
-import type { Entry, Heard, Skipped } from "../read/entry.js";
-import { noiseOf, placesOf, rangeSigmaOf, type Signal, speedOf } from "../read/signal.js";
-import type { SensorState } from "../read/sensor-state.js";
-import { secondsOf } from "../core/time.js";
-import {
-  type Arrival,
-  countHearers,
-  earliest,
-  type Event,
-  isTimed,
-  secondsBetween,
-  those,
-} from "../read/log/arrival.js";
-import type { Timebase } from "../read/log/clock.js";
-import { joinPairs } from "./pairs.js";
-import { isSameSensor } from "../read/log/sensors.js";
+// Turns events into observations, or says why they cannot be solved.
+import { MAX_SENSORS, Prior, Sigma } from "../../assembly/abi.js";
 
-export interface LogContext {
-  signal: Signal;
-  frame: Frame | undefined;
-  dimension: number;
-  /** A flag gives the source's height where the log does not. */
-  hasHeight: boolean;
-  /** Doppler is in m/s, and not in hertz. */
-  inRates: boolean;
-  /** The fewest sensors that make an observation: those that fix a position, unless given. */
-  fewestSensors?: number;
-  timebase: Pick<Timebase, "timed" | "dated" | "step">;
-  /** Counts the arrivals that were dropped as echoes. */
-  echoes: number;
-}
+/** Large enough to be worth a message to another thread, and small enough to stay in the cache. */
+const BLOCK_ROWS = 2048;
+/** m/s. Nothing on or near the Earth has range rates that differ by more. */
+const WIDEST_RATES = 2e4;
 
-const LATE =
-  "this event's other rows were already answered without this one. Sort the log by time, " +
-  "or let events wait longer: --open-events for a file, --idle for a live feed";
-
-/** Each sensor's first arrival. Of pairs, only a row that logs which were joined hold twice is dropped. */
-function withoutRepeats(arrivals: Arrival[], context: LogContext): Arrival[] {
-  if (!arrivals[0]?.pair && arrivals.length <= MAX_SENSORS && countHearers(arrivals) === arrivals.length)
-    return arrivals;
-  const kept: Arrival[] = [];
-  for (const arrival of arrivals) {
-    const { sensor, pair } = arrival;
-    let at = 0;
-    while (at < kept.length && !(isSameSensor(kept[at].sensor, sensor) && (!pair || isCopy(kept[at], arrival)))) at++;
-    const delay = at < kept.length ? secondsBetween(kept[at], arrival) : NaN;
-    if (delay && !pair) context.echoes++;
-    if (at === kept.length || delay < 0 || !isTimed(kept[at])) kept[at] = arrival;
-    if (kept.length > MAX_SENSORS && !pair) break;
+/** The lowest frequency, if they are all the carrier but for a thousand or a million, and so no small offsets from it. */
+function scaledFrequency({ frequency, count }: Members, signal: Signal): number | undefined {
+  let [low, high] = [Infinity, -Infinity];
+  for (let k = 0; k < count; k++) {
+    if (frequency[k] < low) low = frequency[k];
+    if (frequency[k] > high) high = frequency[k];
   }
-  return kept;
-}
-
-const hasFrequency = ({ frequency }: Arrival): boolean => frequency !== undefined;
-
-const isCopy = (a: Arrival, b: Arrival): boolean => a.pair?.other === b.pair?.other && a.pair?.delay === b.pair?.delay;
-
-/** The arrivals that can be used. The sensors of the others are added to `skipped`. */
-function usable(arrivals: Arrival[], skipped: Skipped[]): Arrival[] {
-  return those(arrivals, (arrival) => {
-    const { sensor, pair, frequency } = arrival;
-    if (Number.isNaN(pair?.delay ?? arrival.seconds) && frequency === undefined && !arrival.unaligned) return false;
-    const broken = sensor.problem ? sensor : pair?.other.problem ? pair.other : undefined;
-    if (broken && !skipped.some((other) => other.sensor === broken.id))
-      skipped.push({ sensor: broken.id, reason: broken.problem as string });
-    return !broken;
-  });
-}
-
-function stateOf({ sensor, extraSigma }: Arrival, signal: Signal): SensorState {
-  if (!extraSigma) return sensor;
-  const range = Math.hypot(rangeSigmaOf(sensor, signal) ?? 0, extraSigma * speedOf(signal));
-  return { ...sensor, sigmas: { ...sensor.sigmas, range } };
-}
-
-/** Frequencies that are the carrier but for a thousand or a million, and so not small offsets from it. */
-function carrierProblem(arrivals: Arrival[], signal: Signal): string | undefined {
-  const values = arrivals.flatMap(({ frequency }) => frequency ?? []);
-  const [low, high, carrier] = [Math.min(...values), Math.max(...values), signal.carrier as number];
+  const carrier = signal.carrier as number;
   const thousands = Math.log10(carrier / low) / 3;
-  // Nothing on or near the Earth is faster than 10 km/s.
-  const alike = (high - low) / low < Math.min(2e4 / speedOf(signal), 0.2);
+  const alike = (high - low) / low < Math.min(WIDEST_RATES / speedOf(signal), 0.2);
   const scaled = thousands > 0.5 && Math.abs(thousands - Math.round(thousands)) < 0.015 && alike;
-  if (!scaled && low < 100 * carrier) return undefined;
-  return (
-    `the frequencies are about ${low} Hz and --carrier is ${carrier} Hz, so one of them is in another unit. ` +
-    "Give the carrier's, as in --carrier 2440MHz, or the column's, as in --column frequency_mhz=HEADER"
-  );
+  return scaled || low >= 100 * carrier ? low : undefined;
 }
 
-/** The first arrival is the reference. Throws `InputError`. */
-function observe(arrivals: Arrival[], height: number | undefined, doppler: boolean, context: LogContext): Observation {
-  const { signal, frame, dimension, inRates } = context;
-  const [reference] = arrivals;
-  const others = arrivals.slice(1);
-  const states = arrivals.map((arrival) => stateOf(arrival, signal));
-  const { sensors, sensorVelocities } = placesOf(states);
-  const base = reference.frequency as number;
-  const shifts = doppler
-    ? others.map(({ frequency }) => (frequency === undefined ? null : frequency - base))
-    : undefined;
-  return {
-    id: reference.id,
-    source: undefined,
-    time: undefined,
-    frame,
-    sensors,
-    sensorVelocities,
-    noise: noiseOf(states, signal, doppler),
-    height: dimension === 3 && height !== undefined ? { value: height } : undefined,
-    timeDiffs: others.map((arrival) => (isTimed(arrival) ? secondsBetween(reference, arrival) : null)),
-    frequencyDiffs: inRates ? undefined : shifts,
-    rangeRateDiffs: inRates ? shifts : undefined,
-  };
-}
+export class Observer {
+  /** How many arrivals were dropped as echoes. */
+  echoes = 0;
+  private readonly members = new Members();
+  private readonly setup: Setup;
+  private readonly traits: number;
+  private readonly priors: number[] | undefined;
 
-export function entryOf({ arrivals: rows, start, source, late }: Event, context: LogContext): Entry {
-  const { timebase, signal, dimension } = context;
-  const skipped: Skipped[] = [];
-  const heard: Heard = {
-    source,
-    start: timebase.timed && isTimed(start) ? { seconds: start.seconds, nanoseconds: start.nanoseconds } : undefined,
-    dated: timebase.dated,
-    step: timebase.step,
-    skipped,
-    sensors: [],
-    rows: undefined,
-    lead: NaN,
-    misclosure: undefined,
-  };
-  const refuse = (status: "invalid" | "unobservable", message: string, { line } = rows[0]): Entry => ({
-    line,
-    heard,
-    fix: unsolved(status, message, start.id),
-  });
-  const faulty = rows.find(({ problem }) => problem);
-  if (faulty) return refuse("invalid", faulty.problem as string, faulty);
-  if (late) return refuse("invalid", LATE);
-  const height = rows.find((row) => row.height !== undefined)?.height;
-  const differing = rows.find((row) => row.height !== undefined && row.height !== height);
-  if (differing) {
-    const problem = `the source's height differs from the ${height} m in an earlier row of the event`;
-    return refuse("invalid", `${problem}; got ${differing.height}`, differing);
+  // Of the block in hand.
+  private events!: Events;
+  private block!: Observations;
+  /** For each sensor of the arrivals: its number in the block, once it has one. */
+  private numbers!: Int32Array;
+
+  constructor(private readonly log: Log) {
+    const { signal, dimension, frame, inRates } = log;
+    const speed = speedOf(signal);
+    this.priors = priorsOf(log.options, dimension, undefined);
+    this.traits =
+      traitsOf(dimension, frame) |
+      Trait.MeasuredInSeconds |
+      (inRates ? 0 : Trait.MeasuredInHertz) |
+      (log.sigmaKeys.includes("range") ? 0 : Trait.NoiseInSeconds) |
+      (log.sigmaKeys.includes("rangeRate") ? 0 : Trait.NoiseInHertz) |
+      (frame ? 0 : Trait.FrameUnstated) |
+      (log.noiseFound ? Trait.NoiseFound : 0);
+    const wavelength = speed / (signal.carrier ?? NaN);
+    this.setup = { traits: 0, layout: 0, count: 0, speed, wavelength, priors: undefined, covariance: undefined };
   }
 
-  let arrivals = withoutRepeats(usable(rows, skipped), context);
-  if (start.pair) ({ arrivals, misclosure: heard.misclosure } = joinPairs(arrivals, signal, !context.inRates, skipped));
-  if (arrivals.length > MAX_SENSORS)
-    return refuse("invalid", `the event has more than ${MAX_SENSORS} sensors, the most that a fix can use`);
-  const timed = those(arrivals, isTimed);
-  const known = dimension === 3 && (context.hasHeight || height !== undefined);
-  const needed = context.fewestSensors ?? (known ? 3 : dimension + 1);
-  if (timed.length < needed) {
-    const broken = rows.find(({ sensor }) => sensor.problem);
-    if (broken && timed.length + skipped.length >= needed) {
-      const { id, problem } = broken.sensor;
-      return refuse("invalid", `sensor ${quote(id)} cannot be used, and the others are too few: ${problem}`, broken);
+  /** A row for each event that is `Ready` or `Late`. */
+  *blocks(events: Events): Generator<Observations> {
+    this.events = events;
+    const due: number[] = [];
+    for (let event = 0; event < events.count; event++) {
+      if (events.fate[event] === Fate.Ready || events.fate[event] === Fate.Late) due.push(event);
+      if (due.length === BLOCK_ROWS) yield this.observe(due.splice(0));
     }
-    const count = `Too few sensors heard this event: ${timed.length}, where a position needs ${needed}`;
-    return refuse("unobservable", needed === 4 ? `${count}, or 3 with a known height.` : `${count}.`);
+    if (due.length) yield this.observe(due);
   }
 
-  // The reference needs both kinds of measurement. It is the earliest, so that the rows' order changes no fix.
-  const reference = earliest(timed.some(hasFrequency) ? those(timed, hasFrequency) : timed);
-  const place = arrivals.indexOf(reference);
-  arrivals = arrivals.map((other, i, all) => (i > place ? other : i ? all[i - 1] : reference));
-  const doppler = reference.frequency !== undefined && arrivals.some((other, i) => i && other.frequency !== undefined);
-  const mismatch = doppler && !start.pair && carrierProblem(arrivals, signal);
-  if (mismatch) return refuse("invalid", mismatch);
-  heard.sensors = arrivals.map(({ sensor }) => sensor.id);
-  if (!start.pair) {
-    heard.rows = arrivals.map((arrival) => rows.indexOf(arrival));
-    heard.lead = secondsBetween(start, reference);
+  private observe(due: number[]): Observations {
+    const { arrivals, order, offsets, start } = this.events;
+    const { timed, dated, step } = this.log.timebase;
+    const size = due.reduce((rows, event) => rows + offsets[event + 1] - offsets[event], 0);
+    const block = (this.block = new Observations(due.length, size));
+    const { labels } = block;
+    const [ids, sources]: unknown[][] = [(labels.id = []), (labels.source = [])];
+    const seconds = new Float64Array(due.length).fill(NaN);
+    const times = (labels.time = { seconds, nanoseconds: new Float64Array(due.length), dated });
+    block.step = step;
+    block.layouts = new Int32Array(size);
+    labels.places = new Int32Array(size);
+    if (!arrivals.other) labels.lead = new Float64Array(due.length);
+    this.numbers = new Int32Array(arrivals.sensors.values.length).fill(NONE);
+    for (let row = 0; row < due.length; row++) {
+      const event = due[row];
+      const [id, source] = [arrivals.id[start[event]], sourceOf(arrivals, order, offsets[event], offsets[event + 1])];
+      ids.push(id === NONE ? undefined : arrivals.ids.values[id]);
+      sources.push(source === NONE ? undefined : arrivals.sources.values[source]);
+      if (timed) seconds[row] = arrivals.seconds[start[event]];
+      times.nanoseconds[row] = arrivals.nanoseconds[start[event]];
+      labels.line[row] = arrivals.line[order[offsets[event]]];
+      this.add(event, row);
+    }
+    return block;
   }
-  try {
-    const observation = observe(arrivals, height, doppler, context);
-    observation.source = source;
-    observation.time = heard.start && secondsOf(start);
-    return { line: rows[0].line, observation, heard };
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    return refuse("invalid", error.message);
+
+  /** `at` is the arrival that is at fault, if one is. */
+  private refuse(row: number, status: "invalid" | "unobservable", why: Diagnostic, at?: number): void {
+    if (row === this.block.count) this.block.addEmpty();
+    if (at !== undefined) this.block.labels.line[row] = this.events.arrivals.line[at];
+    this.block.refuse(row, status, why);
+  }
+
+  private add(event: number, row: number): void {
+    const { log, members, events } = this;
+    const { arrivals, order, offsets } = events;
+    const [from, to] = [offsets[event], offsets[event + 1]];
+    for (let at = from; arrivals.problems.size > 0 && at < to; at++) {
+      const problem = arrivals.problems.get(order[at]);
+      if (problem) return this.refuse(row, "invalid", problem, order[at]);
+    }
+    if (events.fate[event] === Fate.Late) return this.refuse(row, "invalid", diagnostic("lateRow"));
+    let height = NaN;
+    for (let at = from; arrivals.height && at < to; at++) {
+      const own = arrivals.height[order[at]];
+      if (Number.isNaN(height)) height = own;
+      else if (Math.abs(own - height) > 0) return this.refuse(row, "invalid", diagnostic("heightsDiffer", height, own), order[at]);
+    }
+    const priors = Number.isNaN(height) || log.flat ? this.priors : priorsOf(log.options, log.dimension, height);
+    if (priors && isOutOfBounds(priors)) return this.refuse(row, "invalid", diagnostic("heightOutOfBounds", height));
+
+    members.count = 0;
+    if (arrivals.other) this.gatherPairs(from, to, row);
+    else this.gatherArrivals(from, to, row, events.start[event]);
+    if (members.count > MAX_SENSORS) return this.refuse(row, "invalid", diagnostic("tooManySensors", MAX_SENSORS));
+    const needed = log.tracking ? 1 : priors && !Number.isNaN(priors[Prior.Height]) ? 3 : log.dimension + 1;
+    const timed = members.countTimed();
+    if (timed >= needed) return this.addMembers(row, priors);
+
+    const broken = order.subarray(from, to).find((at) => arrivals.sensorAt(at).problem);
+    if (broken === undefined || timed + (this.block.labels.skipped.get(row)?.length ?? 0) < needed)
+      return this.refuse(row, "unobservable", diagnostic("tooFewSensors", timed, needed));
+    const { id, problem } = arrivals.sensorAt(broken);
+    this.refuse(row, "invalid", diagnostic("sensorNeeded", id, problem as Diagnostic), broken);
+  }
+
+  private skip(row: number, sensor: string, reason: Diagnostic): void {
+    const { skipped } = this.block.labels;
+    const before = skipped.get(row) ?? [];
+    if (!before.some((other) => other.sensor === sensor)) skipped.set(row, [...before, { sensor, reason }]);
+  }
+
+  /** Whether an arrival measured anything, with sensors that can be used. Others are named as skipped. */
+  private isUsable(at: number, row: number): boolean {
+    const { arrivals } = this.events;
+    const { seconds, delay, frequency, other, sensors } = arrivals;
+    const sensor = arrivals.sensorAt(at);
+    const silent = Number.isNaN((delay ?? seconds)[at]) && (!frequency || Number.isNaN(frequency[at]));
+    if (silent && !sensor.unaligned) return false;
+    const { id, problem } = other && !sensor.problem ? sensors.values[other[at]] : sensor;
+    if (problem) this.skip(row, id, problem);
+    return !problem;
+  }
+
+  /** Each sensor's first arrival. */
+  private gatherArrivals(from: number, to: number, row: number, start: number): void {
+    const { members } = this;
+    const { arrivals, hearers, order } = this.events;
+    const repeats = hearers.count(order, from, to) < to - from;
+    for (let at = from; at < to; at++) {
+      const own = order[at];
+      if (!this.isUsable(own, row)) continue;
+      const time = arrivals.elapsed(start, own);
+      let k = repeats ? 0 : members.count;
+      while (k < members.count && !hearers.isSame(members.row[k], own)) k++;
+      if (k < members.count && Math.abs(time - members.time[k]) > 0) this.echoes++;
+      if (k === members.count || time < members.time[k] || Number.isNaN(members.time[k]))
+        members.set(k, arrivals.sensor[own], own, at - from, time, arrivals.frequency ? arrivals.frequency[own] : NaN);
+    }
+  }
+
+  private gatherPairs(from: number, to: number, row: number): void {
+    const { log, events } = this;
+    const rows = Array.from(events.order.subarray(from, to)).filter((at) => this.isUsable(at, row));
+    const { misclosure, unlinked } = joinPairs(events, rows, log, this.members);
+    for (const sensor of unlinked) this.skip(row, events.arrivals.sensors.values[sensor].id, diagnostic("unlinked"));
+    if (misclosure.loops > 0) this.block.labels.misclosures.set(row, misclosure);
+  }
+
+  /** The number in the block of a member's sensor, in the state that it had. */
+  private sensorOf(k: number): number {
+    const { block, numbers } = this;
+    const { arrivals, hearers } = this.events;
+    const [sensor, at] = [this.members.sensor[k], this.members.row[k]];
+    const own = at !== NONE && (arrivals.sigma !== undefined || arrivals.hasOwnState(at));
+    if (!own && numbers[sensor] !== NONE) return numbers[sensor];
+    const number = block.addSensor(own ? hearers.stateAt(at) : hearers.stateOf(sensor));
+    block.labels.names[number] = arrivals.sensors.values[sensor].id;
+    if (!own) numbers[sensor] = number;
+    else if (arrivals.sigma && arrivals.sigma[at] > 0) block.states[number * State.Count + State.Sigmas + Sigma.Range] = arrivals.sigma[at];
+    return number;
+  }
+
+  private addMembers(row: number, priors: number[] | undefined): void {
+    const { block, members, setup, log } = this;
+    const { count, time, frequency } = members;
+    const { labels } = block;
+    const { arrivals } = this.events;
+    const reference = members.reference();
+    const doppler = !Number.isNaN(frequency[reference]) && members.countFrequencies() > 1;
+    const scaled = doppler && !arrivals.other ? scaledFrequency(members, log.signal) : undefined;
+    if (scaled !== undefined) return this.refuse(row, "invalid", diagnostic("frequencyUnit", scaled, log.signal.carrier as number));
+
+    setup.traits = doppler ? this.traits | Trait.Doppler | (log.extent.hasVelocities ? Trait.MovingSensors : 0) : this.traits;
+    setup.layout = block.addLayout((setup.count = count));
+    setup.priors = priors;
+    block.addRow(setup);
+    labels.places = withRoom(labels.places, block.layoutCount);
+    // A receding source lowers the frequency.
+    const toRate = log.inRates ? 1 : -setup.wavelength;
+    for (let member = 0, at = block.offsets[row]; member < count; member++, at++) {
+      const k = member > reference ? member : member ? member - 1 : reference;
+      block.layouts[setup.layout + member] = this.sensorOf(k);
+      labels.places[setup.layout + member] = arrivals.other ? member : members.place[k];
+      block.range[at] = ((time[k] - time[reference]) / 1e9) * setup.speed;
+      if (doppler) block.rate[at] = (frequency[k] - frequency[reference]) * toRate;
+    }
+    if (labels.lead) labels.lead[row] = time[reference] / 1e9;
+    if (log.hasOwnSigmas) this.checkSigmas(row, Sigma.Range, "rangeSigma");
+    if (log.hasOwnSigmas && doppler) this.checkSigmas(row, Sigma.Rate, "rateSigma");
+  }
+
+  /** Noise is found for all of an event's sensors or for none. */
+  private checkSigmas(row: number, kind: Sigma, option: string): void {
+    const { block } = this;
+    const isEmpty = (member: number): boolean => Number.isNaN(block.states[block.stateOf(row, member) + State.Sigmas + kind]);
+    for (let member = 1; member < block.sizeOf(row); member++) {
+      if (isEmpty(member) === isEmpty(0)) continue;
+      const sensor = block.layouts[block.layout[row] + (isEmpty(0) ? 0 : member)];
+      return this.refuse(row, "invalid", diagnostic("sigmaEmpty", block.labels.names[sensor], option));
+    }
   }
 }

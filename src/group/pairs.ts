@@ -2,19 +2,19 @@
 // sensor. What the pairs disagree by round their loops is left over, and is counted against the fit.
 import type { Misclosure, Skipped } from "../read/entry.js";
 import { rangeSigmaOf, rateSigmaOf, type Signal, speedOf } from "../read/signal.js";
-import type { Sensor } from "../read/sensor-table.js";
+import type { number } from "../read/sensor-table.js";
 import type { Arrival } from "../read/log/arrival.js";
 
-/** The value at `to` less that at `from`. */
+/** The value at the sensor `to` less that at `from`. */
 interface Edge {
-  from: Sensor;
-  to: Sensor;
+  from: number;
+  to: number;
   value: number;
 }
 
 /** The sets of sensors that the edges link, the largest first. */
-function linked(edges: Edge[]): Sensor[][] {
-  const sets = new Map<Sensor, Sensor[]>();
+function linked(edges: Edge[]): number[][] {
+  const sets = new Map<number, number[]>();
   for (const { from, to } of edges) {
     const [kept, other] = [from, to].map((sensor) => sets.get(sensor) ?? [sensor]);
     if (kept === other) continue;
@@ -26,13 +26,13 @@ function linked(edges: Edge[]): Sensor[][] {
 
 /** The least-squares values of linked sensors, the first of them 0. Adds what is left over to `misclosure`. */
 function adjust(
-  nodes: Sensor[],
+  nodes: number[],
   all: Edge[],
-  sigmaOf: (sensor: Sensor) => number | undefined,
+  sigmaOf: (sensor: number) => number,
   misclosure: Misclosure,
 ): number[] {
   const edges = all.filter(({ from }) => nodes.includes(from));
-  const variance = ({ from, to }: Edge): number => (sigmaOf(from) ?? NaN) ** 2 + (sigmaOf(to) ?? NaN) ** 2;
+  const variance = ({ from, to }: Edge): number => sigmaOf(from) ** 2 + sigmaOf(to) ** 2;
   const links = nodes.map(() => nodes.map(() => 0));
   const values = nodes.map(() => 0);
   for (const edge of edges) {
@@ -65,39 +65,34 @@ function adjust(
   return values;
 }
 
-/** The times are from that of the first sensor. Sensors that no pair links to the most are added to `skipped`. */
+/** Fills `members` from rows of pairs. Returns what those leave over, and the sensors that no pair links to the most. */
 export function joinPairs(
-  rows: Arrival[],
-  signal: Signal,
-  inHertz: boolean,
-  skipped: Skipped[],
-): { arrivals: Arrival[]; misclosure: Misclosure } {
+  { arrivals, hearers }: Events,
+  rows: number[],
+  { signal, inRates }: Pick<Log, "signal" | "inRates">,
+  members: Members,
+): { misclosure: Misclosure; unlinked: number[] } {
+  const [other, delay] = [arrivals.column("other"), arrivals.column("delay")];
   const speed = speedOf(signal);
-  const edgesOf = (valueOf: (row: Arrival) => number | undefined): Edge[] =>
-    rows
-      .map((row) => ({ from: row.pair?.other as Sensor, to: row.sensor, value: valueOf(row) ?? NaN }))
+  // Logs that were joined may hold a row twice.
+  const distinct = rows.filter((row) => row === rows.find((first) => hearers.of(first) === hearers.of(row) && Object.is(delay[first], delay[row])));
+  const edgesOf = (values: Float64Array | undefined, scale: number): Edge[] =>
+    distinct
+      .map((row) => ({ from: other[row], to: arrivals.sensor[row], value: (values?.[row] ?? NaN) * scale }))
       .filter(({ from, to, value }) => from !== to && !Number.isNaN(value));
+  const sigmaOf = (sensor: number, kind: Sigma): number => hearers.stateOf(sensor)[State.Sigmas + kind];
   const misclosure = { cost: 0, squares: 0, loops: 0 };
-  const rangeEdges = edgesOf(({ pair }) => pair && pair.delay * speed);
+
+  const rangeEdges = edgesOf(delay, speed);
   const [nodes = [], ...apart] = linked(rangeEdges);
-  if (nodes.length === 0) return { arrivals: [], misclosure };
-  for (const { id } of apart.flat()) skipped.push({ sensor: id, reason: "no pair links it to the others" });
-  const ranges = adjust(nodes, rangeEdges, (sensor) => rangeSigmaOf(sensor, signal), misclosure);
-  const rateEdges = edgesOf(({ frequency }) => frequency);
+  if (nodes.length === 0) return { misclosure, unlinked: [] };
+  const ranges = adjust(nodes, rangeEdges, (sensor) => sigmaOf(sensor, Sigma.Range), misclosure);
+
+  const rateEdges = edgesOf(arrivals.frequency, 1);
   const [moving = []] = linked(rateEdges);
-  const scale = inHertz ? (signal.carrier as number) / speed : 1;
-  const rateSigma = (sensor: Sensor): number => (rateSigmaOf(sensor, signal) ?? NaN) * scale;
+  const rateSigma = (sensor: number): number => sigmaOf(sensor, Sigma.Rate) * (inRates ? 1 : (signal.carrier as number) / speed);
   // Frequencies whose noise is not stated are not judged by their loops.
-  const rates = moving.length
-    ? adjust(moving, rateEdges, rateSigma, rateSigma(moving[0]) ? misclosure : { ...misclosure })
-    : [];
-  const arrivals = nodes.map((sensor, i) => ({
-    ...rows[0],
-    seconds: 0,
-    nanoseconds: (ranges[i] / speed) * 1e9,
-    sensor,
-    frequency: rates[moving.indexOf(sensor)],
-    pair: undefined,
-  }));
-  return { arrivals, misclosure };
+  const rates = moving.length ? adjust(moving, rateEdges, rateSigma, rateSigma(moving[0]) ? misclosure : { ...misclosure }) : [];
+  nodes.forEach((sensor, k) => members.set(k, sensor, NONE, k, (ranges[k] / speed) * 1e9, rates[moving.indexOf(sensor)] ?? NaN));
+  return { misclosure, unlinked: apart.flat() };
 }

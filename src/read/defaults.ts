@@ -1,145 +1,103 @@
-// Flags supply what a record lacks, key by key. What a record says always stands, even when it is malformed.
-import { InputError } from "../core/errors.js";
-import { UsageError, type Warn } from "../diagnostics/index.js";
-import { noiseOf, placesOf, type Signal } from "./signal.js";
-import type { Projection } from "./projection.js";
-import type { Sensor, SensorTable } from "./sensor-table.js";
-import { given } from "../core/input/check.js";
-import { hasDoppler } from "../core/input/measurements.js";
-import type { Noise, Site } from "../core/types.js";
-import { takeOffsets } from "../stream/offsets.js";
-import type { NoiseFlags, PriorFlags, TableFlags } from "../stream/settings.js";
-import { looksLikeDegrees } from "../pipeline/unit-checks.js";
+// Options supply what a record lacks, key by key. What a record says always stands, even when it is malformed.
+import { Prior } from "../../assembly/abi.js";
 
-export type SupplyFlags = TableFlags & NoiseFlags & PriorFlags;
-type Draft = Record<string, unknown>;
+const BOUNDS = ["minHeight", "maxHeight", "maxRange", "maxSpeed"] as const;
 
-export const isDraft = (value: unknown): value is Draft =>
-  typeof value === "object" && value !== null && !Array.isArray(value);
+export const isObject = (value: unknown): value is Fields => typeof value === "object" && value !== null && !Array.isArray(value);
 
-/** The table that `--sensors` names, if it names one. Throws `UsageError`. */
-export async function loadSensorTable(
-  flags: TableFlags,
-  warn?: Warn,
-  projection?: Projection,
-): Promise<SensorTable | undefined> {
-  if (flags.sensors === undefined) {
-    if (flags.sensorsHeader) warn?.("--sensors-header has no effect without --sensors");
-    return undefined;
+/** The numbers of `Prior` for an event of a log, which may give the source's height. Nothing if nothing is known. */
+export function priorsOf(options: LogSettings, dimension: number, height: number | undefined): number[] | undefined {
+  const priors = new Array<number>(Prior.Count).fill(NaN);
+  if (dimension === 3) {
+    priors[Prior.Height] = height ?? options.height ?? NaN;
+    if (!Number.isNaN(priors[Prior.Height])) priors[Prior.HeightSigma] = options.heightSigma ?? NaN;
+    priors[Prior.MinHeight] = options.minHeight ?? NaN;
+    priors[Prior.MaxHeight] = options.maxHeight ?? NaN;
   }
-  const { readSensorTable } = await import("./sensor-table.js");
-  const table = await readSensorTable(flags.sensors, { ...flags, warn, projection });
-  const { positions } = table;
-  if (!table.frame && looksLikeDegrees(positions)) {
-    const [x, y] = table.headersOf("x", "y");
-    // No latitude is beyond 90°. Otherwise a map's x runs east.
-    const [east, north] = positions.some((position) => Math.abs(position[1]) > 90) ? [y, x] : [x, y];
-    warn?.(
-      `the coordinates in ${table.name} look like degrees, but are read as metres. If they are degrees, say which is ` +
-        `which, as in --column longitude=${east} --column latitude=${north}; if not, say --frame local`,
-    );
-  }
-  return table;
+  priors[Prior.MaxRange] = options.maxRange ?? NaN;
+  priors[Prior.MaxSpeed] = options.maxSpeed ?? NaN;
+  return priors.every(Number.isNaN) ? undefined : priors;
 }
 
-export function signalOf({ rangeSigma, timeSigma, rateSigma, frequencySigma, speed, carrier }: NoiseFlags): Signal {
-  return {
-    sigmas: { range: rangeSigma, time: timeSigma, rangeRate: rateSigma, frequency: frequencySigma },
-    speed,
-    carrier,
-  };
+/** Sensors on a map's grid with no heights are in 2-D: the source lies level with them, and no option of height applies. */
+export const onTheGround = <T extends LogSettings>(options: T): T => ({
+  ...options,
+  ...{ height: 0, heightSigma: undefined, minHeight: undefined, maxHeight: undefined },
+});
+
+/** `own` with the values that it lacks. Nothing if neither has any. */
+function over(own: unknown, defaults: Record<string, unknown>): unknown {
+  if (given(own) && !isObject(own)) return own;
+  let merged = (own ?? undefined) as Fields | undefined;
+  for (const key in defaults) if (defaults[key] !== undefined && !given(merged?.[key])) merged = { ...merged, [key]: defaults[key] };
+  return merged;
 }
 
 /** A deviation in any form stands for all the forms of it. */
-function supplyNoise(record: Draft, source: Noise): void {
-  const noise = (record.noise ??= {});
-  if (!isDraft(noise)) return;
-  if (!given(noise.range ?? noise.time ?? noise.rangeDiff ?? noise.covariance)) {
-    if (source.range) noise.range = source.range;
-    else if (source.time) noise.time = source.time;
-  }
-  if (!given(noise.rangeRate ?? noise.frequency ?? noise.rangeRateDiff ?? noise.covariance)) {
-    if (source.rangeRate) noise.rangeRate = source.rangeRate;
-    else if (source.frequency) noise.frequency = source.frequency;
-  }
-  if (source.sensorPosition) noise.sensorPosition ??= source.sensorPosition;
-  if (source.sensorVelocity) noise.sensorVelocity ??= source.sensorVelocity;
+function withNoise(own: unknown, defaults: Noise): unknown {
+  const stated = (isObject(own) ? own : {}) as Noise;
+  const ranges = given(stated.range ?? stated.time ?? stated.rangeDiff ?? stated.covariance) ? {} : defaults;
+  const rates = given(stated.rangeRate ?? stated.frequency ?? stated.rangeRateDiff ?? stated.covariance) ? {} : defaults;
+  const { sensorPosition, sensorVelocity } = defaults;
+  return over(own, { range: ranges.range, time: ranges.time, rangeRate: rates.rangeRate, frequency: rates.frequency, sensorPosition, sensorVelocity });
 }
 
-export class Supplier {
+export class SiteDefaults {
   private readonly signal: Signal;
-  private readonly hasNoise: boolean;
 
-  /** Throws `UsageError` if the flags contradict each other. */
+  /** With `flat`, sites on the Earth are `onTheGround`. Throws `UsageError` if the options contradict each other. */
   constructor(
-    private readonly flags: SupplyFlags,
+    private readonly options: LogSettings,
     private readonly table?: SensorTable,
+    private readonly flat = false,
   ) {
-    const { height, heightSigma, minHeight = -Infinity, maxHeight = Infinity } = flags;
-    if (minHeight > maxHeight) throw new UsageError(`--min-height ${minHeight} is above --max-height ${maxHeight}`);
-    if (height !== undefined && !heightSigma && (height < minHeight || height > maxHeight)) {
-      throw new UsageError(`--height ${height} lies outside --min-height and --max-height`);
-    }
-    this.signal = signalOf(flags);
-    this.hasNoise = Object.values(this.signal.sigmas).some(given);
+    const { height, heightSigma, minHeight = -Infinity, maxHeight = Infinity } = options;
+    if (minHeight > maxHeight) throw usageError("boundsReversed", minHeight, maxHeight);
+    if (height !== undefined && !heightSigma && (height < minHeight || height > maxHeight)) throw usageError("heightOutside", height);
+    this.signal = signalOf(options);
   }
 
-  /** Completes a record in place. One without `sensors` gets every row of the table, in order. Throws `InputError`. */
-  apply(record: unknown): void {
-    if (!isDraft(record)) return;
-    const { flags, table } = this;
-    if (flags.speed) record.propagationSpeed ??= flags.speed;
-    if (flags.carrier) record.carrierFrequency ??= flags.carrier;
-    if (table && !given(record.sensors)) {
-      this.supplySensors(record, table.sensors, hasDoppler(record));
-      takeOffsets(record, table.sensors);
-    }
-    if (flags.frame) record.frame ??= flags.frame;
-    if (this.hasNoise) supplyNoise(record, this.signal.sigmas);
-    if (flags.maxRange) this.supplyBound(record, "maxRange");
-    if (flags.maxSpeed !== undefined) this.supplyBound(record, "maxSpeed");
-    if (Array.isArray(record.sensors) && record.sensors[0]?.length === 3) this.supplyHeights(record);
-  }
-
-  /** The site that the flags make of these rows of the table. The library has yet to check it. Throws `InputError`. */
-  siteOf(sensors: readonly Sensor[], doppler: boolean): Site {
-    const site: Draft = {};
-    this.supplySensors(site, sensors, doppler);
-    this.apply(site);
+  /**
+   * The keys of a record's site, for the library to check. One without `sensors` gets these rows of the table, or all
+   * of them. Throws `InputError` and `RowError`.
+   */
+  siteFor(record: Fields, doppler: boolean, rows = this.table?.sensors): Site {
+    const { speed, carrier, frame } = this.options;
+    const site: Record<string, unknown> = {
+      frame: record.frame ?? undefined,
+      sensors: record.sensors,
+      sensorVelocities: record.sensorVelocities,
+      noise: record.noise,
+      propagationSpeed: record.propagationSpeed ?? speed,
+      carrierFrequency: record.carrierFrequency ?? carrier,
+    };
+    if (rows && !given(record.sensors)) this.addSensors(site, rows, doppler);
+    site.frame ??= frame;
+    site.noise = withNoise(site.noise, this.signal.sigmas);
+    const level = this.flat && site.frame === "wgs84";
+    const options = level ? onTheGround(this.options) : this.options;
+    const threeD = Array.isArray(site.sensors) && site.sensors[0]?.length === 3;
+    const height = level ? undefined : (record.height ?? undefined);
+    const hasHeight = threeD && (height !== undefined || options.height !== undefined);
+    site.height = hasHeight ? over(height, { value: options.height, sigma: options.heightSigma }) : height;
+    const bounds = Object.fromEntries(BOUNDS.slice(threeD ? 0 : 2).map((key) => [key, options[key]]));
+    site.bounds = over(record.bounds, bounds);
+    if (level && isObject(site.bounds)) site.bounds = { ...site.bounds, minHeight: undefined, maxHeight: undefined };
     return site as unknown as Site;
   }
 
-  private supplySensors(record: Draft, rows: readonly Sensor[], doppler: boolean): void {
-    const broken = rows.findIndex(({ problem }) => problem);
-    if (broken >= 0)
-      throw new InputError(`sensors[${broken}]`, `cannot be used (${rows[broken].problem})`, rows[broken].id);
+  private addSensors(site: Record<string, unknown>, rows: readonly Sensor[], doppler: boolean): void {
+    const broken = rows.find(({ problem }) => problem);
+    if (broken) throw new RowError(diagnostic("brokenSensor", rows.indexOf(broken), broken.id, broken.problem as Diagnostic));
     const frame = this.table?.frame;
-    if (frame) record.frame ??= frame;
-    if (given(record.frame) && (record.frame === "wgs84") !== (frame === "wgs84")) {
-      throw new InputError("frame", `does not suit the coordinates in ${this.table?.name}`, record.frame);
-    }
-    const { sensors, sensorVelocities } = placesOf(rows);
-    record.sensors = sensors;
-    if (sensorVelocities) record.sensorVelocities ??= sensorVelocities;
-    const speed = (record.propagationSpeed ?? this.flags.speed) as number | undefined;
-    const carrier = (record.carrierFrequency ?? this.flags.carrier) as number | undefined;
-    supplyNoise(record, noiseOf(rows, { sigmas: this.signal.sigmas, speed, carrier }, doppler));
-  }
-
-  private supplyHeights(record: Draft): void {
-    const { flags } = this;
-    if (flags.height !== undefined) record.height ??= {};
-    const { height } = record;
-    if (isDraft(height)) {
-      height.value ??= flags.height;
-      height.sigma ??= flags.heightSigma;
-    }
-    if (flags.minHeight !== undefined) this.supplyBound(record, "minHeight");
-    if (flags.maxHeight !== undefined) this.supplyBound(record, "maxHeight");
-  }
-
-  private supplyBound(record: Draft, key: keyof PriorFlags): void {
-    const bounds = (record.bounds ??= {});
-    if (isDraft(bounds)) bounds[key] ??= this.flags[key];
+    site.frame ??= frame;
+    if (given(site.frame) && (site.frame === "wgs84") !== (frame === "wgs84"))
+      throw new InputError("frame", `does not suit the coordinates in ${this.table?.name}`, site.frame);
+    site.sensors = rows.map(({ position }) => position);
+    // A sensor with no velocity is at rest.
+    if (rows.some(({ velocity }) => velocity))
+      site.sensorVelocities ??= rows.map(({ position = [], velocity }) => position.map((_, k) => velocity?.[k] ?? 0));
+    const [speed, carrier] = [site.propagationSpeed, site.carrierFrequency] as (number | undefined)[];
+    site.noise = withNoise(site.noise, noiseOf(rows, { sigmas: this.signal.sigmas, speed, carrier }, doppler));
   }
 }

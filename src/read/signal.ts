@@ -1,4 +1,4 @@
-// Turns a list of sensors into the keys of an observation.
+// The signal and its noise as the options state them, and sensors in the terms of an observation.
 import { InputError } from "../core/errors.js";
 import { SPEED_OF_LIGHT } from "../core/input/site.js";
 import type { Noise } from "../core/types.js";
@@ -11,9 +11,8 @@ export interface Signal {
   carrier?: number;
 }
 
-export interface Layout {
-  sensors: number[][];
-  sensorVelocities: number[][] | undefined;
+export function signalOf({ rangeSigma, timeSigma, rateSigma, frequencySigma, speed, carrier }: LogSettings): Signal {
+  return { sigmas: { range: rangeSigma, time: timeSigma, rangeRate: rateSigma, frequency: frequencySigma }, speed, carrier };
 }
 
 export const speedOf = ({ speed }: Signal): number => speed ?? SPEED_OF_LIGHT;
@@ -25,50 +24,48 @@ export function rangeSigmaOf({ sigmas }: SensorState, signal: Signal): number | 
 }
 
 /** The same for its range rate, in m/s. */
-export function rateSigmaOf({ sigmas }: SensorState, signal: Signal): number | undefined {
+function rateSigmaOf({ sigmas }: SensorState, signal: Signal): number | undefined {
   const { rangeRate, frequency } = (sigmas?.rangeRate ?? sigmas?.frequency) ? sigmas : signal.sigmas;
   return rangeRate ?? (frequency && (frequency * speedOf(signal)) / (signal.carrier as number));
 }
 
+/** A sensor's `State`. What it lacks of a position or of its own noise is NaN. */
+export function stateOf(sensor: SensorState, frame: Frame | undefined, signal: Signal): Float64Array {
+  const { position = [NaN, NaN, NaN], velocity = [], sigmas } = sensor;
+  const state = new Float64Array(State.Count);
+  state.set(position, State.Position);
+  state.set(velocity.slice(0, position.length), State.Velocity);
+  if (frame === "wgs84") toCartesian(state, State.Position, state, State.Velocity);
+  const own = [rangeSigmaOf(sensor, signal) ?? NaN, rateSigmaOf(sensor, signal) ?? NaN];
+  state.set([...own, sigmas?.sensorPosition ?? 0, sigmas?.sensorVelocity ?? 0], State.Sigmas);
+  return state;
+}
+
+type Named = Pick<Sensor, "id" | "sigmas">;
+
 /** A deviation for each sensor under the key `own` (metres), or `other` if all are in that unit; `scale` converts. */
-function fillPair(noise: Noise, all: Sigmas[], fallback: Sigmas, own: "range" | "rangeRate", scale: number): void {
+function fillPair(noise: Noise, sensors: readonly Named[], fallback: Sigmas, own: "range" | "rangeRate", scale: number): void {
+  const all = sensors.map(({ sigmas }) => sigmas ?? {});
   const other = own === "range" ? "time" : "frequency";
   const has = (sigmas: Sigmas): boolean => (sigmas[own] ?? sigmas[other]) !== undefined;
   if (!all.some(has)) return;
   const chosen = all.map((sigmas) => (has(sigmas) ? sigmas : fallback));
-  if (!chosen.every(has)) {
-    const flag = own === "range" ? "--range-sigma" : "--rate-sigma";
-    throw new InputError(
-      `noise.${own}[${chosen.findIndex((sigmas) => !has(sigmas))}]`,
-      `is empty: fill the cell, or give ${flag}`,
-      null,
-    );
-  }
+  const empty = sensors[chosen.findIndex((sigmas) => !has(sigmas))];
+if (empty) throw new RowError(diagnostic("sigmaEmpty", empty.id, own === "range" ? "rangeSigma" : "rateSigma"));
   if (chosen.every((sigmas) => sigmas[own] === undefined))
     noise[other] = chosen.map((sigmas) => sigmas[other] as number);
   else noise[own] = chosen.map((sigmas) => sigmas[own] ?? (sigmas[other] as number) * scale);
 }
 
-/** Only the deviations that some sensor has of its own. Throws `InputError`. */
-export function noiseOf(states: readonly SensorState[], signal: Signal, doppler: boolean): Noise {
-  const noise: Noise = {};
-  if (!states.some(({ sigmas }) => sigmas)) return noise;
-  const all = states.map(({ sigmas }) => sigmas ?? {});
-  const [speed, carrier = NaN] = [speedOf(signal), signal.carrier];
-  fillPair(noise, all, signal.sigmas, "range", speed);
-  if (doppler) fillPair(noise, all, signal.sigmas, "rangeRate", speed / carrier);
-  for (const key of ["sensorPosition", "sensorVelocity"] as const) {
-    if (all.some((sigmas) => sigmas[key])) noise[key] = all.map((sigmas) => sigmas[key] ?? 0);
-  }
-  return noise;
+/** Only the deviations that some sensor has of its own. Throws `RowError`. */
+export function noiseOf(sensors: readonly Named[], signal: Signal, doppler: boolean): Noise {
+const noise: Noise = {};
+if (!sensors.some(({ sigmas }) => sigmas)) return noise;
+const [speed, carrier = NaN] = [speedOf(signal), signal.carrier];
+  fillPair(noise, sensors, signal.sigmas, "range", speed);
+if (doppler) fillPair(noise, sensors, signal.sigmas, "rangeRate", speed / carrier);
+for (const key of ["sensorPosition", "sensorVelocity"] as const) {
+if (sensors.some(({ sigmas }) => sigmas?.[key])) noise[key] = sensors.map(({ sigmas }) => sigmas?.[key] ?? 0);
 }
-
-/** Every state must have a position. A sensor with no velocity is at rest. */
-export function placesOf(states: readonly SensorState[]): Layout {
-  const sensors = states.map(({ position }) => position as number[]);
-  const moving = states.some(({ velocity }) => velocity);
-  const sensorVelocities = moving
-    ? states.map(({ velocity }) => sensors[0].map((_, i) => velocity?.[i] ?? 0))
-    : undefined;
-  return { sensors, sensorVelocities };
+return noise;
 }

@@ -7,6 +7,12 @@ function optional(fields: Fields, prefix: string, key: string, check: typeof fin
   return given(fields[key]) ? check(`${prefix}.${key}`, fields[key]) : NaN;
 }
 
+/** Whether an exact height lies outside the bounds. */
+export function isOutOfBounds(priors: readonly number[]): boolean {
+  const height = priors[Prior.Height];
+  return !(priors[Prior.HeightSigma] > 0) && (height < priors[Prior.MinHeight] || height > priors[Prior.MaxHeight]);
+}
+
 /** The numbers of `Prior`, or nothing if none is given. With `perRow`, the height's value comes from elsewhere. */
 export function readPriors(fields: Fields, dimension: number, perRow: boolean): number[] | undefined {
   if (!given(fields.height) && !given(fields.bounds) && !perRow) return undefined;
@@ -29,10 +35,8 @@ export function readPriors(fields: Fields, dimension: number, perRow: boolean): 
       }
     }
     if (low > high) throw new InputError("bounds.minHeight", `must not exceed maxHeight, which is ${high}`, low);
-    const value = priors[Prior.Height];
-    if (!(priors[Prior.HeightSigma] > 0) && (value < low || value > high)) {
-      throw new InputError("height.value", "is exact, so it must lie within the bounds", value);
-    }
+    if (isOutOfBounds(priors))
+throw new InputError("height.value", "is exact, so it must lie within the bounds", priors[Prior.Height]);
   }
   return perRow || priors.some((x) => !Number.isNaN(x)) ? priors : undefined;
 }

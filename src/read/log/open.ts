@@ -13,46 +13,64 @@ import type { LogContext } from "../../group/observe.js";
 import { Extent, SensorFinder, type SensorOptions } from "./sensors.js";
 import { dopplerColumn } from "./doppler.js";
 
-export interface LogOptions extends SensorOptions, LayoutOptions, ClockOptions {
-  height?: number;
-  window?: number;
-  openEvents?: number;
-  /** Seconds for which an event of a live feed waits for more rows. */
-  idle?: number;
-  /** Events come by their times, even where they have ids. */
-  inTimeOrder?: boolean;
-  fewestSensors?: number;
+/** What a log is read with. */
+export interface LogOptions extends ReadOptions {
+  table: SensorTable | undefined;
+  signal: Signal;
+  /** It is read for tracks: by time, with each lone pair an event, and with events of any size. */
+  tracking: boolean;
+  /** It is one input, whose end may never come. */
+  live: boolean;
 }
 
 export interface Log {
-  /** Batches of raw arrivals, less only each sensor's `time_offset`. It can be read once. */
-  arrivals: AsyncIterable<Arrival[]>;
-  grouping: Grouping;
-  context: LogContext;
+  /** Raw but for each sensor's `time_offset`. They can be read once. */
+  arrivals: AsyncIterable<Arrivals> | Iterable<Arrivals>;
+  options: LogSettings;
+  signal: Signal;
+  frame: Frame | undefined;
+  dimension: number;
+  /** Its sensors are on a map's grid, with no heights. */
+  flat: boolean;
+  /** These two grow as the log is read. */
   timebase: Timebase;
-  /** What tells its events apart. */
+  extent: Extent;
+  /** How many usable sensors the table has. An event that they have all heard is complete. */
+  listed: number | undefined;
+  /** Doppler is in m/s, and not in hertz. */
+  inRates: boolean;
+  /** The forms in which the options, the table and the log state deviations, and whether the last two state any. */
+  sigmaKeys: readonly SigmaKey[];
+  hasOwnSigmas: boolean;
+  /** What tells its events apart, and the headers of the columns that do. */
   groupedBy: "row" | "id" | "time";
-  /** The headers of the columns that tell events apart. */
   keys: { id?: string; source?: string };
+  /** Events come by their times, and not in order of first appearance. */
+  inTimeOrder: boolean;
+  tracking: boolean;
+  live: boolean;
+  /** It is all in one block, so its rows may be in any order. */
+  whole?: boolean;
+  /** The deviations in its `sigma` column were found from it. */
+  noiseFound?: boolean;
 }
 
 const ROLES = (Object.keys(LOG_COLUMNS) as Role[]).filter((role) => !(role in EXTRA_COLUMNS));
 
-async function* mapped<A, B>(source: AsyncIterable<A>, change: (item: A) => B): AsyncGenerator<B> {
-  for await (const item of source) yield change(item);
-}
-
 /** Reads on in the file that is farthest behind, so that one file for each sensor needs no more memory than one log. */
-async function* merged(files: AsyncGenerator<Arrival[]>[]): AsyncGenerator<Arrival[]> {
+async function* merged(files: AsyncGenerator<Arrivals>[]): AsyncGenerator<Arrivals> {
   const reached = new Map(files.map((file) => [file, -Infinity]));
   try {
     while (reached.size) {
       const [file] = [...reached].reduce((a, b) => (b[1] < a[1] ? b : a));
       const { done, value } = await file.next();
-      const last = done ? undefined : value.findLast(isTimed);
-      if (last) reached.set(file, secondsOf(last));
-      if (done) reached.delete(file);
-      else yield value;
+      if (done) {
+        reached.delete(file);
+        continue;
+      }
+      const last = value.seconds.subarray(0, value.count).findLastIndex((seconds) => !Number.isNaN(seconds));
+      if (last >= 0) reached.set(file, value.seconds[last] + value.nanoseconds[last] / 1e9);
+      yield value;
     }
   } finally {
     for (const file of reached.keys()) await file.return(undefined);
@@ -61,52 +79,40 @@ async function* merged(files: AsyncGenerator<Arrival[]>[]): AsyncGenerator<Arriv
 
 /** The tables have the roles of `logKind`. Throws `UsageError` if the log cannot be read at all. */
 export function openLog(tables: readonly Table[], options: LogOptions): Log {
-  const { table: listed, signal, warn } = options;
-  const timebase = new Timebase(options);
-  const extent = new Extent(signal);
-  let rows = 0;
+  const { table: listed, signal, warn, tracking, live } = options;
+  const [timebase, extent, placed] = [new Timebase(options), new Extent(), new Map<string, Sensor>()];
+  const ownSigmas = [...(listed?.sigmaKeys ?? [])];
   const files = tables.map((table) => {
     const layout = settleLayout(table, options);
-    const sensors = new SensorFinder(table, options, extent);
+    const sensors = new SensorFinder(table, options, extent, placed);
     if (layout === "arrivals") noteNearMisses(table, ROLES, options);
-    const sigmas = [...sensors.states.sigmaKeys, ...(listed?.sigmaKeys ?? [])];
-    const doppler = dopplerColumn(table, signal, sigmas, warn);
-    const prefix = tables.length > 1 ? `in ${table.name}, ` : "";
-    const parts = { table, clock: new Clock(table.name, timebase), timebase, sensors, doppler, prefix };
-    const adapter = ADAPTERS[layout]({ ...parts, nextRow: () => rows++ }, options);
-    const whole = layout === "pairs" ? options.lonePairs && !table.columns.id : layout !== "arrivals";
+    ownSigmas.push(...sensors.states.sigmaKeys);
+    const doppler = dopplerColumn(table, signal, ownSigmas, warn);
+    const whole = layout === "pairs" ? tracking && !table.columns.id : layout !== "arrivals";
+    const reader = new ArrivalReader(table, timebase, sensors, doppler, whole, tables.length > 1);
+    const adapter = ADAPTERS[layout](reader, options);
     const groupedBy: Log["groupedBy"] = whole ? "row" : table.columns.id ? "id" : "time";
     const { frame, dimension } = sensors;
+    async function* blocks(): AsyncGenerator<Arrivals> {
+      for await (const rows of table.batches()) if (rows.count > 0) yield adapter(rows);
+    }
     const form = { frame, dimension, groupedBy, isPairs: layout === "pairs", inRates: doppler?.role === "rate_diff" };
-    return { form, batches: mapped(table.batches(), adapter) };
+    return { form, blocks: blocks() };
   });
   const [{ form }] = files;
   const odd = files.findIndex((file) => JSON.stringify(file.form) !== JSON.stringify(form));
-  if (odd > 0)
-    throw new UsageError(`${tables[odd].name} is not laid out like ${tables[0].name}: solve them one by one`);
-  const { frame, dimension, groupedBy, inRates } = form;
-  const hasHeight = options.height !== undefined || Boolean(options.projection?.flat);
+  if (odd > 0) throw usageError("mixedLayouts", tables[odd].name, tables[0].name);
+
+  const flat = Boolean(options.projection?.flat) && form.frame === "wgs84";
+  const stated = (Object.keys(signal.sigmas) as SigmaKey[]).filter((key) => signal.sigmas[key]);
   return {
-    arrivals: files.length > 1 ? merged(files.map(({ batches }) => batches)) : files[0].batches,
-    grouping: {
-      window: () => options.window ?? extent.window + timebase.step,
-      period: () => timebase.period,
-      inTimeOrder: options.inTimeOrder ?? groupedBy === "time",
-      sensors: listed && new Set(listed.sensors.filter(({ problem }) => !problem).map(({ id }) => id)).size,
-      openEvents: options.openEvents,
-    },
-    context: {
-      signal,
-      frame,
-      dimension,
-      hasHeight,
-      inRates,
-      fewestSensors: options.fewestSensors,
-      timebase,
-      echoes: 0,
-    },
-    timebase,
-    groupedBy,
+    ...{ ...form, flat, signal, timebase, extent, tracking, live },
+    arrivals: files.length > 1 ? merged(files.map(({ blocks }) => blocks)) : files[0].blocks,
+    options: flat ? onTheGround(options) : options,
+    listed: listed && new Set(listed.sensors.filter(({ problem }) => !problem).map(({ id }) => id)).size,
+    sigmaKeys: [...ownSigmas, ...stated],
+    hasOwnSigmas: ownSigmas.length > 0,
     keys: { id: tables[0].columns.id?.header, source: tables[0].columns.source?.header },
+    inTimeOrder: tracking || form.groupedBy === "time",
   };
 }

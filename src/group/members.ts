@@ -1,0 +1,52 @@
+// The sensors of one event that its fix can use, with what each measured. One list serves event after event.
+
+/** A sensor more than a fix can use shows that there are too many. */
+const ROOM = MAX_SENSORS + 1;
+
+export class Members {
+  count = 0;
+  /** Its index among the block's sensors. */
+  readonly sensor = new Int32Array(ROOM);
+  /** Its row in the block and its place in the event. Sensors that pairs have named have no row. */
+  readonly row = new Int32Array(ROOM);
+  readonly place = new Int32Array(ROOM);
+  /** Nanoseconds after any time that they share. NaN is missing, here and in the frequency. */
+  readonly time = new Float64Array(ROOM);
+  readonly frequency = new Float64Array(ROOM);
+
+  /** Puts one in the place of member k, or adds it if k is the count. */
+  set(k: number, sensor: number, row: number, place: number, time: number, frequency: number): void {
+    if (k === ROOM) return;
+    if (k === this.count) this.count++;
+    this.sensor[k] = sensor;
+    this.row[k] = row;
+    this.place[k] = place;
+    this.time[k] = time;
+    this.frequency[k] = frequency;
+  }
+
+  countTimed(): number {
+    let timed = 0;
+    for (let k = 0; k < this.count; k++) if (!Number.isNaN(this.time[k])) timed++;
+    return timed;
+  }
+
+  /** The reference needs both kinds of measurement. It is the earliest, so that the rows' order changes no fix. */
+  reference(): number {
+    const { time, frequency } = this;
+    let best = NONE;
+    for (let k = 0; k < this.count; k++) {
+      if (Number.isNaN(time[k])) continue;
+      const gain = best === NONE ? 1 : Number(Number.isNaN(frequency[best])) - Number(Number.isNaN(frequency[k]));
+      if (gain > 0 || (gain === 0 && time[k] < time[best])) best = k;
+    }
+    return best;
+  }
+
+  /** The frequencies that were measured. */
+  countFrequencies(): number {
+    let count = 0;
+    for (let k = 0; k < this.count; k++) if (!Number.isNaN(this.frequency[k])) count++;
+    return count;
+  }
+}
