@@ -67,9 +67,12 @@ export const metadataEnd = (message: Buffer): number => PREFIX + message.readInt
 
 export const footerLength = (file: Buffer): number => file.readInt32LE(file.length - FILE_TAIL);
 
+/** Where a footer holds the distance to a list; 0 if it has no such list. */
+export const pointerTo = (footer: Buffer, list: Listed): number => fieldOf(footer, follow(footer, 0), list);
+
 /** Where a footer holds the count of a list, which its blocks follow; 0 if it has no such list. */
 export function listIn(footer: Buffer, list: Listed): number {
-  const field = fieldOf(footer, follow(footer, 0), list);
+  const field = pointerTo(footer, list);
   return field && follow(footer, field);
 }
 

@@ -5,7 +5,7 @@ import { Command, CommanderError, Option } from "commander";
 
 import { InputError } from "../core/errors.js";
 import { UsageError } from "../diagnostics/index.js";
-import { FIX_FORMATS } from "../write/encoder.js";
+import { FIX_FORMATS } from "../write/index.js";
 import { CONVERSIONS } from "../stream/conversions.js";
 import { inFlagWords } from "../stream/flag-words.js";
 import { addCalibrate } from "./calibrate/command.js";

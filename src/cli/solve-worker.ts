@@ -1,41 +1,18 @@
-// One of the threads of `clear-tdoa solve --threads`.
-import { on } from "node:events";
+// One of the threads of `clear-tdoa solve --threads`. It solves blocks, and encodes them where the format allows.
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
-import { UsageError } from "../diagnostics/index.js";
-import { Entries } from "../stream/entries.js";
-import { inputAt } from "../stream/input.js";
-import { encoderFor, partsOf, solverFor } from "../stream/parts.js";
-import { openPipeline } from "../stream/pipeline.js";
-import type { Assignment, Report } from "./threads.js";
-
-/** So many bytes of parts may wait for their turn, besides one part. */
-const AHEAD = 2 ** 23;
+import type { Observations } from "../core/blocks/observations.js";
+import { FLAG_WORDS } from "../diagnostics/index.js";
+import { solverFor } from "../pipeline/solve.js";
+import { encoderFor } from "../write/index.js";
+import type { Assignment } from "./threads.js";
+import { asObservations, buffersOf, encodeBlock, withOwnBytes } from "./transfer.js";
 
 const port = parentPort as MessagePort;
-const send = (report: Report): void => port.postMessage(report);
-const warn = (note: string): void => send({ note });
+const { settings, encoding }: Assignment = workerData;
+const [solve, encode] = await Promise.all([solverFor(settings), encoderFor(encoding, FLAG_WORDS)]);
 
-async function work({ paths, flags, format, turn, threads }: Assignment): Promise<void> {
-  const pipeline = await openPipeline(flags, warn);
-  const source = new Entries(flags, pipeline, warn);
-  const inputs = paths.map((path) => inputAt(path));
-  const encoder = await encoderFor(format, undefined, inputs, warn);
-  const receipts = on(port, "message");
-  const waiting: number[] = [];
-  const mine = (number: number): boolean => number % threads === turn;
-  for await (const part of partsOf(source.batches(inputs), solverFor(source, pipeline, encoder), encoder, mine)) {
-    if (!part) continue;
-    const bytes = new Uint8Array(part.bytes);
-    waiting.push(bytes.length);
-    port.postMessage({ part: { ...part, bytes } }, [bytes.buffer]);
-    for (; waiting.length > 1 && waiting.reduce((a, b) => a + b) > AHEAD; waiting.shift()) await receipts.next();
-  }
-  send({ unused: pipeline.flagUse.notes() });
-}
-
-try {
-  await work(workerData);
-} catch (error) {
-  if (!(error instanceof UsageError)) throw error;
-  send({ error: error.message });
-}
+port.on("message", (block: Observations) => {
+  const answer = withOwnBytes(encodeBlock(solve(asObservations(block)), encode));
+  port.postMessage(answer, [...buffersOf(answer)]);
+});
+port.postMessage("ready");

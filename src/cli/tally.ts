@@ -1,6 +1,10 @@
 // The count by status, and what it suggests.
+import { Status as StatusCode } from "../../assembly/abi.js";
+import type { Fixes } from "../core/blocks/fixes.js";
 import { STATUSES } from "../core/status.js";
-import type { Fix, Status } from "../core/types.js";
+import type { Status } from "../core/types.js";
+import { FLAG_WORDS } from "../diagnostics/index.js";
+import { messageAt } from "../write/reported.js";
 
 const USUAL_CAUSES = `Most fixes are inconsistent. The usual causes:
   units   times in another unit than stated, heights in feet, or sound without --speed
@@ -9,26 +13,25 @@ const USUAL_CAUSES = `Most fixes are inconsistent. The usual causes:
   digits  a spreadsheet or a double has rounded the timestamps: write them as text
   sigma   the stated noise is too small: 1 ns of timing error is 0.3 m for radio`;
 
+/** What is left of a `Tally` that has come from another thread. */
+export type Counts = Pick<Tally, "counts" | "total" | "firstInvalid">;
+
 export class Tally {
   readonly counts: Record<Status, number> = { ok: 0, ambiguous: 0, inconsistent: 0, unobservable: 0, invalid: 0 };
   total = 0;
   firstInvalid: string | undefined;
 
-  /** A fix that is left out is `ok`. */
-  add(fixes: readonly (Fix | undefined)[]): void {
-    let plain = 0;
-    for (let k = 0; k < fixes.length; k++) {
-      const fix = fixes[k];
-      if (fix) this.counts[fix.status]++;
-      else plain++;
-      if (fix?.status === "invalid") this.firstInvalid ??= fix.message;
-    }
-    this.counts.ok += plain;
-    this.total += fixes.length;
+  add(fixes: Fixes): void {
+    const counts = new Int32Array(STATUSES.length);
+    for (let row = 0; row < fixes.count; row++) counts[fixes.status[row]]++;
+    STATUSES.forEach((status, code) => (this.counts[status] += counts[code]));
+    this.total += fixes.count;
+    if (counts[StatusCode.Invalid])
+      this.firstInvalid ??= messageAt(fixes, fixes.status.indexOf(StatusCode.Invalid), FLAG_WORDS);
   }
 
-  /** Adds a later one, which may have come from another thread. */
-  merge({ counts, total, firstInvalid }: Pick<Tally, "counts" | "total" | "firstInvalid">): void {
+  /** Adds a later one. */
+  merge({ counts, total, firstInvalid }: Counts): void {
     for (const status of STATUSES) this.counts[status] += counts[status];
     this.total += total;
     this.firstInvalid ??= firstInvalid;

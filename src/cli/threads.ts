@@ -1,83 +1,96 @@
-// --threads: workers that read the same files as the main thread, and answer the parts in turn with it.
-import { on } from "node:events";
-import { statSync } from "node:fs";
+// --threads: the one reader's blocks go to workers, and the main thread takes those that no worker is ready for.
+import { setImmediate } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
-import { UsageError, type Warn } from "../diagnostics/index.js";
-import type { FixFormat } from "../write/encoder.js";
-import type { InputFlags } from "../stream/input.js";
-import type { Part } from "../stream/parts.js";
+import type { Observations } from "../core/blocks/observations.js";
+import type { SolveSettings } from "../pipeline/solve.js";
+import type { Encoding } from "../write/index.js";
+import { asEncodedBlock, buffersOf, type EncodedBlock, withOwnBytes } from "./transfer.js";
 
+/** What a worker is started with. */
 export interface Assignment {
-  paths: string[];
-  flags: InputFlags;
-  format: FixFormat;
-  /** The worker answers the parts whose number leaves `turn` when it is divided by `threads`. */
-  turn: number;
-  threads: number;
+  settings: SolveSettings;
+  encoding: Encoding;
 }
 
-/** A worker's last message is an `error`, or the notes on the flags that none of its records took. */
-export type Report = { part: Part } | { note: string } | { error: string } | { unused: string[] };
+/** A worker holds so many blocks, so that it does not run dry while the main thread reads and solves one. */
+const QUEUE = 3;
+/** For each thread, so many blocks may wait to be written. This bounds the memory where one block is slow. */
+const BACKLOG = 2 * QUEUE;
+/** Sending fewer rows costs as much as solving them, and would only delay a live feed. */
+const FEWEST_ROWS = 64;
 
-interface Line {
-  worker: Worker;
-  reports: AsyncIterator<Report[]>;
-}
+/** A worker says once that it is ready, and then answers its blocks in order. */
+class SolveWorker {
+  readonly waiting: { resolve(block: EncodedBlock): void; reject(error: Error): void }[] = [];
+  ready = false;
+  error: Error | undefined;
+  private readonly worker: Worker;
 
-const CHANGED = "an input changed while it was read; solve a copy, or leave out --threads";
-
-const stateOf = (paths: string[]): string =>
-  String(paths.map((path) => statSync(path, { throwIfNoEntry: false })).map((stats) => [stats?.size, stats?.mtimeMs]));
-
-export class Threads {
-  private readonly workers: Line[];
-  private readonly state: string;
-  private taken = 0;
-
-  /** Several threads may make the same note, so `warn` should drop repeats. */
-  constructor(
-    private readonly assignment: Omit<Assignment, "turn">,
-    private readonly warn: Warn,
-  ) {
-    const { threads, paths } = assignment;
-    this.state = threads > 1 ? stateOf(paths) : "";
-    this.workers = Array.from({ length: threads - 1 }, (_, k) => {
-      const workerData: Assignment = { ...assignment, turn: k + 1 };
-      const worker = new Worker(new URL("solve-worker.js", import.meta.url), { workerData });
-      const reports = on(worker, "message");
-      // Only a worker that is awaited keeps the process alive, so none outlasts an error or an interruption.
-      worker.unref();
-      return { worker, reports };
+  constructor(workerData: Assignment) {
+    this.worker = new Worker(new URL("solve-worker.js", import.meta.url), { workerData });
+    this.worker.on("message", (answer: EncodedBlock) => {
+      if (this.ready) this.waiting.shift()?.resolve(asEncodedBlock(answer));
+      this.ready = true;
+    });
+    this.worker.on("error", (error) => {
+      this.error = error;
+      for (const { reject } of this.waiting) reject(error);
     });
   }
 
-  /** The next part that is not the main thread's. Throws `UsageError`. */
-  async next(): Promise<Part> {
-    const line = this.workers[this.taken++ % this.workers.length];
-    const report = await this.hear(line);
-    if (!("part" in report)) throw new UsageError(CHANGED);
-    line.worker.postMessage("taken");
-    return report.part;
+  solve(block: Observations): Promise<EncodedBlock> {
+    this.worker.postMessage(block, [...buffersOf(block)]);
+    return new Promise((resolve, reject) => this.waiting.push({ resolve, reject }));
   }
 
-  /** Waits for the workers' ends, and gives those of the notes on unused flags that all of them make too. */
-  async agreed(notes: string[]): Promise<string[]> {
-    for (const line of this.workers) {
-      const report = await this.hear(line);
-      if (!("unused" in report) || stateOf(this.assignment.paths) !== this.state) throw new UsageError(CHANGED);
-      notes = notes.filter((note) => report.unused.includes(note));
-    }
-    return notes;
+  stop(): void {
+    void this.worker.terminate();
+  }
+}
+
+/** Solves blocks on `count` threads, this one included, and writes them in order. */
+export class Threads {
+  private readonly workers: SolveWorker[] = [];
+  /** For the latest blocks: the promise that it, and all before it, are written. */
+  private readonly written: Promise<void>[] = [];
+
+  constructor(
+    private readonly count: number,
+    private readonly assignment: Assignment,
+    private readonly solveHere: (block: Observations) => EncodedBlock,
+    private readonly write: (block: EncodedBlock) => Promise<void>,
+  ) {}
+
+  /** Returns once there is room for the next. */
+  async add(block: Observations): Promise<void> {
+    const { workers, written } = this;
+    // An input of one block is done before a worker could start.
+    const worker =
+      this.count > 1 && written.length > 0 && block.count >= FEWEST_ROWS ? await this.freeWorker() : undefined;
+    const alone = !worker && workers.every(({ waiting }) => waiting.length === 0);
+    const result = worker?.solve(block) ?? (alone ? this.solveHere(block) : withOwnBytes(this.solveHere(block)));
+    const done = Promise.all([result, written.at(-1)]).then(([encoded]) => this.write(encoded));
+    // A failure passes down the chain, and is thrown where that is next awaited.
+    done.catch(() => {});
+    if (written.push(done) > BACKLOG * this.count) await written.shift();
+    if (alone) await done;
   }
 
-  private async hear({ worker, reports }: Line): Promise<Report> {
-    for (;;) {
-      worker.ref();
-      const [report]: Report[] = (await reports.next()).value;
-      worker.unref();
-      if ("error" in report) throw new UsageError(report.error);
-      if (!("note" in report)) return report;
-      this.warn(report.note);
+  async finish(): Promise<void> {
+    try {
+      await this.written.at(-1);
+    } finally {
+      for (const worker of this.workers) worker.stop();
     }
+  }
+
+  private async freeWorker(): Promise<SolveWorker | undefined> {
+    const { workers } = this;
+    while (workers.length < this.count - 1) workers.push(new SolveWorker(this.assignment));
+    // Their answers come in only at a turn of the event loop.
+    await setImmediate();
+    for (const { error } of workers) if (error) throw error;
+    const free = workers.filter(({ ready, waiting }) => ready && waiting.length < QUEUE);
+    return free.sort((a, b) => a.waiting.length - b.waiting.length)[0];
   }
 }

@@ -1,125 +1,58 @@
-// Fixes as Arrow batches, with the columns of the CSV.
-import {
-  Column,
-  type DataType,
-  float64,
-  int64,
-  list,
-  type Table,
-  tableFromColumns,
-  tableToIPC,
-  TimeUnit,
-  timestamp,
-  Type,
-  utf8,
-} from "@uwdata/flechette";
-import { COLUMNS, type Label, NUMBERS, type OutputColumn, putNumbers } from "./columns.js";
-import type { Solved } from "./encoder.js";
-import type { Result } from "./writer.js";
-import { decimalTime, isoTime } from "../core/time.js";
-import { fromDoubles, fromInput, fromValues, fromWords } from "./arrow-columns.js";
-import { SLICE_ROWS } from "../read/columnar/file.js";
-import type { Column as Batch } from "../arrow/flat.js";
-import type { ColumnInput } from "../read/columnar/index.js";
-import { type Labels, valueAt } from "../read/columnar/observations.js";
-import { GrowingStream } from "./arrow-stream.js";
-import { decoded } from "../arrow/values.js";
+// A block of fixes as an Arrow stream of one batch, with the columns of the CSV.
+import { type Batch, Column, type Table, tableFromColumns, tableToIPC } from "@uwdata/flechette";
+import { asBuffer } from "../arrow/ipc.js";
+import { withRoom } from "../core/blocks/columns.js";
+import { Fixes } from "../core/blocks/fixes.js";
+import { Observations } from "../core/blocks/observations.js";
+import { AMBIGUITIES, STATUSES } from "../core/status.js";
+import { FLAG_WORDS } from "../diagnostics/index.js";
+import type { Words } from "../diagnostics/words.js";
+import { alternativesColumn, doubleColumn, namesColumn, textColumn } from "./arrow-columns.js";
+import { labelColumn, type LabelColumnTypes } from "./arrow-labels.js";
+import { Bytes } from "./bytes.js";
+import { COLUMNS, excludedNamesAt, NUMBERS, putNumbers, remarksAt, skippedNamesAt } from "./columns.js";
+import type { Encoder } from "./index.js";
+import { LABELS } from "./labels.js";
 
-const TYPES = { number: float64(), text: utf8(), names: list(utf8()), positions: list(list(float64())) };
-const EVERY_ROW = Int32Array.from({ length: SLICE_ROWS }, (_, row) => row);
+/** Doubles between columns. Without them, a row's numbers in a block of 8,192 would all compete for one set of the cache. */
+const PADDING = 8;
 
-/** Whole numbers, doubles and timestamps stay so. All else is text, which loses nothing. */
-function keptType(packed: DataType): DataType {
-  const type = decoded(packed);
-  if (type.typeId === Type.Int && (type.signed || type.bitWidth < 64)) return int64();
-  return type.typeId === Type.Float ? float64() : type.typeId === Type.Timestamp ? type : utf8();
+let numbers = new Float64Array(0);
+
+/** It holds until the next call. */
+function tableOf(fixes: Fixes, types: LabelColumnTypes, words: Words): Table {
+  const {
+    count,
+    observations: { labels },
+  } = fixes;
+  const step = count + PADDING;
+  numbers = withRoom(numbers, NUMBERS.length * step).fill(NaN, 0, NUMBERS.length * step);
+  for (let row = 0; row < count; row++) putNumbers(numbers, row, step, fixes, row);
+  const batches: Record<string, Batch<unknown>> = {
+    status: textColumn(count, (row) => STATUSES[fixes.status[row]]),
+    alternatives: alternativesColumn(fixes),
+    excluded: namesColumn(count, (row) => excludedNamesAt(fixes, row)),
+    message: textColumn(count, (row) => remarksAt(fixes, row, words)),
+    skipped: namesColumn(count, (row) => skippedNamesAt(labels, row)),
+    ambiguity: textColumn(count, (row) => AMBIGUITIES[fixes.ambiguity[row]]),
+  };
+  for (const name of LABELS) batches[name] = labelColumn(types[name], labels, name, count);
+  NUMBERS.forEach((name, k) => (batches[name] = doubleColumn(numbers.subarray(k * step, k * step + count))));
+  return tableFromColumns(Object.fromEntries(COLUMNS.map((name) => [name, new Column([batches[name]])])));
 }
 
-/** Where the input has no types, its first time tells. */
-function typeOfTimes(results: Solved["results"]): DataType {
-  const time = String(results.find((result) => result?.fix.time !== undefined)?.fix.time ?? 0);
-  if (decimalTime(time, 0)) return float64();
-  return isoTime(time)?.form === "date" ? timestamp(TimeUnit.NANOSECOND, "UTC") : utf8();
+export function batchEncoder(types: LabelColumnTypes, words: Words): Encoder {
+  const out = new Bytes();
+  const write = (bytes: Uint8Array): void => out.add(bytes);
+  const sink = { write, pad: (count: number) => write(new Uint8Array(count)), finish: () => null };
+  return (fixes) => {
+    tableToIPC(tableOf(fixes, types, words), { sink });
+    return out.take();
+  };
 }
 
-function labelColumn(type: DataType, name: Label, { batches, start }: Labels, length: number): Batch {
-  const batch = batches[name];
-  const whole = batch && fromInput(type, batch, start, length);
-  const values = batch && !whole ? Array.from({ length }, (_, row) => valueAt(name, batch, start + row)) : [];
-  return whole ?? fromValues(type, length, EVERY_ROW, values);
-}
-
-/** Collects fixes, and gives them as an Arrow stream. */
-export class FixBatches {
-  private types: DataType[] | undefined;
-  private readonly stream = new GrowingStream();
-  private waiting: Solved["results"] = [];
-
-  constructor(private readonly inputs: readonly ColumnInput[]) {}
-
-  add(solved: Solved): void {
-    this.schema(solved.results);
-    if (solved.columns) {
-      this.flush();
-      return this.stream.add(this.tableOf([this.convert(solved)]));
-    }
-    for (const result of solved.results) if (this.waiting.push(result) === SLICE_ROWS) this.flush();
-  }
-
-  /** A schema, the batches since the last call, and the mark of the end. They hold until the next `add`. */
-  take(): Uint8Array {
-    this.flush();
-    if (this.stream.isEmpty) this.stream.add(this.tableOf([]));
-    return this.stream.take();
-  }
-
-  /** An Arrow file of so many batches with no rows. */
-  blank(count: number): Uint8Array {
-    return tableToIPC(this.tableOf(new Array(count).fill(this.convert({ results: [] }))), {
-      format: "file",
-    }) as Uint8Array;
-  }
-
-  private tableOf(batches: Batch[][]): Table {
-    const columnAt = (type: DataType, k: number): Column<unknown> =>
-      new Column(
-        batches.map((batch) => batch[k]),
-        type,
-      );
-    return tableFromColumns(Object.fromEntries(this.schema().map((type, k) => [COLUMNS[k].name, columnAt(type, k)])));
-  }
-
-  private schema(results: Solved["results"] = []): DataType[] {
-    return (this.types ??= COLUMNS.map((column) => this.typeOf(column, results)));
-  }
-
-  private typeOf({ name, kind }: OutputColumn, results: Solved["results"]): DataType {
-    if (kind !== "label") return TYPES[kind];
-    const own = this.inputs.map(({ labelTypes }) => labelTypes?.[name as Label]);
-    if (!own.some(Boolean)) return name === "time" ? typeOfTimes(results) : utf8();
-    const [first, ...others] = own.map((type) => (type ? keptType(type) : utf8()));
-    return others.every((type) => JSON.stringify(type) === JSON.stringify(first)) ? first : utf8();
-  }
-
-  private flush(): void {
-    if (this.waiting.length) this.stream.add(this.tableOf([this.convert({ results: this.waiting.splice(0) })]));
-  }
-
-  private convert({ results, columns }: Solved): Batch[] {
-    const { length } = results;
-    const numbers = columns?.numbers ?? new Float64Array(NUMBERS.length * length).fill(NaN);
-    const rows: number[] = [];
-    for (let row = 0; row < length; row++) if (results[row]) rows.push(row);
-    for (const row of rows) putNumbers(numbers, row, length, results[row] as Result);
-    return this.schema().map((type, k) => {
-      const column = COLUMNS[k];
-      if (column.kind === "number")
-        return fromDoubles(type, numbers.subarray(column.index * length, (column.index + 1) * length));
-      if (column.kind === "label" && columns) return labelColumn(type, column.name as Label, columns.labels, length);
-      const values = rows.map((row) => column.of((results[row] as Result).fix));
-      return column.name === "status"
-        ? fromWords(type, length, "ok", rows, values as string[])
-        : fromValues(type, length, rows, values);
-    });
-  }
+/** With one batch of no rows. */
+export function emptyArrow(types: LabelColumnTypes, format: "stream" | "file"): Buffer {
+  const table = tableOf(new Fixes(new Observations()), types, FLAG_WORDS);
+  return asBuffer(tableToIPC(table, { format }) as Uint8Array);
 }

@@ -1,100 +1,98 @@
-// Arrow columns from the values of fixes. Flechette's own builders take ten times as long as the solving.
-import { Batch, type DataType, type ListType, Type } from "@uwdata/flechette";
-import { idToJson } from "../read/json/parse.js";
-import { decimalTime, isoTime, secondsOf, type Time } from "../core/time.js";
-import { type Column, offsetsOf } from "../arrow/flat.js";
-import { tickOf } from "../arrow/values.js";
+// Arrow columns from plain arrays. Flechette's own builders take ten times as long as the solving.
+import { Batch, type DataType, float64, list, utf8 } from "@uwdata/flechette";
+import type { Column } from "../arrow/flat.js";
+import { copyRun } from "../core/blocks/columns.js";
+import type { Fixes } from "../core/blocks/fixes.js";
+import { Bytes } from "./bytes.js";
 
-type Parts = ConstructorParameters<typeof Batch>[0];
+export const [DOUBLE, TEXT] = [float64(), utf8()];
+
+type Parts = Omit<ConstructorParameters<typeof Batch>[0], "nullCount" | "validity">;
 
 const NO_NULLS = new Uint8Array(0);
 
-const batchOf = (parts: Parts): Column =>
-  new Batch({ ...parts, validity: parts.nullCount ? parts.validity : NO_NULLS });
+/** Which rows of a column have a value. */
+export class Validity {
+  private readonly bits: Uint8Array;
+  private count = 0;
 
-/** NaN is null. */
-export function fromDoubles(type: DataType, values: Float64Array): Column {
-  const { length } = values;
-  const validity = new Uint8Array((length + 7) >> 3);
-  let nullCount = 0;
+  constructor(private readonly length: number) {
+    this.bits = new Uint8Array((length + 7) >> 3);
+  }
+
+  set(row: number): void {
+    this.bits[row >> 3] |= 1 << (row & 7);
+    this.count++;
+  }
+
+  column(parts: Omit<Parts, "length">): Column {
+    const nullCount = this.length - this.count;
+    return new Batch({ ...parts, length: this.length, nullCount, validity: nullCount ? this.bits : NO_NULLS });
+  }
+}
+
+export const withoutNulls = (parts: Parts): Column => new Batch({ ...parts, nullCount: 0, validity: NO_NULLS });
+
+/** NaN is null. It is changed to 0 in place, since its bits may differ from thread to thread. */
+export function doubleColumn(values: Float64Array, type: DataType = DOUBLE): Column {
+  const validity = new Validity(values.length);
+  for (let row = 0; row < values.length; row++) {
+    if (Number.isNaN(values[row])) values[row] = 0;
+    else validity.set(row);
+  }
+  return validity.column({ type, values });
+}
+
+/** `add` appends a row's items, and returns how many the column then has; or nothing if the row is null. */
+function runsOf(length: number, add: (row: number) => number | undefined): [Validity, Int32Array] {
+  const [validity, offsets] = [new Validity(length), new Int32Array(length + 1)];
   for (let row = 0; row < length; row++) {
-    if (Number.isNaN(values[row])) nullCount++;
-    else validity[row >> 3] |= 1 << (row & 7);
+    const end = add(row);
+    if (end !== undefined) validity.set(row);
+    offsets[row + 1] = end ?? offsets[row];
   }
-  return batchOf({ type, length, nullCount, validity, values });
+  return [validity, offsets];
 }
 
-const timeOf = (value: unknown): Time | undefined => isoTime(String(value)) ?? decimalTime(String(value), 0);
+const letters = new Bytes();
 
-/** A value in the form that a type stores, or nothing if it has none. */
-function stored(type: DataType, value: unknown): unknown {
-  if (type.typeId === Type.Utf8) return typeof value === "string" ? value : idToJson(value);
-  if (type.typeId === Type.Int) return BigInt(String(value));
-  if (type.typeId === Type.List) return value;
-  if (type.typeId === Type.Float && (typeof value === "number" || Number(value))) return Number(value);
-  const time = timeOf(value);
-  if (type.typeId === Type.Float) return time && secondsOf(time);
-  const nanoseconds = time && BigInt(time.seconds) * 1_000_000_000n + BigInt(Math.round(time.nanoseconds));
-  const ticks = nanoseconds === undefined ? undefined : nanoseconds / BigInt(tickOf(type));
-  return ticks !== undefined && ticks === BigInt.asIntN(64, ticks) ? ticks : undefined;
+export function textColumn(length: number, textAt: (row: number) => string | undefined): Column {
+  const [validity, offsets] = runsOf(length, (row) => {
+    const text = textAt(row);
+    if (text === undefined) return undefined;
+    letters.text(text);
+    return letters.length;
+  });
+  return validity.column({ type: TEXT, offsets, values: new Uint8Array(letters.take()) });
 }
 
-/** Text that is `usual` but in the `rows`, which ascend. It is all ASCII. */
-export function fromWords(type: DataType, length: number, usual: string, rows: number[], words: string[]): Column {
-  const offsets = new Int32Array(length + 1);
-  for (let row = 0, k = 0; row < length; row++)
-    offsets[row + 1] = offsets[row] + (k < rows.length && row === rows[k] ? words[k++] : usual).length;
-  const runs = words.map((word, k) => usual.repeat(rows[k] - (k ? rows[k - 1] + 1 : 0)) + word);
-  const values = Buffer.from(runs.join("") + usual.repeat(length - 1 - (rows.at(-1) ?? -1)), "latin1");
-  return batchOf({ type, length, nullCount: 0, offsets, values });
+export function namesColumn(length: number, namesAt: (row: number) => unknown[] | undefined): Column {
+  const all: unknown[] = [];
+  const [validity, offsets] = runsOf(length, (row) => {
+    const names = namesAt(row);
+    return names && all.push(...names);
+  });
+  return validity.column({ type: list(TEXT), offsets, children: [textColumn(all.length, (k) => String(all[k]))] });
 }
 
-/** `length` rows, of which only those in `rows`, which ascend, have a value. */
-export function fromValues(type: DataType, length: number, rows: ArrayLike<number>, all: unknown[]): Column {
-  const validity = new Uint8Array((length + 7) >> 3);
-  const [present, items]: [number[], unknown[]] = [[], []];
-  for (let k = 0; k < all.length; k++) {
-    const item = all[k] === undefined || all[k] === null ? undefined : stored(type, all[k]);
-    if (item === undefined) continue;
-    validity[rows[k] >> 3] |= 1 << (rows[k] & 7);
-    present.push(rows[k]);
-    items.push(item);
-  }
-  const parts = { type, length, nullCount: length - items.length, validity };
-  if (type.typeId !== Type.Utf8 && type.typeId !== Type.List) {
-    const values = type.typeId === Type.Float ? new Float64Array(length) : new BigInt64Array(length);
-    for (let k = 0; k < items.length; k++) values[present[k]] = items[k] as never;
-    return batchOf({ ...parts, values });
-  }
-  const offsetsFor = (runs: { length: number }[]): Int32Array => {
-    const offsets = new Int32Array(length + 1);
-    for (let k = 0; k < runs.length; k++) offsets[present[k] + 1] = runs[k].length;
-    for (let row = 0; runs.length && row < length; row++) offsets[row + 1] += offsets[row];
-    return offsets;
-  };
-  if (type.typeId === Type.List) {
-    const inner = items.flat();
-    const child = fromValues((type as ListType).children[0].type, inner.length, [...inner.keys()], inner);
-    return batchOf({ ...parts, offsets: offsetsFor(items as unknown[][]), children: [child] });
-  }
-  const text = items.join("");
-  const ascii = Buffer.from(text);
-  if (ascii.length === text.length) return batchOf({ ...parts, offsets: offsetsFor(items as string[]), values: ascii });
-  const runs = items.map((item) => Buffer.from(item as string));
-  return batchOf({ ...parts, offsets: offsetsFor(runs), values: Buffer.concat(runs) });
-}
-
-/** Some rows of an input's column as they lie, if they have this type already and no nulls. */
-export function fromInput(type: DataType, batch: Column, start: number, length: number): Column | undefined {
-  const { values, nullCount, type: own } = batch;
-  const starts = offsetsOf(batch);
-  const parts = { type, length, nullCount: 0 };
-  if (nullCount) return undefined;
-  if (type.typeId === Type.Utf8 && starts && !batch.children) {
-    const offsets = starts.subarray(start, start + length + 1).map((offset) => offset - starts[start]);
-    return batchOf({ ...parts, offsets, values: values.subarray(starts[start], starts[start + length]) });
-  }
-  if (type.typeId !== own.typeId || values.BYTES_PER_ELEMENT !== 8) return undefined;
-  const rows = values.subarray(start, start + length);
-  return rows instanceof Float64Array ? fromDoubles(type, rows) : batchOf({ ...parts, values: rows });
+/** For each row a list of positions, each a list of numbers. */
+export function alternativesColumn(fixes: Fixes): Column {
+  const most = fixes.slots - fixes.count;
+  const [starts, numbers] = [new Int32Array(most + 1), new Float64Array(3 * most)];
+  let count = 0;
+  const [validity, offsets] = runsOf(fixes.count, (row) => {
+    for (let nth = 1; nth <= fixes.others[row]; nth++, count++) {
+      copyRun(numbers, starts[count], fixes.solutions, fixes.stateOf(row, nth), fixes.dimension[row]);
+      starts[count + 1] = starts[count] + fixes.dimension[row];
+    }
+    return fixes.others[row] ? count : undefined;
+  });
+  const children = [doubleColumn(numbers.subarray(0, starts[count]))];
+  const positions = withoutNulls({
+    type: list(DOUBLE),
+    length: count,
+    offsets: starts.subarray(0, count + 1),
+    children,
+  });
+  return validity.column({ type: list(positions.type), offsets, children: [positions] });
 }

@@ -1,72 +1,44 @@
-// Fixes as Arrow IPC: a stream, or a file, which is a stream with an index at its end.
-import type { Encoder, Solved } from "./encoder.js";
-import { SLICE_ROWS } from "../read/columnar/file.js";
-import { FixBatches } from "./arrow-batches.js";
-import type { ColumnInput } from "../read/columnar/index.js";
-import {
-  asBuffer,
-  BLOCK,
-  describe,
-  END,
-  FILE_TAIL,
-  footerLength,
-  Listed,
-  listIn,
-  metadataEnd,
-  PREFIX,
-} from "../arrow/ipc.js";
+// Joins batches of fixes into Arrow IPC: a stream, or a file, which is a stream with an index at its end.
+import { asBuffer, BLOCK, END, FILE_TAIL, footerLength, Listed, metadataEnd, pointerTo } from "../arrow/ipc.js";
+import { emptyArrow } from "./arrow-batches.js";
+import type { LabelColumnTypes } from "./arrow-labels.js";
+import { Bytes } from "./bytes.js";
+import type { Writer } from "./index.js";
 
 const FILE_HEAD = Buffer.from("ARROW1\0\0");
 
-export class ArrowEncoder implements Encoder {
-  readonly typed = true;
-  readonly partRows: number;
-  private readonly fixes: FixBatches;
-  private readonly blocks: Buffer[] = [];
-  private written = 0;
+/**
+ * The end of a file whose batches lie at `blocks`. Flechette writes a footer only for a table that it holds whole, so
+ * this takes that of an empty file, and points its list of batches to a new one after it.
+ */
+function footerOf(types: LabelColumnTypes, blocks: Buffer): Buffer {
+  const empty = emptyArrow(types, "file");
+  const own = empty.subarray(-footerLength(empty) - FILE_TAIL, -FILE_TAIL);
+  // A list is its count in four bytes, and then its entries, which must start at a multiple of eight.
+  const start = 8 * Math.ceil((own.length + 4) / 8);
+  const footer = Buffer.concat([own, Buffer.alloc(start - own.length), blocks, empty.subarray(-FILE_TAIL)]);
+  const pointer = pointerTo(own, Listed.Rows);
+  footer.writeUInt32LE(start - 4 - pointer, pointer);
+  footer.writeUInt32LE(blocks.length / BLOCK, start - 4);
+  footer.writeUInt32LE(start + blocks.length, start + blocks.length);
+  return footer;
+}
 
-  /** A `live` feed's fixes do not wait for others. */
-  constructor(
-    inputs: readonly ColumnInput[],
-    private readonly isFile: boolean,
-    live: boolean,
-  ) {
-    this.fixes = new FixBatches(inputs);
-    this.partRows = live && !isFile ? 1 : SLICE_ROWS;
-  }
-
-  add(solved: Solved): void {
-    this.fixes.add(solved);
-  }
-
-  take(): Uint8Array {
-    return this.fixes.take();
-  }
-
-  place(part: Uint8Array): Uint8Array[] {
-    const stream = asBuffer(part).subarray(0, -PREFIX);
-    const schema = stream.subarray(0, metadataEnd(stream));
-    const head = this.written ? [] : this.isFile ? [FILE_HEAD, schema] : [schema];
-    for (const bytes of head) this.written += bytes.length;
-    for (let at = schema.length; at < stream.length;) {
-      const [metadata, { bodyLength }] = [metadataEnd(stream.subarray(at)), describe(stream.subarray(at))];
-      if (this.isFile)
-        this.blocks.push(
-          asBuffer(new Uint8Array(BigInt64Array.from([this.written, metadata, bodyLength], BigInt).buffer)),
-        );
-      this.written += metadata + bodyLength;
-      at += metadata + bodyLength;
-    }
-    return [...head, stream.subarray(schema.length)];
-  }
-
-  end(): Uint8Array[] {
-    const head = this.place(this.take());
-    if (!this.isFile) return [...head, END];
-    // The footer of a file with as many batches lacks only their places.
-    const blank = asBuffer(this.fixes.blank(this.blocks.length));
-    const footer = blank.subarray(-footerLength(blank) - FILE_TAIL);
-    this.blocks.forEach((block, k) => block.copy(footer, listIn(footer, Listed.Rows) + 4 + k * BLOCK));
-    return [...head, END, footer];
-  }
+/** Takes streams of one batch each. */
+export function arrowWriter(types: LabelColumnTypes, indexed = false): Writer<Uint8Array> {
+  const empty = emptyArrow(types, "stream");
+  const schema = empty.subarray(0, metadataEnd(empty));
+  const head = indexed ? [FILE_HEAD, schema] : [schema];
+  const blocks = new Bytes();
+  let offset = FILE_HEAD.length + schema.length;
+  return {
+    add(stream) {
+      const batch = asBuffer(stream).subarray(schema.length, -END.length);
+      const block = [offset, metadataEnd(batch), batch.length - metadataEnd(batch)];
+      if (indexed) blocks.add(new Uint8Array(BigInt64Array.from(block, BigInt).buffer));
+      offset += batch.length;
+      return [...head.splice(0), batch];
+    },
+    end: () => (indexed ? [...head, END, footerOf(types, blocks.take())] : [...head, END]),
+  };
 }

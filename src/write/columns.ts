@@ -1,7 +1,10 @@
 // The columns of a fix, for CSV, Arrow and Parquet alike. They never vary, since a header comes before any record.
-import { toGeodetic, LocalAxes } from "../core/geodesy.js";
-import type { ReportedFix } from "../read/entry.js";
-import { placeOf, type Result } from "./writer.js";
+import { type Fixes, Summary } from "../core/blocks/fixes.js";
+import type { Labels } from "../core/blocks/labels.js";
+import { FRAMES } from "../core/input/site.js";
+import type { Words } from "../diagnostics/words.js";
+import { readPlace } from "./places.js";
+import { excludedAt, messageAt, skippedAt } from "./reported.js";
 
 /** In the order in which `putNumbers` writes them. */
 export const NUMBERS = [
@@ -9,71 +12,62 @@ export const NUMBERS = [
   ...["semi_major", "semi_minor", "bearing", "cost"],
   ...["azimuth", "elevation", "vertical_sigma", "vx_sigma", "vy_sigma", "vz_sigma"],
 ];
-/** The input's own values, which a fix only repeats. */
-export const LABELS = ["id", "source", "time"] as const;
-export type Label = (typeof LABELS)[number];
+const [PLACE, VELOCITY, ELLIPSE, COST, DIRECTION, VERTICAL_SIGMA, VELOCITY_SIGMA] = [
+  ...["latitude", "vx", "semi_major", "cost", "azimuth", "vertical_sigma", "vx_sigma"],
+].map((name) => NUMBERS.indexOf(name));
 
-export type OutputColumn =
-  | { name: string; kind: "number"; index: number }
-  | { name: string; kind: "label" | "text" | "names" | "positions"; of(fix: ReportedFix): unknown };
+/** So many of the numbers stand before the columns of text, and the rest after them. */
+export const FIRST_NUMBERS = COST + 1;
 
-function remarksOn({ message = "", skipped }: ReportedFix): string | undefined {
-  if (!skipped) return message || undefined;
-  return `${message} Left out: ${skipped.map(({ sensor, reason }) => `${sensor} (${reason})`).join(", ")}.`.trimStart();
-}
-
-const numbers = NUMBERS.map((name, index): OutputColumn => ({ name, kind: "number", index }));
-const FIRST_NUMBERS = NUMBERS.indexOf("cost") + 1;
-
-export const COLUMNS: OutputColumn[] = [
-  { name: "id", kind: "label", of: (fix) => fix.id },
-  { name: "status", kind: "text", of: (fix) => fix.status },
-  ...numbers.slice(0, FIRST_NUMBERS),
-  { name: "alternatives", kind: "positions", of: (fix) => fix.alternatives?.map(({ position }) => position) },
-  { name: "excluded", kind: "names", of: (fix) => fix.excludedSensors ?? fix.excluded },
-  { name: "message", kind: "text", of: remarksOn },
-  { name: "source", kind: "label", of: (fix) => fix.source },
-  { name: "time", kind: "label", of: (fix) => fix.time },
-  { name: "skipped", kind: "names", of: (fix) => fix.skipped?.map(({ sensor }) => sensor) },
-  { name: "ambiguity", kind: "text", of: (fix) => fix.ambiguity },
-  ...numbers.slice(FIRST_NUMBERS),
+export const COLUMNS = [
+  ...["id", "status", ...NUMBERS.slice(0, FIRST_NUMBERS)],
+  ...["alternatives", "excluded", "message", "source", "time", "skipped", "ambiguity", ...NUMBERS.slice(FIRST_NUMBERS)],
 ];
 
-const axes = new LocalAxes();
-
 /** The deviation of the height, m; NaN in 2-D. */
-export function verticalSigma({ fix: { position, covariance }, frame }: Result): number {
-  if (position?.length !== 3 || !covariance) return NaN;
-  if (frame !== "ecef") return Math.sqrt(covariance[2][2]);
-  const block = covariance.slice(0, 3).flatMap((row) => row.slice(0, 3));
-  axes.at(toGeodetic([...position])).covarianceToLocal(block, 0, 3);
-  return Math.sqrt(block[8]);
+export const verticalSigmaAt = ({ dimension, summaries }: Fixes, row: number): number =>
+  dimension[row] === 3 ? summaries[row * Summary.Count + Summary.VerticalSigma] : NaN;
+
+/** The deviation of one component of the row's velocity, m/s. */
+export function velocitySigmaAt(fixes: Fixes, row: number, axis: number): number {
+  const side = fixes.side[row];
+  return Math.sqrt(fixes.solutions[fixes.stateOf(row) + side + (fixes.dimension[row] + axis) * (side + 1)]);
 }
 
-/** The deviation of one component of the velocity, m/s; NaN if there is none. */
-export function velocitySigma({ velocity, covariance }: ReportedFix, axis: number): number {
-  const at = (velocity?.length ?? 0) + axis;
-  return velocity && axis < velocity.length && covariance?.[at] ? Math.sqrt(covariance[at][at]) : NaN;
-}
+const place = new Float64Array(3);
 
-function putVector(to: Float64Array, at: number, step: number, vector: number[] | undefined): void {
-  for (let i = 0; vector && i < vector.length; i++) to[at + i * step] = vector[i];
-}
-
-/** Writes those of the `NUMBERS` that a fix has, `step` apart from `at`, over NaN. */
-export function putNumbers(to: Float64Array, at: number, step: number, result: Result): void {
-  const { fix } = result;
-  const { ellipse, direction, velocity } = fix;
-  if (result.frame !== "wgs84") putVector(to, at, step, fix.position);
-  putVector(to, at + 3 * step, step, placeOf(result));
-  putVector(to, at + 6 * step, step, velocity);
-  if (ellipse) {
-    to[at + 9 * step] = ellipse.semiMajor;
-    to[at + 10 * step] = ellipse.semiMinor;
-    to[at + 11 * step] = ellipse.bearing;
+/** Writes those of the `NUMBERS` that a row has, `step` apart from `at`, over NaN. */
+export function putNumbers(to: Float64Array, at: number, step: number, fixes: Fixes, row: number): void {
+  const n = fixes.dimension[row];
+  if (!n) return;
+  const { solutions, summaries } = fixes;
+  const state = fixes.stateOf(row);
+  const summary = row * Summary.Count;
+  if (FRAMES[fixes.frame[row]] !== "wgs84") for (let k = 0; k < n; k++) to[at + k * step] = solutions[state + k];
+  if (readPlace(place, fixes, row, 0)) for (let k = 0; k < 3; k++) to[at + (PLACE + k) * step] = place[k];
+  for (let k = 0; n + k < fixes.side[row]; k++) {
+    to[at + (VELOCITY + k) * step] = solutions[state + n + k];
+    to[at + (VELOCITY_SIGMA + k) * step] = velocitySigmaAt(fixes, row, k);
   }
-  to[at + 12 * step] = fix.cost ?? NaN;
-  if (direction) putVector(to, at + 13 * step, step, [direction.azimuth, direction.elevation]);
-  to[at + 15 * step] = verticalSigma(result);
-  for (let axis = 0; velocity && axis < velocity.length; axis++) to[at + (16 + axis) * step] = velocitySigma(fix, axis);
+  for (let k = 0; k < 3; k++) to[at + (ELLIPSE + k) * step] = summaries[summary + Summary.SemiMajor + k];
+  for (let k = 0; k < 2; k++) to[at + (DIRECTION + k) * step] = summaries[summary + Summary.Azimuth + k];
+  to[at + COST * step] = solutions[state - 1];
+  to[at + VERTICAL_SIGMA * step] = verticalSigmaAt(fixes, row);
+}
+
+/** The outliers by their names, or else by their numbers. */
+export function excludedNamesAt(fixes: Fixes, row: number): (string | number)[] | undefined {
+  const outliers = excludedAt(fixes, row);
+  return outliers?.excludedSensors ?? outliers?.excluded;
+}
+
+export const skippedNamesAt = ({ skipped }: Labels, row: number): string[] | undefined =>
+  skipped.size > 0 ? skipped.get(row)?.map(({ sensor }) => sensor) : undefined;
+
+/** The column `message`, which also tells why sensors were left out. */
+export function remarksAt(fixes: Fixes, row: number, words: Words): string | undefined {
+  const message = messageAt(fixes, row, words);
+  const skipped = skippedAt(fixes.observations.labels, row, words);
+  if (!skipped) return message || undefined;
+  return `${message} Left out: ${skipped.map(({ sensor, reason }) => `${sensor} (${reason})`).join(", ")}.`.trimStart();
 }

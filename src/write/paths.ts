@@ -1,5 +1,4 @@
 // Gathers the places of each source's fixes into a GeoJSON line.
-import { isoTime, secondsOf } from "../core/time.js";
 import type { Fix } from "../core/types.js";
 
 interface Point {
@@ -26,17 +25,12 @@ export class Paths {
   private readonly paths = new Map<string | undefined, { source: unknown; points: Point[] }>();
 
   /** Only a fix whose place on the map is sure joins its line. */
-  add({ status, ambiguity, source, time }: Fix, [latitude, longitude, ...height]: number[]): void {
+  add({ status, ambiguity, source, time }: Fix, [latitude, longitude, ...height]: number[], seconds: number): void {
     if (status !== "ok" && ambiguity !== "height") return;
-    const date = typeof time === "string" && isoTime(time);
     const key = JSON.stringify(source);
     let path = this.paths.get(key);
     if (!path) this.paths.set(key, (path = { source, points: [] }));
-    path.points.push({
-      seconds: date ? secondsOf(date) : Number(time),
-      time,
-      coordinates: [longitude, latitude, ...height],
-    });
+    path.points.push({ seconds, time, coordinates: [longitude, latitude, ...height] });
   }
 
   /** In time order, for each source that has two points or more. */

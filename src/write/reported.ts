@@ -7,11 +7,20 @@ import { explainWith } from "../core/status.js";
 import type { Words } from "../diagnostics/words.js";
 import type { ReportedFix } from "../log/types.js";
 
+/** By cause. Every row of a file may have the same one. */
+const explanations = new WeakMap<Words, string[]>();
+
+function explained(cause: number, words: Words): string {
+  let known = explanations.get(words);
+  if (!known) explanations.set(words, (known = []));
+  return (known[cause] ??= explainWith(words.option, cause));
+}
+
 /** Why a row is not `ok`, and what would help. Empty if it is `ok`. */
 export function messageAt(fixes: Fixes, row: number, words: Words): string {
   if (fixes.status[row] === Status.Ok) return "";
   const why = fixes.diagnostics.get(row);
-  const message = why ? words.say(why) : explainWith(words.option, fixes.cause[row]);
+  const message = why ? words.say(why) : explained(fixes.cause[row], words);
   const line = lineAt(fixes, row);
   return line ? `line ${line}: ${message}` : message;
 }

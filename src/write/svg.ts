@@ -1,82 +1,85 @@
 // Fixes as a picture, which is drawn when the last has come.
-import { toGeodetic } from "../core/geodesy.js";
-import type { Frame, Observation, Vector } from "../core/types.js";
+import { Status } from "../../assembly/abi.js";
+import type { Fixes } from "../core/blocks/fixes.js";
+import { dimensionIn, frameIn, type Observations, State } from "../core/blocks/observations.js";
+import { fixAt } from "../core/fix.js";
+import { toEcef, toGeodetic } from "../core/geodesy.js";
+import type { Vector } from "../core/types.js";
 import { drawFixes } from "../draw/fixes/index.js";
-import { type Mark, Sample, type Station } from "../draw/fixes/sample.js";
+import { type Mark, type Placed, Sample, type Station } from "../draw/fixes/sample.js";
 import { middleOf } from "../draw/plane.js";
 import type { SensorTable } from "../read/sensor-table.js";
-import { labelText, type Printer } from "./gather.js";
-import { placeOf, type Result } from "./writer.js";
+import type { Writer, WriterOptions } from "./index.js";
+import { labelTextAt, secondsAt } from "./labels.js";
+import { placeAt } from "./places.js";
 
-interface Digest {
-  marks: Mark[];
-  /** By their position as it was given. */
-  stations: [string, Station][];
+/** A member of a row as the sheet has it. Earth-centred coordinates have no place there. */
+function sensorAt(block: Observations, row: number, member: number): Placed {
+  const [traits, start] = [block.traits[row], block.stateOf(row, member)];
+  const at = Array.from(block.states.subarray(start, start + dimensionIn(traits)));
+  return frameIn(traits) === "local" ? { at, onEarth: false } : { at: toGeodetic(at), onEarth: true };
 }
 
-function secondsOf(time: unknown): number | undefined {
-  const seconds = typeof time === "string" && Number.isNaN(Number(time)) ? Date.parse(time) / 1000 : Number(time);
-  return Number.isFinite(seconds) ? seconds : undefined;
-}
-
-/** Earth-centred coordinates have no place on a sheet. */
-const onSheet = (position: Vector, frame?: Frame): Vector => (frame === "ecef" ? toGeodetic([...position]) : position);
-
-function centreOf({ sensors = [], frame = "local" }: Partial<Observation>): Vector {
-  if (frame !== "local") return middleOf(sensors.map((position) => onSheet(position, frame)));
+function centreOf(block: Observations, row: number): Vector {
+  const sensors = Array.from({ length: block.sizeOf(row) }, (_, member) => sensorAt(block, row, member).at);
+  if (frameIn(block.traits[row]) !== "local") return middleOf(sensors);
   return [0, 1].map((k) => sensors.reduce((sum, position) => sum + position[k], 0) / sensors.length);
 }
 
-function markOf(result: Result): Mark {
-  const { status, ambiguity, source, time, position, ellipse, alternatives, direction } = result.fix;
-  const place = placeOf(result);
+function markAt(fixes: Fixes, row: number): Mark {
+  const { observations } = fixes;
+  const { status, ambiguity, position, ellipse, alternatives, direction } = fixAt(fixes, row);
+  const [place, time] = [placeAt(fixes, row), secondsAt(observations.labels, row)];
   return {
     status,
     sure: status === "ok" || (status === "ambiguous" && ambiguity === "height"),
-    source: labelText(source) || undefined,
-    time: secondsOf(time),
+    source: labelTextAt(observations.labels, "source", row) || undefined,
+    time: Number.isFinite(time) ? time : undefined,
     at: place ?? position,
     onEarth: place !== undefined,
     ellipse,
-    others: alternatives?.map((other, k) => placeOf(result, k + 1) ?? other.position),
-    ray: direction && result.observation?.sensors && { from: centreOf(result.observation), azimuth: direction.azimuth },
+    others: alternatives?.map((other, k) => placeAt(fixes, row, k + 1) ?? other.position),
+    ray: direction && { from: centreOf(observations, row), azimuth: direction.azimuth },
   };
 }
 
-function stationsOf(results: Result[]): Digest["stations"] {
-  const stations = new Map<string, Station>();
-  for (const { fix, observation, names } of results) {
+/** Sensors are told apart by their Cartesian positions. */
+const keyOf = (numbers: ArrayLike<number>, at = 0): string =>
+  `${numbers[at]},${numbers[at + 1]},${numbers[at + 2] ?? 0}`;
+
+/** A record may say that the table's positions are degrees, so each name is kept under both readings. */
+function namesIn(table: SensorTable | undefined): Map<string, string> {
+  const names = new Map<string, string>();
+  for (const { id, position } of table?.sensors ?? [])
+    if (position) names.set(keyOf(position), id).set(keyOf(toEcef([position[0], position[1], position[2] ?? 0])), id);
+  return names;
+}
+
+function addStations(sample: Sample, { status, observations: block }: Fixes, names: Map<string, string>): void {
+  const stations = new Map<number, Station>();
+  for (let row = 0; row < block.count; row++) {
     // The sensors of an invalid record may be anything.
-    if (fix.status === "invalid" || !observation?.sensors) continue;
-    const { sensors, frame = "local" } = observation;
-    for (const [k, position] of sensors.entries()) {
-      const key = String(position);
-      const known = stations.get(key);
+    for (let member = 0; status[row] !== Status.Invalid && member < block.sizeOf(row); member++) {
+      const sensor = block.layouts[block.layout[row] + member];
+      const known = stations.get(sensor);
       if (known) known.count++;
-      else stations.set(key, { at: onSheet(position, frame), onEarth: frame !== "local", name: names?.[k], count: 1 });
+      else stations.set(sensor, { ...sensorAt(block, row, member), count: 1 });
     }
   }
-  return [...stations];
+  for (const [sensor, station] of stations) {
+    const key = keyOf(block.states, sensor * State.Count);
+    sample.addStation(key, { ...station, name: block.labels.names[sensor] ?? names.get(key) });
+  }
 }
 
-export interface Scene {
-  /** It names the sensors of records that do not. */
-  table?: SensorTable;
-  /** Fixes that name no source are of one. */
-  tracked?: boolean;
-}
-
-export function picturePrinter({ table, tracked = false }: Scene): Printer<Digest> {
-  const sample = new Sample();
-  const names = new Map(table?.sensors.map(({ position, id }) => [String(position), id]));
+export function pictureWriter({ table, tracked = false }: WriterOptions): Writer<Fixes> {
+  const [sample, names] = [new Sample(), namesIn(table)];
   return {
-    digest: (results) => ({ marks: results.map(markOf), stations: stationsOf(results) }),
-    print({ marks, stations }) {
-      for (const mark of marks) sample.add(mark);
-      for (const [key, station] of stations)
-        sample.addStation(key, { ...station, name: station.name ?? names.get(key) });
-      return "";
+    add(fixes) {
+      for (let row = 0; row < fixes.count; row++) sample.add(markAt(fixes, row));
+      addStations(sample, fixes, names);
+      return [];
     },
-    end: () => drawFixes(sample, tracked),
+    end: () => [drawFixes(sample, tracked)],
   };
 }

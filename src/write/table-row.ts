@@ -1,10 +1,13 @@
 // A fix as the cells of a table for people, with no more digits than it is good for.
 import { EARTH_RADIUS } from "../../assembly/abi.js";
+import type { Fixes } from "../core/blocks/fixes.js";
 import { DEGREE } from "../core/geodesy.js";
+import { FRAMES } from "../core/input/site.js";
+import type { Words } from "../diagnostics/words.js";
 import { shorten } from "../draw/markup.js";
-import { velocitySigma, verticalSigma } from "./columns.js";
-import { labelText } from "./gather.js";
-import type { Result } from "./writer.js";
+import { velocitySigmaAt, verticalSigmaAt } from "./columns.js";
+import { labelText } from "./labels.js";
+import { reportedAt } from "./reported.js";
 
 /** In their order. The note follows them. */
 export const TEXTS = ["id", "source", "time", "status"];
@@ -35,18 +38,18 @@ function figure(value: number, uncertainty: number): string {
 /** To the millisecond. */
 function timeText(time: unknown): string {
   if (typeof time === "number") return time.toFixed(3);
-  return labelText(time).replace(/(?<=:\d\d\.\d{3})\d+/, "");
+  return (labelText("time", time) ?? "").replace(/(?<=:\d\d\.\d{3})\d+/, "");
 }
 
-export function rowOf(result: Result): Row {
-  const { fix, frame } = result;
+export function tableRowAt(fixes: Fixes, row: number, words: Words): Row {
+  const [fix, frame] = [reportedAt(fixes, row, words), FRAMES[fixes.frame[row]]];
   const { status, position, velocity, ellipse, direction, alternatives = [], message } = fix;
-  const [id, source, time] = [labelText(fix.id), labelText(fix.source), timeText(fix.time)];
+  const [id = "", source = "", time] = [labelText("id", fix.id), labelText("source", fix.source), timeText(fix.time)];
   const cells: Row["cells"] = { status };
   for (const [name, text] of Object.entries({ id, source, time })) cells[name] = shorten(text, LONGEST_LABEL);
   const notes: string[] = [];
   if (position && ellipse) {
-    const rise = SPREAD_95 * verticalSigma(result);
+    const rise = SPREAD_95 * verticalSigmaAt(fixes, row);
     // A long, thin ellipse is still exact across.
     const across = ellipse.semiMinor || ellipse.semiMajor;
     const level = frame === "wgs84" ? across / (EARTH_RADIUS * DEGREE) : across;
@@ -64,7 +67,7 @@ export function rowOf(result: Result): Row {
     else if (fix.ambiguity !== "range") notes.push(...others.map((other) => `or at ${other.join(", ")}`));
   }
   if (velocity) {
-    const spreads = velocity.map((_, k) => SPREAD_95 * velocitySigma(fix, k));
+    const spreads = velocity.map((_, k) => SPREAD_95 * velocitySigmaAt(fixes, row, k));
     const level = Math.max(spreads[0], spreads[1]);
     velocity.forEach((v, k) => (cells[["vx", "vy", "vz"][k]] = figure(v, Math.max(spreads[k], level))));
     cells["±v (m/s)"] = figure(level, level);

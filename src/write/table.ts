@@ -1,6 +1,8 @@
 // Fixes as an aligned table. It streams, so a column appears or widens when a fix needs that, under fresh headings.
-import type { Printer } from "./gather.js";
-import { HEADINGS, type Row, rowOf, TEXTS } from "./table-row.js";
+import type { Fixes } from "../core/blocks/fixes.js";
+import type { Words } from "../diagnostics/words.js";
+import type { Chunks, Writer } from "./index.js";
+import { HEADINGS, type Row, tableRowAt, TEXTS } from "./table-row.js";
 
 /** Further messages stand in their rows. */
 const MOST_FOOTNOTES = 30;
@@ -25,15 +27,16 @@ function halves(heading: string, cell = ""): [string, string] {
 const wrapped = (text: string): string =>
   text.replace(new RegExp(`(?=.{${PAGE_WIDTH + 1}})(.{1,${PAGE_WIDTH}}) `, "g"), "$1\n    ");
 
-export class TablePrinter implements Printer<Row[]> {
+export class TableWriter implements Writer<Fixes> {
   /** The widths of each column's halves. */
   private readonly widths = new Map<string, number[]>();
   private readonly footnotes: string[] = [];
   private headings = "";
 
-  readonly digest: Printer<Row[]>["digest"] = (results) => results.map(rowOf);
+  constructor(private readonly words: Words) {}
 
-  print(rows: Row[]): string {
+  add(fixes: Fixes): Chunks {
+    const rows = Array.from({ length: fixes.count }, (_, row) => tableRowAt(fixes, row, this.words));
     for (const { cells } of rows) for (const heading in cells) this.widen(heading, cells[heading]);
     const columns = HEADINGS.filter((heading) => this.widths.has(heading));
     const line = (cell: (heading: string, left: number, right: number) => string, note: string): string => {
@@ -54,12 +57,12 @@ export class TablePrinter implements Printer<Row[]> {
       lines.unshift(this.headings && "\n", headings);
       this.headings = headings;
     }
-    return lines.join("");
+    return [lines.join("")];
   }
 
-  end(): string {
+  end(): Chunks {
     const notes = this.footnotes.map((message, k) => `${wrapped(`[${k + 1}] ${printable(message)}`)}\n`);
-    return notes.length ? `\n${notes.join("")}` : "";
+    return notes.length ? [`\n${notes.join("")}`] : [];
   }
 
   private widen(heading: string, cell: string | undefined): void {

@@ -1,0 +1,95 @@
+// The id, source and time of fixes as Arrow columns, which keep the types of the input's where they can.
+import { isDeepStrictEqual } from "node:util";
+import { type DataType, int64, timestamp, TimeUnit, Type } from "@uwdata/flechette";
+import type { Column } from "../arrow/flat.js";
+import { decoded, tickOf } from "../arrow/values.js";
+import { isTimes, type JsonText, type Label, type Labels, type Times } from "../core/blocks/labels.js";
+import { decimalTime, type Instant, isoTime, secondsOf } from "../core/time.js";
+import type { LabelTypes } from "../read/columnar/index.js";
+import { DOUBLE, doubleColumn, TEXT, textColumn, Validity, withoutNulls } from "./arrow-columns.js";
+import { type LabelName, labelTextAt } from "./labels.js";
+
+export type LabelColumnTypes = Record<LabelName, DataType>;
+
+const DATE = timestamp(TimeUnit.NANOSECOND, "UTC");
+
+/** Whole numbers, doubles and timestamps stay so. All else is text, which loses nothing. */
+function keptType(packed: DataType): DataType {
+  const type = decoded(packed);
+  if (type.typeId === Type.Int && (type.signed || type.bitWidth < 64)) return int64();
+  return type.typeId === Type.Float ? DOUBLE : type.typeId === Type.Timestamp ? type : TEXT;
+}
+
+/** Where the input has no types, its first time tells. */
+function typeOfTimes(time: Label): DataType {
+  if (isTimes(time)) return time.dated ? DATE : DOUBLE;
+  const first = Array.isArray(time) ? (time.find((value) => value !== undefined && value !== null) ?? 0) : 0;
+  if (typeof first !== "string") return typeof first === "number" ? DOUBLE : TEXT;
+  return decimalTime(first, 0) ? DOUBLE : isoTime(first)?.form === "date" ? DATE : TEXT;
+}
+
+/** Inputs that disagree give text. */
+export function labelColumnTypes(labels: Labels, inputs: (LabelTypes | undefined)[]): LabelColumnTypes {
+  function typeOf(name: LabelName): DataType {
+    const own = inputs.map((types) => types?.[name]);
+    if (!own.some(Boolean)) return name === "time" ? typeOfTimes(labels.time) : TEXT;
+    const [first, ...others] = own.map((type) => (type ? keptType(type) : TEXT));
+    return others.every((type) => isDeepStrictEqual(type, first)) ? first : TEXT;
+  }
+  return { id: typeOf("id"), source: typeOf("source"), time: typeOf("time") };
+}
+
+/** What a row holds, with an exact id as its digits. */
+function valueAt(label: Exclude<Label, Times>, row: number): unknown {
+  const value = label[row];
+  return (value as JsonText | undefined)?.json ?? value;
+}
+
+function instantAt(label: Label, row: number): Instant | undefined {
+  if (isTimes(label)) return { seconds: label.seconds[row], nanoseconds: label.nanoseconds[row] };
+  const value = valueAt(label, row);
+  if (typeof value === "string") return isoTime(value) ?? decimalTime(value, 0);
+  return typeof value === "number" ? { seconds: Math.trunc(value), nanoseconds: (value % 1) * 1e9 } : undefined;
+}
+
+function doubleAt(label: Label, row: number): number {
+  const value = isTimes(label) ? undefined : valueAt(label, row);
+  if (typeof value === "number" || typeof value === "bigint" || (typeof value === "string" && Number(value)))
+    return Number(value);
+  const instant = instantAt(label, row);
+  return instant ? secondsOf(instant) : NaN;
+}
+
+/** In the unit of a timestamp. */
+function ticksAt(label: Label, row: number, tick: bigint): bigint | undefined {
+  const instant = instantAt(label, row);
+  if (!instant || !Number.isFinite(secondsOf(instant))) return undefined;
+  return (BigInt(instant.seconds) * 1_000_000_000n + BigInt(Math.round(instant.nanoseconds))) / tick;
+}
+
+function integerAt(label: Label, row: number): bigint | undefined {
+  const value = isTimes(label) ? undefined : valueAt(label, row);
+  return value === undefined || value === null || Number.isNaN(value) ? undefined : BigInt(value as string);
+}
+
+/** A value that the type cannot hold is null. */
+export function labelColumn(type: DataType, labels: Labels, name: LabelName, length: number): Column {
+  const label = labels[name];
+  if (type.typeId === Type.Utf8) return textColumn(length, (row) => labelTextAt(labels, name, row));
+  if (type.typeId === Type.Float) {
+    const values = new Float64Array(length);
+    for (let row = 0; row < length; row++) values[row] = doubleAt(label, row);
+    return doubleColumn(values);
+  }
+  if (type.typeId === Type.Int && label instanceof BigInt64Array)
+    return withoutNulls({ type, length, values: label.subarray(0, length) });
+  const tick = type.typeId === Type.Timestamp ? BigInt(tickOf(type)) : undefined;
+  const [values, validity] = [new BigInt64Array(length), new Validity(length)];
+  for (let row = 0; row < length; row++) {
+    const value = tick ? ticksAt(label, row, tick) : integerAt(label, row);
+    if (value === undefined || value !== BigInt.asIntN(64, value)) continue;
+    values[row] = value;
+    validity.set(row);
+  }
+  return validity.column({ type, values });
+}
