@@ -216,6 +216,11 @@ export class Job {
     this.keepSetup();
   }
 
+  /** Says that the shared inputs are about to change. */
+  renewSetup(): void {
+    this.kernel.i32[(this.kernel.arena >> 2) + Field.Flags] = this.shape.flags;
+  }
+
   /** Until another job claims the arena, the shared inputs stay as they are. */
   private keepSetup(): void {
     this.kernel.i32[(this.kernel.arena >> 2) + Field.Flags] |= Flag.SameSetup;

@@ -27,16 +27,20 @@ export class Defaults {
   readonly hasSensors: boolean;
   private readonly hasMeasurements: boolean;
 
-  constructor(options: Fields) {
+  /** With `noiseOptional`, a deviation that is not stated is NaN. */
+  constructor(
+    options: Fields,
+    private readonly noiseOptional = false,
+  ) {
     for (const key of [...SITE_KEYS, ...RANGE_KEYS, ...RATE_KEYS]) this.fields[key] = snapshot(options[key], DEPTH);
     this.fields.id = options.id;
     this.hasSensors = given(options.sensors);
     this.hasMeasurements = ["id", ...RANGE_KEYS, ...RATE_KEYS].some((key) => given(options[key]));
     // A height without a value is the deviation for a batch's `heights`.
     const whole =
-      given(options.noise) &&
+      (noiseOptional || given(options.noise)) &&
       (!given(options.height) || given((options.height as Fields).value) || !given((options.height as Fields).sigma));
-    if (given(options.sensors) && whole) this.site = readSite(this.fields);
+    if (given(options.sensors) && whole) this.site = readSite(this.fields, false, noiseOptional);
     else if (given(options.sensors)) readGeometry(this.fields);
   }
 
@@ -55,7 +59,9 @@ export class Defaults {
   }
 
   siteFor(call: Fields): FlatSite {
-    return this.site && !hasSiteKey(call, true) ? this.site : readSite(this.siteFields(call));
+    return this.site && !hasSiteKey(call, true)
+      ? this.site
+      : readSite(this.siteFields(call), false, this.noiseOptional);
   }
 
   /** A call's measurement in any form takes the place of the default's. */

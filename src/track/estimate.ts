@@ -1,12 +1,17 @@
 // An estimate is a position and a velocity, then their covariance row after row, in the kernel's Cartesian frame.
 // The motion between observations is a constant velocity that wanders as a random walk.
-import type { Solution } from "../core/types.js";
 import { factorInPlace } from "../js/cholesky.js";
 
 export type Estimate = Float64Array;
 
 const factor = new Float64Array(36);
 const solved = new Float64Array(6);
+const gains = new Float64Array(36);
+/** Room for a prediction, in 2-D and in 3-D. */
+const predictions = [new Float64Array(20), new Float64Array(42)];
+
+/** The squared deviations in each coordinate that a smoother's step may take, and the most by which its acceleration is raised for that. */
+const [PLAUSIBLE, MOST_RAISED] = [3, 1000];
 
 export const lengthOf = (n: number): number => 2 * n * (2 * n + 1);
 export const dimensionOf = (estimate: Estimate): number => (estimate.length === lengthOf(2) ? 2 : 3);
@@ -21,14 +26,6 @@ export function estimateAround(n: number, state: ArrayLike<number>, ofPosition: 
     estimate[j] = state[j] ?? 0;
     estimate[entry(n, j, j)] = (j < n ? ofPosition : ofVelocity) ** 2;
   }
-  return estimate;
-}
-
-/** `speed` is the deviation of a velocity that the solution lacks. */
-export function estimateOf({ position, velocity = [], covariance }: Solution, speed: number): Estimate {
-  const n = position.length;
-  const estimate = estimateAround(n, [...position, ...velocity], 0, speed);
-  covariance.forEach((row, i) => estimate.set(row, entry(n, i, 0)));
   return estimate;
 }
 
@@ -119,31 +116,45 @@ export function deviationsTo(estimate: Estimate, state: ArrayLike<number>, side:
   return whiten(side);
 }
 
-/** An estimate, improved by the smoothed one `seconds` later: a step of the Rauch–Tung–Striebel smoother. */
-export function smoothed(estimate: Estimate, later: Estimate, seconds: number, acceleration: number): Estimate {
+/**
+ * Improves an estimate, and with `whole` its covariance, by the smoothed one `seconds` later: a step of the
+ * Rauch–Tung–Striebel smoother. Returns the acceleration that it took to get there, which is `least` or more.
+ */
+export function smoothBack(
+  estimate: Estimate,
+  later: Estimate,
+  seconds: number,
+  least: number,
+  whole: boolean,
+): number {
   const n = dimensionOf(estimate);
   const side = 2 * n;
-  const expected = predicted(estimate, seconds, acceleration);
-  factorise(expected, side);
-  const gains: Float64Array[] = [];
+  const expected = predictions[n - 2];
+  let acceleration = least;
+  for (; ; acceleration *= 2) {
+    predict(expected, 0, estimate, seconds, acceleration);
+    // This also leaves the prediction's factor, for the gains.
+    if (!(deviationsTo(expected, later, side) > PLAUSIBLE * side && acceleration < MOST_RAISED * least)) break;
+  }
   for (let i = 0; i < side; i++) {
-    for (let j = 0; j < side; j++)
-      solved[j] = estimate[entry(n, i, j)] + (j < n ? seconds * estimate[entry(n, i, n + j)] : 0);
+    for (let j = 0, k = entry(n, i, 0); j < side; j++, k++)
+      solved[j] = estimate[k] + (j < n ? seconds * estimate[k + n] : 0);
     whiten(side);
     for (let j = side - 1; j >= 0; j--) {
-      for (let k = j + 1; k < side; k++) solved[j] -= factor[k * side + j] * solved[k];
-      solved[j] /= factor[j * side + j];
+      let sum = solved[j];
+      for (let k = j + 1; k < side; k++) sum -= factor[k * side + j] * solved[k];
+      gains[i * side + j] = solved[j] = sum / factor[j * side + j];
     }
-    gains.push(solved.slice());
   }
-  const out = estimate.slice();
+  for (let k = 0; k < later.length; k++) expected[k] = later[k] - expected[k];
   for (let i = 0; i < side; i++) {
     for (let k = 0; k < side; k++) {
-      out[i] += gains[i][k] * (later[k] - expected[k]);
+      estimate[i] += gains[i * side + k] * expected[k];
+      if (!whole) continue;
       let sum = 0;
-      for (let j = 0; j < side; j++) sum += gains[i][j] * (later[entry(n, j, k)] - expected[entry(n, j, k)]);
-      for (let j = 0; j <= i; j++) out[entry(n, j, i)] = out[entry(n, i, j)] += sum * gains[j][k];
+      for (let j = 0; j < side; j++) sum += gains[i * side + j] * expected[entry(n, j, k)];
+      for (let j = 0; j <= i; j++) estimate[entry(n, j, i)] = estimate[entry(n, i, j)] += sum * gains[j * side + k];
     }
   }
-  return out;
+  return acceleration;
 }

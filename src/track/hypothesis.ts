@@ -1,9 +1,9 @@
-// One account of where a source is. It runs two filters side by side, one in each of the kernel's lanes: a calm one, and an
-// agile one that expects four times the acceleration. Its estimate is their mixture, which widens as soon as a turn begins.
+// One hypothesis of where a source is. It is a bank of two Kalman filters, one in each of the kernel's lanes: a calm one, and
+// an agile one that expects four times the acceleration. Its estimate is their mixture, which widens as soon as a turn begins.
 // Whichever predicts better draws the acceleration its way, and that is how an unknown one is found.
 import { addBlock, deviationsTo, dimensionOf, type Estimate, mix, predicted } from "./estimate.js";
 import { type Jobs, Outcome } from "./jobs.js";
-import { topSpeedOf, varianceOf } from "./sighting.js";
+import type { Row } from "./row.js";
 
 export const AGILITY = 4;
 /** The lead at which one filter takes over from the other. */
@@ -13,7 +13,7 @@ const SETTLED = 9;
 /** The most acceleration that is assumed at first, m/s. */
 const BRISK = 2;
 /**
- * Sightings that come less than this many seconds apart share their errors, which would pass for motion. So each is
+ * Rows that come less than this many seconds apart share their errors, which would pass for motion. So each is
  * less evidence, down to a least weight, and they raise the acceleration no higher than `BRISK`.
  */
 export const RAPID = 0.1;
@@ -30,13 +30,7 @@ const MAX_HYPOTHESES = 8;
 /** Two hypotheses within this squared number of each other's deviations are one. */
 const SAME = 2;
 
-const outcomes = [new Outcome(), new Outcome()];
-
-/** A past state from which a hypothesis may have come, and how much less likely it is than the likeliest such. */
-export interface Origin {
-  moment: object;
-  gap: number;
-}
+const [calm, agile] = [new Outcome(), new Outcome()];
 
 export class Hypothesis {
   readonly estimate: Estimate;
@@ -48,14 +42,14 @@ export class Hypothesis {
   /** The sums of the outcomes' `score` and `misfit`, less the best hypothesis's. */
   score = 0;
   misfit = 0;
-  /** Of the last sighting. */
+  /** Of the last row. */
   private lastScore = 0;
   private lastMisfit = 0;
   cost = 0;
   agreed = true;
   excluded: number[] | undefined;
-  /** Empty unless the track is being recorded for smoothing. */
-  origins: readonly Origin[] = [];
+  /** For smoothing: how much less likely it is to have come from each hypothesis of the last step than from the likeliest. */
+  origins: readonly number[] = [];
 
   /** `acceleration` is the calm filter's, NaN until there is a guess. It never falls below the `stated` one. */
   constructor(
@@ -97,14 +91,13 @@ export class Hypothesis {
     return other;
   }
 
-  /** Moves on by `seconds` and takes in the open sighting, which is `interval` after the last. Returns the row of the likelier filter. */
-  advance(jobs: Jobs, seconds: number, start?: readonly number[], interval = seconds): number {
-    if (Number.isNaN(this.acceleration) && seconds > 0) this.acceleration = firstGuess(jobs, seconds);
-    const acceleration = topSpeedOf(jobs.sighting.site) > 0 ? this.acceleration || 0 : 0;
+  /** Moves on by `seconds` and takes in the open row, which is `interval` after the last. Returns the lane of the likelier filter. */
+  advance(jobs: Jobs, seconds: number, start?: Estimate, interval = seconds): number {
+    if (Number.isNaN(this.acceleration) && seconds > 0) this.acceleration = firstGuess(jobs.row, seconds);
+    const acceleration = jobs.row.topSpeed > 0 ? this.acceleration || 0 : 0;
     jobs.predict(0, this.calm, seconds, acceleration, start);
     jobs.predict(1, this.agile, seconds, AGILITY * acceleration, start);
     jobs.job.update(2);
-    const [calm, agile] = outcomes;
     jobs.read(0, this.calm, calm);
     jobs.read(1, this.agile, agile);
 
@@ -112,11 +105,10 @@ export class Hypothesis {
     const gain = calm.score - agile.score;
     const rapid = interval < RAPID;
     const weight = rapid ? Math.max(interval / RAPID, LEAST_WEIGHT) : 1;
-    // Among rapid sightings, one that neither filter expected is an outlier and no sign of a turn.
+    // Among rapid rows, one that neither filter expected is an outlier and no sign of a turn.
     if (!rapid || calm.agreed || agile.agreed) this.setLead(this.lead + weight * gain);
     const { share } = this;
-    const row = share > 0.5 ? 1 : 0;
-    const likelier = outcomes[row];
+    const likelier = share > 0.5 ? agile : calm;
     const odds = Math.exp(-Math.abs(gain) / 2);
     const mixed = gain > 0 ? before + (1 - before) * odds : 1 - before + before * odds;
     this.lastScore = Math.sqrt(weight) * (Math.min(calm.score, agile.score) - 2 * Math.log(mixed));
@@ -127,7 +119,7 @@ export class Hypothesis {
     this.excluded = likelier.excluded;
     mix(this.estimate, this.calm, this.agile, share);
     this.adapt(rapid ? Math.max(BRISK, this.stated ?? 0) : Infinity);
-    return row;
+    return likelier === agile ? 1 : 0;
   }
 
   /** After `advance`, the same hypothesis had the source swerved in those seconds, as far beyond the agile filter again. */
@@ -143,7 +135,7 @@ export class Hypothesis {
     return other;
   }
 
-  /** Adds the last sighting's evidence so many times. */
+  /** Adds the last row's evidence so many times. */
   weigh(times: number): void {
     this.score += times * this.lastScore;
     this.misfit += times * this.lastMisfit;
@@ -168,10 +160,10 @@ export class Hypothesis {
   }
 }
 
-/** One at which the calm filter moves by about the noise between sightings. With less, an early turn passes for echoes. */
-function firstGuess({ sighting: { site, rates } }: Jobs, seconds: number): number {
-  const ofRanges = varianceOf(site, 0, false) / seconds ** 3;
-  const ofRates = rates ? (AGILITY * varianceOf(site, 0, true)) / seconds : Infinity;
+/** One at which the calm filter moves by about the noise between rows. With less, an early turn passes for echoes. */
+function firstGuess(row: Row, seconds: number): number {
+  const ofRanges = row.variance(0, false) / seconds ** 3;
+  const ofRates = row.rates ? (AGILITY * row.variance(0, true)) / seconds : Infinity;
   return Math.min(Math.sqrt(Math.min(ofRanges, ofRates)), BRISK);
 }
 
@@ -196,7 +188,10 @@ export function survivors(hypotheses: Hypothesis[], fading = 1): Hypothesis[] {
     const same = alive.find((other) => isSame(other, hypothesis));
     if (same) {
       const behind = Math.max(hypothesis.deficit - same.deficit, 0);
-      same.origins = [...same.origins, ...hypothesis.origins.map(({ moment, gap }) => ({ moment, gap: gap + behind }))];
+      const [own, other] = [same.origins, hypothesis.origins];
+      same.origins = (own.length > other.length ? own : other).map((_, k) =>
+        Math.min(own[k] ?? Infinity, (other[k] ?? Infinity) + behind),
+      );
     } else if (alive.length < MAX_HYPOTHESES) alive.push(hypothesis);
   }
   return alive;

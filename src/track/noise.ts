@@ -2,10 +2,10 @@
 // large as the measurements to spare say.
 import { Fit, Sigma } from "../../assembly/abi.js";
 import type { Jobs } from "./jobs.js";
-import { type Sighting, withSigma } from "./sighting.js";
+import type { Row } from "./row.js";
 
-/** The first guesses err on the large side: a share of the array's size, and a speed in m/s. */
-const [OF_SIZE, FIRST_RATE] = [1 / 30, 10];
+/** The first guesses err on the large side: a share of the array's width, and a speed in m/s. */
+const [OF_WIDTH, FIRST_RATE] = [1 / 30, 10];
 /** A deviation stays between these multiples of its first guess. */
 const [LEAST, MOST] = [1e-9, 2];
 /**
@@ -27,14 +27,14 @@ class Deviation {
     return this.sigma;
   }
 
-  learn(jobs: Jobs, row: number, rates: boolean): void {
-    const spare = jobs.fit(row, rates ? Fit.SpareRates : Fit.SpareRanges);
+  learn(jobs: Jobs, lane: number, rates: boolean): void {
+    const spare = jobs.fit(lane, rates ? Fit.SpareRates : Fit.SpareRanges);
     if (!(spare > 0.01)) return;
-    const { sighting } = jobs;
-    const heard = 1 + (rates ? sighting.rates : sighting.ranges);
+    const { row } = jobs;
+    const heard = 1 + (rates ? row.rates : row.ranges);
     let sum = 0;
-    for (let i = 0; i < sighting.site.count; i++) {
-      const squared = (jobs.error(row, i, rates) ** 2 * heard) / spare || 0;
+    for (let i = 0; i < row.count; i++) {
+      const squared = ((jobs.residual(lane, i, rates) ** 2 / row.variance(i, rates)) * heard) / spare || 0;
       sum += squared > 9 ? OUTLIER_COUNT : Math.min(squared, 1);
     }
     const ratio = sum / heard / MEAN_COUNT;
@@ -50,24 +50,22 @@ export class FoundNoise {
   private readonly range = new Deviation();
   private readonly rate = new Deviation();
 
-  /** The sighting with the noise that it lacks. */
-  supply(sighting: Sighting): Sighting {
-    const { sensors, dimension: n } = sighting.site;
-    if (sighting.lacksRangeNoise) {
-      const size = Math.sqrt(sensors.reduce((most, x, k) => Math.max(most, n * (x - sensors[k % n]) ** 2), 0));
-      sighting = withSigma(sighting, Sigma.Range, () => this.range.guess(OF_SIZE * size) || 1);
-    }
-    return sighting.lacksRateNoise ? withSigma(sighting, Sigma.Rate, () => this.rate.guess(FIRST_RATE)) : sighting;
+  /** Gives a row the noise that it lacks. */
+  supply(row: Row): void {
+    const { range, rate } = this;
+    if (row.lacksRangeNoise)
+      row.found[Sigma.Range] = range.sigma || range.guess(OF_WIDTH * row.block.widthOf(row.index)) || 1;
+    if (row.lacksRateNoise) row.found[Sigma.Rate] = rate.guess(FIRST_RATE);
   }
 
-  /** Takes in the errors that an update left in a row. */
-  learn(jobs: Jobs, row: number): void {
-    if (jobs.sighting.lacksRangeNoise) this.range.learn(jobs, row, false);
-    if (jobs.sighting.lacksRateNoise) this.rate.learn(jobs, row, true);
+  /** Takes in the errors that an update left in a lane. */
+  learn(jobs: Jobs, lane: number): void {
+    if (jobs.row.lacksRangeNoise) this.range.learn(jobs, lane, false);
+    if (jobs.row.lacksRateNoise) this.rate.learn(jobs, lane, true);
   }
 
   /** The factor on a covariance that allows for a noise found from few measurements. */
-  widening({ lacksRangeNoise }: Sighting): number {
+  widening({ lacksRangeNoise }: Row): number {
     return lacksRangeNoise ? 1 + 6 / (this.range.weight + 2) : 1;
   }
 }

@@ -1,37 +1,34 @@
-// Starts hypotheses from the solutions of one sighting by itself.
-import type { Fix, Solution } from "../core/types.js";
-import { distanceBetween, type Estimate, estimateOf } from "./estimate.js";
+// Starts hypotheses from the solutions of one row by itself.
+import { dimensionOf, distanceBetween, entry, type Estimate } from "./estimate.js";
 import { AGILITY, type Hypothesis, UNLIKELY } from "./hypothesis.js";
-import type { Sighting } from "./sighting.js";
+import type { Solved } from "./jobs.js";
+import type { Row } from "./row.js";
 
-export const solutionsOf = (fix: Fix): Solution[] =>
-  fix.position ? [fix as Solution, ...(fix.alternatives ?? [])] : [];
-
-/** An acceleration that would have brought a hypothesis to the nearest of a fix's solutions within `seconds`. */
-export function accelerationTo(fix: Fix, { estimate, acceleration }: Hypothesis, seconds: number): number {
-  const misses = solutionsOf(fix).map(({ position }) => distanceBetween(position.length, position, estimate));
+/** An acceleration that would have brought a hypothesis to the nearest of the solutions within `seconds`. */
+export function accelerationTo({ solutions }: Solved, { estimate, acceleration }: Hypothesis, seconds: number): number {
+  const misses = solutions.map((solution) => distanceBetween(dimensionOf(estimate), solution.estimate, estimate));
   const needed = Math.min(...misses) / seconds ** 1.5 / AGILITY;
   return Number.isFinite(needed) ? Math.max(needed, acceleration) : acceleration;
 }
 
-/** Their scores are relative to a track's, which the sighting may have `confirmed`. `speed` is that of a velocity unknown. */
+/** Their scores are relative to a track's, which the row may have `confirmed`. `speed` is that of a velocity unknown. */
 export function ownStart(
-  fix: Fix,
-  { spare }: Sighting,
+  { solutions, fits, hasVelocity, excluded }: Solved,
+  { spare, dimension: n }: Row,
   confirmed: boolean,
   speed: number,
   create: (estimate: Estimate) => Hypothesis,
 ): Hypothesis[] {
-  // The more it has to spare, the less a sighting can agree with itself by chance.
-  const handicap = confirmed || fix.excluded ? UNLIKELY : 1 - 2 * Math.min(spare, 4);
-  return solutionsOf(fix).map((solution) => {
+  // The more it has to spare, the less a row can agree with itself by chance.
+  const handicap = confirmed || excluded ? UNLIKELY : 1 - 2 * Math.min(spare, 4);
+  return solutions.map(({ estimate, cost }) => {
     // A fit that is bad is as much less sure.
-    const widening = fix.status === "inconsistent" ? solution.cost : 1;
-    const covariance = solution.covariance.map((row) => row.map((x) => widening * x));
-    const hypothesis = create(estimateOf({ ...solution, covariance }, speed));
-    hypothesis.score = hypothesis.misfit = solution.cost - (fix.cost as number) + handicap;
-    hypothesis.cost = solution.cost;
-    hypothesis.excluded = fix.excluded;
+    for (let k = 2 * n; !fits && k < estimate.length; k++) estimate[k] *= cost;
+    for (let j = n; !hasVelocity && j < 2 * n; j++) estimate[entry(n, j, j)] = speed ** 2;
+    const hypothesis = create(estimate);
+    hypothesis.score = hypothesis.misfit = cost - solutions[0].cost + handicap;
+    hypothesis.cost = cost;
+    hypothesis.excluded = excluded;
     return hypothesis;
   });
 }

@@ -1,20 +1,16 @@
 // Turns a track's hypotheses into a fix. They are laid out as the kernel lays out a solved row, and read as one.
 import { Cause, Field, MAX_ALTERNATIVES, Status } from "../../assembly/abi.js";
 import type { Job } from "../../bindings/job.js";
-import { readFix } from "../core/fix.js";
-import { unsolved } from "../core/status.js";
-import type { Fix } from "../core/types.js";
-import { deviationsTo, entry, type Estimate, predicted, spreadOf } from "./estimate.js";
+import type { Fixes } from "../core/blocks/fixes.js";
+import { frameIn } from "../core/blocks/observations.js";
+import { TrackCause } from "../core/status.js";
+import { deviationsTo, entry, type Estimate, lengthOf, predicted, spreadOf } from "./estimate.js";
 import { RIVAL_GAP } from "./hypothesis.js";
 import type { Jobs } from "./jobs.js";
-import type { Sighting } from "./sighting.js";
+import type { Row } from "./row.js";
 
-const AMBIGUOUS =
-  "Several paths fit the measurements so far. The source's motion may yet tell them apart; a known height, bounds, or another sensor away from the others would.";
-const INCONSISTENT =
-  "The measurements do not agree with the track: they are echoes, or the source has jumped or turned sharply. If most fixes say so, check the clocks and the sigmas.";
-const WAITING =
-  "These sensors do not fix a position by themselves, and the source's track cannot add to them yet. It starts once enough different sensors have been heard within a short time.";
+/** Room for the estimate that is reported, in 2-D and in 3-D. */
+const reported = [2, 3].map((n) => new Float64Array(lengthOf(n)));
 
 export interface Candidate {
   estimate: Estimate;
@@ -22,7 +18,7 @@ export interface Candidate {
   expected: number;
   deficit: number;
   cost: number;
-  excluded: readonly number[] | undefined;
+  excluded: Iterable<number> | undefined;
 }
 
 /** What a track knows beside its hypotheses. */
@@ -33,18 +29,19 @@ export interface Standing {
   widening: number;
 }
 
-export const waiting = (id: unknown): Fix => unsolved("unobservable", WAITING, id);
+export const reportWaiting = ({ index }: Row, fixes: Fixes): void =>
+  fixes.leaveUnsolved(index, Status.Unobservable, TrackCause.Waiting);
 
-/** The candidates `seconds` later, with no sighting to check them. */
+/** The candidates `seconds` later, with no row to check them. */
 export function carried(candidates: readonly Candidate[], seconds: number): Candidate[] {
   return candidates.map(({ estimate, expected, deficit, cost }) => {
     return { estimate: predicted(estimate, seconds, expected), expected, deficit, cost, excluded: undefined };
   });
 }
 
-function widened(estimate: Estimate, side: number, { floor, widening }: Standing): Estimate {
-  const out = estimate.slice();
-  for (let k = side; k < out.length; k++) out[k] = widening * out[k] + (floor ? floor[k] : 0);
+function widened(estimate: Estimate, n: number, { floor, widening }: Standing, out = estimate.slice()): Estimate {
+  for (let k = 0; k < out.length; k++)
+    out[k] = k < 2 * n ? estimate[k] : widening * estimate[k] + (floor ? floor[k] : 0);
   return out;
 }
 
@@ -76,22 +73,22 @@ function writeAlternative(job: Job, k: number, estimate: Estimate, cost: number)
   f64[at + job.states] = cost;
 }
 
-/** The candidates are in order, the best first. */
-export function report(jobs: Jobs, sighting: Sighting, candidates: readonly Candidate[], standing: Standing): Fix {
-  const job = jobs.open(sighting);
+/** Writes a row's fix. The candidates are in order, the best first. */
+export function report(jobs: Jobs, row: Row, candidates: readonly Candidate[], standing: Standing, fixes: Fixes): void {
+  const job = jobs.claim(row);
   const { f64, u8 } = job.kernel;
-  const { dimension: n, frame } = sighting.site;
+  const n = row.dimension;
   const { estimate, cost, excluded } = candidates[0];
   const plain = candidates.length === 1 && !standing.floor && standing.widening === 1;
-  const best = plain ? estimate : widened(estimate, 2 * n, standing);
+  const best = plain ? estimate : widened(estimate, n, standing, reported[n - 2]);
   // With N+1 sensors the floor is the rest of a bent region. With more, a rival that it covers is a mirror image.
-  const region = sighting.spare === 0 && !plain ? best.slice() : estimate;
+  const region = row.spare === 0 && candidates.length > 1 ? best.slice() : estimate;
   let others = 0;
   for (let k = 1; k < candidates.length && others < MAX_ALTERNATIVES; k++) {
     const rival = candidates[k];
     if (rival.deficit >= RIVAL_GAP) continue;
     if (isInside(region, rival, n)) cover(best, rival, n);
-    else writeAlternative(job, others++, widened(rival.estimate, 2 * n, standing), cost + rival.deficit);
+    else writeAlternative(job, others++, widened(rival.estimate, n, standing), cost + rival.deficit);
   }
   for (let j = 0; j < n; j++) {
     f64[job.doubles(Field.Position) + j] = best[j];
@@ -100,10 +97,18 @@ export function report(jobs: Jobs, sighting: Sighting, candidates: readonly Cand
   for (let k = 2 * n, at = job.doubles(Field.Covariance); k < best.length; k++) f64[at++] = best[k];
   f64[job.doubles(Field.Cost)] = cost;
   u8[job.bytes(Field.AlternativeCount)] = others;
-  u8[job.bytes(Field.Cause)] = Cause.None;
+  u8[job.bytes(Field.Cause)] = standing.troubled
+    ? TrackCause.Disagreement
+    : others
+      ? TrackCause.SeveralPaths
+      : Cause.None;
   u8[job.bytes(Field.Status)] = standing.troubled ? Status.Inconsistent : others ? Status.Ambiguous : Status.Ok;
-  const fix = readFix(job, 0, frame, sighting.labels.id);
-  if (excluded) fix.excluded = [...excluded].sort((a, b) => a - b);
-  if (fix.position && fix.status !== "ok") fix.message = standing.troubled ? INCONSISTENT : AMBIGUOUS;
-  return fix;
+  // The kind of an ambiguity is told from the sensors' places.
+  if (others) jobs.open(row);
+  fixes.read(row.index, job, 0, frameIn(row.traits));
+  if (excluded)
+    fixes.excluded.set(
+      row.index,
+      [...excluded].sort((a, b) => a - b),
+    );
 }

@@ -1,5 +1,5 @@
-// The sources being followed, within a limit. A hand goes round them as new ones arrive: it drops those that have been idle
-// too long, and at the limit the first that has not been heard since its last round.
+// The sources being followed, within a limit, by CLOCK eviction. Each new source moves the clock's hand on: it drops those
+// that have been idle too long, and at the limit the first that has not been heard since the hand last passed.
 export interface Followed {
   /** The time of its latest observation. */
   latest: number;
@@ -36,6 +36,10 @@ export class Sources<T extends Followed> {
     const source = this.create();
     this.all.set(key, source);
     return source;
+  }
+
+  replace(key: unknown, source: T): void {
+    this.all.set(key, source);
   }
 
   private sweep(time: number): void {

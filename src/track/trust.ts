@@ -1,6 +1,6 @@
-// Whether a track's sightings have lately agreed with it.
+// Whether a track's rows have lately agreed with it.
 import { RAPID } from "./hypothesis.js";
-import type { Sighting } from "./sighting.js";
+import type { Row } from "./row.js";
 
 /**
  * The doubts at which a track is in trouble and is lost, and the most that it can have. Where pairs come rapidly, a few
@@ -10,9 +10,9 @@ const SLOW = { troubled: 0.5, lost: 4, most: 8 };
 const FAST = { troubled: 2.5, lost: 16, most: 24 };
 
 export class Trust {
-  /** Rises by 1 with each sighting that disagrees, and falls by a half with each pair that agrees. */
+  /** Rises by 1 with each row that disagrees, and falls by a half with each pair that agrees. */
   doubt = 0;
-  /** The time of the last sighting that agreed. */
+  /** The time of the last row that agreed. */
   agreedAt = -Infinity;
   private limits = SLOW;
 
@@ -24,7 +24,7 @@ export class Trust {
     return this.doubt >= this.limits.lost;
   }
 
-  note({ time, spare }: Sighting, agreed: boolean): void {
+  note({ time, spare }: Row, agreed: boolean): void {
     this.limits = spare < 0 && time - this.agreedAt < RAPID ? FAST : SLOW;
     if (agreed) {
       this.doubt = spare < 0 ? Math.max(this.doubt - 0.5, 0) : 0;

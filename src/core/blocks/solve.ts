@@ -7,7 +7,8 @@ import { copyRun, isSameRun } from "./columns.js";
 import { Fixes } from "./fixes.js";
 import { dimensionIn, frameIn, type Observations, State, Trait } from "./observations.js";
 
-const SHAPE = Trait.ThreeD | Trait.Ecef | Trait.Wgs84 | Trait.Doppler | Trait.MovingSensors | Trait.Priors;
+/** The traits that rows must share to be in one job. */
+export const SHAPE = Trait.ThreeD | Trait.Ecef | Trait.Wgs84 | Trait.Doppler | Trait.MovingSensors | Trait.Priors;
 
 /** The rows that are to be solved, by their shapes. A job has one noise covariance, so each row with one goes alone. */
 function rowsByShape(block: Observations): Iterable<number[]> {
