@@ -6,6 +6,7 @@ import type { Task } from "../core/task.js";
 import { CALIBRATION } from "./calibration.js";
 import { EVENTS } from "./events.js";
 import { NOISE } from "./noise.js";
+import { OPTIONS } from "./options.js";
 import { READING } from "./reading.js";
 import { RECORDS } from "./records.js";
 import { TRACKING } from "./tracking.js";
