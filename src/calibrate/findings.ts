@@ -1,46 +1,47 @@
-// What a calibration found about the log as a whole, in words.
+// What a calibration found about the log as a whole.
+import type { Diagnostic } from "../core/blocks/labels.js";
+import { diagnostic } from "../diagnostics/index.js";
+import type { CalibrationReport } from "../log/report.js";
+import { deviationOf } from "./fitted.js";
 import type { Calibration } from "./index.js";
-import { type Measured, misplacedBeacons, speedOf } from "./report.js";
-import { quote } from "../core/errors.js";
-import { metres } from "../draw/numbers.js";
-import { counted, describeNoise } from "../stream/noise-words.js";
+import { measuredDeviation } from "./report.js";
 
-/** To the second digit of its uncertainty, in `unit`s. */
-export function withUncertainty({ value, sigma }: Measured, unit = 1): string {
-  if (!sigma) return String(value / unit);
-  const decimals = Math.min(Math.max(1 - Math.floor(Math.log10(sigma / unit)), 0), 15);
-  return `${(value / unit).toFixed(decimals).replace(/^-(?=[0.]*$)/, "")} ± ${(sigma / unit).toFixed(decimals)}`;
+export interface Findings extends Omit<CalibrationReport, "sensors" | "findings"> {
+  notes: Diagnostic[];
+  /** Kept apart, since whoever states the noise need not hear of it. */
+  noiseNote: Diagnostic | undefined;
 }
 
-function describeClocks({ model, clocks, recording, problems }: Calibration): string[] {
-  const keeper = quote(recording.sensors[clocks.keeper.sensor].name);
-  const aligned = `${counted(problems.filter((problem) => !problem).length, "clock")} are aligned to that of ${keeper}`;
+/** A beacon is misplaced once it is so many deviations, and so many times the noise, from its listed place. */
+const PLAINLY = 3;
+
+function misplacedBeacons({ model, adjustment }: Calibration): CalibrationReport["misplacedBeacons"] {
+  const noise = Math.sqrt(adjustment.beaconNoise.value) * model.speed;
+  return model.beacons.flatMap(({ place, shift }) => {
+    const value = Math.hypot(...shift.map(({ value }) => value));
+    const sigma = Math.hypot(...shift.map((unknown) => deviationOf(adjustment, unknown)));
+    return value > PLAINLY * Math.max(sigma, noise) ? [{ id: place.name, shift: { value, sigma } }] : [];
+  });
+}
+
+export function findingsOf(calibration: Calibration): Findings {
+  const { model, adjustment, clocks, recording, problems } = calibration;
+  const notes: Diagnostic[] = [];
+  const keeper = model.hasClocks ? recording.sensors[clocks.keeper.sensor].name : undefined;
+  const aligned = problems.filter((problem) => !problem).length;
   const signals = model.events.filter(({ beacon }) => beacon !== undefined).length;
-  if (signals === 0)
-    return model.stretches.some(([{ curve }]) => curve.knots.length) ? [`${aligned}, by constant offsets`] : [];
   const jumps = model.stretches[clocks.keeper.sensor].length > 1;
-  return [
-    `${aligned}, by ${counted(signals, "signal")} of ${counted(recording.beacons.length, "beacon")}` +
-      (jumps ? ". That clock jumps, so times follow its longest stretch" : ""),
-  ];
-}
-
-/** The noise is left out unless asked for. */
-export function findings(calibration: Calibration, withNoise: boolean): string[] {
-  const { model, noise } = calibration;
-  const speed = speedOf(calibration);
-  const moved = model.shifts.flatMap((shift = []) =>
-    shift.length ? Math.hypot(...shift.map(({ value }) => value)) : [],
-  );
-  return [
-    ...describeClocks(calibration),
-    ...(speed ? [`the signal's speed is ${withUncertainty(speed)} m/s`] : []),
-    ...(moved.length
-      ? [`the fit moved ${counted(moved.length, "sensor")}, by up to ${metres(Math.max(...moved))}`]
-      : []),
-    ...misplacedBeacons(calibration).map(
-      ({ name, value }) => `beacon ${quote(name)} seems to be ${metres(value)} from its listed place`,
-    ),
-    ...(noise && withNoise ? [describeNoise(noise, model.speed, model.crossing * model.speed)] : []),
-  ];
+  if (keeper && signals)
+    notes.push(diagnostic("alignedByBeacons", aligned, keeper, signals, recording.beacons.length, jumps));
+  else if (keeper) notes.push(diagnostic("alignedByOffsets", aligned, keeper));
+  const speed = model.slowness && { value: model.speed, sigma: model.speed * deviationOf(adjustment, model.slowness) };
+  if (speed) notes.push(diagnostic("speedFound", speed));
+  const moved = model.shifts.flatMap((shift) => (shift ? Math.hypot(...shift.map(({ value }) => value)) : []));
+  if (moved.length) notes.push(diagnostic("sensorsMoved", moved.length, Math.max(...moved)));
+  const misplaced = misplacedBeacons(calibration);
+  for (const { id, shift } of misplaced) notes.push(diagnostic("beaconMisplaced", id, shift.value));
+  const { usual } = calibration.sourceNoise;
+  const noise = usual && measuredDeviation(usual.sigma / model.speed, usual.freedom);
+  const noiseNote = usual && diagnostic("noiseFound", usual, model.speed, recording.crossing * model.speed);
+  return { keeper, speed, noise, misplacedBeacons: misplaced, notes, noiseNote };
 }

@@ -1,20 +1,22 @@
-// The unknowns that `--fit` adds, and whether the data determine them.
-import { quote } from "../core/errors.js";
+// The unknowns that the option `fit` adds, and whether the data determine them.
+import { groupBy } from "../core/blocks/columns.js";
+import { median, quantile, sum } from "../core/statistics.js";
+import { elapsed } from "../core/time.js";
 import type { Vector } from "../core/types.js";
-import { UsageError, type Warn } from "../diagnostics/index.js";
+import { diagnostic, usageError, type Warn } from "../diagnostics/index.js";
+import type { LogSettings } from "../log/types.js";
 import type { Clocks } from "./clocks.js";
 import type { Adjustment } from "./fine/adjust.js";
 import { Stretch } from "./fine/curve.js";
 import { Terms, Unknown } from "./fine/equations.js";
 import type { Model } from "./fine/model.js";
-import { distance, groupBy, since, type SourceEvent } from "./recording.js";
-import { median, quantile, sum } from "../core/statistics.js";
+import { type Arrival, distance } from "./recording.js";
+import type { Work } from "./work.js";
 
-export type Fitted = "speed" | "offsets" | "positions";
+export type Fitted = NonNullable<LogSettings["fit"]>[number];
 
 /** An offset that is less certain than this many times the noise would spoil every fix. */
 const LOOSEST = 10;
-const MORE = "It takes sources at many different places, heard by more sensors than a position needs";
 
 export function addUnknowns(model: Model, fit: readonly Fitted[]): void {
   if (fit.includes("speed")) model.slowness = new Unknown();
@@ -22,25 +24,22 @@ export function addUnknowns(model: Model, fit: readonly Fitted[]): void {
   for (const [i, { position, positionSigma }] of model.recording.sensors.entries()) {
     if (positionSigma) model.shifts[i] = position.map(() => new Unknown());
   }
-  if (model.shifts.length === 0) {
-    throw new UsageError("--fit positions needs a position_sigma column in the sensor table: how far off each may be");
-  }
+  if (model.shifts.length === 0) throw usageError("positionSigmaNeeded");
 }
 
 /** How long after the keeper each sensor usually hears a signal, for those that shared events link to it. */
-function usualLags(events: readonly SourceEvent[], keeper: number): Map<number, number> {
+function* usualLags(events: readonly Arrival[][], keeper: number): Work<Map<number, number>> {
   const lags = new Map([[keeper, 0]]);
   // A map is walked on as it grows, so each sensor that is reached leads to those that share events with it.
   for (const [known, lag] of lags) {
-    const pairs = events.flatMap(({ arrivals }) => {
-      const base = arrivals.find(({ sensor }) => sensor === known)?.time;
-      return base
-        ? arrivals.map(({ sensor, time }) => ({ sensor, after: since(base.seconds, time) - base.nanoseconds / 1e9 }))
-        : [];
+    const pairs = events.flatMap((arrivals) => {
+      const base = arrivals.find(({ sensor }) => sensor === known);
+      return base ? arrivals.map((arrival) => ({ sensor: arrival.sensor, after: elapsed(base, arrival) / 1e9 })) : [];
     });
     for (const [sensor, own] of groupBy(pairs, ({ sensor }) => sensor)) {
       if (!lags.has(sensor)) lags.set(sensor, lag + median(own.map(({ after }) => after)));
     }
+    yield;
   }
   return lags;
 }
@@ -49,10 +48,10 @@ function usualLags(events: readonly SourceEvent[], keeper: number): Map<number, 
  * Gives each clock but the keeper's a constant offset to fit. They start at zero, unless some lag is more than the
  * signal's travel can explain: then they start as if the sources were in the middle of the sensors.
  */
-export function addOffsets({ stretches, recording }: Model, events: readonly SourceEvent[], keeper: number): void {
+export function* addOffsets({ stretches, recording }: Model, events: readonly Arrival[][], keeper: number): Work {
   const { sensors, speed } = recording;
   const flight = (sensor: number, from: Vector): number => distance(sensors[sensor].position, from) / speed;
-  const lags = [...usualLags(events, keeper)];
+  const lags = [...(yield* usualLags(events, keeper))];
   const small = lags.every(([i, a]) => lags.every(([j, b]) => a - b <= 1.1 * flight(i, sensors[j].position)));
   const middle = sensors[0].position.map((_, k) => sum(lags.map(([i]) => sensors[i].position[k])) / lags.length);
   for (const [sensor, lag] of lags.slice(1)) {
@@ -64,14 +63,15 @@ export function addOffsets({ stretches, recording }: Model, events: readonly Sou
 }
 
 /**
- * The largest uncertainty, as a share of the speed or of the layout's width, at which something counts as determined.
- * Noise scatters the fixes of a source at rest, and to the fit that looks like a source seen from many places: what is
- * known must be well beyond what that would seem to show.
+ * The largest uncertainty, as a share of the speed or of the array's width, at which something counts as determined.
+ * Noise scatters the fixes of a source at rest, which the fit mistakes for a source seen from many places. So the
+ * uncertainty must be well below the spurious one that this scatter alone would give.
  */
 function tolerance({ model, sourceNoise }: Adjustment): number {
-  const sways = model.events.flatMap(({ sway }) => sway ?? []);
-  const seeming = Math.sqrt(sourceNoise.value / (sways.length * quantile(sways, 0.75))) / model.crossing;
-  return Math.min(0.05, 0.7 * seeming || Infinity);
+  const variances = model.events.flatMap(({ directionVariance }) => directionVariance ?? []);
+  const spurious =
+    Math.sqrt(sourceNoise.value / (variances.length * quantile(variances, 0.75))) / model.recording.crossing;
+  return Math.min(0.05, 0.7 * spurious || Infinity);
 }
 
 export function deviationOf({ equations }: Adjustment, unknown: Unknown | undefined): number {
@@ -80,26 +80,25 @@ export function deviationOf({ equations }: Adjustment, unknown: Unknown | undefi
 
 /** What the uncertainty of a fitted speed adds to the variance of each time, for a source among the sensors. */
 export const speedVariance = (adjustment: Adjustment): number =>
-  ((deviationOf(adjustment, adjustment.model.slowness) * adjustment.model.crossing) / 4) ** 2;
+  ((deviationOf(adjustment, adjustment.model.slowness) * adjustment.model.recording.crossing) / 4) ** 2;
 
 export const knowsSpeed = (adjustment: Adjustment): boolean =>
   deviationOf(adjustment, adjustment.model.slowness) < tolerance(adjustment);
-
-export function refuse(name: string): UsageError {
-  return new UsageError(`--fit ${name}: this log does not determine the ${name}. ${MORE}`);
-}
 
 /** The sensors whose constant offsets stay open. Throws `UsageError` if most do. */
 export function openOffsets(adjustment: Adjustment, clocks: Clocks): number[] {
   const { model } = adjustment;
   const heard = new Set(model.events.flatMap(({ hearings }) => hearings.map(({ arrival }) => arrival.sensor)));
-  const limit = Math.min((model.crossing * tolerance(adjustment)) ** 2, LOOSEST ** 2 * adjustment.sourceNoise.value);
+  const limit = Math.min(
+    (model.recording.crossing * tolerance(adjustment)) ** 2,
+    LOOSEST ** 2 * adjustment.sourceNoise.value,
+  );
   const open = [...model.stretches.keys()].filter((i) => {
     const [stretch] = model.stretches[i];
     const fitted = stretch === clocks.keeper || stretch.curve.knots.length > 0;
     return !fitted || !heard.has(i) || clocks.middleVariance(stretch) > limit;
   });
-  if (2 * open.filter((i) => heard.has(i)).length >= heard.size) throw refuse("offsets");
+  if (2 * open.filter((i) => heard.has(i)).length >= heard.size) throw usageError("notDetermined", "offsets");
   return open;
 }
 
@@ -115,6 +114,12 @@ export function checkPositions(adjustment: Adjustment, warn: Warn): void {
   const open = recording.sensors.filter(({ positionSigma = 0 }, i) => {
     return shifts[i] && shiftSigma(adjustment, shifts[i]) > 0.95 * positionSigma;
   });
-  if (open.length === movable.length) throw refuse("positions");
-  if (open.length) warn(`this log says next to nothing of the positions of ${quote(open.map(({ name }) => name))}`);
+  if (open.length === movable.length) throw usageError("notDetermined", "positions");
+  if (open.length)
+    warn(
+      diagnostic(
+        "positionsOpen",
+        open.map(({ name }) => name),
+      ),
+    );
 }

@@ -1,118 +1,146 @@
 // Calibration: from a whole log to aligned clocks, the signal's speed, the sensors' positions and their noise.
 //
 // rough/ tells which of the beacons' arrivals belong together, and where clocks jump. fine/ fits everything at once.
-import { quote } from "../core/errors.js";
+import { NONE } from "../core/blocks/columns.js";
+import type { Diagnostic } from "../core/blocks/labels.js";
+import { median, widening } from "../core/statistics.js";
 import type { Vector } from "../core/types.js";
-import { UsageError, type Warn } from "../diagnostics/index.js";
-import { Clocks, type Reading } from "./clocks.js";
+import { diagnostic, usageError, type Warn } from "../diagnostics/index.js";
+import type { Log } from "../read/log/open.js";
+import { Clocks, type Readings } from "./clocks.js";
 import { Adjustment } from "./fine/adjust.js";
 import { longest } from "./fine/curve.js";
 import { Model } from "./fine/model.js";
-import * as fitted from "./fitted.js";
-import type { Estimate } from "../noise/estimate.js";
-import { type Arrival, groupBy, type Recording, type SourceEvent, type Stamp } from "./recording.js";
-import { alignRoughly, takenAsRight } from "./rough/index.js";
-import * as sources from "./sources.js";
-import { median, widening } from "../core/statistics.js";
+import {
+  addOffsets,
+  addUnknowns,
+  checkPositions,
+  type Fitted,
+  knowsSpeed,
+  openOffsets,
+  shiftSigma,
+  speedVariance,
+} from "./fitted.js";
+import type { Recording } from "./recording.js";
+import { alignRoughly, type RoughClocks, takenAsRight } from "./rough/index.js";
+import { sampleEvents } from "./sample.js";
+import { eventOf, joinSources, measureSources, needsSources, type SourceNoise } from "./sources.js";
+import type { Work } from "./work.js";
 
-export interface Request {
-  fit: readonly fitted.Fitted[];
-  keeper?: number;
-  /** Groups the other sources' arrivals into events, by these times. One without a time is left out. */
-  group: (timeOf: (arrival: Arrival) => Stamp | undefined) => SourceEvent[];
+export interface CalibrationRequest {
+  /** It tells how the sources' rows are grouped, and what is known of the sources. */
+  log: Log;
+  fit: readonly Fitted[];
+  keeper: number | undefined;
   warn: Warn;
 }
+
+/** Cartesian, with the deviation of each coordinate. */
+export interface FittedPlace {
+  position: Vector;
+  sigma: number;
+}
+
+/** Where nothing gives a first idea of the noise, it starts at this share of the time to cross the array. */
+const FIRST_NOISE = 1e-3;
 
 export class Calibration {
   readonly adjustment: Adjustment;
   readonly model: Model;
   /** For each sensor: why it is left out. */
-  readonly problems: (string | undefined)[];
-  clocks: Clocks;
-  readonly sourceNoise: sources.SourceNoise;
+  readonly problems: (Diagnostic | undefined)[];
+  clocks!: Clocks;
+  sourceNoise!: SourceNoise;
+  /** Those of the present `clocks`, once they have been read. */
+  private read: Readings | undefined;
+
+  private constructor(
+    readonly recording: Recording,
+    rough: RoughClocks,
+  ) {
+    this.problems = rough.problems;
+    this.model = new Model(recording, rough.stretches, rough.events);
+    const stated = median(recording.sensors.flatMap(({ sigma }) => sigma ?? []));
+    this.adjustment = new Adjustment(this.model, rough.sigma || stated || FIRST_NOISE * recording.crossing);
+  }
 
   /** Throws `UsageError` if what is asked for cannot be found. */
-  constructor(
-    readonly recording: Recording,
-    private readonly request: Request,
-  ) {
-    const { fit, warn } = request;
-    const hasBeacons = recording.beacons.length > 0;
-    const rough = hasBeacons ? alignRoughly(recording, request.keeper, warn) : takenAsRight(recording);
-    const model = (this.model = new Model(recording, rough.stretches));
-    this.problems = rough.problems;
-    const keeper = this.chooseKeeper();
-    fitted.addUnknowns(model, fit);
-    for (const event of rough.events) model.events.push(event);
-    const stated = median(recording.sensors.flatMap(({ sigma }) => sigma ?? []));
-    const adjustment = (this.adjustment = new Adjustment(model, rough.sigma || stated || model.crossing / 1000));
-    adjustment.run();
-    this.clocks = new Clocks(adjustment, rough.reaches, keeper);
-
-    const speedWasKnown = fitted.knowsSpeed(adjustment);
-    const fitsOffsets = !hasBeacons && fit.includes("offsets");
-    const sample = sources.sample(
-      request.group((arrival) => (this.read(arrival) as Partial<Reading>).time),
-      model,
-    );
-    if (fitsOffsets) fitted.addOffsets(model, sample, keeper);
-    const events = sample.map((event) => sources.eventOf(event, model, this.clocks));
-    if (sources.areNeeded(adjustment, fit)) {
-      this.sourceNoise = sources.join(events, adjustment);
-      this.clocks = new Clocks(adjustment, rough.reaches, keeper);
-    } else this.sourceNoise = sources.measure(events, adjustment, this.clocks);
-
-    if (!speedWasKnown && !fitted.knowsSpeed(adjustment)) throw fitted.refuse("speed");
-    if (fit.includes("positions")) fitted.checkPositions(adjustment, warn);
-    for (const i of fitsOffsets ? fitted.openOffsets(adjustment, this.clocks) : []) {
-      this.problems[i] = "this log does not determine its offset";
-    }
+  static *of(recording: Recording, request: CalibrationRequest): Work<Calibration> {
+    const { keeper, warn } = request;
+    const rough = recording.beacons.length ? yield* alignRoughly(recording, keeper, warn) : takenAsRight(recording);
+    const calibration = new Calibration(recording, rough);
+    yield* calibration.fit(request, rough.reaches);
+    return calibration;
   }
 
-  /** The sensors' usual noise, m. Absent if the data have nothing to spare. */
-  get noise(): Estimate | undefined {
-    return this.sourceNoise.usual;
+  /** The sources' rows on the keeper's clock. */
+  *readings(): Work<Readings> {
+    return (this.read ??= yield* this.clocks.read(this.problems));
   }
 
-  /** An arrival on the keeper's clock, or why it is left out. */
-  read(arrival: Arrival): Reading | string {
-    return this.problems[arrival.sensor] ?? this.clocks.read(arrival);
-  }
-
-  /** The deviation to solve a reading with, s. `stated` stands in place of the noise found. Nothing if neither is there. */
-  sigma({ stretch, variance }: Omit<Reading, "time">, stated: number | undefined): number | undefined {
+  /**
+   * Gives the deviation to solve an arrival with, s, from its clock's `variance`. A `stated` one stands in place of the
+   * noise found. It is NaN if neither is there.
+   */
+  deviations(): (sensor: number, variance: number, stated?: number) => number {
     const { usual, variances, scale } = this.sourceNoise;
-    const added = scale * variance + fitted.speedVariance(this.adjustment);
-    if (stated) return Math.sqrt(stated ** 2 + added);
-    return usual && Math.sqrt((variances[stretch.sensor] + added) * widening(usual.freedom));
+    const [ofSpeed, wider] = [speedVariance(this.adjustment), usual ? widening(usual.freedom) : NaN];
+    return (sensor, variance, stated) => {
+      const added = scale * variance + ofSpeed;
+      return Math.sqrt(stated ? stated * stated + added : (variances[sensor] + added) * wider);
+    };
   }
 
-  /** The same for a sensor in the middle of the log, by the noise found. */
-  usualSigma(sensor: number): number | undefined {
-    const stretch = longest(this.model.stretches[sensor]);
-    return this.sigma({ stretch, variance: this.clocks.middleVariance(stretch) }, undefined);
-  }
-
-  /** A sensor's place and the deviation of each coordinate, if they were fitted. */
-  place(sensor: number): { position: Vector; sigma: number } | undefined {
+  /** Nothing unless that sensor's place was fitted. */
+  place(sensor: number): FittedPlace | undefined {
     const shift = this.model.shifts[sensor];
-    return shift && { position: this.model.position(sensor), sigma: fitted.shiftSigma(this.adjustment, shift) };
+    return shift && { position: this.model.position(sensor), sigma: shiftSigma(this.adjustment, shift) };
   }
 
-  private chooseKeeper(): number {
-    const { recording, problems, model, request } = this;
-    const named = (i: number): string => `sensor ${quote(recording.sensors[i].name)}: ${problems[i]}`;
-    const aligned = model.stretches.flat();
-    if (aligned.length === 0) {
-      const heard = recording.arrivals.filter(({ beacon }) => beacon !== undefined);
-      const telling = problems.findLastIndex((_, i) => heard.some(({ sensor }) => sensor === i));
-      throw new UsageError(`no clock can be aligned; ${named(Math.max(telling, 0))}`);
-    }
-    if (request.keeper !== undefined && problems[request.keeper]) {
-      throw new UsageError(`the keeper's clock cannot be aligned; ${named(request.keeper)}`);
-    }
-    if (request.keeper !== undefined || recording.beacons.length > 0) return request.keeper ?? longest(aligned).sensor;
-    const heard = [...groupBy(recording.arrivals, ({ sensor }) => sensor).values()];
-    return heard.reduce((a, b) => (b.length > a.length ? b : a), heard[0])?.[0].sensor ?? 0;
+  private *fit({ log, fit, keeper: wanted, warn }: CalibrationRequest, reaches: RoughClocks["reaches"]): Work {
+    const { recording, model, adjustment } = this;
+    const keeper = this.chooseKeeper(wanted);
+    addUnknowns(model, fit);
+    yield* adjustment.run();
+    this.clocks = yield* Clocks.of(adjustment, reaches, keeper);
+
+    const speedWasKnown = knowsSpeed(adjustment);
+    const fitsOffsets = recording.beacons.length === 0 && fit.includes("offsets");
+    const sample = yield* sampleEvents(log, recording, yield* this.readings());
+    if (fitsOffsets)
+      yield* addOffsets(
+        model,
+        sample.map(({ rows }) => rows.map((row) => recording.sources.arrivalAt(row))),
+        keeper,
+      );
+    const events = sample.map((event) => eventOf(event, model, this.clocks));
+    if (needsSources(adjustment, fit)) {
+      this.read = undefined;
+      this.sourceNoise = yield* joinSources(events, adjustment);
+      this.clocks = yield* Clocks.of(adjustment, reaches, keeper);
+    } else this.sourceNoise = yield* measureSources(events, adjustment, this.clocks);
+
+    if (!speedWasKnown && !knowsSpeed(adjustment)) throw usageError("notDetermined", "speed");
+    if (fit.includes("positions")) checkPositions(adjustment, warn);
+    if (fitsOffsets) for (const i of openOffsets(adjustment, this.clocks)) this.problems[i] = diagnostic("offsetOpen");
+  }
+
+  /** Unless one is `wanted`: the sensor with the longest stretch, or without beacons the one that heard most. */
+  private chooseKeeper(wanted: number | undefined): number {
+    const { sensors, beacons, beaconArrivals, sources } = this.recording;
+    const why = (i: number): [string, Diagnostic] => [sensors[i].name, this.problems[i] as Diagnostic];
+    const aligned = this.model.stretches.flat();
+    // A sensor that did hear a beacon has the more telling problem.
+    if (aligned.length === 0)
+      throw usageError(
+        "noClockAligned",
+        ...why(beaconArrivals.reduce((last, { sensor }) => Math.max(last, sensor), 0)),
+      );
+    if (wanted !== undefined && this.problems[wanted]) throw usageError("keeperUnaligned", ...why(wanted));
+    if (wanted !== undefined || beacons.length > 0) return wanted ?? longest(aligned).sensor;
+    const counts = sensors.map(() => 0);
+    for (const sensor of sources.sensor) if (sensor !== NONE) counts[sensor]++;
+    const most = Math.max(...counts);
+    return sources.sensor.find((sensor) => counts[sensor] === most) as number;
   }
 }

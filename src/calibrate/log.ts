@@ -1,148 +1,98 @@
 // Calibrates a log, and hands it on as if its clocks had agreed and its table had been right.
-import { Calibration } from "./index.js";
-import type { Arrival as PlainArrival, SourceEvent, Stamp } from "./recording.js";
-import { quote } from "../core/errors.js";
-import { toGeodetic } from "../core/geodesy.js";
-import type { Frame, Observation } from "../core/types.js";
-import { UsageError, type Warn } from "../diagnostics/index.js";
-import type { Entry } from "../read/entry.js";
-import { rangeSigmaOf } from "../read/signal.js";
-import { type Arrival, secondsBetween } from "../read/log/arrival.js";
-import { Grouper, type Grouping } from "../group/pending-arrivals.js";
-import { type Log, type LogOptions, readEntries } from "../group/index.js";
+import type { Sensor } from "../core/blocks/arrivals.js";
+import type { Diagnostic } from "../core/blocks/labels.js";
+import type { Task } from "../core/task.js";
+import type { Frame } from "../core/types.js";
+import { KEY_WORDS, UsageError, usageError } from "../diagnostics/index.js";
+import type { Words } from "../diagnostics/words.js";
+import type { CalibrationReport } from "../log/report.js";
+import type { LogSettings } from "../log/types.js";
+import { noiseProblem } from "../noise/estimate.js";
+import type { Log } from "../read/log/open.js";
 import { findSensor } from "../read/log/sensors.js";
-import { readBeacons, type Sensor } from "../read/sensor-table.js";
-import { noiseProblem } from "../stream/noise-words.js";
-import type { Pipeline } from "../stream/pipeline.js";
-import type { CalibrationFlags } from "../stream/settings.js";
-import { findings } from "./findings.js";
-import { readWholeLog, type WholeLog } from "./whole-log.js";
+import type { SensorTable } from "../read/sensor-table.js";
+import { alignRows } from "./align.js";
+import { type Findings, findingsOf } from "./findings.js";
+import { Calibration } from "./index.js";
+import { type CalibratedSensor, describeSensors } from "./report.js";
+import { readWholeLog, type Tables } from "./whole-log.js";
+import { finish } from "./work.js";
 
-type Options = LogOptions & CalibrationFlags & { warn: Warn };
-
-/** The whole log is in memory already, so its rows may be in any order. */
-const unbounded = ({ grouping }: Log, { rows }: WholeLog): Grouping => ({ ...grouping, openEvents: rows.length + 1 });
-
-function groupSources(
-  log: Log,
-  whole: WholeLog,
-  pipeline: Pipeline,
-  timeOf: (arrival: PlainArrival) => Stamp | undefined,
-): SourceEvent[] {
-  const origins = new Map<Arrival, PlainArrival>();
-  for (const { row, arrival } of whole.rows) {
-    const time = arrival && timeOf(arrival);
-    if (time) origins.set({ ...row, ...time }, arrival);
-  }
-  const grouper = new Grouper(unbounded(log, whole), true);
-  return grouper
-    .add([...origins.keys()])
-    .concat(...grouper.rest())
-    .map(({ arrivals: rows }) => {
-      // The latest first, so that a sensor's first arrival takes the place of its echoes.
-      const firsts = new Map(rows.sort(secondsBetween).map((row) => [row.sensor.id, origins.get(row) as PlainArrival]));
-      const value = rows.find(({ height }) => height !== undefined)?.height;
-      const sensors = [rows[0].sensor.position as number[]];
-      const known: Partial<Observation> = { frame: log.context.frame, sensors };
-      if (value !== undefined && log.context.dimension === 3) known.height = { value };
-      pipeline.supply(known);
-      return {
-        arrivals: [...firsts.values()],
-        height: known.height?.value === undefined ? undefined : known.height,
-        bounds: known.bounds,
-      };
-    });
-}
-
+/** The results alone: it keeps none of the fit's memory. */
 export class CalibratedLog {
-  readonly calibration: Calibration;
-
-  /** Throws `UsageError`. */
   constructor(
     private readonly log: Log,
-    readonly whole: WholeLog,
-    private readonly options: Options,
-    pipeline: Pipeline,
-  ) {
-    const { fit = [], keeper: name, table, warn } = options;
-    const id = name === undefined ? undefined : (findSensor(table, name)?.id ?? name);
-    const keeper = id === undefined ? undefined : whole.sensors.findIndex((sensor) => sensor.id === id);
-    if (keeper === -1)
-      throw new UsageError(
-        `--keeper ${quote(name)} is none of the sensors, which are ${quote(whole.sensors.map(({ id }) => id))}`,
-      );
-    this.calibration = new Calibration(whole.recording, {
-      fit,
-      keeper,
-      warn,
-      group: (timeOf) => groupSources(log, whole, pipeline, timeOf),
-    });
-  }
+    readonly sensors: readonly CalibratedSensor[],
+    private readonly findings: Findings,
+    /** What `aligned` says of the rows, and why it refuses them. */
+    private readonly remarks: { leftOut: Diagnostic[]; noiseProblem: Diagnostic | undefined },
+    private readonly task: Task,
+  ) {}
 
   get frame(): Frame | undefined {
-    return this.log.context.frame;
+    return this.log.frame;
   }
 
-  /** A sensor at the place that was found for it. */
-  placed(sensor: Sensor, index: number): Sensor {
-    const place = this.calibration.place(index);
-    if (!place) return sensor;
-    const position = this.frame === "wgs84" ? toGeodetic([...place.position]) : [...place.position];
-    return { ...sensor, position, sigmas: { ...sensor.sigmas, sensorPosition: place.sigma } };
+  /** The rows of the sources that are no beacons. Throws `UsageError` if the noise is neither stated nor found. */
+  aligned(): Log {
+    const { log, findings, remarks } = this;
+    if (log.noiseFound && remarks.noiseProblem) throw new UsageError(remarks.noiseProblem);
+    for (const note of [...findings.notes, log.noiseFound && findings.noiseNote, ...remarks.leftOut])
+      if (note) this.task.warn(note);
+    return log;
   }
 
-  /** One for each event of a source that is no beacon. Throws `UsageError` if the noise is neither stated nor found. */
-  async *entries(): AsyncGenerator<Entry[]> {
-    const { log, whole, calibration, options } = this;
-    const { noise, model, recording } = calibration;
-    const noiseFound = recording.sensors.some(({ sigma }) => !sigma);
-    const problem = noiseFound && noiseProblem(noise, model.crossing * recording.speed);
-    if (problem) throw new UsageError(problem);
-    for (const finding of findings(calibration, noiseFound)) options.warn(finding);
-    const arrivals = this.corrected();
-    const { speed } = model;
-    const context = { ...log.context, signal: { ...log.context.signal, speed } };
-    const batches = (async function* () {
-      yield arrivals;
-    })();
-    for await (const entries of readEntries(
-      { ...log, context, arrivals: batches, grouping: unbounded(log, whole) },
-      options,
-    )) {
-      for (const entry of entries) {
-        entry.noiseFound = noiseFound;
-        if (entry.observation) (entry.observation as Observation).propagationSpeed = speed;
-      }
-      yield entries;
-    }
-  }
-
-  private corrected(): Arrival[] {
-    const { log, calibration, options } = this;
-    const { signal } = log.context;
-    const placed = new Map<Sensor, Sensor>();
-    const named = new Set<string>();
-    return this.whole.rows.map(({ row, arrival }) => {
-      if (!arrival) return row;
-      const { sensor } = row;
-      const reading = calibration.read(arrival);
-      if (typeof reading === "string") {
-        // Without a time or an id it is in no event, so no fix can name it.
-        if (arrival.id === undefined && !named.has(sensor.id))
-          options.warn(`sensor ${quote(sensor.id)} is left out: ${reading}`);
-        named.add(sensor.id);
-        return { ...row, seconds: NaN, sensor: { ...sensor, problem: reading }, unaligned: true };
-      }
-      if (!placed.has(sensor)) placed.set(sensor, this.placed(sensor, arrival.sensor));
-      const stated = (rangeSigmaOf(sensor, signal) ?? 0) / calibration.recording.speed;
-      const extraSigma = Math.sqrt(Math.max((calibration.sigma(reading, stated) as number) ** 2 - stated ** 2, 0));
-      return { ...row, ...reading.time, sensor: placed.get(sensor) as Sensor, extraSigma };
-    });
+  /** Throws `UsageError` if there is nothing to report. */
+  report({ say }: Words = KEY_WORDS): CalibrationReport {
+    if (this.sensors.every(({ problem }) => problem)) throw usageError("nothingToReport");
+    const { notes, noiseNote, ...figures } = this.findings;
+    const report: CalibrationReport = {
+      sensors: this.sensors.map(({ sensor, problem, figures }) => ({
+        ...{ id: sensor.id, problem: problem && say(problem), ...figures },
+        position: figures.shift && sensor.position,
+      })),
+      ...figures,
+      findings: [...notes, noiseNote].flatMap((note) =>
+        note ? `${say(note).replace(/^./, (first) => first.toUpperCase())}.` : [],
+      ),
+    };
+    // A copy, without the keys of absent figures.
+    return JSON.parse(JSON.stringify(report)) as CalibrationReport;
   }
 }
 
-/** Reads the log to its end. Throws `UsageError`. */
-export async function calibrateLog(log: Log, options: Options, pipeline: Pipeline): Promise<CalibratedLog> {
-  const beacons = options.beacons === undefined ? undefined : await readBeacons(options.beacons, log.context, options);
-  return new CalibratedLog(log, await readWholeLog(log, options, beacons), options, pipeline);
+function keeperOf(
+  sensors: readonly Sensor[],
+  name: string | undefined,
+  table: SensorTable | undefined,
+): number | undefined {
+  if (name === undefined) return undefined;
+  const ids = sensors.map(({ id }) => id);
+  const keeper = ids.indexOf(findSensor(table, name)?.id ?? name);
+  if (keeper < 0) throw usageError("keeperUnknown", name, ids);
+  return keeper;
+}
+
+/** Reads the log to its end. Throws `UsageError`, or the task's `Interrupted`. */
+export async function calibrateLog(log: Log, options: LogSettings, tables: Tables, task: Task): Promise<CalibratedLog> {
+  const { recording, sensors } = await readWholeLog(log, tables, task);
+  const [fit, keeper] = [options.fit ?? [], keeperOf(sensors, options.keeper, tables.sensors)];
+  const calibration = await finish(
+    Calibration.of(recording, { log, fit, keeper, warn: (note) => task.warn(note) }),
+    task,
+  );
+  const { model, sourceNoise } = calibration;
+  const aligned: Log = {
+    ...log,
+    whole: true,
+    noiseFound: recording.sensors.some(({ sigma }) => !sigma),
+    signal: model.slowness ? { ...log.signal, speed: model.speed } : log.signal,
+    arrivals: [recording.sources.block],
+  };
+  const described = await finish(describeSensors(calibration, sensors, log.frame), task);
+  const remarks = {
+    leftOut: await finish(alignRows(calibration, aligned), task),
+    noiseProblem: noiseProblem(sourceNoise.usual, recording.crossing * recording.speed),
+  };
+  return new CalibratedLog(aligned, described, findingsOf(calibration), remarks, task);
 }

@@ -1,91 +1,86 @@
 // What a calibration found for each sensor, with one standard deviation of each figure. Clocks are against the keeper's.
-import type { Vector } from "../core/types.js";
+import type { Sensor } from "../core/blocks/arrivals.js";
+import type { Diagnostic } from "../core/blocks/labels.js";
+import type { Frame } from "../core/types.js";
+import { diagnostic } from "../diagnostics/index.js";
+import type { Strip, TimePoint } from "../draw/clocks.js";
+import type { Measured, SensorReport } from "../log/report.js";
+import { placed } from "./align.js";
 import { longest, type Stretch } from "./fine/curve.js";
 import { Terms } from "./fine/equations.js";
-import type { Hearing } from "./fine/model.js";
-import { deviationOf } from "./fitted.js";
+import type { FitEvent, Hearing } from "./fine/model.js";
 import type { Calibration } from "./index.js";
-import { distance, groupBy, thinned } from "./recording.js";
-
-export interface Measured {
-  value: number;
-  sigma: number;
-}
+import { distance, thinned } from "./recording.js";
+import { eachSlowly, type Work } from "./work.js";
 
 /** Times are seconds since the first event that was fitted. */
-export interface Point {
-  time: number;
-  value: number;
-}
-
-export interface SensorReport {
-  name: string;
-  /** Why it is left out. It then has nothing else. */
-  problem?: string;
-  /** How many of its arrivals were fitted. */
-  arrivals: number;
-  /** At the first event, s. */
-  offset?: Measured;
-  /** The one offset that serves the log best, and how far the clock strays from it. */
+export interface CalibratedSensor extends Pick<Strip, "wander" | "residuals"> {
+  /** At its fitted place. */
+  sensor: Sensor;
+  /** Why it has no figures, and whether that is because its clock is not known. */
+  problem: Diagnostic | undefined;
+  unaligned: boolean;
+  figures: Omit<SensorReport, "id" | "problem" | "position">;
+  /** For a table: the one offset that serves the log best, with how far the clock strays from it. */
   usualOffset?: Measured;
-  /** The mean over its longest stretch, in seconds a second. */
-  drift?: Measured;
-  /** Each lies `within` so many seconds of its time. */
-  jumps: (Measured & { time: number; within: number })[];
-  /** Seconds. */
-  noise?: Measured;
-  outliers?: Measured;
-  /** Metres from its surveyed place. */
-  shift?: Measured & { position: Vector };
-  /** Each stretch's departure from a straight line, s. */
-  wander: Point[][];
-  residuals: (Point & { outlier: boolean })[];
+  /** The deviation to solve its times with in the middle of the log, s. */
+  usualSigma: number | undefined;
 }
 
+type ClockFigures = Pick<CalibratedSensor, "usualOffset" | "wander"> & Pick<SensorReport, "offset" | "drift" | "jumps">;
+
+/** A jump of fewer deviations than this is taken for none. */
+const REAL_JUMP = 4;
 /** Enough for a curve to look smooth, and for residuals to show their spread. */
 const [CURVE_POINTS, RESIDUALS] = [120, 400];
 
+/** A deviation that was found with so many degrees of freedom. */
+export const measuredDeviation = (value: number, freedom: number): Measured => ({
+  value,
+  sigma: value / Math.sqrt(2 * freedom),
+});
+
 class Reporter {
   private readonly start: number;
-  /** Each sensor's, with the event's time. */
-  private readonly hearings: Map<number, { time: number; hearing: Hearing }[]>;
+  /** The events that each sensor has an equation in. */
+  private readonly heard: FitEvent[][];
 
   constructor(private readonly calibration: Calibration) {
-    const { events } = calibration.model;
-    const all = events.flatMap(({ whole, fraction, hearings }) => {
-      return hearings.filter(({ row }) => row).map((hearing) => ({ time: whole + fraction, hearing }));
-    });
-    this.start = all.reduce((first, { time }) => Math.min(first, time), Infinity);
-    this.hearings = groupBy(all, ({ hearing }) => hearing.arrival.sensor);
+    this.heard = calibration.recording.sensors.map(() => []);
+    this.start = Infinity;
+    for (const event of calibration.model.events) {
+      for (const { arrival, row } of event.hearings) if (row) this.heard[arrival.sensor].push(event);
+      if (event.hearings[0].row) this.start = Math.min(this.start, event.whole + event.fraction);
+    }
   }
 
-  describe(sensor: number): SensorReport {
-    const { problems, recording } = this.calibration;
-    const { name, position } = recording.sensors[sensor];
-    const heard = this.hearings.get(sensor) ?? [];
-    const problem = problems[sensor] ?? (heard.length ? undefined : "it heard no event with a measurement to spare");
-    const bare = { name, arrivals: heard.length, jumps: [], wander: [], residuals: [] };
-    if (problem) return { ...bare, problem };
-    const share = heard.filter(({ hearing }) => hearing.excluded).length / heard.length;
-    const place = this.calibration.place(sensor);
-    return {
-      ...bare,
-      ...this.clock(sensor),
-      noise: this.noise(sensor),
-      outliers: { value: share, sigma: Math.sqrt((share * (1 - share) + 1 / heard.length) / heard.length) },
-      shift: place && { ...place, value: distance(place.position, position) },
-      residuals: thinned(heard, RESIDUALS).map(({ time, hearing: { row, excluded } }) => ({
-        time: time - this.start,
-        value: row?.residual as number,
-        outlier: excluded,
-      })),
+  describe(index: number, listed: Sensor, frame: Frame | undefined): CalibratedSensor {
+    const { problems, recording, model, clocks, adjustment, sourceNoise } = this.calibration;
+    const [heard, place, unaligned] = [this.heard[index], this.calibration.place(index), Boolean(problems[index])];
+    const found = unaligned
+      ? NaN
+      : this.calibration.deviations()(index, clocks.middleVariance(longest(model.stretches[index])));
+    const bare = {
+      ...{ sensor: placed(listed, place, frame), unaligned, usualSigma: found || recording.sensors[index].sigma },
+      problem: problems[index] ?? (heard.length ? undefined : diagnostic("heardNothingSpare")),
     };
-  }
-
-  private noise(sensor: number): Measured | undefined {
-    const { freedom } = this.calibration.adjustment.sourceNoise.members[sensor];
-    const value = this.calibration.sourceNoise.variances[sensor];
-    return freedom ? { value: Math.sqrt(value), sigma: Math.sqrt(value / (2 * freedom)) } : undefined;
+    if (bare.problem) return { ...bare, figures: { arrivals: heard.length, jumps: [] }, wander: [], residuals: [] };
+    const hearingIn = ({ hearings }: FitEvent): Hearing =>
+      hearings.find(({ arrival }) => arrival.sensor === index) as Hearing;
+    const share = heard.filter((event) => hearingIn(event).excluded).length / heard.length;
+    const { freedom } = adjustment.sourceNoise.members[index];
+    const { usualOffset, wander, ...clock } = this.clock(index);
+    const figures = {
+      ...{ arrivals: heard.length, ...clock },
+      noise: freedom ? measuredDeviation(Math.sqrt(sourceNoise.variances[index]), freedom) : undefined,
+      outliers: { value: share, sigma: Math.sqrt((share * (1 - share) + 1 / heard.length) / heard.length) },
+      shift: place && { value: distance(place.position, recording.sensors[index].position), sigma: place.sigma },
+    };
+    const residuals = thinned(heard, RESIDUALS).map((event) => {
+      const { row, excluded } = hearingIn(event);
+      return { time: event.whole + event.fraction - this.start, value: row?.residual as number, outlier: excluded };
+    });
+    return { ...bare, figures, usualOffset, wander, residuals };
   }
 
   /** A sum of errors against the keeper's clock, each of a stretch at a common time, times a factor. */
@@ -103,29 +98,31 @@ class Reporter {
     return { value: whole + terms.value, sigma };
   }
 
-  private clock(sensor: number): Partial<SensorReport> {
+  private clock(sensor: number): ClockFigures {
     const stretches = this.calibration.model.stretches[sensor];
     const main = longest(stretches);
-    if (this.calibration.model.stretches.flat().every(({ curve }) => curve.knots.length === 0)) return {};
+    if (!this.calibration.model.hasClocks) return { jumps: [], wander: [] };
     const [from, to] = main.times.length ? main.span : [this.start, this.start];
     const middle = this.measure([main, (from + to) / 2, 1]);
     const offset = this.measure([stretches[0], this.start, 1]);
-    if (from === to) return { offset, usualOffset: middle };
+    if (from === to) return { offset, usualOffset: middle, jumps: [], wander: [] };
     const change = this.measure([main, to, 1], [main, from, -1]);
     const jumps = stretches.slice(1).map((after, k) => {
-      const time = (stretches[k].span[1] + after.span[0]) / 2;
-      const within = Math.abs(after.span[0] - time);
-      return { ...this.measure([after, time, 1], [stretches[k], time, -1]), time: time - this.start, within };
+      const ends = [stretches[k].span[1], after.span[0]];
+      const time = (ends[0] + ends[1]) / 2;
+      const between = { from: Math.min(...ends) - this.start, to: Math.max(...ends) - this.start };
+      return { ...this.measure([after, time, 1], [stretches[k], time, -1]), ...between };
     });
     const drift = { value: change.value / (to - from), sigma: change.sigma / (to - from) };
-    const real = jumps.filter(({ value, sigma }) => Math.abs(value) > 4 * sigma);
+    const real = jumps.filter(({ value, sigma }) => Math.abs(value) > REAL_JUMP * sigma);
     const wander = stretches.map((stretch) => this.wander(stretch));
     const strays = [change.value / 2, ...[...real, ...wander.flat()].map(({ value }) => value)];
     const usualOffset = { value: middle.value, sigma: Math.max(middle.sigma, ...strays.map(Math.abs)) };
     return { offset, usualOffset, drift, jumps: real, wander };
   }
 
-  private wander(stretch: Stretch): Point[] {
+  /** Its departure from a straight line, s. */
+  private wander(stretch: Stretch): TimePoint[] {
     const { keeper } = this.calibration.clocks;
     const [from, to] = stretch.span;
     const error = (time: number): number =>
@@ -138,22 +135,12 @@ class Reporter {
   }
 }
 
-export function reportOn(calibration: Calibration): SensorReport[] {
-  const reporter = new Reporter(calibration);
-  return calibration.recording.sensors.map((_, sensor) => reporter.describe(sensor));
-}
-
-/** The signal's speed, if it was fitted. */
-export function speedOf({ model, adjustment }: Calibration): Measured | undefined {
-  return model.slowness && { value: model.speed, sigma: model.speed * deviationOf(adjustment, model.slowness) };
-}
-
-/** The beacons that are plainly not where their table says, and by how many metres. */
-export function misplacedBeacons({ model, adjustment }: Calibration): (Measured & { name: string })[] {
-  const noise = Math.sqrt(adjustment.beaconNoise.value) * model.speed;
-  return model.beacons.flatMap(({ place: { name }, shift }) => {
-    const value = Math.hypot(...shift.map(({ value }) => value));
-    const sigma = Math.hypot(...shift.map((unknown) => deviationOf(adjustment, unknown)));
-    return value > 3 * Math.max(sigma, noise) ? [{ name, value, sigma }] : [];
-  });
+export function* describeSensors(
+  calibration: Calibration,
+  sensors: readonly Sensor[],
+  frame: Frame | undefined,
+): Work<CalibratedSensor[]> {
+  const [reporter, described] = [new Reporter(calibration), [] as CalibratedSensor[]];
+  yield* eachSlowly(sensors, (sensor, index) => described.push(reporter.describe(index, sensor, frame)));
+  return described;
 }

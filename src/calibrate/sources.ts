@@ -1,45 +1,44 @@
 // What the sources that are not beacons add to a calibration: their noise always, and a say in the fit where needed.
-import type { Clocks, Reading } from "./clocks.js";
+import { Sigma } from "../../assembly/abi.js";
+import { type FoundNoise, searchFor, searchNoise } from "../noise/estimate.js";
+import type { Clocks } from "./clocks.js";
 import { type Adjustment, FEW } from "./fine/adjust.js";
-import type { Event, Hearing, Model } from "./fine/model.js";
+import type { Stretch } from "./fine/curve.js";
+import type { FitEvent, Hearing, Model } from "./fine/model.js";
 import { type Fitted, speedVariance } from "./fitted.js";
-import { type Estimate, findRangeNoise } from "../noise/estimate.js";
-import { leastNoise, type SourceEvent, thinned } from "./recording.js";
+import type { SourceEvent } from "./sample.js";
+import type { Work } from "./work.js";
 
 export interface SourceNoise {
   /** The sensors' usual noise, m. Absent if the data have nothing to spare. */
-  usual: Estimate | undefined;
+  usual: FoundNoise | undefined;
   /** Each sensor's, s². */
   variances: number[];
   /** What the clocks' variances are to be multiplied by: less than 1 if the beacons overstate every error. */
   scale: number;
 }
 
-/** So many events are plenty for what holds throughout a log. */
-const MAX_EVENTS = 1000;
-
-/** Some of those that have measurements to spare. */
-export function sample(events: SourceEvent[], { recording }: Model): SourceEvent[] {
-  const needed = recording.sensors[0].position.length + 1;
-  const spare = events.filter(({ arrivals, height }) => arrivals.length + (height ? 1 : 0) > needed);
-  return thinned(spare, MAX_EVENTS);
-}
-
-export function eventOf({ arrivals, height, bounds }: SourceEvent, model: Model, clocks: Clocks): Event {
-  const hearings = arrivals.map((arrival): Hearing => {
+export function eventOf({ rows, priors }: SourceEvent, model: Model, clocks: Clocks): FitEvent {
+  const hearings = rows.map((row): Hearing => {
+    const arrival = model.recording.sources.arrivalAt(row);
     const own = model.stretches[arrival.sensor];
-    return { arrival, stretch: own.length > 1 ? (clocks.read(arrival) as Reading).stretch : own[0], excluded: false };
+    return {
+      arrival,
+      stretch: own.length > 1 ? (clocks.stretchOf(row) as Stretch) : own[0],
+      excluded: false,
+      row: undefined,
+    };
   });
   const [{ stretch, arrival }] = hearings;
-  const time = stretch.toCommon(stretch.own(arrival.time));
-  return { hearings, height, bounds, whole: Math.floor(time), fraction: time - Math.floor(time) };
+  const time = stretch.toCommon(stretch.own(arrival));
+  return { hearings, priors, whole: Math.floor(time), fraction: time - Math.floor(time) };
 }
 
 /**
  * Their events repeat every error of the survey, which misleads a fit, so they join it only for what the beacons cannot
  * show. That includes the bias of a sensor that hears no beacon but its own.
  */
-export function areNeeded(adjustment: Adjustment, fit: readonly Fitted[]): boolean {
+export function needsSources(adjustment: Adjustment, fit: readonly Fitted[]): boolean {
   const { beacons, events, stretches } = adjustment.model;
   const { freedom, value } = adjustment.beaconNoise;
   if (freedom < FEW || speedVariance(adjustment) > 4 * value || fit.some((name) => name !== "speed")) return true;
@@ -50,16 +49,17 @@ export function areNeeded(adjustment: Adjustment, fit: readonly Fitted[]): boole
   return beacons.some(({ host }) => stretches[host]?.length > 0 && !hearsAnother(host));
 }
 
-function findNoise(
-  events: Event[],
+/** `varianceOf` gives a hearing's variance for a trial value of the usual one, both in s². */
+function noiseOf(
+  events: FitEvent[],
   model: Model,
   varianceOf: (hearing: Hearing, trial: number) => number,
-): Estimate | undefined {
-  return findRangeNoise(model.crossing * model.speed, (sigma) => {
-    const trial = (sigma / model.speed) ** 2;
-    const total = (hearing: Hearing): number =>
-      varianceOf(hearing, trial) + model.surveyVariance(hearing.arrival.sensor);
-    return events.map((event) => model.observe(event, total));
+): Work<FoundNoise | undefined> {
+  const { speed, recording } = model;
+  const { block, members } = model.observe(events, () => NaN);
+  return searchNoise(block, Sigma.Range, searchFor(recording.crossing * speed), (sigma, k) => {
+    const survey = model.surveyVariance(members[k].arrival.sensor);
+    return speed * Math.sqrt(varianceOf(members[k], (sigma / speed) ** 2) + survey);
   });
 }
 
@@ -71,29 +71,29 @@ function fittedNoise({ model, sourceNoise, beaconNoise }: Adjustment): SourceNoi
 }
 
 /** Fits everything again, with these events. */
-export function join(events: Event[], adjustment: Adjustment): SourceNoise {
+export function* joinSources(events: FitEvent[], adjustment: Adjustment): Work<SourceNoise> {
   const { model, beaconNoise } = adjustment;
-  const first = findNoise(events, model, (_, trial) => trial);
+  const first = yield* noiseOf(events, model, (_, trial) => trial);
   // Sources are often noisier than beacons, but telling the two apart takes some of each.
   if (first && (model.events.length === 0 || Math.min(first.freedom, beaconNoise.freedom) >= FEW)) {
     adjustment.sourceNoise = adjustment.noisePool(first.sigma / model.speed);
   }
   model.events.push(...events);
-  if (events.length > 0) adjustment.run();
+  if (events.length > 0) yield* adjustment.run();
   return fittedNoise(adjustment);
 }
 
 /** The beacons tell how the sensors differ, and the sources, if they have enough to spare, how noisy they all are. */
-export function measure(events: Event[], adjustment: Adjustment, clocks: Clocks): SourceNoise {
+export function* measureSources(events: FitEvent[], adjustment: Adjustment, clocks: Clocks): Work<SourceNoise> {
   const { model, beaconNoise } = adjustment;
   const ofBeacons = fittedNoise(adjustment);
   const scaled = (own: number, usual: number): number =>
     own * Math.min(usual / beaconNoise.value, 1) + Math.max(usual - beaconNoise.value, 0);
-  const found = findNoise(events, model, (hearing, trial) =>
-    scaled(ofBeacons.variances[hearing.arrival.sensor] + clocks.variance(hearing), trial),
+  const found = yield* noiseOf(events, model, ({ arrival, stretch }, trial) =>
+    scaled(ofBeacons.variances[arrival.sensor] + clocks.variance(stretch, stretch.own(arrival)), trial),
   );
   if (!found || found.freedom < FEW) return ofBeacons;
-  const variance = Math.max(found.sigma / model.speed, leastNoise(model.recording)) ** 2;
+  const variance = Math.max(found.sigma / model.speed, model.recording.leastNoise) ** 2;
   return {
     usual: { ...found, sigma: Math.sqrt(variance) * model.speed },
     variances: ofBeacons.variances.map((own) => scaled(own, variance)),

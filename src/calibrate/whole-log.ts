@@ -1,106 +1,154 @@
-// A whole log in memory, in the form that calibration takes.
-import type * as plain from "./recording.js";
-import { quote } from "../core/errors.js";
-import { toEcef } from "../core/geodesy.js";
-import { UsageError } from "../diagnostics/index.js";
-import { rangeSigmaOf, speedOf } from "../read/signal.js";
-import { type Arrival, isTimed } from "../read/log/arrival.js";
-import type { Log, LogOptions } from "../read/log/open.js";
-import { isSameSensor } from "../read/log/sensors.js";
-import { type Sensor, type SensorTable, usableSensors } from "../read/sensor-table.js";
-import { Interrupted } from "../read/text.js";
+// Reads a whole log into memory, in the form that calibration takes.
+import { Arrivals, type Sensor, Whole } from "../core/blocks/arrivals.js";
+import { Dictionary, isSameRun, NONE } from "../core/blocks/columns.js";
+import { State } from "../core/blocks/observations.js";
+import { widthOf } from "../core/box.js";
+import { untilInterrupted } from "../core/live.js";
+import type { Task } from "../core/task.js";
+import { diagnostic, usageError, type Warn } from "../diagnostics/index.js";
+import { Hearers } from "../group/hearers.js";
+import { LEAST_NOISE } from "../noise/estimate.js";
+import type { Log } from "../read/log/open.js";
+import type { SensorTable } from "../read/sensor-table.js";
+import { rangeSigmaOf, speedOf, stateOf } from "../read/signal.js";
+import { type BeaconArrival, MAX_BYTES, type Place, type Recording } from "./recording.js";
+import { SourceRows } from "./source-rows.js";
+import { eachRow, finish, type Work } from "./work.js";
+
+export interface Tables {
+  sensors?: SensorTable;
+  beacons?: SensorTable;
+}
 
 export interface WholeLog {
-  recording: plain.Recording;
+  recording: Recording;
   /** Those of the recording, in its order. */
   sensors: Sensor[];
-  /** Every row but the beacons', with its arrival in the recording unless it is faulty. */
-  rows: { row: Arrival; arrival?: plain.Arrival }[];
 }
 
-async function readAll({ arrivals }: Log): Promise<Arrival[]> {
-  const batches: Arrival[][] = [];
-  try {
-    for await (const batch of arrivals) batches.push(batch);
-  } catch (error) {
-    if (!(error instanceof Interrupted)) throw error;
+/** Peak bytes, as measured: for a row in its columns, for an event id as text, and for a beacon's arrival in the fit. */
+const [ROW_BYTES, ID_BYTES, BEACON_BYTES] = [150, 200, 2000];
+
+/** For each of a block's sources, the beacon that it names. */
+const beaconsIn = ({ sources }: Arrivals, table: SensorTable | undefined): (Sensor | undefined)[] =>
+  sources.values.map((name) => table?.find(name));
+
+/** An interruption ends the log, so that a pipe that never closes can be calibrated. */
+async function gather(log: Log, beacons: SensorTable | undefined, task: Task): Promise<Arrivals> {
+  const all = new Arrivals();
+  let ofBeacons = 0;
+  for await (const block of untilInterrupted(log.arrivals)) {
+    const listed = beaconsIn(block, beacons);
+    for (let row = 0; row < block.count; row++)
+      if (block.source[row] !== NONE && listed[block.source[row]]) ofBeacons++;
+    const rows = all.count + block.count;
+    // Every optional column is copied as it grows, and the sensors' states are the only wide one.
+    const bytes = rows * (ROW_BYTES + ((all.state ?? block.state) ? 16 * State.Count : 0));
+    if (bytes + all.ids.values.length * ID_BYTES + ofBeacons * BEACON_BYTES > MAX_BYTES)
+      throw usageError("tooLongToCalibrate", rows, ofBeacons);
+    all.append(block);
+    await task.checkpoint("reading");
   }
-  return batches.flat();
+  return all;
 }
 
-/** Those of the table in its order, each as the log's rows have it, and then any that only the rows place. */
-function sensorsOf(rows: Arrival[], table: SensorTable | undefined): Sensor[] {
-  const heard = new Map<string, Sensor>();
-  for (const { sensor, pair, line } of rows) {
-    if (pair) throw new UsageError("calibration needs times of arrival, and this log holds differences");
-    if (!sensor.id) throw new UsageError("calibration needs the sensors' names: give the log a sensor column");
-    if (!heard.has(sensor.id)) heard.set(sensor.id, sensor);
-    else if (!isSameSensor(sensor, heard.get(sensor.id) as Sensor))
-      throw new UsageError(
-        `calibration needs sensors that stand still, and ${quote(sensor.id)} has moved by line ${line}`,
-      );
-  }
-  const listed = table ? usableSensors(table, () => {}).filter(({ id }) => !table.find(id)?.problem) : [];
-  return [...new Map([...listed.map((sensor) => [sensor.id, sensor] as const), ...heard]).values()];
+/**
+ * The sensors of the table in its order, each as the log's rows have it, and then any that only the rows place. Also
+ * each row's index among them, or `NONE` if the row is faulty.
+ */
+function* sensorsOf(all: Arrivals, log: Log, table: SensorTable | undefined): Work<[Sensor[], Int32Array]> {
+  if (all.other) throw usageError("calibrationOfPairs");
+  const listed = table?.sensors.filter(({ id, problem }) => !problem && !table.find(id)?.problem) ?? [];
+  const sensors = [...new Map(listed.map((sensor) => [sensor.id, sensor])).values()];
+  const names = new Dictionary<string>();
+  for (const { id } of sensors) names.indexOf(id);
+  const [hearers, places] = [new Hearers(all, log), [] as Float64Array[]];
+  const [ofEntry, ofRow] = [all.sensors.values.length, all.count].map((count) => new Int32Array(count).fill(NONE));
+  yield* eachRow(all.count, (row) => {
+    const sensor = all.sensorAt(row);
+    if (sensor.problem || !all.isTimed(row) || (all.problems.size > 0 && all.problems.has(row))) return;
+    const isNew = ofEntry[all.sensor[row]] === NONE;
+    if (!sensor.id) throw usageError("calibrationOfUnnamed");
+    if (isNew) ofEntry[all.sensor[row]] = names.indexOf(sensor.id);
+    const index = (ofRow[row] = ofEntry[all.sensor[row]]);
+    if (!isNew && !all.hasOwnState(row)) return;
+    if (!places[index]) [sensors[index], places[index]] = [sensor, hearers.stateOf(all.sensor[row])];
+    if (!isSameRun(hearers.stateAt(row), State.Position, places[index], State.Position, 3))
+      throw usageError("calibrationOfMoving", sensor.id, all.line[row]);
+  });
+  if (places.length > 0) return [sensors, ofRow];
+  throw usageError(
+    "nothingToCalibrate",
+    all.line[0],
+    all.count ? (all.problems.get(0) ?? all.sensorAt(0).problem) : undefined,
+  );
+}
+
+/** The beacons that the log names. */
+function checkBeacons(all: Arrivals, table: SensorTable, warn: Warn): Sensor[] {
+  const heard = new Set(beaconsIn(all, table).filter((beacon) => beacon !== undefined));
+  for (const { id, problem } of heard) if (problem) throw usageError("beaconUnusable", id, problem);
+  if (heard.size === 0)
+    throw usageError("noBeaconNamed", table.name, all.sources.values.length ? table.sensors[0].id : undefined);
+  const silent = table.sensors.map(({ id }) => id).filter((id) => !heard.has(table.find(id) as Sensor));
+  if (silent.length) warn(diagnostic("beaconsSilent", silent, table.name));
+  return [...heard];
+}
+
+/** Each row's id. A row of the log that is a whole event has one of its own, unless it names another. */
+function idsOf({ count, id, ids, whole }: Arrivals): Int32Array {
+  let unnamed = ids.values.length;
+  return id.subarray(0, count).map((own, row) => {
+    if (whole[row] === Whole.First) unnamed++;
+    return own === NONE && whole[row] ? unnamed : own;
+  });
+}
+
+/** Takes the beacons' rows out of `all`, which becomes the block of the sources' rows. */
+function* record(all: Arrivals, log: Log, tables: Tables, warn: Warn): Work<WholeLog> {
+  const { signal, frame, dimension } = log;
+  const [sensors, sensorOf] = yield* sensorsOf(all, log, tables.sensors);
+  const beacons = tables.beacons ? checkBeacons(all, tables.beacons, warn) : [];
+  const beaconOf = beaconsIn(all, tables.beacons).map((beacon) => (beacon ? beacons.indexOf(beacon) : NONE));
+  const [ids, kept, beaconArrivals] = [idsOf(all), new Int32Array(all.count), [] as BeaconArrival[]];
+  let count = 0;
+  yield* eachRow(all.count, (row) => {
+    const [sensor, id] = [sensorOf[row], ids[row]];
+    const beacon = all.source[row] === NONE ? NONE : beaconOf[all.source[row]];
+    if (beacon === NONE) {
+      sensorOf[count] = sensor;
+      ids[count] = id;
+      kept[count++] = row;
+    } else if (sensor !== NONE)
+      beaconArrivals.push({ sensor, seconds: all.seconds[row], nanoseconds: all.nanoseconds[row], beacon, id, row });
+  });
+  if (count < all.count) all.keep(kept.subarray(0, count));
+  const speed = speedOf(signal);
+  const placeOf = (sensor: Sensor): Place => ({
+    name: sensor.id,
+    position: [...stateOf(sensor, frame, signal).subarray(State.Position, dimension)],
+    positionSigma: sensor.sigmas?.sensorPosition,
+  });
+  const stations = sensors.map((sensor) => ({
+    ...placeOf(sensor),
+    sigma: (rangeSigmaOf(sensor, signal) ?? 0) / speed || undefined,
+  }));
+  const crossing = widthOf(stations.map(({ position }) => position)) / speed;
+  const recording = {
+    ...{ sensors: stations, beacons: beacons.map(placeOf), beaconArrivals, speed, crossing },
+    sources: new SourceRows(all, sensorOf.subarray(0, count), ids, sensors.length),
+    earthCentred: frame === "wgs84" || frame === "ecef",
+    // Times that are rounded to a step have at least the deviation of a uniform error.
+    leastNoise: Math.max(LEAST_NOISE * crossing, log.timebase.step / Math.sqrt(12)),
+  };
+  return { recording, sensors };
 }
 
 /** Throws `UsageError`. */
-export async function readWholeLog(
-  log: Log,
-  { table, warn }: LogOptions,
-  beaconTable?: SensorTable,
-): Promise<WholeLog> {
-  const { signal, frame } = log.context;
-  const all = await readAll(log);
-  const isSound = (row: Arrival): boolean => !row.problem && !row.sensor.problem && (isTimed(row) || Boolean(row.pair));
-  const sound = all.filter(isSound);
-  if (sound.length === 0) {
-    const why = all[0] && (all[0].problem ?? all[0].sensor.problem);
-    throw new UsageError(`the log has no arrival to calibrate with${why ? `; line ${all[0].line}: ${why}` : ""}`);
-  }
-  const sensors = sensorsOf(sound, table);
-  const indices = new Map(sensors.map(({ id }, i) => [id, i]));
-  const beacons = new Map<Sensor, number>();
-  const [arrivals, rows]: [plain.Arrival[], WholeLog["rows"]] = [[], []];
-  for (const row of all) {
-    const listed = row.source === undefined ? undefined : beaconTable?.find(row.source);
-    if (listed?.problem) throw new UsageError(`beacon ${quote(listed.id)} cannot be used: ${listed.problem}`);
-    if (listed && !beacons.has(listed)) beacons.set(listed, beacons.size);
-    const { source, id = row.row?.toString(), sensor } = row;
-    const arrival = isSound(row)
-      ? { sensor: indices.get(sensor.id) as number, beacon: listed && beacons.get(listed), source, id, time: row }
-      : undefined;
-    if (arrival) arrivals.push(arrival);
-    if (!listed) rows.push({ row, arrival });
-  }
-  if (beaconTable && beacons.size === 0) {
-    const hint = all.some(({ source }) => source)
-      ? `such as ${quote(beaconTable.sensors[0].id)}`
-      : "since it has no source column";
-    throw new UsageError(
-      `the log names none of the beacons in ${beaconTable.name}, ${hint}. --column source=HEADER names the column`,
-    );
-  }
-  const silent = beaconTable?.sensors
-    .filter(({ id }) => !beacons.has(beaconTable.find(id) as Sensor))
-    .map(({ id }) => id);
-  if (silent?.length) warn?.(`the log has no arrival from ${quote(silent)} in ${beaconTable?.name}`);
-  const place = ({ id, position = [], sigmas }: Sensor): plain.Place => ({
-    name: id,
-    position: frame === "wgs84" ? toEcef([...position]) : position,
-    positionSigma: sigmas?.sensorPosition,
-  });
-  const speed = speedOf(signal);
-  const recording = {
-    sensors: sensors.map((sensor) => ({
-      ...place(sensor),
-      sigma: (rangeSigmaOf(sensor, signal) ?? 0) / speed || undefined,
-    })),
-    beacons: [...beacons.keys()].map(place),
-    arrivals,
-    earthCentred: frame === "wgs84" || frame === "ecef",
-    speed,
-    step: log.timebase.step,
-  };
-  return { recording, sensors, rows };
+export async function readWholeLog(log: Log, tables: Tables, task: Task): Promise<WholeLog> {
+  const all = await gather(log, tables.beacons, task);
+  return finish(
+    record(all, log, tables, (note) => task.warn(note)),
+    task,
+  );
 }

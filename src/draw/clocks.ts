@@ -4,7 +4,7 @@ import { FAINT_INK, INK, type Markup, pixels, polyline, tag, textWidth, written 
 import { roundStep, seconds, ticks } from "./numbers.js";
 
 /** Seconds, both. */
-interface Point {
+export interface TimePoint {
   time: number;
   value: number;
 }
@@ -16,9 +16,9 @@ export interface Strip {
   /** Why there is nothing to draw. */
   problem?: string;
   /** A curve for each stretch between jumps. */
-  wander: Point[][];
+  wander: TimePoint[][];
   jumps: { time: number; label: string }[];
-  residuals: (Point & { outlier: boolean })[];
+  residuals: (TimePoint & { outlier: boolean })[];
 }
 
 const [CLOCK, RESIDUAL, OUTLIER, PAPER, GRID] = ["#1f6fb2", "#3d5566", "#c8321e", "#f3f6f8", "#d5dde3"];
@@ -40,7 +40,7 @@ class Column {
   }
 
   /** What lies beyond the scale is drawn on its edge. */
-  at({ time, value }: Point): number[] {
+  at({ time, value }: TimePoint): number[] {
     return [this.x(time), HEIGHT / 2 - (HEIGHT / 2 - 3) * Math.max(Math.min(value / this.reach, 1), -1)];
   }
 
@@ -52,7 +52,7 @@ class Column {
     ];
   }
 
-  dots(points: Point[], colour: string, size: number): Markup {
+  dots(points: TimePoint[], colour: string, size: number): Markup {
     const d = points.map((point) => `${polyline([this.at(point)])}h0`).join("");
     return tag("path", { d, stroke: colour, "stroke-width": size, "stroke-linecap": "round" });
   }
@@ -111,7 +111,7 @@ export function drawClocks(strips: Strip[], heading: string[]): string {
   const curves = strips.flatMap(({ wander }) => wander.flat());
   const residuals = strips.flatMap(({ residuals }) => residuals);
   const most = (values: number[]): number => values.reduce((a, b) => Math.max(a, b), 1e-13);
-  const reach = (points: Point[]): number => roundStep(most(points.map(({ value }) => Math.abs(value))));
+  const reach = (points: TimePoint[]): number => roundStep(most(points.map(({ value }) => Math.abs(value))));
   const end = most([...curves, ...residuals].map(({ time }) => time));
   const full = WIDTH - LABELS - MARGIN;
   const width = curves.length ? (full - GAP) / 2 : full;

@@ -83,12 +83,12 @@ function misfitsOf(sample: Observations, doppler: boolean, maxOutliers: number):
  * deviation of this `kind` for a trial value, and the sample is left with those of the last. Known errors, such as a
  * survey's, take a part of the cost, so it is found by repeated scaling. Nothing if there is nothing to spare.
  */
-export function findNoise(
+export function* searchNoise(
   sample: Observations,
   kind: Sigma.Range | Sigma.Rate,
   [start, least]: [number, number],
   sigmaOf: (trial: number, sensor: number) => number,
-): FoundNoise | undefined {
+): Generator<void, FoundNoise | undefined, void> {
   // What Doppler adds to the cost of the times alone shows its own noise.
   const ofTimes = kind === Sigma.Rate ? misfitsOf(sample, false, 0) : undefined;
   let found: FoundNoise | undefined;
@@ -111,8 +111,17 @@ export function findNoise(
     sigma = Math.max(sigma * Math.sqrt(ratio), least);
     found = { sigma, freedom: Math.round(sum(kept.map(({ freedom }) => freedom))), events: misfits.length };
     if (Math.abs(sigma / before - 1) < SETTLED) break;
+    yield;
   }
   return found;
+}
+
+/** The same, with no pause between its rounds. */
+export function findNoise(...search: Parameters<typeof searchNoise>): FoundNoise | undefined {
+  for (const rounds = searchNoise(...search); ;) {
+    const { done, value } = rounds.next();
+    if (done) return value;
+  }
 }
 
 /** Where to search for the noise of ranges, in metres, among sensors that span `width`. */

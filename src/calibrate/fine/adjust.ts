@@ -1,10 +1,11 @@
 // Fits the model to its events. Each round solves the equations, sets outliers aside, and learns the variances anew.
-import { leastNoise } from "../recording.js";
 import { sum, widening } from "../../core/statistics.js";
-import { Row, type Unknown } from "./equations.js";
+import { each, eachSlowly, type Work } from "../work.js";
+import type { Stretch } from "./curve.js";
+import { type Block, Row, type Unknown } from "./equations.js";
 import { NormalEquations, order } from "./least-squares.js";
-import type { Event, Hearing, Model } from "./model.js";
-import { Pool, redundancy, standardised, Variance } from "./variances.js";
+import type { FitEvent, Hearing, Model } from "./model.js";
+import { Pool, standardised, Variance } from "./variances.js";
 
 const MAX_ROUNDS = 30;
 /** A residual of so many deviations is an outlier. */
@@ -17,7 +18,7 @@ const SUSPECTED_WANDER = 1e-14;
 const LOOSE = 1e6;
 
 /** If one arrival is all that is left of an event, it may be the echo: the middle one takes its place. */
-function recentre({ hearings }: Event): boolean {
+function recentre({ hearings }: FitEvent): boolean {
   if (hearings.length < 3 || hearings.filter(({ excluded }) => !excluded).length > 1) return false;
   const middle = hearings.toSorted((a, b) => Number(a.row?.residual) - Number(b.row?.residual))[
     (hearings.length - 1) >> 1
@@ -50,7 +51,7 @@ export class Adjustment {
   }
 
   noisePool(sigma: number): Pool {
-    const least = leastNoise(this.model.recording) ** 2;
+    const least = this.model.recording.leastNoise ** 2;
     const members = this.model.recording.sensors.map(
       (sensor) => new Variance(Math.max((sensor.sigma ?? sigma) ** 2, least), least),
     );
@@ -58,21 +59,21 @@ export class Adjustment {
   }
 
   /** What the clock's wander adds to an arrival, beyond the error of the fitted curve. */
-  slack({ arrival, stretch }: Pick<Hearing, "arrival" | "stretch">): number {
-    return this.wander.members[arrival.sensor].value * stretch.curve.slack(stretch.own(arrival.time));
+  wanderVariance({ sensor, curve }: Stretch, time: number): number {
+    return this.wander.members[sensor].value * curve.wanderVariance(time);
   }
 
-  run(): void {
+  *run(): Work {
     // At first the anchors are firm, and give all the clocks the shape of the one that the emissions were timed on.
-    if (this.rounds === 0 && this.model.recording.beacons.length > 0) this.solve(1);
+    if (this.rounds === 0 && this.model.recording.beacons.length > 0) yield* this.solve(1);
     for (let round = 0; ; round++) {
-      this.solve(LOOSE);
+      yield* this.solve(LOOSE);
       const settled = this.equations.gain < 1 + 0.01 * this.unknowns.length;
-      const flips = this.screen() / this.model.events.length || 0;
+      const flips = (yield* this.screen()) / this.model.events.length || 0;
       if (round === MAX_ROUNDS) break;
       // A fit that outliers have bent would teach too much noise, and clocks that follow them.
       if (flips > 0.05 && round % 3 < 2) continue;
-      if (this.learn() < 1 && settled && flips < 0.005) break;
+      if ((yield* this.learn()) < 1 && settled && flips < 0.005) break;
     }
   }
 
@@ -80,17 +81,19 @@ export class Adjustment {
    * The equations of the clocks alone, as if all else were known, which leaves each sensor's errors its own. Where there
    * are beacons the sources are left out: their own positions take up what matters most of a clock's error.
    */
-  separate(): NormalEquations {
+  *separate(): Work<NormalEquations> {
     const { events, beacons } = this.model;
-    const hearings = events.flatMap(({ beacon, hearings }) => (beacon === undefined && beacons.length ? [] : hearings));
-    const rows = hearings.flatMap(({ arrival, stretch, row }) => {
-      if (!row || row.excluded) return [];
-      return Object.assign(stretch.curve.at(stretch.own(arrival.time), new Row()), { variance: row.variance });
+    const blocks = this.priors.map((row) => [row]);
+    yield* each(events, ({ beacon, hearings }) => {
+      if (beacon === undefined && beacons.length > 0) return;
+      for (const { arrival, stretch, row } of hearings) {
+        if (!row || row.excluded) continue;
+        const alone = stretch.curve.at(stretch.own(arrival), new Row());
+        alone.variance = row.variance;
+        blocks.push([alone]);
+      }
     });
-    return new NormalEquations(
-      this.priors.concat(rows).map((row) => [row]),
-      this.unknowns,
-    );
+    return yield* NormalEquations.of(blocks, this.unknowns);
   }
 
   /** The mean time between a sensor's beacon signals, and how many there are. */
@@ -118,48 +121,45 @@ export class Adjustment {
     return (wander.rows = stretches.flatMap(({ curve }) => curve.smoothness(wander.value)));
   }
 
-  private noiseOf({ beacon }: Event): Pool {
+  private noiseOf({ beacon }: FitEvent): Pool {
     return beacon === undefined ? this.sourceNoise : this.beaconNoise;
   }
 
-  private solve(looseness: number): void {
+  private *solve(looseness: number): Work {
     const { model, beaconNoise, sourceNoise } = this;
     for (const variance of this.pools.flatMap(({ members }) => members)) variance.rows = [];
-    this.priors = [
-      ...model.stretches.flatMap((_, sensor) => this.smoothness(sensor)),
-      ...model.priors(beaconNoise.value),
-    ];
-    const ofBeacon = (hearing: Hearing): number =>
-      beaconNoise.members[hearing.arrival.sensor].value + this.slack(hearing);
+    const smoothness: Row[][] = [];
+    yield* eachSlowly(model.stretches, (_, sensor) => smoothness.push(this.smoothness(sensor)));
+    this.priors = smoothness.flat().concat(model.priors(beaconNoise.value));
+    const varianceOf = ({ members }: Pool, { arrival, stretch }: Hearing): number =>
+      members[arrival.sensor].value + this.wanderVariance(stretch, stretch.own(arrival));
+    const ofBeacon = (hearing: Hearing): number => varianceOf(beaconNoise, hearing);
     const ofSource = (hearing: Hearing): number =>
-      sourceNoise.members[hearing.arrival.sensor].value +
-      this.slack(hearing) +
-      model.surveyVariance(hearing.arrival.sensor);
-    const signals = model.events.filter(({ beacon }) => beacon !== undefined);
-    const blocks = [
-      ...this.priors.map((row) => [row]),
-      ...signals.map((event) => model.beaconBlock(event, ofBeacon, looseness * beaconNoise.value)),
-      ...model.sourceBlocks(ofSource),
-    ];
-    this.unknowns = order(blocks);
-    this.equations = new NormalEquations(blocks, this.unknowns);
-    this.equations.apply();
+      varianceOf(sourceNoise, hearing) + model.surveyVariance(hearing.arrival.sensor);
+    const blocks: Block[] = this.priors.map((row) => [row]);
+    yield* each(model.events, (event) => {
+      if (event.beacon !== undefined) blocks.push(model.beaconBlock(event, ofBeacon, looseness * beaconNoise.value));
+    });
+    blocks.push(...model.sourceBlocks(ofSource));
+    this.unknowns = yield* order(blocks);
+    this.equations = yield* NormalEquations.of(blocks, this.unknowns);
+    yield* this.equations.apply(blocks);
     this.rounds++;
-    for (const event of model.events) {
+    yield* each(model.events, (event) => {
       if (looseness > 1) event.fraction -= event.anchor?.residual ?? 0;
-      for (const { arrival, row } of event.hearings)
-        if (row) this.noiseOf(event).members[arrival.sensor].rows.push(row);
-    }
+      const { members } = this.noiseOf(event);
+      for (const { arrival, row } of event.hearings) if (row) members[arrival.sensor].rows.push(row);
+    });
   }
 
   /** In each event, excludes the worst outlier, which skews the others, and takes back the best. Counts both. */
-  private screen(): number {
+  private *screen(): Work<number> {
     let flips = 0;
-    const limits = new Map(this.pools.map((pool) => [pool, OUTLIER * Math.sqrt(widening(this.spare(pool)))]));
-    for (const event of this.model.events) {
+    const limits = new Map(this.pools.map((pool) => [pool, OUTLIER * Math.sqrt(widening(pool.redundancy))]));
+    yield* each(this.model.events, (event) => {
       if (event.beacon !== undefined && recentre(event)) {
         flips++;
-        continue;
+        return;
       }
       const limit = limits.get(this.noiseOf(event)) as number;
       let worst: Hearing | undefined, best: Hearing | undefined;
@@ -172,7 +172,7 @@ export class Adjustment {
         if (!hearing.excluded && badness > most) [worst, most] = [hearing, badness];
       }
       for (const hearing of [worst, best]) if (hearing) [hearing.excluded, flips] = [!hearing.excluded, flips + 1];
-    }
+    });
     return flips;
   }
 
@@ -180,18 +180,15 @@ export class Adjustment {
     return [...new Set([this.beaconNoise, this.sourceNoise])];
   }
 
-  private spare({ members }: Pool): number {
-    return sum(members.flatMap(({ rows }) => rows.map(redundancy)));
-  }
-
   /** Returns the largest change, which is below 1 once they have all settled. */
-  private learn(): number {
+  private *learn(): Work<number> {
     const { model, wander } = this;
     const stated = model.recording.sensors.every(({ sigma }) => sigma);
-    const changes = this.pools.filter((pool) => this.spare(pool) >= (stated ? FEW : 0.5)).map((pool) => pool.update());
+    const changes: number[] = [];
+    for (const pool of this.pools) if (pool.redundancy >= (stated ? FEW : 0.5)) changes.push(yield* pool.update());
     wander.members.forEach((member, sensor) => (member.least = this.wanderAt(sensor, Infinity)));
     // A clock is smoothed over the fourth root of its wander, so that matters much less.
-    changes.push(wander.update() / 3);
+    changes.push((yield* wander.update()) / 3);
     const biases = [model.pathBias, ...model.beacons.flatMap(({ variances }) => variances)];
     return Math.max(...changes, ...biases.map((bias) => bias.update() / 3));
   }

@@ -1,5 +1,5 @@
 // The errors that repeat in every signal of a beacon, and so never average away: it is not quite where the table
-// says, and each path to a sensor has a delay of its own. The sensor that it sits on is swamped, and may be far off.
+// says, and each path to a sensor has a delay of its own. Its host, the sensor that it sits on, is saturated and may be far off.
 import type { Place } from "../recording.js";
 import { nearZero, type Row, Unknown } from "./equations.js";
 import { Variance } from "./variances.js";
@@ -26,13 +26,13 @@ export class Beacon {
     this.shift = place.position.map(() => new Unknown());
   }
 
-  /** The row's `own` factors must be those of a source's time and position. */
-  addErrors(row: Row, sensor: number): void {
-    const add = (unknown: Unknown, factor: number): void => {
-      row.add(unknown, factor).misfit -= factor * unknown.value;
-    };
-    add((this.paths[sensor] ??= new Unknown()), 1);
-    if (sensor !== this.host) this.shift.forEach((unknown, k) => add(unknown, row.own[k + 1]));
+  /** `gradient` is that of the arrival's time by the beacon's place, from index 1. */
+  addErrors(row: Row, sensor: number, gradient: readonly number[]): void {
+    const path = (this.paths[sensor] ??= new Unknown());
+    row.add(path, 1).misfit -= path.value;
+    if (sensor === this.host) return;
+    for (let k = 0; k < this.shift.length; k++)
+      row.add(this.shift[k], gradient[k + 1]).misfit -= gradient[k + 1] * this.shift[k].value;
   }
 
   /** `noise` is the sensors' usual variance. */

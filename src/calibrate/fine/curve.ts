@@ -1,7 +1,8 @@
-// A clock's error over a stretch without jumps. Its rate wanders at random, gaining a variance of `wander` each second.
-// The likeliest path of such a walk is a cubic between knots, each of which has an offset and a rate.
-import { countBefore, since, type Stamp } from "../recording.js";
-import { expectZero, Row, Terms, Unknown } from "./equations.js";
+// A clock's error over a stretch without jumps. Its rate is a random walk, which gains a variance of `wander` each second.
+// The likeliest path is then a cubic Hermite spline, with an offset and a rate at each knot.
+import type { Instant } from "../../core/time.js";
+import { countBefore, type OwnClock, since } from "../recording.js";
+import { expectZero, Row, type Terms, Unknown } from "./equations.js";
 
 interface Knot {
   time: number;
@@ -15,11 +16,14 @@ const timeOf = ({ time }: Knot): number => time;
 export class Curve {
   /** None for a clock that is taken as right. */
   knots: Knot[] = [];
+  /** What `countBefore` last gave. Times mostly come in order, so it is likely to hold for the next. */
+  private passed = 0;
 
   /** The error at a time, added to `terms`. */
   at<T extends Terms>(time: number, terms: T, factor = 1): T {
-    const [a, b] = this.around(time);
-    if (!b) return a ? terms.add(a.offset, factor).add(a.rate, factor * (time - a.time)) : terms;
+    const a = this.before(time);
+    const b = this.after();
+    if (!a || !b) return a ? terms.add(a.offset, factor).add(a.rate, factor * (time - a.time)) : terms;
     const span = b.time - a.time;
     const u = (time - a.time) / span;
     const rise = factor * u * u * (3 - 2 * u);
@@ -31,16 +35,26 @@ export class Curve {
       .add(b.rate, -bend * u);
   }
 
+  /** What `at` comes to. It is spelt out, since every row of a log needs it. */
   value(time: number): number {
-    return this.at(time, new Terms()).value;
+    const a = this.before(time);
+    const b = this.after();
+    if (!a) return 0;
+    const rate = a.rate?.value ?? 0;
+    if (!b) return a.offset.value + rate * (time - a.time);
+    const span = b.time - a.time;
+    const u = (time - a.time) / span;
+    const bend = span * u * (1 - u) * (rate * (1 - u) - (b.rate?.value ?? 0) * u);
+    return a.offset.value + u * u * (3 - 2 * u) * (b.offset.value - a.offset.value) + bend;
   }
 
   /** The variance that a `wander` of 1 adds at a time, however well the knots are known. */
-  slack(time: number): number {
-    const [a, b] = this.around(time);
+  wanderVariance(time: number): number {
+    const a = this.before(time);
+    const b = this.after();
     if (!a?.rate) return 0;
     const away = b ? ((time - a.time) * (b.time - time)) / (b.time - a.time) : Math.abs(time - a.time);
-    return away ** 3 / 3;
+    return (away * away * away) / 3;
   }
 
   /** Moves the knots to some of these times, about `spacing` apart. With `final`, the curve is used beyond them. */
@@ -71,23 +85,31 @@ export class Curve {
   }
 
   private rate(time: number): number {
-    const [a, b] = this.around(time);
+    const [a, b] = [this.before(time), this.after()];
     const [from, to] = [a?.rate?.value ?? 0, b?.rate?.value ?? 0];
-    if (!b) return from;
+    if (!a || !b) return from;
     const u = (time - a.time) / (b.time - a.time);
     const mean = (b.offset.value - a.offset.value) / (b.time - a.time);
     return from * (1 - u) * (1 - 3 * u) + to * u * (3 * u - 2) + 6 * mean * u * (1 - u);
   }
 
-  /** The knots on both sides, or the nearest one beyond the ends. */
-  private around(time: number): Knot[] {
-    const next = countBefore(this.knots, time, timeOf);
-    return this.knots.slice(Math.max(next - 1, 0), next + 1);
+  /** The last knot before a time, or else the first of all. */
+  private before(time: number): Knot | undefined {
+    const { knots, passed } = this;
+    if (knots.length === 0) return undefined;
+    const holds = passed > 0 && passed < knots.length && knots[passed - 1].time < time && time <= knots[passed].time;
+    if (!holds) this.passed = countBefore(knots, time, timeOf);
+    return knots[Math.max(this.passed - 1, 0)];
+  }
+
+  /** The knot on the other side of the time that `before` was last given. None beyond the ends. */
+  private after(): Knot | undefined {
+    return this.passed > 0 && this.passed < this.knots.length ? this.knots[this.passed] : undefined;
   }
 }
 
 /** A sensor's clock between two jumps. The common time is its own, counted from `origin`, less the curve. */
-export class Stretch {
+export class Stretch implements OwnClock {
   readonly curve = new Curve();
   /** Its own times of the beacons' signals, rising. */
   times: number[] = [];
@@ -97,8 +119,8 @@ export class Stretch {
     readonly origin: number,
   ) {}
 
-  own(stamp: Stamp): number {
-    return since(this.origin, stamp);
+  own(time: Instant): number {
+    return since(this.origin, time);
   }
 
   toCommon(own: number): number {

@@ -10,20 +10,28 @@ export class Unknown {
   ) {}
 }
 
-/** A linear combination of unknowns. */
+/** A linear combination of the first `count` of its unknowns. It keeps its memory when it is cleared. */
 export class Terms {
+  count = 0;
   readonly unknowns: Unknown[] = [];
   readonly factors: number[] = [];
 
+  clear(): this {
+    this.count = 0;
+    return this;
+  }
+
   add(unknown: Unknown | undefined, factor: number): this {
     if (!unknown || factor === 0) return this;
-    this.unknowns.push(unknown);
-    this.factors.push(factor);
+    this.unknowns[this.count] = unknown;
+    this.factors[this.count++] = factor;
     return this;
   }
 
   get value(): number {
-    return this.unknowns.reduce((total, { value }, k) => total + value * this.factors[k], 0);
+    let total = 0;
+    for (let k = 0; k < this.count; k++) total += this.unknowns[k].value * this.factors[k];
+    return total;
   }
 }
 

@@ -1,177 +1,219 @@
 // Sparse least squares for many small blocks of equations. A block is one event, and has unknowns of its own (when it
-// was sent, and from where), which are projected out before it joins the normal equations.
+// was sent, and from where), which are projected out before it joins the normal equations: a Schur complement.
+import { each, type Work } from "../work.js";
 import type { Block, Terms, Unknown } from "./equations.js";
 import { Skyline } from "./skyline.js";
 
-/** A zero that is no integer to V8, so that a list of them need not be made anew when it gets fractions. */
-const NONE = -0;
-
-interface Projection {
-  /** The block's unknowns, rising. */
-  indices: number[];
-  basis: number[][];
-  /** For each column of the basis: its product with each unknown's column. */
-  loads: number[][];
-}
-
-/** The block's own unknowns as columns that are orthonormal under its weights. Those that add nothing are left out. */
-function ownBasis(block: Block): number[][] {
-  const weights = block.map(({ weight }) => weight);
-  const inner = (a: number[], b: number[]): number => a.reduce((total, x, r) => total + x * b[r] * weights[r], 0);
-  const basis: number[][] = [];
-  for (let k = 0; k < block[0].own.length; k++) {
-    const column = block.map(({ own }) => own[k]);
-    const before = inner(column, column);
-    for (const other of basis) {
-      const along = inner(column, other);
-      for (let r = 0; r < column.length; r++) column[r] -= along * other[r];
-    }
-    const square = inner(column, column);
-    if (square > 1e-16 * before) basis.push(column.map((x) => x / Math.sqrt(square)));
-  }
-  return basis;
-}
+/** The most unknowns that a block has of its own: a time and three coordinates. */
+const MOST_OWN = 4;
 
 /** Numbers the unknowns, and returns them in that order. */
-export function order(blocks: readonly Block[]): Unknown[] {
+export function* order(blocks: readonly Block[]): Work<Unknown[]> {
   const all: Unknown[] = [];
-  for (const block of blocks) {
-    for (const row of block) {
-      for (const unknown of row.unknowns) if (all[unknown.index] !== unknown) unknown.index = all.push(unknown) - 1;
+  yield* each(blocks, (block) => {
+    for (const { unknowns, count } of block) {
+      for (let k = 0; k < count; k++)
+        if (all[unknowns[k].index] !== unknowns[k]) unknowns[k].index = all.push(unknowns[k]) - 1;
     }
-  }
+  });
   all.sort((a, b) => a.until - b.until || 0).forEach((unknown, k) => (unknown.index = k));
   return all;
 }
 
+/** How much of each unknown a block's own unknowns can stand in for. Its memory serves one block after another. */
+class Projection {
+  /** The block's unknowns, rising, and each unknown's place among them. */
+  size = 0;
+  readonly indices: Int32Array;
+  readonly slots: Int32Array;
+  /** The block's own unknowns as `rank` columns that are orthonormal under its weights. */
+  rank = 0;
+  readonly basis: number[][] = Array.from({ length: MOST_OWN }, () => []);
+  /** For each of those columns: its product with each unknown's column. */
+  readonly loads: Float64Array[];
+
+  constructor(unknowns: number) {
+    this.indices = new Int32Array(unknowns);
+    this.slots = new Int32Array(unknowns);
+    this.loads = this.basis.map(() => new Float64Array(unknowns));
+  }
+
+  of(block: Block): this {
+    const { indices, slots } = this;
+    let size = 0;
+    for (const { unknowns, count } of block) {
+      for (let k = 0; k < count; k++) {
+        const { index } = unknowns[k];
+        if (slots[index] >= size || indices[slots[index]] !== index) indices[(slots[index] = size++)] = index;
+      }
+    }
+    indices.subarray(0, (this.size = size)).sort();
+    for (let slot = 0; slot < size; slot++) slots[indices[slot]] = slot;
+    this.rank = 0;
+    for (let k = 0; k < block[0].own.length; k++) this.addColumn(block, k);
+    return this;
+  }
+
+  /** By Gram–Schmidt. A column that adds nothing is left out. */
+  private addColumn(block: Block, k: number): void {
+    const column = this.basis[this.rank];
+    for (let r = 0; r < block.length; r++) column[r] = block[r].own[k];
+    const before = inner(block, column, column);
+    for (let l = 0; l < this.rank; l++) {
+      const along = inner(block, column, this.basis[l]);
+      for (let r = 0; r < block.length; r++) column[r] -= along * this.basis[l][r];
+    }
+    const square = inner(block, column, column);
+    if (!(square > 1e-16 * before)) return;
+    const load = this.loads[this.rank++].fill(0, 0, this.size);
+    for (let r = 0; r < block.length; r++) {
+      const { unknowns, factors, count, weight } = block[r];
+      column[r] /= Math.sqrt(square);
+      for (let i = 0; i < count; i++) load[this.slots[unknowns[i].index]] += weight * column[r] * factors[i];
+    }
+  }
+}
+
+function inner(block: Block, a: number[], b: number[]): number {
+  let total = 0;
+  for (let r = 0; r < block.length; r++) total += a[r] * b[r] * block[r].weight;
+  return total;
+}
+
 export class NormalEquations {
   /** How much the step lowers the sum of squares. */
-  readonly gain: number;
-  private readonly matrix: Skyline;
-  private readonly covariances: Float64Array;
+  gain = NaN;
+  private covariances!: Float64Array;
   private readonly step: Float64Array;
-  /** Each unknown's place among those of the block in hand. */
-  private readonly slots: Int32Array;
+  private readonly projection: Projection;
+  /** The covariances of a block's unknowns, times one of its loads. */
+  private readonly spread: Float64Array;
 
-  /** The unknowns are those that `order` returns. */
-  constructor(
-    private readonly blocks: readonly Block[],
+  private constructor(
+    private readonly matrix: Skyline,
     private readonly unknowns: readonly Unknown[],
   ) {
-    const count = unknowns.length;
-    const first = Int32Array.from({ length: count }, (_, i) => i);
-    for (const block of blocks) {
-      let least = count;
-      for (const row of block) for (const { index } of row.unknowns) least = Math.min(least, index);
-      for (const row of block) for (const { index } of row.unknowns) first[index] = Math.min(first[index], least);
-    }
-    this.matrix = new Skyline(first);
-    this.step = new Float64Array(count);
-    this.slots = new Int32Array(count);
-    for (const block of blocks) this.add(block);
-    this.matrix.factor();
-    this.gain = this.matrix.forward(this.step);
-    this.matrix.backward(this.step);
-    this.covariances = this.matrix.inverse();
+    this.step = new Float64Array(unknowns.length);
+    this.spread = new Float64Array(unknowns.length);
+    this.projection = new Projection(unknowns.length);
+  }
+
+  /** Forms and solves them. The unknowns are those that `order` returns. */
+  static *of(blocks: readonly Block[], unknowns: readonly Unknown[]): Work<NormalEquations> {
+    const first = new Int32Array(unknowns.length).map((_, i) => i);
+    yield* each(blocks, (block) => {
+      let least = first.length;
+      for (const row of block) for (let k = 0; k < row.count; k++) least = Math.min(least, row.unknowns[k].index);
+      for (const { unknowns, count } of block)
+        for (let k = 0; k < count; k++) first[unknowns[k].index] = Math.min(first[unknowns[k].index], least);
+    });
+    const matrix = new Skyline(first);
+    const equations = new NormalEquations(matrix, unknowns);
+    yield* each(blocks, (block) => equations.add(block));
+    yield* matrix.factor();
+    equations.gain = matrix.forward(equations.step);
+    matrix.backward(equations.step);
+    equations.covariances = yield* matrix.inverse();
+    return equations;
   }
 
   /** Of a combination whose unknowns all meet in one block. */
-  variance({ unknowns, factors }: Terms): number {
+  variance({ unknowns, factors, count }: Terms): number {
+    const { matrix, covariances } = this;
     let total = 0;
-    for (let i = 0; i < factors.length; i++) {
-      for (let j = 0; j <= i; j++) {
-        const at = this.matrix.at(unknowns[i].index, unknowns[j].index);
-        total += (j < i ? 2 : 1) * factors[i] * factors[j] * this.covariances[at];
-      }
+    for (let i = 0; i < count; i++) {
+      const { index } = unknowns[i];
+      let across = 0;
+      for (let j = 0; j < i; j++) across += factors[j] * covariances[matrix.at(index, unknowns[j].index)];
+      total += factors[i] * (2 * across + factors[i] * covariances[matrix.at(index, index)]);
     }
     return total;
   }
 
   /** Of any combination. It takes a pass over the whole matrix. */
-  distantVariance({ unknowns, factors }: Terms): number {
+  distantVariance({ unknowns, factors, count }: Terms): number {
     const x = new Float64Array(this.step.length);
-    unknowns.forEach(({ index }, k) => (x[index] += factors[k]));
+    for (let k = 0; k < count; k++) x[unknowns[k].index] += factors[k];
     return this.matrix.forward(x);
   }
 
-  /** Moves the unknowns by the step, and gives each row its `residual` and `fitted`. */
-  apply(): void {
-    for (const block of this.blocks) this.review(block);
+  /** Moves the unknowns by the step, and gives each row of the blocks its `residual` and `fitted`. */
+  *apply(blocks: readonly Block[]): Work {
+    yield* each(blocks, (block) => this.review(block));
     for (const unknown of this.unknowns) unknown.value += this.step[unknown.index];
-  }
-
-  /** Gives the block's unknowns their `slots`, and finds how much of each its own unknowns can stand in for. */
-  private project(block: Block): Projection {
-    const { slots } = this;
-    const found: number[] = [];
-    for (const row of block) {
-      for (const { index } of row.unknowns) if (found[slots[index]] !== index) slots[index] = found.push(index) - 1;
-    }
-    const indices = found.sort((a, b) => a - b);
-    indices.forEach((index, slot) => (slots[index] = slot));
-    const basis = ownBasis(block);
-    const loads = basis.map((column) => {
-      const load = found.map(() => NONE);
-      block.forEach(({ unknowns, factors, weight }, r) => {
-        for (let k = 0; k < factors.length; k++) load[slots[unknowns[k].index]] += weight * column[r] * factors[k];
-      });
-      return load;
-    });
-    return { indices, basis, loads };
   }
 
   private add(block: Block): void {
     const { step } = this;
     const { start, entries } = this.matrix;
-    for (const { unknowns, factors, weight, misfit } of block) {
-      for (let i = 0; i < factors.length; i++) {
+    for (const { unknowns, factors, count, weight, misfit } of block) {
+      for (let i = 0; i < count; i++) {
         const { index } = unknowns[i];
-        step[index] += weight * factors[i] * misfit;
-        for (let j = 0; j < factors.length; j++) {
-          if (unknowns[j].index <= index) entries[start[index] + unknowns[j].index] += weight * factors[i] * factors[j];
-        }
+        const weighted = weight * factors[i];
+        step[index] += weighted * misfit;
+        for (let j = 0; j < count; j++)
+          if (unknowns[j].index <= index) entries[start[index] + unknowns[j].index] += weighted * factors[j];
       }
     }
     if (block[0].own.length === 0) return;
-    const { indices, basis, loads } = this.project(block);
-    loads.forEach((load, k) => {
-      const explained = block.reduce((total, { weight, misfit }, r) => total + weight * basis[k][r] * misfit, 0);
-      for (let i = 0; i < indices.length; i++) {
+    const { size, indices, rank, basis, loads } = this.projection.of(block);
+    for (let k = 0; k < rank; k++) {
+      const load = loads[k];
+      let explained = 0;
+      for (let r = 0; r < block.length; r++) explained += block[r].weight * basis[k][r] * block[r].misfit;
+      for (let i = 0; i < size; i++) {
         const row = start[indices[i]];
-        step[indices[i]] -= load[i] * explained;
-        for (let j = 0; j <= i; j++) entries[row + indices[j]] -= load[i] * load[j];
+        const own = load[i];
+        step[indices[i]] -= own * explained;
+        for (let j = 0; j <= i; j++) entries[row + indices[j]] -= own * load[j];
       }
-    });
+    }
   }
 
   /** A row's fitted value is its terms, less the loads that the own unknowns take over, plus those unknowns. */
   private review(block: Block): void {
-    const { step, slots, covariances } = this;
+    const { step, spread } = this;
     for (const row of block) {
-      row.residual = row.unknowns.reduce((rest, { index }, k) => rest - row.factors[k] * step[index], row.misfit);
+      let residual = row.misfit;
+      for (let k = 0; k < row.count; k++) residual -= row.factors[k] * step[row.unknowns[k].index];
+      row.residual = residual;
       row.fitted = this.variance(row);
     }
     if (block[0].own.length === 0) return;
-    const { indices, basis, loads } = this.project(block);
-    loads.forEach((load, k) => {
-      const spread = load.map(() => NONE);
-      for (let i = 0; i < indices.length; i++) {
-        const row = this.matrix.start[indices[i]];
-        let total = covariances[row + indices[i]] * load[i];
-        for (let j = 0; j < i; j++) {
-          total += covariances[row + indices[j]] * load[j];
-          spread[j] += covariances[row + indices[j]] * load[i];
-        }
-        spread[i] = total;
+    const { size, slots, rank, basis, loads } = this.projection.of(block);
+    for (let k = 0; k < rank; k++) {
+      const column = basis[k];
+      this.spreadOut(loads[k]);
+      let explained = 0;
+      for (let r = 0; r < block.length; r++) explained += block[r].weight * column[r] * block[r].residual;
+      for (let r = 0; r < block.length; r++) {
+        const row = block[r];
+        let shared = 0;
+        for (let i = 0; i < row.count; i++) shared += row.factors[i] * spread[slots[row.unknowns[i].index]];
+        row.residual -= column[r] * explained;
+        row.fitted += column[r] * (column[r] - 2 * shared);
       }
-      const among = loads.map((other) => other.reduce((total, x, i) => total + x * spread[i], 0));
-      const explained = block.reduce((total, { weight, residual }, r) => total + weight * basis[k][r] * residual, 0);
-      block.forEach((row, r) => {
-        const shared = row.unknowns.reduce((total, { index }, i) => total + row.factors[i] * spread[slots[index]], 0);
-        const back = among.reduce((total, x, l) => total + x * basis[l][r], 0);
-        row.residual -= basis[k][r] * explained;
-        row.fitted += basis[k][r] * (basis[k][r] - 2 * shared + back);
-      });
-    });
+      for (let l = 0; l < rank; l++) {
+        let among = 0;
+        for (let i = 0; i < size; i++) among += loads[l][i] * spread[i];
+        for (let r = 0; r < block.length; r++) block[r].fitted += column[r] * among * basis[l][r];
+      }
+    }
+  }
+
+  private spreadOut(load: Float64Array): void {
+    const { spread, covariances } = this;
+    const { size, indices } = this.projection;
+    for (let i = 0; i < size; i++) {
+      const row = this.matrix.start[indices[i]];
+      const own = load[i];
+      let total = covariances[row + indices[i]] * own;
+      for (let j = 0; j < i; j++) {
+        const covariance = covariances[row + indices[j]];
+        total += covariance * load[j];
+        spread[j] += covariance * own;
+      }
+      spread[i] = total;
+    }
   }
 }

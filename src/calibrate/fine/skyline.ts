@@ -1,14 +1,22 @@
 // A symmetric, positive definite matrix that keeps each row only from its first non-zero column. Its Cholesky factor
 // has the same outline, so the work grows with the number of rows alone if each meets only those near it in time.
+import { usageError } from "../../diagnostics/index.js";
+import { MAX_BYTES } from "../recording.js";
+import { repeat, type Work } from "../work.js";
+
+/** A fit holds up to four matrices at a time, of eight bytes an entry. */
+const MAX_ENTRIES = MAX_BYTES / 32;
 
 export class Skyline {
   /** Entry (i, j), with j ≤ i, is at `start[i] + j`. */
   readonly start: Int32Array;
   readonly entries: Float64Array;
 
+  /** Throws `UsageError` if it is too large. */
   constructor(private readonly first: Int32Array) {
     let length = 0;
     this.start = first.map((column, i) => (length += i - column + 1) - i - 1);
+    if (length > MAX_ENTRIES) throw usageError("fitTooLarge", first.length);
     this.entries = new Float64Array(length);
   }
 
@@ -17,9 +25,9 @@ export class Skyline {
   }
 
   /** Replaces the matrix by L, where it is L·Lᵀ. */
-  factor(): void {
+  factor(): Work {
     const { first, start, entries } = this;
-    for (let i = 0; i < first.length; i++) {
+    return repeat(first.length, (i) => {
       const row = start[i];
       for (let j = first[i]; j <= i; j++) {
         const other = start[j];
@@ -28,7 +36,7 @@ export class Skyline {
         // Rounding can leave nothing of a pivot that the data barely determine.
         entries[row + j] = j < i ? rest / entries[other + j] : Math.sqrt(Math.max(rest, 1e-14 * entries[row + i]));
       }
-    }
+    });
   }
 
   /** Replaces x by L⁻¹x, and returns its squared length. */
@@ -36,8 +44,9 @@ export class Skyline {
     const { first, start, entries } = this;
     let square = 0;
     for (let i = 0; i < x.length; i++) {
-      for (let k = first[i]; k < i; k++) x[i] -= entries[start[i] + k] * x[k];
-      x[i] /= entries[start[i] + i];
+      let rest = x[i];
+      for (let k = first[i]; k < i; k++) rest -= entries[start[i] + k] * x[k];
+      x[i] = rest / entries[start[i] + i];
       square += x[i] * x[i];
     }
     return square;
@@ -53,7 +62,7 @@ export class Skyline {
   }
 
   /** The entries of the inverse that lie within the outline, from the factor, by Takahashi's recurrence. */
-  inverse(): Float64Array {
+  *inverse(): Work<Float64Array> {
     const { first, start, entries } = this;
     const inverse = new Float64Array(entries.length);
     const column = new Float64Array(first.length);
@@ -61,7 +70,8 @@ export class Skyline {
     /** The rows that reach column k, falling. */
     const below = new Int32Array(first.length);
     let count = 0;
-    for (let k = first.length - 1; k >= 0; k--) {
+    yield* repeat(first.length, (done) => {
+      const k = first.length - 1 - done;
       const before = count;
       count = 0;
       for (let a = 0; a < before; a++) if (first[below[a]] <= k) below[count++] = below[a];
@@ -81,7 +91,7 @@ export class Skyline {
       }
       inverse[start[k] + k] = diagonal;
       below[count++] = k;
-    }
+    });
     return inverse;
   }
 }

@@ -1,10 +1,11 @@
 // How large each kind of error is: a sensor's noise, a clock's wander, a path's bias. Each is scaled until its rows'
 // squared residuals equal their redundancy, which is where the restricted likelihood is greatest.
 import { median, sum, varianceRatio } from "../../core/statistics.js";
+import { eachSlowly, type Work } from "../work.js";
 import type { Row } from "./equations.js";
 
 /** The share of a row's variance that is left to show in its residual. */
-export function redundancy({ variance, fitted, excluded }: Row): number {
+function redundancy({ variance, fitted, excluded }: Row): number {
   return excluded ? variance / (variance + fitted) : 1 - fitted / variance;
 }
 
@@ -25,16 +26,20 @@ export class Variance {
     public least = 0,
   ) {}
 
+  get redundancy(): number {
+    return this.rows.reduce((total, row) => total + redundancy(row), 0);
+  }
+
   /** What the rows show. With `robust`, outliers among them are passed over. */
   measure(robust: boolean): number {
     let ratio: number;
     if (robust) {
       const misfits = this.rows.map((row) => ({ cost: standardised(row) ** 2, freedom: 1, row }));
       const found = varianceRatio(misfits.filter(({ cost }) => cost >= 0));
-      this.freedom = sum(found.kept.map(({ row }) => redundancy(row)));
+      this.freedom = found.kept.reduce((total, { row }) => total + redundancy(row), 0);
       ratio = found.ratio;
     } else {
-      this.freedom = sum(this.rows.map(redundancy));
+      this.freedom = this.redundancy;
       ratio = sum(this.rows.map(({ residual, variance }) => residual ** 2 / variance)) / this.freedom;
     }
     if (!(this.freedom > 0.01)) this.freedom = 0;
@@ -71,10 +76,15 @@ export class Pool {
     return sum(this.members.map(({ freedom }) => freedom));
   }
 
+  get redundancy(): number {
+    return sum(this.members.map(({ redundancy }) => redundancy));
+  }
+
   /** Returns the largest change in a member. */
-  update(): number {
+  *update(): Work<number> {
     const { members, pooling } = this;
-    const found = members.map((member) => member.measure(pooling.robust));
+    const found: number[] = [];
+    yield* eachSlowly(members, (member) => found.push(member.measure(pooling.robust)));
     if (this.freedom === 0) return 0;
     // One bad member must not set the level for the rest.
     const cap = 4 * median(found.filter((_, i) => members[i].freedom));

@@ -1,11 +1,13 @@
 // The start for the fit: the beacons' events, and each clock cut at its jumps with a first offset.
-import { quote } from "../../core/errors.js";
-import type { Warn } from "../../diagnostics/index.js";
+import { NONE } from "../../core/blocks/columns.js";
+import type { Diagnostic } from "../../core/blocks/labels.js";
+import { median } from "../../core/statistics.js";
+import { diagnostic, type Warn } from "../../diagnostics/index.js";
 import { Stretch } from "../fine/curve.js";
 import { Unknown } from "../fine/equations.js";
-import type { Event, Hearing } from "../fine/model.js";
-import { leastNoise, type Recording, since } from "../recording.js";
-import { median } from "../../core/statistics.js";
+import type { FitEvent, Hearing } from "../fine/model.js";
+import { type Recording, since } from "../recording.js";
+import { each, eachSlowly, type Work } from "../work.js";
 import { inspect } from "./jumps.js";
 import { link, type Links } from "./link.js";
 import type { Match } from "./match.js";
@@ -15,48 +17,41 @@ export interface RoughClocks {
   /** For each sensor, in the order of time. */
   stretches: Stretch[][];
   /** For each sensor: why it has none. */
-  problems: (string | undefined)[];
+  problems: (Diagnostic | undefined)[];
   /** For each sensor: the common times between which its clock can be followed. */
   reaches: [number, number][];
-  events: Event[];
+  events: FitEvent[];
   /** A first idea of the noise, s. NaN if the beacons sent too few signals. */
   sigma: number;
 }
 
-const EVEN =
-  "the beacons' signals are too few or too evenly spaced to tell which is which. Give the log event ids, " +
-  "or the table a time_offset that is right to a quarter of their interval";
-
 function stretchOf(part: Match[], epoch: number): Stretch {
   const [first] = part;
-  const { sensor, time } = first.ping.arrival;
-  const stretch = new Stretch(sensor, epoch + Math.round(since(epoch, time) - first.emission.time));
-  stretch.times = part.map(({ ping }) => stretch.own(ping.arrival.time)).sort((a, b) => a - b);
-  const offset = new Unknown(stretch.own(time) - first.emission.time);
+  const { arrival } = first.ping;
+  const stretch = new Stretch(arrival.sensor, epoch + Math.round(since(epoch, arrival) - first.emission.time));
+  stretch.times = part.map(({ ping }) => stretch.own(ping.arrival)).sort((a, b) => a - b);
+  const offset = new Unknown(stretch.own(arrival) - first.emission.time);
   stretch.curve.knots = [{ time: stretch.times[0], offset, rate: new Unknown() }];
   return stretch;
 }
 
-/** Offsets were taken to be small for want of better. One that is not small discredits them all. */
+/** Where several offsets fitted alike, the small one was assumed. If any sensor has no small one, none is trusted. */
 function settleDoubts({ sensors }: Links, recording: Recording, warn: Warn): void {
   const assumed = sensors.filter(({ doubt }) => doubt === "assumed");
   if (sensors.some(({ doubt, runs }) => doubt === "open" && runs.length === 0)) {
     for (const sensor of assumed) Object.assign(sensor, { runs: [], doubt: "open" });
   } else if (assumed.length > 0) {
     const names = assumed.map((sensor) => recording.sensors[sensors.indexOf(sensor)].name);
-    warn(
-      `the beacons' signals are too few or too evenly spaced to tell which is which, so the clocks of ${quote(names)} ` +
-        "are taken to be right to a quarter of their interval. If they may not be, give the log event ids",
-    );
+    warn(diagnostic("offsetsAssumed", names));
   }
 }
 
 /** A sensor whose pings go on unmatched, while the others' do match, has had a jump that could not be measured. */
-function reachOf(pings: Ping[], parts: Match[][], events: Event[]): [number, number] {
+function reachOf(pings: Ping[], parts: Match[][], events: FitEvent[]): [number, number] {
   const [first, last] = [parts[0][0], parts[parts.length - 1].at(-1) as Match];
   const matched = new Set(parts.flat().map(({ ping }) => ping));
-  const sources = new Set([...matched].map(({ source }) => source));
-  const strays = pings.filter((ping) => !matched.has(ping) && sources.has(ping.source));
+  const beacons = new Set([...matched].map(({ beacon }) => beacon));
+  const strays = pings.filter((ping) => !matched.has(ping) && beacons.has(ping.beacon));
   const end = ({ ping, emission }: Match, side: number): number => {
     const own = strays.filter(({ time }) => side * (time - ping.time) > 0);
     const others = events.filter(({ whole, fraction }) => side * (whole + fraction - emission.time) > 0);
@@ -66,9 +61,10 @@ function reachOf(pings: Ping[], parts: Match[][], events: Event[]): [number, num
 }
 
 /** For a log without beacons. */
-export function takenAsRight({ sensors, arrivals }: Recording): RoughClocks {
+export function takenAsRight({ sensors, sources }: Recording): RoughClocks {
+  const origin = sources.block.seconds[sources.sensor.findIndex((sensor) => sensor !== NONE)];
   return {
-    stretches: sensors.map((_, sensor) => [new Stretch(sensor, arrivals[0]?.time.seconds ?? 0)]),
+    stretches: sensors.map((_, sensor) => [new Stretch(sensor, origin)]),
     problems: sensors.map(() => undefined),
     reaches: sensors.map(() => [-Infinity, Infinity]),
     events: [],
@@ -76,40 +72,42 @@ export function takenAsRight({ sensors, arrivals }: Recording): RoughClocks {
   };
 }
 
-export function alignRoughly(recording: Recording, keeper: number | undefined, warn: Warn): RoughClocks {
-  const links = link(recording, keeper);
+export function* alignRoughly(recording: Recording, keeper: number | undefined, warn: Warn): Work<RoughClocks> {
+  const links = yield* link(recording, keeper);
   settleDoubts(links, recording, warn);
-  const runs = links.sensors.flatMap(({ runs }) => runs);
-  const runOf = new Map(runs.flatMap((run) => run.map(({ ping }) => [ping, run] as const)));
-  for (const emission of links.emissions) emission.pings = emission.pings.filter((ping) => runOf.has(ping));
-  const least = leastNoise(recording);
-  const found = links.sensors.map(({ runs }) => runs.map((run) => inspect(run, runOf, least)));
-  const spikes = new Set(found.flat().flatMap(({ spikes }) => spikes));
+  links.sensors.flatMap(({ runs }) => runs).forEach((run, k) => run.forEach(({ ping }) => (ping.run = k)));
+  for (const emission of links.emissions) emission.pings = emission.pings.filter(({ run }) => run !== NONE);
   const shared = ({ emission }: Match): boolean => emission.pings.length > 1;
-  const parts = found.map((each) => each.flatMap(({ parts }) => parts).filter((part) => part.some(shared)));
   const hearings = new Map<Ping, Hearing>();
-  const stretches = parts.map((each) =>
-    each.map((part) => {
-      const stretch = stretchOf(part, links.epoch);
-      for (const { ping } of part) hearings.set(ping, { arrival: ping.arrival, stretch, excluded: spikes.has(ping) });
-      return stretch;
-    }),
-  );
-  const events = links.emissions
-    .map(({ time, pings }) => ({
-      hearings: pings.flatMap((ping) => hearings.get(ping) ?? []),
-      beacon: pings[0]?.arrival.beacon,
-      whole: Math.floor(time),
-      fraction: time - Math.floor(time),
-    }))
-    .filter(({ hearings }) => hearings.length > 1);
+  const [stretches, parts, sigmas] = [[] as Stretch[][], [] as Match[][][], [] as number[][]];
+  yield* eachSlowly(links.sensors, ({ runs }) => {
+    const found = runs.map((run) => inspect(run, recording.leastNoise));
+    const spikes = new Set(found.flatMap(({ spikes }) => spikes));
+    const own = found.flatMap(({ parts }) => parts).filter((part) => part.some(shared));
+    parts.push(own);
+    sigmas.push(found.flatMap(({ sigmas }) => sigmas));
+    stretches.push(
+      own.map((part) => {
+        const stretch = stretchOf(part, links.epoch);
+        for (const { ping } of part)
+          hearings.set(ping, { arrival: ping.arrival, stretch, excluded: spikes.has(ping), row: undefined });
+        return stretch;
+      }),
+    );
+  });
+  const events: FitEvent[] = [];
+  yield* each(links.emissions, ({ beacon, time, pings }) => {
+    const heard = pings.map((ping) => hearings.get(ping)).filter((hearing) => hearing !== undefined);
+    const whole = Math.floor(time);
+    if (heard.length > 1) events.push({ hearings: heard, beacon, whole, fraction: time - whole });
+  });
   const problems = links.sensors.map(({ pings, doubt }, i) => {
     if (stretches[i].length > 0) return undefined;
-    if (pings.length === 0) return "it heard no beacon";
-    return doubt ? EVEN : "the beacons' signals that it heard match none that the aligned sensors heard";
+    return diagnostic(pings.length === 0 ? "noBeaconHeard" : doubt ? "signalsTooEven" : "signalsUnmatched");
   });
-  const reaches = parts.map((each, i): [number, number] =>
-    each.length > 0 ? reachOf(links.sensors[i].pings, each, events) : [-Infinity, Infinity],
+  const reaches: RoughClocks["reaches"] = [];
+  yield* eachSlowly(parts, (own, i) =>
+    reaches.push(own.length > 0 ? reachOf(links.sensors[i].pings, own, events) : [-Infinity, Infinity]),
   );
-  return { stretches, problems, reaches, events, sigma: median(found.flat().flatMap(({ sigmas }) => sigmas)) };
+  return { stretches, problems, reaches, events, sigma: median(sigmas.flat()) };
 }

@@ -1,8 +1,9 @@
 // Finds small jumps and gross echoes without fitting a clock, which they would bend. Two sensors' times for one beacon
 // differ by a smooth curve. A step or a spike in it is laid to the sensor that shows it against most of its partners.
-import { groupBy, since } from "../recording.js";
+import { groupBy } from "../../core/blocks/columns.js";
+import { since } from "../recording.js";
 import type { Match } from "./match.js";
-import { LEVEL, type Point, shapeOf, SHORTEST } from "./steps.js";
+import { type Difference, LEVEL, shapeOf, SHORTEST } from "./steps.js";
 import type { Ping } from "./timeline.js";
 
 const PARTNERS = 3;
@@ -16,19 +17,25 @@ export interface Inspection {
 }
 
 /** The differences from the partners that share most of each beacon's emissions with this run. */
-function seriesOf(run: Match[], runOf: Map<Ping, Match[]>): Point[][] {
-  return [...groupBy(run.keys(), (index) => run[index].ping.source).values()].flatMap((indices) => {
-    const pairs = indices.flatMap((index) => run[index].emission.pings.map((other) => ({ index, other })));
-    const partners = groupBy(pairs, ({ other }) => runOf.get(other));
-    partners.delete(run);
-    const closest = [...partners.values()].sort((a, b) => b.length - a.length).slice(0, PARTNERS);
-    return closest.map((shared) => {
-      const whole = run[shared[0].index].ping.arrival.time.seconds - shared[0].other.arrival.time.seconds;
-      return shared.map(({ index, other: { arrival } }) => ({
-        index,
-        time: run[index].emission.time,
-        value: since(arrival.time.seconds + whole, run[index].ping.arrival.time) - arrival.time.nanoseconds / 1e9,
-      }));
+function seriesOf(run: Match[]): Difference[][] {
+  return [...groupBy(run.keys(), (index) => run[index].ping.beacon).values()].flatMap((indices) => {
+    const counts = new Map<number, number>();
+    for (const index of indices)
+      for (const { run: other } of run[index].emission.pings) counts.set(other, (counts.get(other) ?? 0) + 1);
+    counts.delete(run[0].ping.run);
+    const closest = [...counts].sort((a, b) => b[1] - a[1]).slice(0, PARTNERS);
+    return closest.map(([partner]) => {
+      const series: Difference[] = [];
+      let whole: number | undefined;
+      for (const index of indices) {
+        const { ping, emission } = run[index];
+        const other = emission.pings.find(({ run }) => run === partner)?.arrival;
+        if (!other) continue;
+        whole ??= ping.arrival.seconds - other.seconds;
+        const value = since(other.seconds + whole, ping.arrival) - other.nanoseconds / 1e9;
+        series.push({ index, time: emission.time, value });
+      }
+      return series;
     });
   });
 }
@@ -49,15 +56,15 @@ function cut(run: Match[], steps: number[], quiet: number[]): Match[][] {
   return start === 0 ? [run] : [...parts, run.slice(start)].filter(({ length }) => length >= LEVEL);
 }
 
-/** `runOf` has the run of every matched ping. The noise is taken to be at least `least` seconds. */
-export function inspect(run: Match[], runOf: Map<Ping, Match[]>, least: number): Inspection {
+/** The noise is taken to be at least `least` seconds. */
+export function inspect(run: Match[], least: number): Inspection {
   // Votes: on the gap after each match, and on each match.
   const [steps, quiet, spiked] = [0, 1, 2].map(() => run.map(() => 0));
-  const vote = (votes: number[], from: Point, to: Point): void => {
+  const vote = (votes: number[], from: Difference, to: Difference): void => {
     for (let gap = from.index; gap < to.index; gap++) votes[gap]++;
   };
   const sigmas: number[] = [];
-  for (const points of seriesOf(run, runOf).filter(({ length }) => length >= SHORTEST)) {
+  for (const points of seriesOf(run).filter(({ length }) => length >= SHORTEST)) {
     const shape = shapeOf(points, least);
     sigmas.push(shape.sigma);
     for (const point of points) spiked[point.index] += shape.spikes.has(point) ? 1 : -1;

@@ -1,7 +1,10 @@
 // Groups the beacons' arrivals into emissions before any clock is known. One sensor's pings start a timeline; each
 // further sensor is matched with it, and adds the emissions that it lacks, which links those who share no beacon.
-import { countBefore, crossingTime, distance, groupBy, type Recording, since } from "../recording.js";
+import { groupBy, NONE } from "../../core/blocks/columns.js";
 import { quantile, sum } from "../../core/statistics.js";
+import { countBefore, distance, type Recording, since } from "../recording.js";
+import { sameId } from "../source-rows.js";
+import { each, eachSlowly, type Work } from "../work.js";
 import {
   gateAfter,
   type Heard,
@@ -13,7 +16,7 @@ import {
   offsetBetween,
   offsetOf,
 } from "./match.js";
-import { byTime, type Emission, type Ping, sameId, Timeline } from "./timeline.js";
+import { byTime, type Emission, emissionOf, type Ping, Timeline } from "./timeline.js";
 
 export interface Links {
   /** The whole second from which the emissions' times count. */
@@ -26,26 +29,32 @@ export interface Links {
 const MAX_SEEDS = 4;
 
 /** How late an echo can be and still count as the same emission. */
-const reachOf = ({ interval }: Ping, crossing: number): number =>
+const echoReach = ({ interval }: Ping, crossing: number): number =>
   Math.min(interval / 3, 5 * crossing + 20 * MAX_DRIFT * interval);
 
-/** Each sensor's arrivals, counted from the whole second of its first. Of a ping and its echo, the first is kept. */
-function listen(recording: Recording): Heard[] {
-  const { sensors, beacons, arrivals, speed } = recording;
-  const heard = sensors.map((): Heard => ({ pings: [], others: [], nominal: NaN }));
-  for (const [row, arrival] of arrivals.entries()) {
-    const { sensor, beacon, source, id } = arrival;
+/** Each sensor's pings, counted from the whole second of its first. Of a ping and its echo, the first is kept. */
+function* listen({ sensors, beacons, beaconArrivals, speed, crossing }: Recording): Work<Heard[]> {
+  const heard = sensors.map((_, sensor): Heard => ({ sensor, origin: 0, pings: [] }));
+  yield* each(beaconArrivals, (arrival) => {
+    const { sensor, beacon, id, row } = arrival;
     const own = heard[sensor];
-    if (Number.isNaN(own.nominal)) own.nominal = -arrival.time.seconds;
-    const time = since(-own.nominal, arrival.time);
-    if (beacon === undefined) own.others.push({ source, id, time });
-    else {
-      const flight = distance(beacons[beacon].position, sensors[sensor].position) / speed;
-      own.pings.push({ source: beacons[beacon].name, id, time: time - flight, arrival, row, interval: Infinity });
-    }
-  }
-  const series = heard.map(({ pings }) => [...groupBy(pings.sort(byTime), ({ source }) => source).values()]);
-  for (const same of groupBy(series.flat(), ([{ source }]) => source).values()) {
+    if (own.pings.length === 0) own.origin = arrival.seconds;
+    const flight = distance(beacons[beacon].position, sensors[sensor].position) / speed;
+    own.pings.push({
+      beacon,
+      id,
+      time: since(own.origin, arrival) - flight,
+      row,
+      arrival,
+      interval: Infinity,
+      run: NONE,
+    });
+  });
+  const series: Ping[][][] = [];
+  yield* eachSlowly(heard, ({ pings }) =>
+    series.push([...groupBy(pings.sort(byTime), ({ beacon }) => beacon).values()]),
+  );
+  for (const same of groupBy(series.flat(), ([{ beacon }]) => beacon).values()) {
     const longest = same.reduce((a, b) => (b.length > a.length ? b : a));
     const gaps = longest.slice(1).map(({ time }, k) => time - longest[k].time);
     // Echoes make short gaps, and pings that were missed make long ones.
@@ -55,16 +64,15 @@ function listen(recording: Recording): Heard[] {
         gaps.filter((gap) => gap > long / 5),
         0.4,
       ) || Infinity;
-    for (const ping of same.flat()) ping.interval = interval;
+    for (const pings of same) for (const ping of pings) ping.interval = interval;
   }
-  const crossing = crossingTime(recording);
   const isFirst = (ping: Ping, k: number, pings: Ping[]): boolean =>
-    k === 0 || !sameId(ping, pings[k - 1]) || ping.time - pings[k - 1].time > reachOf(ping, crossing);
-  return heard.map(({ others, nominal }, i) => ({
-    pings: series[i].flatMap((pings) => pings.filter(isFirst)).sort(byTime),
-    others: others.sort(byTime),
-    nominal,
-  }));
+    k === 0 || !sameId(ping.id, pings[k - 1].id) || ping.time - pings[k - 1].time > echoReach(ping, crossing);
+  yield* eachSlowly(
+    heard,
+    (own) => (own.pings = series[own.sensor].flatMap((pings) => pings.filter(isFirst)).sort(byTime)),
+  );
+  return heard;
 }
 
 const byEmission = (a: Match, b: Match): number => byTime(a.emission, b.emission);
@@ -104,20 +112,22 @@ function addRest(runs: Match[][], pings: Ping[], known: Known): Emission[] {
     return homes.length === 1 ? [{ ping, run: homes[0], time: timeIn(homes[0], ping) }] : [];
   });
   return placed.flatMap(({ ping, run, time }) => {
-    const old = known.emissions.near(ping, time, reachOf(ping, known.crossing));
-    const emission = old ?? { source: ping.source, id: ping.id, time, row: ping.row, pings: [] };
+    const old = known.emissions.near(ping, time, echoReach(ping, known.recording.crossing));
+    const emission = old ?? emissionOf(ping, time, []);
     run.push({ ping, emission });
     return old ? [] : [emission];
   });
 }
 
-function linkFrom(seed: number, heard: Heard[], crossing: number): Links {
+function* linkFrom(seed: number, heard: Heard[], recording: Recording): Work<Links> {
   const sensors = heard.map(({ pings }): Links["sensors"][number] => ({ pings, runs: [] }));
-  const { pings, others, nominal } = heard[seed];
-  const own = pings.map((ping) => ({ ...ping, pings: [ping] }));
+  const { pings, origin } = heard[seed];
+  const own = pings.map((ping) => emissionOf(ping, ping.time, [ping]));
   sensors[seed].runs = [own.map((emission, k) => ({ ping: pings[k], emission }))];
-  const known: Known = { emissions: new Timeline<Emission>(own), others: new Timeline(others), crossing };
-  const usable = (i: number): number => heard[i].pings.filter((ping) => known.emissions.of(ping).length).length;
+  const known: Known = { sensor: seed, origin, emissions: new Timeline(own), recording };
+  const series = heard.map(({ pings }) => [...groupBy(pings, ({ beacon }) => beacon)]);
+  const usable = (i: number): number =>
+    sum(series[i].map(([beacon, { length }]) => (known.emissions.of(beacon).length ? length : 0)));
   /** How long the timeline was when a sensor was last tried: one that failed may match a longer one. */
   const tried = heard.map(() => 0);
   for (;;) {
@@ -126,30 +136,33 @@ function linkFrom(seed: number, heard: Heard[], crossing: number): Links {
     const next = counts.indexOf(Math.max(...counts));
     if (counts[next] === 0) break;
     tried[next] = signals.length;
-    const matched = matchPings({ ...heard[next], nominal: heard[next].nominal - nominal }, known);
+    const matched = yield* matchPings(heard[next], known);
     const runs = joined(matched.runs, known);
     const added = addRest(runs, heard[next].pings, known);
     for (const { ping, emission } of runs.flatMap((run) => run.sort(byEmission))) {
       if (emission.pings.at(-1)?.arrival.sensor !== next) emission.pings.push(ping);
     }
     Object.assign(sensors[next], { runs, doubt: matched.doubt });
-    known.emissions = new Timeline(signals.concat(added));
+    if (added.length > 0) known.emissions = new Timeline(signals.concat(added));
   }
   const shared = ({ ping, emission }: Match): boolean => emission.pings.length > 1 && emission.pings.includes(ping);
-  for (const sensor of sensors) sensor.runs = sensor.runs.map((run) => run.filter(shared)).filter((run) => run.length);
-  return { epoch: -nominal, emissions: known.emissions.signals, sensors };
+  yield* eachSlowly(
+    sensors,
+    (own) => (own.runs = own.runs.map((run) => run.filter(shared)).filter((run) => run.length)),
+  );
+  return { epoch: origin, emissions: known.emissions.signals, sensors };
 }
 
 /** Starts from `keeper` if it can. A clock that jumps shows as a jump in all the others, so then another is tried. */
-export function link(recording: Recording, keeper: number | undefined): Links {
-  const heard = listen(recording);
+export function* link(recording: Recording, keeper: number | undefined): Work<Links> {
+  const heard = yield* listen(recording);
   const rank = (i: number): number => (i === keeper ? Infinity : heard[i].pings.length);
   const seeds = [...heard.keys()].sort((a, b) => rank(b) - rank(a)).slice(0, MAX_SEEDS);
   const merit = ({ sensors }: Links): number => sum(sensors.map(({ runs }) => runs.length && 1 + 1 / runs.length));
   const sound = 2 * heard.filter(({ pings }) => pings.length).length;
   let best: Links | undefined;
   for (const seed of seeds) {
-    const links = linkFrom(seed, heard, crossingTime(recording));
+    const links = yield* linkFrom(seed, heard, recording);
     if (!best || merit(links) > merit(best)) best = links;
     if (merit(best) > 0.85 * sound) break;
   }

@@ -1,8 +1,11 @@
 // Matches one sensor's pings with known emissions, whatever its clock's offset. A few pings are tried at every offset,
 // and the one that fits is followed through the log until the clock jumps; what is left over is tried again.
-import { countBefore } from "../recording.js";
+import { NONE } from "../../core/blocks/columns.js";
 import { median, widening } from "../../core/statistics.js";
-import { type Emission, type Ping, sameId, type Signal, type Timeline, timeOf } from "./timeline.js";
+import { countBefore, type OwnClock, type Recording } from "../recording.js";
+import { sameId } from "../source-rows.js";
+import { each, type Work } from "../work.js";
+import type { Emission, Ping, Timeline } from "./timeline.js";
 
 /** The most that two clocks' rates differ by. Crystals are within a tenth of it. */
 export const MAX_DRIFT = 1e-3;
@@ -20,20 +23,15 @@ export interface Match {
 
 export const offsetOf = ({ ping, emission }: Match): number => ping.time - emission.time;
 
-export interface Known {
-  emissions: Timeline<Emission>;
-  /** Arrivals from the other sources, on the same clock. */
-  others: Timeline<Signal>;
-  /** The longest time from one sensor to another. */
-  crossing: number;
+/** The timeline so far, on the clock of the sensor that started it. */
+export interface Known extends OwnClock {
+  emissions: Timeline;
+  recording: Recording;
 }
 
-export interface Heard {
-  /** Both sorted by time. */
+export interface Heard extends OwnClock {
+  /** Sorted by time. */
   pings: Ping[];
-  others: Signal[];
-  /** The offset that its pings would have if its clock were right. */
-  nominal: number;
 }
 
 export interface Matched {
@@ -44,8 +42,8 @@ export interface Matched {
 }
 
 /** How far an offset can have moved in `seconds`. The speed and the survey may be wrong too, and doubles round. */
-export function gateAfter(seconds: number, offset: number, { crossing }: Known): number {
-  return crossing / 4 + MAX_DRIFT * Math.abs(seconds) + 1e-15 * Math.abs(offset);
+export function gateAfter(seconds: number, offset: number, { recording }: Known): number {
+  return recording.crossing / 4 + MAX_DRIFT * Math.abs(seconds) + 1e-15 * Math.abs(offset);
 }
 
 /** The matches that go on from one, through `pings` in their order, for as long as they keep coming. */
@@ -54,7 +52,7 @@ function follow(from: Match, pings: readonly Ping[], known: Known): Match[] {
   let [last, score, best, kept] = [from, 0, 0, 0];
   for (const ping of pings) {
     const gate = gateAfter(ping.time - last.ping.time, offsetOf(last), known);
-    if (score < best - GIVE_UP || (ping.id === undefined && gate > ping.interval / 3)) break;
+    if (score < best - GIVE_UP || (ping.id === NONE && gate > ping.interval / 3)) break;
     const emission = known.emissions.near(ping, ping.time - offsetOf(last), gate);
     score += emission ? 1 : -MISS;
     if (emission) found.push((last = { ping, emission }));
@@ -85,24 +83,32 @@ function leaders(runs: Match[][], factor: number, cost: (run: Match[]) => number
   return runs.filter((_, k) => !(costs[k] > factor * least));
 }
 
+/** How many of a sensor's arrivals from other sources, around a match, the timeline's sensor has at that offset. */
+function countSharedSignals(match: Match, heard: Heard, known: Known): number {
+  const { sources, crossing } = known.recording;
+  const next = Math.max(sources.countBefore(heard, match.ping.time) - TRIAL / 2, 0);
+  let count = 0;
+  for (const row of sources.heardBy(heard.sensor).subarray(next, next + TRIAL)) {
+    const time = sources.since(heard.origin, row);
+    const gate = crossing + gateAfter(time - match.ping.time, offsetOf(match), known);
+    if (sources.near(known, row, time - offsetOf(match), gate).length > 0) count++;
+  }
+  return count;
+}
+
 /** The runs from the first of these pings that nothing tells apart. */
-function candidates([ping, ...rest]: Ping[], heard: Heard, known: Known): Match[][] {
-  const starts = known.emissions.of(ping).filter((emission) => sameId(emission, ping));
-  let runs = starts.map((emission) => [{ ping, emission }, ...follow({ ping, emission }, rest, known)]);
+function* candidates([ping, ...rest]: Ping[], heard: Heard, known: Known): Work<Match[][]> {
+  const starts = known.emissions.of(ping.beacon).filter((emission) => sameId(emission.id, ping.id));
+  let runs: Match[][] = [];
+  yield* each(starts, (emission) => runs.push([{ ping, emission }, ...follow({ ping, emission }, rest, known)]));
   runs = leaders(runs, 1.7, (run) => 1 / run.length);
   // Among few pings, a wrong offset can be smooth by chance.
   const shortest = runs.reduce((least, { length }) => Math.min(least, length), TRIAL);
   runs = leaders(runs, 6 * Math.sqrt(widening((shortest - 2) / 3)), (run) => (run.length > 2 ? roughness(run) : NaN));
   // A beacon that ticks evenly fits at every multiple of its period, but other sources may not.
-  const next = Math.max(countBefore(heard.others, ping.time, timeOf) - TRIAL / 2, 0);
-  const others = heard.others.slice(next, next + TRIAL);
-  runs = leaders(runs, 1.5, ([match]) => {
-    const gate = ({ time }: Signal): number => known.crossing + gateAfter(time - ping.time, offsetOf(match), known);
-    const shared = others.filter((other) => known.others.near(other, other.time - offsetOf(match), gate(other)));
-    return 1 / (shared.length + 5);
-  });
+  runs = leaders(runs, 1.5, ([match]) => 1 / (countSharedSignals(match, heard, known) + 5));
   // An id that comes round again belongs with the rows around it.
-  if (ping.id === undefined) return runs;
+  if (ping.id === NONE) return runs;
   return leaders(runs, 4, (run) => median(run.map(({ ping, emission }) => Math.abs(ping.row - emission.row))));
 }
 
@@ -116,19 +122,21 @@ function clashes(run: Match[], start: Match, other: Match[]): boolean {
   return run.length < TRIAL || Math.abs(offsetOf(other[next]) - offsetOf(start)) < start.ping.interval / 3;
 }
 
-export function matchPings(heard: Heard, known: Known): Matched {
+export function* matchPings(heard: Heard, known: Known): Work<Matched> {
+  /** The offset that its pings would have if its clock were right. */
+  const nominal = known.origin - heard.origin;
   const matched: Matched = { runs: [] };
-  let left = heard.pings.filter((ping) => known.emissions.of(ping).length > 0);
+  let left = heard.pings.filter((ping) => known.emissions.of(ping.beacon).length > 0);
   for (let failures = 0; left.length > 0 && failures < MAX_FAILURES; failures++) {
     // The golden ratio spreads the tries over the log.
     const at = Math.floor(((failures * GOLDEN) % 1) * Math.max(left.length - TRIAL, left.length / 2));
     const trial = left.slice(at, at + TRIAL);
     const needed = matched.runs.length > 0 ? 3 : 1;
-    let runs = candidates(trial, heard, known);
-    const sure = runs.length === 1 && (runs[0].length > 2 || trial[0].id !== undefined);
+    let runs = yield* candidates(trial, heard, known);
+    const sure = runs.length === 1 && (runs[0].length > 2 || trial[0].id !== NONE);
     runs = runs.filter(({ length }) => length >= Math.max(needed, trial.length * (sure ? 0.3 : 0.6)));
     if (runs.length === 0) continue;
-    const small = ([match]: Match[]): boolean => Math.abs(offsetOf(match) - heard.nominal) < match.ping.interval / 4;
+    const small = ([match]: Match[]): boolean => Math.abs(offsetOf(match) - nominal) < match.ping.interval / 4;
     const [start] = (sure ? runs[0] : runs.find(small)) ?? [];
     if (!start) matched.doubt ??= "open";
     if (!start) continue;

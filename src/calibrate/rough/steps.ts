@@ -1,7 +1,7 @@
 // Tells steps and spikes from noise in a series that should be smooth: the difference between two sensors' times.
 import { median, widening } from "../../core/statistics.js";
 
-export interface Point {
+export interface Difference {
   /** Its place in the caller's own list. */
   index: number;
   time: number;
@@ -9,10 +9,10 @@ export interface Point {
 }
 
 export interface Shape {
-  spikes: Set<Point>;
+  spikes: Set<Difference>;
   /** Pairs of points with a step between them, and with none. */
-  steps: [Point, Point][];
-  quiet: [Point, Point][];
+  steps: [Difference, Difference][];
+  quiet: [Difference, Difference][];
   /** Each sensor's noise. */
   sigma: number;
 }
@@ -26,19 +26,20 @@ export const LEVEL = 3;
 /** A series of a length between these is held against one straight line: its changes are too few to show their size. */
 export const [SHORTEST, SHORT] = [5, 12];
 
-const slope = (a: Point, b: Point): number => (b.value - a.value) / (b.time - a.time);
-const pairsOf = (points: Point[]): [Point, Point][] =>
-  points.flatMap((a, k) => points.slice(k + 1).map((b): [Point, Point] => [a, b]));
+const slope = (a: Difference, b: Difference): number => (b.value - a.value) / (b.time - a.time);
+const pairsOf = (points: Difference[]): [Difference, Difference][] =>
+  points.flatMap((a, k) => points.slice(k + 1).map((b): [Difference, Difference] => [a, b]));
 
 /** The step between two groups of points, each of which may hold an echo. */
-function stepBetween(left: Point[], right: Point[]): number {
+function stepBetween(left: Difference[], right: Difference[]): number {
   const rate = median([left, right].flatMap(pairsOf).map(([a, b]) => slope(a, b)));
-  const height = (side: Point[]): number => median(side.map(({ time, value }) => value - rate * (time - left[0].time)));
+  const height = (side: Difference[]): number =>
+    median(side.map(({ time, value }) => value - rate * (time - left[0].time)));
   return height(right) - height(left);
 }
 
 /** The line through two of the points with the least median distance from them all, after Rousseeuw. */
-function bestLine(points: Point[]): { distances: number[]; deviation: number } {
+function bestLine(points: Difference[]): { distances: number[]; deviation: number } {
   const lines = pairsOf(points).map(([a, b]) => {
     const distances = points.map(({ time, value }) => Math.abs(value - a.value - slope(a, b) * (time - a.time)));
     return { distances, deviation: 1.48 * (1 + 5 / (points.length - 2)) * median(distances) };
@@ -47,7 +48,7 @@ function bestLine(points: Point[]): { distances: number[]; deviation: number } {
 }
 
 /** The noise is taken to be at least `least`. */
-export function shapeOf(points: Point[], least: number): Shape {
+export function shapeOf(points: Difference[], least: number): Shape {
   const gaps = points.slice(1).map(({ time }, k) => time - points[k].time);
   const slopes = points.slice(1).map((point, k) => slope(points[k], point));
   const usual = median(gaps);

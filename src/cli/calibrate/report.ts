@@ -1,8 +1,10 @@
 // Each sensor's figures as text: in aligned columns, and beside its picture.
-import type { Measured, SensorReport } from "../../calibrate/report.js";
-import type { Strip } from "../../draw/clocks.js";
+import type { CalibratedLog } from "../../calibrate/log.js";
+import type { CalibratedSensor } from "../../calibrate/report.js";
+import { withUncertainty } from "../../diagnostics/calibration.js";
+import { drawClocks, type Strip } from "../../draw/clocks.js";
 import { percent, rounded, seconds, unitOfTime } from "../../draw/numbers.js";
-import { withUncertainty } from "../../calibrate/findings.js";
+import type { CalibrationReport, Measured, SensorReport } from "../../log/report.js";
 import { printable } from "../terminal.js";
 
 const PPM = 1e-6;
@@ -16,11 +18,11 @@ function column(heading: string, figures: (Measured | undefined)[], unit?: [numb
   return [[`${heading} (${name})`, ...figures.map((figure) => (figure ? withUncertainty(figure, size) : ""))]];
 }
 
-export function writeReport(all: SensorReport[], heading: string[]): string {
+export function writeReport({ sensors: all, findings }: CalibrationReport): string {
   const sensors = all.filter(({ problem }) => !problem);
   const each = <K extends keyof SensorReport>(key: K): SensorReport[K][] => sensors.map((sensor) => sensor[key]);
   const columns = [
-    ["sensor", ...each("name").map((name) => printable(name).replaceAll("\n", " "))],
+    ["sensor", ...each("id").map((name) => printable(name).replaceAll("\n", " "))],
     ["arrivals", ...each("arrivals").map(String)],
     ...column("offset", each("offset")),
     ...column("drift", each("drift"), [PPM, "ppm"]),
@@ -38,28 +40,35 @@ export function writeReport(all: SensorReport[], heading: string[]): string {
       .join("  ")
       .trimEnd(),
   );
-  const remarks = all.flatMap(({ name, problem, jumps }) => [
-    ...(problem ? [`${name} is left out: ${problem}.`] : []),
+  const remarks = all.flatMap(({ id, problem, jumps }) => [
+    ...(problem ? [`${id} is left out: ${problem}.`] : []),
     ...jumps.map((jump) => {
       const [size, unit] = unitOfTime(Math.abs(jump.value));
-      const [from, to] = [-1, 1].map((side) => (jump.time + side * jump.within).toFixed(jump.within < 5 ? 2 : 0));
-      return `${name} jumps by ${withUncertainty(jump, size)} ${unit}, between ${from} and ${to} s after the first event.`;
+      const [from, to] = [jump.from, jump.to].map((time) => time.toFixed(jump.to - jump.from < 10 ? 2 : 0));
+      return `${id} jumps by ${withUncertainty(jump, size)} ${unit}, between ${from} and ${to} s after the first event.`;
     }),
   ]);
-  const parts = [heading.map(printable), rows, remarks.map(printable)].filter(({ length }) => length);
+  const parts = [findings.map(printable), rows, remarks.map(printable)].filter(({ length }) => length);
   return `${parts.map((lines) => lines.join("\n")).join("\n\n")}\n`;
 }
 
-export function stripOf(sensor: SensorReport): Strip {
-  const { offset, drift, noise, outliers, jumps } = sensor;
+function stripOf(sensor: SensorReport, { wander, residuals }: CalibratedSensor): Strip {
+  const { id, problem, offset, drift, noise, outliers, jumps } = sensor;
   const facts = [
     offset && `offset ${signedSeconds(offset.value)}`,
     drift && `drift ${rounded(drift.value / PPM)} ppm`,
     noise && outliers && `noise ${seconds(noise.value)}, ${percent(outliers.value)} outliers`,
   ];
   return {
-    ...sensor,
+    ...{ name: id, problem, wander, residuals },
     facts: facts.filter((fact) => fact !== undefined),
-    jumps: jumps.map(({ time, value }) => ({ time, label: `jump ${signedSeconds(value)}` })),
+    jumps: jumps.map(({ from, to, value }) => ({ time: (from + to) / 2, label: `jump ${signedSeconds(value)}` })),
   };
+}
+
+export function drawReport(report: CalibrationReport, log: CalibratedLog): string {
+  return drawClocks(
+    report.sensors.map((sensor, i) => stripOf(sensor, log.sensors[i])),
+    report.findings,
+  );
 }

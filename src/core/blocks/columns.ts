@@ -48,3 +48,12 @@ export function sortByKey(keys: Int32Array, range: number): { order: Int32Array;
   for (let row = 0; row < keys.length; row++) order[offsets[keys[row] + 1]++] = row;
   return { order, offsets };
 }
+
+export function groupBy<K, T>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {
+  const groups = new Map<K, T[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
+  }
+  return groups;
+}

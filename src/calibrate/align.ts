@@ -1,0 +1,70 @@
+// Rewrites the sources' rows as if the clocks had agreed and the table had been right.
+import { Sigma } from "../../assembly/abi.js";
+import type { Sensor } from "../core/blocks/arrivals.js";
+import { Dictionary, NONE } from "../core/blocks/columns.js";
+import type { Diagnostic } from "../core/blocks/labels.js";
+import { State } from "../core/blocks/observations.js";
+import { toGeodetic } from "../core/geodesy.js";
+import type { Frame } from "../core/types.js";
+import { diagnostic } from "../diagnostics/index.js";
+import type { Log } from "../read/log/open.js";
+import { rangeSigmaOf } from "../read/signal.js";
+import type { Calibration, FittedPlace } from "./index.js";
+import { eachRow, type Work } from "./work.js";
+
+/** A sensor at the place that was found for it, if one was. */
+export function placed(sensor: Sensor, place: FittedPlace | undefined, frame: Frame | undefined): Sensor {
+  if (!place) return sensor;
+  const position = frame === "wgs84" ? toGeodetic([...place.position]) : [...place.position];
+  return { ...sensor, position, sigmas: { ...sensor.sigmas, sensorPosition: place.sigma } };
+}
+
+/**
+ * Changes the recording's block in place, so nothing can be read from the calibration's clocks afterwards. Returns a
+ * note for each sensor whose rows are lost without trace. `log` has the fitted speed.
+ */
+export function* alignRows(calibration: Calibration, log: Log): Work<Diagnostic[]> {
+  const { recording, problems, model } = calibration;
+  const { block, sensor: sensorOf } = recording.sources;
+  const { seconds, nanoseconds, variance } = yield* calibration.readings();
+  const { speed } = model;
+  const [entries, sensors] = [block.sensors.values, new Dictionary<Sensor>()];
+  const places = recording.sensors.map((_, i) => calibration.place(i));
+  const placeOf = new Map(recording.sensors.map(({ name }, i) => [name, places[i]]));
+  for (const entry of entries)
+    sensors.indexOf(placed(entry, entry.problem ? undefined : placeOf.get(entry.id), log.frame));
+  const stated = entries.map((entry) => (rangeSigmaOf(entry, log.signal) ?? 0) / speed);
+  const deviation = calibration.deviations();
+  const [jumped, far] = [diagnostic("clockJumped"), diagnostic("noBeaconNear")];
+  const unaligned = new Map<Diagnostic, number[]>();
+  const notes = new Map<string, Diagnostic>();
+
+  const leaveOut = (row: number, problem: Diagnostic): void => {
+    const entry = block.sensor[row];
+    const { id } = entries[entry];
+    // Without a time or an id it is in no event, so no fix can name it.
+    if (block.id[row] === NONE && !block.whole[row] && !notes.has(id))
+      notes.set(id, diagnostic("sensorLeftOut", id, problem));
+    if (!unaligned.has(problem)) unaligned.set(problem, []);
+    const variants = unaligned.get(problem) as number[];
+    block.sensor[row] = variants[entry] ??= sensors.indexOf({ ...entries[entry], problem, unaligned: true });
+    variance[row] = NaN;
+  };
+  yield* eachRow(block.count, (row) => {
+    const sensor = sensorOf[row];
+    if (sensor === NONE) return;
+    if (Number.isNaN(seconds[row]))
+      return leaveOut(row, problems[sensor] ?? (Number.isNaN(variance[row]) ? jumped : far));
+    let own = stated[block.sensor[row]];
+    if (block.state && block.hasOwnState(row)) {
+      const [at, place] = [row * State.Count, places[sensor]];
+      own = block.state[at + State.Sigmas + Sigma.Range] / recording.speed;
+      if (place) block.state.set(place.position, at + State.Position);
+      if (place) block.state[at + State.Sigmas + Sigma.Position] = place.sigma;
+    }
+    // The column of variances becomes that of the deviations.
+    variance[row] = speed * deviation(sensor, variance[row], own);
+  });
+  Object.assign(block, { seconds, nanoseconds, sigma: variance, sensors });
+  return [...notes.values()];
+}
