@@ -1,5 +1,6 @@
 // A block of fixes as an Arrow stream of one batch, with the columns of the CSV.
 import { type Batch, Column, type Table, tableFromColumns, tableToIPC } from "@uwdata/flechette";
+import { Status } from "../../assembly/abi.js";
 import { asBuffer } from "../arrow/ipc.js";
 import { withRoom } from "../core/blocks/columns.js";
 import { Fixes } from "../core/blocks/fixes.js";
@@ -7,7 +8,7 @@ import { Observations } from "../core/blocks/observations.js";
 import { AMBIGUITIES, STATUSES } from "../core/status.js";
 import { FLAG_WORDS } from "../diagnostics/index.js";
 import type { Words } from "../diagnostics/words.js";
-import { alternativesColumn, doubleColumn, namesColumn, textColumn } from "./arrow-columns.js";
+import { alternativesColumn, doubleColumn, namesColumn, type Rows, textColumn } from "./arrow-columns.js";
 import { labelColumn, type LabelColumnTypes } from "./arrow-labels.js";
 import { Bytes } from "./bytes.js";
 import { COLUMNS, excludedNamesAt, NUMBERS, putNumbers, remarksAt, skippedNamesAt } from "./columns.js";
@@ -19,6 +20,17 @@ const PADDING = 8;
 
 let numbers = new Float64Array(0);
 
+/** The rows that have more than a status, labels and numbers. They are usually few. */
+function remarkableRows({ count, status, others, excluded, observations }: Fixes): Rows {
+  const { skipped } = observations.labels;
+  const anyLeftOut = excluded.size + skipped.size > 0;
+  const among: number[] = [];
+  for (let row = 0; row < count; row++)
+    if (status[row] !== Status.Ok || others[row] || (anyLeftOut && (excluded.has(row) || skipped.has(row))))
+      among.push(row);
+  return { length: count, among };
+}
+
 /** It holds until the next call. */
 function tableOf(fixes: Fixes, types: LabelColumnTypes, words: Words): Table {
   const {
@@ -28,13 +40,14 @@ function tableOf(fixes: Fixes, types: LabelColumnTypes, words: Words): Table {
   const step = count + PADDING;
   numbers = withRoom(numbers, NUMBERS.length * step).fill(NaN, 0, NUMBERS.length * step);
   for (let row = 0; row < count; row++) putNumbers(numbers, row, step, fixes, row);
+  const remarkable = remarkableRows(fixes);
   const batches: Record<string, Batch<unknown>> = {
-    status: textColumn(count, (row) => STATUSES[fixes.status[row]]),
-    alternatives: alternativesColumn(fixes),
-    excluded: namesColumn(count, (row) => excludedNamesAt(fixes, row)),
-    message: textColumn(count, (row) => remarksAt(fixes, row, words)),
-    skipped: namesColumn(count, (row) => skippedNamesAt(labels, row)),
-    ambiguity: textColumn(count, (row) => AMBIGUITIES[fixes.ambiguity[row]]),
+    status: textColumn({ length: count }, (row) => STATUSES[fixes.status[row]]),
+    alternatives: alternativesColumn(remarkable, fixes),
+    excluded: namesColumn(remarkable, (row) => excludedNamesAt(fixes, row)),
+    message: textColumn(remarkable, (row) => remarksAt(fixes, row, words)),
+    skipped: namesColumn(remarkable, (row) => skippedNamesAt(labels, row)),
+    ambiguity: textColumn(remarkable, (row) => AMBIGUITIES[fixes.ambiguity[row]]),
   };
   for (const name of LABELS) batches[name] = labelColumn(types[name], labels, name, count);
   NUMBERS.forEach((name, k) => (batches[name] = doubleColumn(numbers.subarray(k * step, k * step + count))));

@@ -1,7 +1,6 @@
 // Arrow columns from plain arrays. Flechette's own builders take ten times as long as the solving.
-import { Batch, type DataType, float64, list, utf8 } from "@uwdata/flechette";
+import { Batch, float64, list, utf8 } from "@uwdata/flechette";
 import type { Column } from "../arrow/flat.js";
-import { copyRun } from "../core/blocks/columns.js";
 import type { Fixes } from "../core/blocks/fixes.js";
 import { Bytes } from "./bytes.js";
 
@@ -11,88 +10,95 @@ type Parts = Omit<ConstructorParameters<typeof Batch>[0], "nullCount" | "validit
 
 const NO_NULLS = new Uint8Array(0);
 
-/** Which rows of a column have a value. */
-export class Validity {
-  private readonly bits: Uint8Array;
-  private count = 0;
-
-  constructor(private readonly length: number) {
-    this.bits = new Uint8Array((length + 7) >> 3);
-  }
-
-  set(row: number): void {
-    this.bits[row >> 3] |= 1 << (row & 7);
-    this.count++;
-  }
-
-  column(parts: Omit<Parts, "length">): Column {
-    const nullCount = this.length - this.count;
-    return new Batch({ ...parts, length: this.length, nullCount, validity: nullCount ? this.bits : NO_NULLS });
-  }
+/** `validity` has a bit for each of the `count` rows that have a value. */
+export function columnOf(parts: Parts, validity = NO_NULLS, count = parts.length): Column {
+  const nullCount = parts.length - count;
+  return new Batch({ ...parts, nullCount, validity: nullCount ? validity : NO_NULLS });
 }
 
-export const withoutNulls = (parts: Parts): Column => new Batch({ ...parts, nullCount: 0, validity: NO_NULLS });
+export const bitsFor = (length: number): Uint8Array<ArrayBuffer> => new Uint8Array((length + 7) >> 3);
 
 /** NaN is null. It is changed to 0 in place, since its bits may differ from thread to thread. */
-export function doubleColumn(values: Float64Array, type: DataType = DOUBLE): Column {
-  const validity = new Validity(values.length);
-  for (let row = 0; row < values.length; row++) {
+export function doubleColumn(values: Float64Array): Column {
+  const { length } = values;
+  let count = 0;
+  // Most columns are full or empty throughout.
+  while (count < length && !Number.isNaN(values[count])) count++;
+  const validity = bitsFor(length).fill(0xff, 0, count >> 3);
+  count -= count & 7;
+  for (let row = count; row < length; row++) {
     if (Number.isNaN(values[row])) values[row] = 0;
-    else validity.set(row);
+    else {
+      validity[row >> 3] |= 1 << (row & 7);
+      count++;
+    }
   }
-  return validity.column({ type, values });
+  return columnOf({ type: DOUBLE, length, values }, validity, count);
 }
 
-/** `add` appends a row's items, and returns how many the column then has; or nothing if the row is null. */
-function runsOf(length: number, add: (row: number) => number | undefined): [Validity, Int32Array] {
-  const [validity, offsets] = [new Validity(length), new Int32Array(length + 1)];
-  for (let row = 0; row < length; row++) {
+/** Which of a column's `length` rows may have a value, in ascending order. Without `among`, all may. */
+export interface Rows {
+  length: number;
+  among?: number[];
+}
+
+/**
+ * A column of texts or lists. `add` appends a row's items, and returns how many the column then has, or nothing if the
+ * row is null. `finish` gives them all.
+ */
+function runColumn(
+  { length, among }: Rows,
+  add: (row: number) => number | undefined,
+  finish: () => Pick<Parts, "type" | "values" | "children">,
+): Column {
+  const [validity, offsets] = [bitsFor(length), new Int32Array(length + 1)];
+  let [count, next] = [0, 0];
+  for (let k = 0; k < (among?.length ?? length); k++) {
+    const row = among ? among[k] : k;
     const end = add(row);
-    if (end !== undefined) validity.set(row);
-    offsets[row + 1] = end ?? offsets[row];
+    if (end === undefined) continue;
+    for (; next < row; next++) offsets[next + 1] = offsets[next];
+    offsets[++next] = end;
+    validity[row >> 3] |= 1 << (row & 7);
+    count++;
   }
-  return [validity, offsets];
+  return columnOf({ ...finish(), length, offsets: offsets.fill(offsets[next], next) }, validity, count);
 }
 
 const letters = new Bytes();
 
-export function textColumn(length: number, textAt: (row: number) => string | undefined): Column {
-  const [validity, offsets] = runsOf(length, (row) => {
+export function textColumn(rows: Rows, textAt: (row: number) => string | undefined): Column {
+  function add(row: number): number | undefined {
     const text = textAt(row);
     if (text === undefined) return undefined;
     letters.text(text);
     return letters.length;
-  });
-  return validity.column({ type: TEXT, offsets, values: new Uint8Array(letters.take()) });
+  }
+  return runColumn(rows, add, () => ({ type: TEXT, values: new Uint8Array(letters.take()) }));
 }
 
-export function namesColumn(length: number, namesAt: (row: number) => unknown[] | undefined): Column {
+export function namesColumn(rows: Rows, namesAt: (row: number) => unknown[] | undefined): Column {
   const all: unknown[] = [];
-  const [validity, offsets] = runsOf(length, (row) => {
+  function add(row: number): number | undefined {
     const names = namesAt(row);
     return names && all.push(...names);
-  });
-  return validity.column({ type: list(TEXT), offsets, children: [textColumn(all.length, (k) => String(all[k]))] });
+  }
+  return runColumn(rows, add, () => ({ type: list(TEXT), children: [textColumn(all, (k) => String(all[k]))] }));
 }
 
 /** For each row a list of positions, each a list of numbers. */
-export function alternativesColumn(fixes: Fixes): Column {
-  const most = fixes.slots - fixes.count;
-  const [starts, numbers] = [new Int32Array(most + 1), new Float64Array(3 * most)];
-  let count = 0;
-  const [validity, offsets] = runsOf(fixes.count, (row) => {
-    for (let nth = 1; nth <= fixes.others[row]; nth++, count++) {
-      copyRun(numbers, starts[count], fixes.solutions, fixes.stateOf(row, nth), fixes.dimension[row]);
-      starts[count + 1] = starts[count] + fixes.dimension[row];
+export function alternativesColumn(rows: Rows, fixes: Fixes): Column {
+  const [starts, numbers]: number[][] = [[0], []];
+  function add(row: number): number | undefined {
+    for (let nth = 1; nth <= fixes.others[row]; nth++) {
+      for (let k = 0; k < fixes.dimension[row]; k++) numbers.push(fixes.solutions[fixes.stateOf(row, nth) + k]);
+      starts.push(numbers.length);
     }
-    return fixes.others[row] ? count : undefined;
+    return fixes.others[row] ? starts.length - 1 : undefined;
+  }
+  return runColumn(rows, add, () => {
+    const [offsets, children] = [Int32Array.from(starts), [doubleColumn(Float64Array.from(numbers))]];
+    const positions = columnOf({ type: list(DOUBLE), length: starts.length - 1, offsets, children });
+    return { type: list(positions.type), children: [positions] };
   });
-  const children = [doubleColumn(numbers.subarray(0, starts[count]))];
-  const positions = withoutNulls({
-    type: list(DOUBLE),
-    length: count,
-    offsets: starts.subarray(0, count + 1),
-    children,
-  });
-  return validity.column({ type: list(positions.type), offsets, children: [positions] });
 }

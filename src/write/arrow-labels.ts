@@ -6,7 +6,7 @@ import { decoded, tickOf } from "../arrow/values.js";
 import { isTimes, type JsonText, type Label, type Labels, type Times } from "../core/blocks/labels.js";
 import { decimalTime, type Instant, isoTime, secondsOf } from "../core/time.js";
 import type { LabelTypes } from "../read/columnar/index.js";
-import { DOUBLE, doubleColumn, TEXT, textColumn, Validity, withoutNulls } from "./arrow-columns.js";
+import { bitsFor, columnOf, DOUBLE, doubleColumn, TEXT, textColumn } from "./arrow-columns.js";
 import { type LabelName, labelTextAt } from "./labels.js";
 
 export type LabelColumnTypes = Record<LabelName, DataType>;
@@ -75,21 +75,23 @@ function integerAt(label: Label, row: number): bigint | undefined {
 /** A value that the type cannot hold is null. */
 export function labelColumn(type: DataType, labels: Labels, name: LabelName, length: number): Column {
   const label = labels[name];
-  if (type.typeId === Type.Utf8) return textColumn(length, (row) => labelTextAt(labels, name, row));
+  if (type.typeId === Type.Utf8) return textColumn({ length }, (row) => labelTextAt(labels, name, row));
   if (type.typeId === Type.Float) {
     const values = new Float64Array(length);
     for (let row = 0; row < length; row++) values[row] = doubleAt(label, row);
     return doubleColumn(values);
   }
   if (type.typeId === Type.Int && label instanceof BigInt64Array)
-    return withoutNulls({ type, length, values: label.subarray(0, length) });
+    return columnOf({ type, length, values: label.subarray(0, length) });
   const tick = type.typeId === Type.Timestamp ? BigInt(tickOf(type)) : undefined;
-  const [values, validity] = [new BigInt64Array(length), new Validity(length)];
+  const [values, validity] = [new BigInt64Array(length), bitsFor(length)];
+  let count = 0;
   for (let row = 0; row < length; row++) {
     const value = tick ? ticksAt(label, row, tick) : integerAt(label, row);
     if (value === undefined || value !== BigInt.asIntN(64, value)) continue;
     values[row] = value;
-    validity.set(row);
+    validity[row >> 3] |= 1 << (row & 7);
+    count++;
   }
-  return validity.column({ type, values });
+  return columnOf({ type, length, values }, validity, count);
 }

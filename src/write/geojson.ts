@@ -3,8 +3,8 @@
 import type { Fixes } from "../core/blocks/fixes.js";
 import { diagnostic, usageError, type Warn } from "../diagnostics/index.js";
 import type { Words } from "../diagnostics/words.js";
-import { fixToJson } from "./json.js";
 import { velocitySigmaAt, verticalSigmaAt } from "./columns.js";
+import { fixToJson } from "./json.js";
 import { secondsAt } from "./labels.js";
 import { outlineOf } from "./outline.js";
 import type { Paths } from "./paths.js";

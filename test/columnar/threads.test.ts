@@ -63,15 +63,22 @@ it("does not judge the noise by the few rows that fail", { timeout: 30_000 }, as
   expect(stderr).toMatch(/^100000 fixes: \d+ ok, \d{4,} inconsistent\s*$/);
 });
 
-it("answers a pipe in Arrow while it is open, on one thread", { timeout: 30_000 }, async () => {
+it("answers a pipe in Arrow while it is open", { timeout: 30_000 }, async () => {
   const child = spawn(process.execPath, [COMMAND, "solve", ...FLAGS.split(" "), "--format", "arrow", "--threads", "2"]);
   child.stdin.write(`${JSON.stringify(record(7))}\n`);
   const { value } = await (await RecordBatchReader.from(child.stdout)).next();
   expect(value.get(0).toJSON()).toMatchObject({ id: "7", status: "ok" });
   child.stdin.end();
-  expect(String(await once(child.stderr, "data"))).toMatch(
-    /--threads has no effect: standard input is not a named file/,
-  );
+  expect(String(await once(child.stderr, "data"))).toMatch(/^1 fix: 1 ok/);
+});
+
+it.each(["csv", "table"])("gives the same %s from a long pipe on two threads as on one", (format) => {
+  const input = readFileSync(jsonOf(many(40_000, record)), "utf8");
+  const [one, two] = [1, 2].map((threads) => run(`solve ${FLAGS} --format ${format} --threads ${threads}`, input));
+  // A table's columns widen block by block, and a pipe's blocks are as it happens to deliver them.
+  const rowsOf = ({ stdout }) => stdout.match(/^\d.*/gm).map((line) => line.replace(/ +/g, " "));
+  expect([two.stderr, rowsOf(two).join() === rowsOf(one).join()]).toEqual([one.stderr, true]);
+  expect(one.stderr).toMatch(/^40000 fixes/);
 });
 
 it("leaves a good file as it was when the input is refused, and never writes over an input", () => {

@@ -1,24 +1,29 @@
 import { parse } from "csv-parse/sync";
 import { describe, expect, it } from "vitest";
-import { JsonText } from "../../src/read/json/parse.js";
-import { writerFor } from "../../src/write/index.js";
+import { UsageError } from "../../src/diagnostics/index.js";
+import { documentAt, textWriter } from "../../src/write/text.js";
 import { outlineOf } from "../../src/write/outline.js";
 import { LocalAxes, toEcef } from "../../src/core/geodesy.js";
+import { blockOf, bytesOf, WORDS } from "./blocks.js";
 
 const ellipse = { semiMajor: 3000, semiMinor: 1000, bearing: 30 };
-const placed = (position, frame, more = {}) => ({
-  fix: { id: "a", status: "ok", position, ellipse, cost: 1, ...more },
-  frame,
-});
+const placed = (position, frame, more = {}) => ({ id: "a", position, frame, ellipse, ...more });
 
-function written(format, results, warn) {
-  const writer = writerFor(format, warn);
-  return writer.head + results.map((result) => writer.write(result)).join("") + writer.tail;
+function written(format, rows, warn) {
+  const [writer, fixes] = [textWriter(format, WORDS, { warn }), blockOf(rows)];
+  return writer.head + rows.map((_, row) => writer.row(fixes, row)).join("") + writer.tail;
 }
+
+it.each(["jsonl", "csv", "geojson"])("writes the same %s by blocks, by rows and as a document", async (format) => {
+  const rows = [placed([47, 8, 400], "wgs84"), placed([46, 7, 0], "wgs84", { id: { json: "1.10" }, source: { a: 1 } })];
+  expect(String(await bytesOf(format, [blockOf(rows), blockOf(rows)]))).toBe(written(format, [...rows, ...rows]));
+  expect(`${documentAt(format, blockOf(rows), 1)}\n`).toBe(written(format, rows.slice(1)));
+  expect(written(format, rows)).toContain(format === "csv" ? "\n'1.10," : '{"id":1.10,');
+});
 
 describe("CSV", () => {
   const rows = (...results) => parse(written("csv", results), { columns: true });
-  const idCell = (id) => rows({ fix: { id, status: "invalid", message: 'a, "b"\nc' }, frame: "local" })[0].id;
+  const idCell = (id) => rows({ id, status: "invalid", message: 'a, "b"\nc' })[0].id;
 
   it.each([
     "=1+1",
@@ -40,7 +45,7 @@ describe("CSV", () => {
   it.each(["s1-14040", "42", 'a,"b";\nc', "Zürich"])("leaves the id %j alone", (id) => expect(idCell(id)).toBe(id));
 
   it("keeps the digits of a large number as an id", () => {
-    expect(idCell(new JsonText("9007199254740993"))).toBe("'9007199254740993");
+    expect(idCell({ json: "9007199254740993" })).toBe("'9007199254740993");
   });
 
   it("has the same columns for every frame", () => {
@@ -64,11 +69,22 @@ describe("CSV", () => {
   });
 });
 
+it("gives a fix on a grid its place on the Earth too", () => {
+  const rows = [placed([500_000, 5_200_000], "wgs84", { places: [[47, 9, NaN]] })];
+  expect(parse(written("csv", rows), { columns: true })).toMatchObject([{ x: "500000", latitude: "47", height: "" }]);
+  const [{ geometry, properties }] = JSON.parse(written("geojson", rows)).features;
+  expect([geometry.coordinates, properties.position]).toEqual([[9, 47], rows[0].position]);
+});
+
 describe("GeoJSON", () => {
+  it("refuses fixes that are all local", () => {
+    expect(() => documentAt("geojson", blockOf([placed([1, 2], "local")]), 0)).toThrow(UsageError);
+  });
+
   it("has a feature for every fix, ellipse and alternative, longitude first", () => {
     const notes = [];
     const results = [
-      { fix: { status: "invalid", message: "bad" }, frame: "local" },
+      { status: "invalid", message: "bad" },
       placed([47, 8, 400], "wgs84", { status: "ambiguous", alternatives: [{ position: [46, 9, -400], cost: 2 }] }),
       placed([1, 2], "local"),
     ];

@@ -3,9 +3,9 @@ import { describe, expect, it } from "vitest";
 import { toEcef } from "../../src/core/geodesy.js";
 import { drawFixes } from "../../src/draw/fixes/index.js";
 import { Sample } from "../../src/draw/fixes/sample.js";
-import { GatherEncoder } from "../../src/write/gather.js";
-import { picturePrinter } from "../../src/write/svg.js";
+import { pictureWriter } from "../../src/write/svg.js";
 import { file, run } from "../cli/run.js";
+import { blockOf } from "./blocks.js";
 
 const SQUARE = [[0, 0], [100, 0], [100, 100], [0, 100]]; // prettier-ignore
 const fixAt = (position, rest = {}) => ({
@@ -30,9 +30,9 @@ function read(svg) {
 }
 
 function picture(fixes, { sensors = SQUARE, frame = "local", tracked = false } = {}) {
-  const encoder = new GatherEncoder(picturePrinter({ tracked }));
-  encoder.add({ results: fixes.map((fix) => ({ fix, frame, observation: { sensors, frame } })) });
-  return read(Buffer.concat([...encoder.place(encoder.take()), ...encoder.end()]).toString());
+  const writer = pictureWriter({ tracked });
+  writer.add(blockOf(fixes.map((fix) => ({ ...fix, frame, sensors }))));
+  return read(writer.end().join(""));
 }
 
 describe("the picture of fixes", () => {
@@ -101,7 +101,7 @@ describe("the picture of fixes", () => {
     const { all, texts } = picture(walk("<script>&\u0007"));
     expect([all("script"), texts(".source title")]).toEqual([[], ["<script>&\uFFFD"]]);
     expect(picture([]).texts("title")).toEqual(["0 fixes"]);
-    expect(picture([{ status: "invalid" }], { sensors: "none" }).texts("desc")).toEqual(["1 invalid"]);
+    expect(picture([{ status: "invalid" }], { sensors: [[NaN, 0]] }).texts("desc")).toEqual(["1 invalid"]);
   });
 
   it.each([1, 7, 1e6])("stays small for a million fixes of %d sources", (sources) => {

@@ -1,8 +1,8 @@
 import { spawnSync } from "node:child_process";
 import { describe, expect, it } from "vitest";
-import { GatherEncoder } from "../../src/write/gather.js";
-import { TablePrinter } from "../../src/write/table.js";
+import { TableWriter } from "../../src/write/table.js";
 import { COMMAND } from "../cli/run.js";
+import { blockOf, WORDS } from "./blocks.js";
 
 /** A fix whose 95% circle has this radius. */
 function placed(position, radius, rest = {}) {
@@ -15,15 +15,9 @@ function placed(position, radius, rest = {}) {
 }
 
 function table(parts, frame = "local") {
-  const encoder = new GatherEncoder(new TablePrinter());
-  const pieces = parts.flatMap((fixes) => {
-    encoder.add({ results: fixes.map((fix) => ({ fix, frame })) });
-    return encoder.place(encoder.take());
-  });
-  return Buffer.concat([...pieces, ...encoder.end()])
-    .toString()
-    .split("\n")
-    .slice(0, -1);
+  const writer = new TableWriter(WORDS);
+  const chunks = parts.flatMap((fixes) => writer.add(blockOf(fixes.map((fix) => ({ ...fix, frame })))));
+  return [...chunks, ...writer.end()].join("").split("\n").slice(0, -1);
 }
 
 describe("the table", () => {
@@ -58,7 +52,10 @@ describe("the table", () => {
     const lines = table([
       [open("height", [1, 2, -3]), open("position", [7, 8, 9])],
       [open("range", [1e6, 2e6, 3], { direction: { azimuth: 26.57, elevation: 0 } })],
-      [placed([1, 2, 3], 1, { excludedSensors: ["oak"] }), { status: "invalid", message: "line 9: bad" }],
+      [
+        placed([1, 2, 3], 1, { sensors: [[0, 0, 0]], names: ["oak"], excluded: [0] }),
+        { status: "invalid", message: "bad", line: 9 },
+      ],
     ]);
     expect(lines.slice(1).map((line) => line.split(/  +/).at(-1))).toEqual([
       "[1] or at height -3.00",
