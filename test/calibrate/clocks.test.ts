@@ -1,10 +1,16 @@
 import { describe, expect, it } from "vitest";
-import { since } from "../../src/calibrate/recording.js";
-import { misplacedBeacons, reportOn } from "../../src/calibrate/report.js";
+import { elapsed } from "../../src/core/time.js";
 import { calibrate, EPOCH, judge, LAKE, ROOM, scene } from "./scene.js";
 
 const mean = (values) => values.reduce((sum, x) => sum + x) / values.length;
 const seeds = (count) => Array.from({ length: count }, (_, k) => k + 1);
+const judgeSeeds = (count, options) =>
+  Promise.all(
+    seeds(count).map(async (seed) => {
+      const made = scene({ ...options, seed });
+      return judge(made, await calibrate(made));
+    }),
+  );
 const SMALL_ROOM = { ...ROOM, length: 12, count: 120 };
 
 describe("after alignment, errors are within 20% of those with perfect clocks, and ellipses hold 92 to 98%", () => {
@@ -36,11 +42,8 @@ describe("after alignment, errors are within 20% of those with perfect clocks, a
         ],
       },
     ],
-  ])("%s", (_, options) => {
-    const results = seeds(3).map((seed) => {
-      const made = scene({ ...options, echoes: 0.03, seed });
-      return judge(made, calibrate(made));
-    });
+  ])("%s", async (_, options) => {
+    const results = await judgeSeeds(3, { ...options, echoes: 0.03 });
     expect(mean(results.map(({ ok }) => ok))).toBeGreaterThan(0.95);
     expect(mean(results.map(({ loss }) => loss))).toBeLessThan(1.2);
     expect(mean(results.map(({ covered }) => covered))).toBeGreaterThan(0.92);
@@ -60,24 +63,20 @@ describe("three sensors and seven signals", () => {
     length: 400,
     count: 40,
   };
-  const results = (options) =>
-    seeds(60).map((seed) => {
-      const made = scene({ ...FEW, ...options, seed });
-      return judge(made, calibrate(made));
-    });
+  const results = (options) => judgeSeeds(60, { ...FEW, ...options });
 
   it.each([
     ["with jitter", {}],
     ["evenly spaced, on clocks that are nearly right", { jitter: 0, offset: 2 }],
-  ])("give honest ellipses, %s", (_, options) => {
-    const all = results(options);
+  ])("give honest ellipses, %s", async (_, options) => {
+    const all = await results(options);
     expect(mean(all.map(({ loss }) => loss))).toBeLessThan(1.2);
     expect(mean(all.map(({ covered }) => covered))).toBeGreaterThan(0.92);
   });
 
-  it("survive an echo", () => {
+  it("survive an echo", async () => {
     const bias = (i, b, time) => (i === 1 && b === 0 && time === 0) * 0.05;
-    expect(Math.max(...results({ bias }).map(({ loss }) => loss))).toBeLessThan(3);
+    expect(Math.max(...(await results({ bias })).map(({ loss }) => loss))).toBeLessThan(3);
   });
 });
 
@@ -88,50 +87,57 @@ describe("a beacon that ticks evenly", () => {
     ["a microsecond of jitter", { jitter: 1e-6 }],
     ["a source that does not", { steady: false }],
     ["ids that come round again", { ids: 16 }],
-  ])("is aligned by %s", (_, options) => {
+  ])("is aligned by %s", async (_, options) => {
     const made = scene({ ...EVEN, ...options });
-    const calibration = calibrate(made);
+    const calibration = await calibrate(made);
     expect(calibration.notes).toEqual([]);
     expect(judge(made, calibration)).toMatchObject({ ok: expect.closeTo(1, 1), loss: expect.closeTo(1.1, 0.4) });
   });
 
-  it("is otherwise refused, unless the offsets are all small, which is then said", () => {
-    expect(() => calibrate(scene(EVEN))).toThrow(/too evenly spaced.*event ids/);
-    expect(calibrate(scene({ ...EVEN, offset: 0.003 })).notes).toEqual([expect.stringMatching(/taken to be right/)]);
+  it("is otherwise refused, unless the offsets are all small, which is then said", async () => {
+    await expect(calibrate(scene(EVEN))).rejects.toThrow(/too evenly spaced.*event ids/);
+    expect((await calibrate(scene({ ...EVEN, offset: 0.003 }))).notes).toEqual([
+      expect.stringMatching(/taken to be right/),
+    ]);
   });
 });
 
-it("keeps every digit of the keeper's times, and moves the others onto them", () => {
+it("keeps every digit of the keeper's times, and moves the others onto them", async () => {
   const made = scene({ ...SMALL_ROOM, sigma: 1e-12, drift: 0, wander: 0 });
-  const calibration = calibrate(made, { keeper: 3 });
+  const calibration = await calibrate(made, { keeper: "s3" });
   const event = made.recording.arrivals.filter(({ source }) => source === "tag").slice(-8);
   const kept = event[3];
-  const after = (time) => since(kept.time.seconds, time) - kept.time.nanoseconds / 1e9;
+  const after = (time) => elapsed(kept.time, time) / 1e9;
   expect(Math.abs(after(calibration.read(kept).time))).toBeLessThan(1e-15);
   for (const arrival of event) {
     expect(Math.abs(after(calibration.read(arrival).time) - (arrival.delay - kept.delay))).toBeLessThan(6e-12);
   }
 });
 
-it("is less sure of a clock the farther it is from the beacons' signals", () => {
+it("is less sure of a clock the farther it is from the beacons' signals", async () => {
   const made = scene({ ...LAKE, hears: (i, b, t) => b === undefined || t < 2000 || (t > 4000 && t < 5000) });
-  const calibration = calibrate(made);
+  const calibration = await calibrate(made);
   const at = (time) =>
     calibration.read(made.recording.arrivals.find((a) => a.source === "tag" && a.signal.time > time));
-  expect(at(3000).variance).toBeGreaterThan(3 * at(1000).variance);
-  expect(at(7000).variance).toBeGreaterThan(10 * at(3000).variance);
+  const added = (time) => at(time).sigma ** 2 - (LAKE.speed * calibration.report.sensors[0].noise.value) ** 2;
+  expect(added(3000)).toBeGreaterThan(3 * added(1000));
+  expect(added(7000)).toBeGreaterThan(10 * added(3000));
 });
 
-it("leaves out a sensor that hears no beacon, and refuses it as the keeper", () => {
+it("leaves out a sensor that hears no beacon, and refuses it as the keeper", async () => {
   const made = scene({ ...LAKE, length: 2000, count: 20, hears: (i, b) => b === undefined || i !== 3 });
-  expect(calibrate(made).read(made.recording.arrivals.find(({ sensor }) => sensor === 3))).toBe("it heard no beacon");
-  expect(() => calibrate(made, { keeper: 3 })).toThrow(/keeper.*"s3": it heard no beacon/);
+  expect(
+    (await calibrate(made)).read(
+      made.recording.arrivals.find(({ sensor, source }) => sensor === 3 && source === "tag"),
+    ),
+  ).toBe("it heard no beacon");
+  await expect(calibrate(made, { keeper: "s3" })).rejects.toThrow(/keeper.*"s3": it heard no beacon/);
 });
 
-it("reports offsets, drifts and jumps within their uncertainties, and the bad receivers", () => {
+it("reports offsets, drifts and jumps within their uncertainties, and the bad receivers", async () => {
   const faults = { jumps: [[0, 5000, 0.5]], noise: (i) => (i === 4 ? 5 : 1), echoes: [0, 0, 0, 0.2, 0, 0] };
   const made = scene({ ...LAKE, ...faults, wander: 0 });
-  const report = reportOn(calibrate(made, { keeper: 1 }));
+  const report = (await calibrate(made, { keeper: "s1" })).report.sensors;
   const deviations = ({ value, sigma }, truth) => Math.abs(value - truth) / (sigma || 1);
   for (const [i, { offset, drift, noise, outliers, jumps }] of report.entries()) {
     expect(deviations(offset, made.clocks[i].offset - made.clocks[1].offset)).toBeLessThan(3.5);
@@ -139,14 +145,16 @@ it("reports offsets, drifts and jumps within their uncertainties, and the bad re
     expect(deviations(noise, LAKE.sigma * faults.noise(i))).toBeLessThan(3.5);
     expect(deviations(outliers, faults.echoes[i])).toBeLessThan(3.5);
     expect(offset.sigma).toBeLessThan(1e-3);
-    expect(jumps).toMatchObject(i ? [] : [{ value: expect.closeTo(0.5, 2), time: expect.closeTo(5000, -2) }]);
+    expect(jumps).toMatchObject(
+      i ? [] : [{ value: expect.closeTo(0.5, 2), from: expect.closeTo(5000, -2), to: expect.closeTo(5000, -2) }],
+    );
   }
 });
 
-it("names a beacon that is not where the table says, and is not misled by it", () => {
+it("names a beacon that is not where the table says, and is not misled by it", async () => {
   const made = scene({ ...LAKE, beacons: [...LAKE.beacons, [100, 30]] });
   made.recording.beacons[2].position = [100, 38];
-  const calibration = calibrate(made);
-  expect(misplacedBeacons(calibration)).toMatchObject([{ name: "b2", value: expect.closeTo(8, 0) }]);
+  const calibration = await calibrate(made);
+  expect(calibration.report.misplacedBeacons).toMatchObject([{ id: "b2", shift: { value: expect.closeTo(8, 0) } }]);
   expect(judge(made, calibration).loss).toBeLessThan(1.2);
 });

@@ -1,5 +1,4 @@
 import { expect, it } from "vitest";
-import { reportOn, speedOf } from "../../src/calibrate/report.js";
 import { calibrate, distance, judge, LAKE, ROOM, scene } from "./scene.js";
 
 const SYNCHRONISED = { beacons: [], offset: 0, drift: 0, wander: 0, count: 200 };
@@ -10,18 +9,17 @@ it.each([
   ["from two beacons", { ...LAKE, count: 100 }],
   ["from the source, beside one beacon", { ...LAKE, beacons: [[60, 90]], length: 3000, count: 100 }],
   ["from the source alone", STILL],
-])("finds the speed %s, through echoes", (_, options) => {
-  const { value, sigma } = speedOf(calibrate(scene({ ...options, stated: 1400, echoes: 0.03 }), { fit: ["speed"] }));
+])("finds the speed %s, through echoes", async (_, options) => {
+  const { value, sigma } = (await calibrate(scene({ ...options, stated: 1400, echoes: 0.03 }), { fit: ["speed"] }))
+    .report.speed;
   expect(Math.abs(value - 1500)).toBeLessThan(3.5 * sigma);
   expect(sigma).toBeLessThan(6);
 });
 
-it("finds the speed to 1% though the sensors lie nearly in a plane, and the source's height is open", () => {
+it("finds the speed to 1% though the sensors lie nearly in a plane, and the source's height is open", async () => {
   const sensors = [...LAKE.sensors, [100, 100]].map((place, i) => [...place, i % 3]);
-  expect(calibrate(scene({ ...STILL, sensors, stated: 1400 }), { fit: ["speed"] }).model.speed / 1500).toBeCloseTo(
-    1,
-    1.7,
-  );
+  const { speed } = await calibrate(scene({ ...STILL, sensors, stated: 1400 }), { fit: ["speed"] });
+  expect(speed / 1500).toBeCloseTo(1, 1.7);
 });
 
 it.each([
@@ -29,10 +27,10 @@ it.each([
   ["as large as the layout", { ...STILL, offset: 0.1 }],
   ["of minutes", { ...STILL, offset: 100 }],
   ["of UWB antennas", { ...ROOM, ...SYNCHRONISED, offset: 2e-9 }],
-])("finds constant offsets %s without a beacon", (_, options) => {
-  const made = scene(options);
-  const calibration = calibrate(made, { fit: ["offsets"], keeper: 2 });
-  for (const [i, { offset }] of reportOn(calibration).entries()) {
+])("finds constant offsets %s without a beacon", async (_, options) => {
+  const made = scene({ ...options, ids: true });
+  const calibration = await calibrate(made, { fit: ["offsets"], keeper: "s2" });
+  for (const [i, { offset }] of calibration.report.sensors.entries()) {
     expect(Math.abs(offset.value - made.clocks[i].offset + made.clocks[2].offset)).toBeLessThanOrEqual(
       3.5 * offset.sigma + 1e-13,
     );
@@ -43,18 +41,18 @@ it.each([
 it.each([
   ["with", LAKE],
   ["without", STILL],
-])("moves the one sensor that may move back to its place, %s beacons", (_, options) => {
+])("moves the one sensor that may move back to its place, %s beacons", async (_, options) => {
   const made = scene({ ...options, count: 200, survey: LAKE.sensors.with(2, [213, 186]) });
   made.recording.sensors[2].positionSigma = 5;
-  const report = reportOn(calibrate(made, { fit: ["positions"] }));
+  const report = (await calibrate(made, { fit: ["positions"] })).report.sensors;
   expect(report.map(({ shift }) => Boolean(shift))).toEqual([false, false, true, false, false, false]);
-  expect(distance(report[2].shift.position, LAKE.sensors[2])).toBeLessThan(4 * report[2].shift.sigma);
+  expect(distance(report[2].position, LAKE.sensors[2])).toBeLessThan(4 * report[2].shift.sigma);
   expect(report[2].shift.sigma).toBeLessThan(0.5);
 });
 
-it("leaves out a sensor whose offset the log says nothing of", () => {
-  const { problems } = calibrate(scene({ ...STILL, offset: 0.01, hears: (i) => i !== 4 }), { fit: ["offsets"] });
-  expect(problems.map(Boolean)).toEqual([false, false, false, false, true, false]);
+it("leaves out a sensor whose offset the log says nothing of", async () => {
+  const { report } = await calibrate(scene({ ...STILL, offset: 0.01, hears: (i) => i !== 4 }), { fit: ["offsets"] });
+  expect(report.sensors.map(({ problem }) => Boolean(problem))).toEqual([false, false, false, false, true, false]);
 });
 
 it.each([
@@ -64,10 +62,10 @@ it.each([
   ["speed", "three sensors", { ...STILL, sensors: LAKE.sensors.slice(0, 3) }],
   ["speed", "three sensors and one beacon", { ...LAKE, sensors: LAKE.sensors.slice(0, 3), beacons: [[90, 40]] }],
   ["positions", "three sensors", { ...STILL, sensors: LAKE.sensors.slice(0, 3), station: { positionSigma: 2 } }],
-])("refuses to fit the %s from %s", (name, _, options) => {
-  expect(() => calibrate(scene(options), { fit: [name] })).toThrow(`does not determine the ${name}`);
+])("refuses to fit the %s from %s", async (name, _, options) => {
+  await expect(calibrate(scene(options), { fit: [name] })).rejects.toThrow(`does not determine the ${name}`);
 });
 
-it("asks how far the sensors may move", () => {
-  expect(() => calibrate(scene(STILL), { fit: ["positions"] })).toThrow(/position_sigma/);
+it("asks how far the sensors may move", async () => {
+  await expect(calibrate(scene(STILL), { fit: ["positions"] })).rejects.toThrow(/position_sigma/);
 });

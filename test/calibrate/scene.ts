@@ -1,8 +1,13 @@
 // Scenes with free clocks, made and judged without the project's own simulator.
-import { Calibration } from "../../src/calibrate/index.js";
-import { groupBy, since } from "../../src/calibrate/recording.js";
+import { calibrateLog } from "../../src/calibrate/log.js";
+import { Arrivals } from "../../src/core/blocks/arrivals.js";
+import { groupBy, NONE } from "../../src/core/blocks/columns.js";
 import { median } from "../../src/core/statistics.js";
+import { elapsed } from "../../src/core/time.js";
+import { FLAG_WORDS } from "../../src/diagnostics/index.js";
 import { createSolver } from "../../src/index.js";
+import { Extent } from "../../src/read/log/extent.js";
+import { stateOf } from "../../src/read/signal.js";
 import { normalDeviates } from "../../src/simulate/random.js";
 
 export const EPOCH = 1_700_000_000;
@@ -127,7 +132,6 @@ export function scene(options) {
     sensors: stations,
     beacons: places,
     arrivals,
-    earthCentred: false,
     speed: options.stated ?? speed,
   };
   return { ...options, clocks, recording };
@@ -140,12 +144,52 @@ const eventsOf = (arrivals) => [
   ).values(),
 ];
 
-export function calibrate({ recording }, request = {}) {
-  const notes = [];
-  const group = (timeOf) => eventsOf(recording.arrivals.filter(timeOf)).map((arrivals) => ({ arrivals }));
-  return Object.assign(new Calibration(recording, { fit: [], group, warn: (note) => notes.push(note), ...request }), {
-    notes,
-  });
+/** A scene as a reader would give it: a log of one block, whose `line` is each arrival's index, and its tables. */
+export function open({ recording }) {
+  const tableOf = (places) => {
+    const sensors = places.map(({ name, position, positionSigma }, k) => {
+      return { id: name, line: k + 2, position, sigmas: { sensorPosition: positionSigma } };
+    });
+    return { name: "the table", sensors, find: (name) => sensors.find(({ id }) => id === name) };
+  };
+  const tables = { sensors: tableOf(recording.sensors), beacons: recording.beacons[0] && tableOf(recording.beacons) };
+  const block = new Arrivals(recording.arrivals.length);
+  for (const { sensor, source, id, time } of recording.arrivals) {
+    const row = block.count++;
+    [block.seconds[row], block.nanoseconds[row], block.line[row]] = [time.seconds, time.nanoseconds, row];
+    block.sensor[row] = block.sensors.indexOf(tables.sensors.sensors[sensor]);
+    block.source[row] = block.sources.indexOf(source);
+    block.id[row] = id === undefined ? NONE : block.ids.indexOf(id);
+  }
+  const [signal, extent] = [{ speed: recording.speed, sigmas: {} }, new Extent()];
+  for (const sensor of tables.sensors.sensors) extent.add(stateOf(sensor, undefined, signal));
+  const dimension = recording.sensors[0].position.length;
+  return {
+    tables,
+    log: { arrivals: [block], options: {}, signal, dimension, extent, timebase: { step: 0, period: 0 } },
+  };
+}
+
+/** `read` gives an arrival of the source as the aligned log has it, or why it is left out. */
+export async function calibrate(made, options = {}) {
+  const { log, tables } = open(made);
+  const warned = [];
+  const task = { warn: (note) => warned.push(FLAG_WORDS.say(note)), checkpoint: async () => {} };
+  const calibrated = await calibrateLog(log, options, tables, task);
+  const notes = [...warned];
+  const { arrivals, signal } = calibrated.aligned();
+  const [block] = arrivals;
+  const rows = new Map(
+    [...block.line.subarray(0, block.count)].map((line, row) => [made.recording.arrivals[line], row]),
+  );
+  const read = (arrival) => {
+    const row = rows.get(arrival);
+    const { position, sigmas, problem } = block.sensorAt(row);
+    if (problem) return FLAG_WORDS.say(problem);
+    const time = { seconds: block.seconds[row], nanoseconds: block.nanoseconds[row] };
+    return { time, sigma: block.sigma[row], position, positionSigma: sigmas.sensorPosition ?? 0 };
+  };
+  return { notes, read, speed: signal.speed, report: calibrated.report() };
 }
 
 function score(fixes, events) {
@@ -169,31 +213,23 @@ function score(fixes, events) {
 export function judge(made, calibration) {
   const events = eventsOf(made.recording.arrivals);
   const solver = createSolver({ maxOutliers: 1 });
-  const observe = (arrivals, sensors, speed, times, noise) => ({
-    sensors: arrivals.map(({ sensor }) => sensors(sensor)),
-    propagationSpeed: speed,
-    timeDiffs: times.slice(1).map((time) => time - times[0]),
-    noise,
-  });
-  const perfect = events.map((arrivals) =>
-    observe(
-      arrivals,
-      (i) => made.sensors[i],
-      made.speed,
-      arrivals.map(({ delay }) => delay),
-      {
-        time: arrivals.map(({ sensor }) => made.sigma * (made.noise?.(sensor) ?? 1)),
+  const perfect = events.map((arrivals) => ({
+    sensors: arrivals.map(({ sensor }) => made.sensors[sensor]),
+    propagationSpeed: made.speed,
+    timeDiffs: arrivals.slice(1).map(({ delay }) => delay - arrivals[0].delay),
+    noise: { time: arrivals.map(({ sensor }) => made.sigma * (made.noise?.(sensor) ?? 1)) },
+  }));
+  const aligned = events.map((arrivals) => {
+    const readings = arrivals.map(calibration.read).filter((reading) => typeof reading !== "string");
+    return {
+      sensors: readings.map(({ position }) => position),
+      propagationSpeed: calibration.speed,
+      timeDiffs: readings.slice(1).map(({ time }) => elapsed(readings[0].time, time) / 1e9),
+      noise: {
+        range: readings.map(({ sigma }) => sigma),
+        sensorPosition: readings.map(({ positionSigma }) => positionSigma),
       },
-    ),
-  );
-  const aligned = events.map((all) => {
-    const arrivals = all.filter((arrival) => typeof calibration.read(arrival) !== "string");
-    const readings = arrivals.map((arrival) => calibration.read(arrival));
-    const times = readings.map(({ time }) => since(readings[0].time.seconds, time));
-    return observe(arrivals, (i) => calibration.model.position(i), calibration.model.speed, times, {
-      time: readings.map((reading) => calibration.sigma(reading, made.station?.sigma)),
-      sensorPosition: arrivals.map(({ sensor }) => calibration.place(sensor)?.sigma ?? 0),
-    });
+    };
   });
   const [best, found] = [perfect, aligned].map((observations) => score(solver.solveAll(observations), events));
   return { ...found, loss: found.error / best.error };
