@@ -93,12 +93,22 @@ export function shift(instant: Instant, seconds: number): void {
   instant.nanoseconds += (seconds - whole) * 1e9;
 }
 
+const DAY = 86_400;
+/** The last day that was written, and its text up to the T. A `Date` takes longer to print than a fix to solve. */
+let [lastDay, lastDate]: [number, string | undefined] = [NaN, undefined];
+const TWO_DIGITS = Array.from({ length: 60 }, (_, value) => String(value).padStart(2, "0"));
+
 /** In UTC, to the nanosecond. */
 export function toIsoText({ seconds, nanoseconds }: Instant): string | undefined {
   const rounded = Math.round(nanoseconds);
   const carry = Math.floor(rounded / 1e9);
-  const date: string | null = new Date((seconds + carry) * 1000).toJSON();
-  return date ? `${date.slice(0, -4)}${String(rounded - carry * 1e9).padStart(9, "0")}Z` : undefined;
+  const day = Math.floor((seconds + carry) / DAY);
+  if (day !== lastDay)
+    [lastDay, lastDate] = [day, new Date(day * DAY * 1000).toJSON()?.slice(0, -"00:00:00.000Z".length)];
+  if (!lastDate) return undefined;
+  const second = (seconds + carry - day * DAY) | 0;
+  const clock = `${TWO_DIGITS[(second / 3600) | 0]}:${TWO_DIGITS[((second / 60) | 0) % 60]}:${TWO_DIGITS[second % 60]}`;
+  return `${lastDate}${clock}.${String((rounded - carry * 1e9) | 0).padStart(9, "0")}Z`;
 }
 
 /** The nanoseconds since zero, as the decimal string that `arrivalTimesNs` takes. */

@@ -1,0 +1,47 @@
+import { expect, it } from "vitest";
+import { deliver } from "../../src/cli/deliver.js";
+import { Interrupted } from "../../src/core/task.js";
+import { blockOf } from "../formats/blocks.js";
+
+const fix = { position: [47, 8, 400], frame: "wgs84", ellipse: { semiMajor: 2, semiMinor: 1, bearing: 0 } };
+
+/** `blocks` may look at what has been written so far. */
+function start(format, blocks, checkpoint = async () => {}) {
+  const [chunks, counts] = [[], []];
+  const written = () => String(Buffer.concat(chunks));
+  const write = async (...pieces) => void chunks.push(...pieces.map((piece) => Buffer.from(piece)));
+  const output = {
+    destination: { format, write },
+    tracked: false,
+    labelTypes: () => [],
+    progress: (count) => counts.push(count),
+  };
+  return { written, counts, done: deliver({ fixes: blocks(written) }, output, { warn() {}, checkpoint }) };
+}
+
+it("writes each block before it asks for the next, and counts the fixes", async () => {
+  const { done, counts } = start("csv", async function* (written) {
+    yield blockOf([]);
+    expect(written()).toBe("");
+    yield blockOf([fix]);
+    expect(written()).toMatch(/^id,.*\n,ok,.*\n$/);
+    yield blockOf([fix, { status: "invalid" }]);
+  });
+  expect([(await done).counts, counts]).toMatchObject([{ ok: 2, invalid: 1 }, [1, 3]]);
+});
+
+it.each(["csv", "geojson", "arrow", "parquet"])("writes no %s for an input that is refused", async (format) => {
+  const { done, written } = start(format, async function* () {
+    yield await Promise.reject(new Error("refused"));
+  });
+  await expect(done).rejects.toThrow("refused");
+  expect(written()).toBe("");
+});
+
+it("ends the output properly when it is interrupted", async () => {
+  async function* endless() {
+    for (;;) yield blockOf([fix]);
+  }
+  const { done, written } = start("geojson", endless, () => Promise.reject(new Interrupted()));
+  expect([(await done).total, JSON.parse(written()).features.length]).toEqual([1, 2]);
+});
