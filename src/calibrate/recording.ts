@@ -59,16 +59,20 @@ export const distance = (a: Vector, b: Vector): number => sight(a, undefined, b,
 export const since = (origin: number, { seconds, nanoseconds }: Instant): number =>
   seconds - origin + nanoseconds / 1e9;
 
-/** How many of these items, which are sorted by `timeOf`, come before `time`. */
-export function countBefore<T>(items: ArrayLike<T>, time: number, timeOf: (item: T) => number): number {
-  let [low, high] = [0, items.length];
+/** How many of `count` rising times come before `time`, by bisection. */
+export function countBefore(count: number, time: number, timeAt: (k: number) => number): number {
+  let low = 0;
+  let high = count;
   while (low < high) {
     const middle = (low + high) >>> 1;
-    if (timeOf(items[middle]) < time) low = middle + 1;
+    if (timeAt(middle) < time) low = middle + 1;
     else high = middle;
   }
   return low;
 }
+
+/** A share from 0 to 1. The golden ratio spreads those of any run of whole numbers evenly. */
+export const spreadOut = (k: number): number => ((Math.abs(k) * (Math.sqrt(5) - 1)) / 2) % 1;
 
 /** At most `most` of the items, evenly spread. */
 export function thinned<T>(items: readonly T[], most: number): T[] {

@@ -1,13 +1,15 @@
 // A sample of the events of the sources that are not beacons.
-import { Arrivals } from "../core/blocks/arrivals.js";
+import { Arrivals, Whole } from "../core/blocks/arrivals.js";
 import { NONE } from "../core/blocks/columns.js";
 import { EventSplitter } from "../group/split-events.js";
 import { priorsOf } from "../read/defaults.js";
+import { windowOf } from "../read/log/extent.js";
 import type { Log } from "../read/log/open.js";
 import type { Readings } from "./clocks.js";
 import { spareOfEvent } from "./fine/model.js";
-import { type Recording, thinned } from "./recording.js";
-import { eachRow, type Work } from "./work.js";
+import { type Recording, spreadOut, thinned } from "./recording.js";
+import type { SourceRows } from "./source-rows.js";
+import { eachRow, repeat, type Work } from "./work.js";
 
 export interface SourceEvent {
   /** Each sensor's first arrival, without its echoes. */
@@ -17,33 +19,46 @@ export interface SourceEvent {
 
 /** So many events are plenty for what holds throughout a log. */
 const MAX_EVENTS = 1000;
+/** So many rows hold them many times over, and are split into events in one short step. */
+const MAX_ROWS = 100_000;
+/** Rows without ids are taken in periods of so many windows, whose ends cut few events. */
+const PERIOD = 200;
+
+/** The sources' rows at these times. In a long log most lose their time and their id, and so are in no event. */
+function* rowsToSplit(log: Log, sources: SourceRows, { seconds, nanoseconds }: Readings): Work<Arrivals> {
+  const { block } = sources;
+  const copies = {
+    seconds: seconds.slice(),
+    nanoseconds,
+    id: block.id.slice(0, block.count),
+    whole: block.whole.slice(),
+  };
+  const [share, period, start] = [MAX_ROWS / block.count, PERIOD * windowOf(log), seconds.find(Number.isFinite) ?? 0];
+  yield* eachRow(block.count, (row) => {
+    const time = seconds[row] - start + nanoseconds[row] / 1e9;
+    if (spreadOut(sources.id[row] === NONE ? Math.floor(time / period) : sources.id[row]) < share) return;
+    copies.seconds[row] = NaN;
+    copies.id[row] = NONE;
+    copies.whole[row] = Whole.No;
+  });
+  return Object.assign(new Arrivals(), block, copies);
+}
 
 /** Some of the events that have measurements to spare, as these readings group them. */
-export function* sampleEvents(log: Log, { sources, sensors }: Recording, readings: Readings): Work<SourceEvent[]> {
-  const { seconds, nanoseconds } = readings;
-  const aligned: Arrivals = Object.assign(new Arrivals(), sources.block, { seconds, nanoseconds });
+export function* sampleEvents(log: Log, { sources }: Recording, readings: Readings): Work<SourceEvent[]> {
+  const aligned = yield* rowsToSplit(log, sources, readings);
   const { count, offsets, order } = new EventSplitter(log).split(aligned);
   const isSound = (row: number): boolean => sources.sensor[row] !== NONE && aligned.isTimed(row);
-  const rowsOf = (event: number): number[] => [...order.subarray(offsets[event], offsets[event + 1])].filter(isSound);
-  const withoutHeight = priorsOf(log.options, log.dimension, undefined);
-  const priorsAt = (event: number): number[] | undefined => {
-    const heights = aligned.height && rowsOf(event).map((row) => aligned.height?.[row]);
-    const height = heights?.find((value) => !Number.isNaN(value));
-    return height === undefined ? withoutHeight : priorsOf(log.options, log.dimension, height);
-  };
-  const [spare, lastHeard] = [[] as number[], new Int32Array(sensors.length).fill(NONE)];
-  yield* eachRow(count, (event) => {
-    let hearers = 0;
-    for (let k = offsets[event]; k < offsets[event + 1]; k++) {
-      if (!isSound(order[k]) || lastHeard[sources.sensor[order[k]]] === event) continue;
-      lastHeard[sources.sensor[order[k]]] = event;
-      hearers++;
-    }
-    if (spareOfEvent(hearers, priorsAt(event), log.dimension) > 0) spare.push(event);
-  });
-  return thinned(spare, MAX_EVENTS).map((event) => {
+  const [spare, withoutHeight] = [[] as SourceEvent[], priorsOf(log.options, log.dimension, undefined)];
+  yield* repeat(count, (event) => {
     // The latest come first, so that a sensor's first arrival takes the place of its echoes.
-    const rows = rowsOf(event).sort((a, b) => aligned.elapsed(a, b));
-    return { rows: [...new Map(rows.map((row) => [sources.sensor[row], row])).values()], priors: priorsAt(event) };
+    const heard = [...order.subarray(offsets[event], offsets[event + 1])]
+      .filter(isSound)
+      .sort((a, b) => aligned.elapsed(a, b));
+    const rows = [...new Map(heard.map((row) => [sources.sensor[row], row])).values()];
+    const height = heard.map((row) => aligned.height?.[row]).find(Number.isFinite);
+    const priors = height === undefined ? withoutHeight : priorsOf(log.options, log.dimension, height);
+    if (spareOfEvent(rows.length, priors, log.dimension) > 0) spare.push({ rows, priors });
   });
+  return thinned(spare, MAX_EVENTS);
 }

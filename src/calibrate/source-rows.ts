@@ -13,7 +13,7 @@ export class SourceRows {
   constructor(
     readonly block: Arrivals,
     readonly sensor: Int32Array,
-    private readonly id: Int32Array,
+    readonly id: Int32Array,
     private readonly sensorCount: number,
   ) {}
 
@@ -44,7 +44,8 @@ export class SourceRows {
 
   /** How many of a sensor's rows come before a time. */
   countBefore({ sensor, origin }: OwnClock, time: number): number {
-    return countBefore(this.heardBy(sensor), time, (row) => this.since(origin, row));
+    const rows = this.heardBy(sensor);
+    return countBefore(rows.length, time, (k) => this.since(origin, rows[k]));
   }
 
   /** A sensor's rows within `gate` of a time that have the source and the id of the row `like`. */

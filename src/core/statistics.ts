@@ -5,7 +5,7 @@ export const sum = (values: readonly number[]): number => values.reduce((total, 
 
 /** NaN for no values. */
 export function quantile(values: readonly number[], share: number): number {
-  const sorted = Float64Array.from(values).sort();
+  const sorted = new Float64Array(values).sort();
   const at = share * (sorted.length - 1);
   return (sorted[Math.floor(at)] + sorted[Math.ceil(at)]) / 2;
 }
@@ -15,7 +15,8 @@ export const median = (values: readonly number[]): number => quantile(values, 0.
 /** The value of χ² at `z` normal deviations, by the Wilson–Hilferty formula. */
 export function chiSquare(freedom: number, z: number): number {
   const variance = 2 / (9 * freedom);
-  return freedom * (1 - variance + z * Math.sqrt(variance)) ** 3;
+  const root = 1 - variance + z * Math.sqrt(variance);
+  return freedom * root * root * root;
 }
 
 /**
@@ -46,12 +47,13 @@ function trimmedMean(freedom: number): number {
 export function varianceRatio<T extends Misfit>(misfits: readonly T[]): { ratio: number; kept: T[] } {
   let ratio = median(misfits.map(({ cost, freedom }) => cost / chiSquare(freedom, 0)));
   // A median is worth about a third of its values.
-  const allowance = widening(sum(misfits.map(({ freedom }) => freedom)) / 3);
+  const allowance = widening(misfits.reduce((total, { freedom }) => total + freedom, 0) / 3);
   let kept: T[] = [];
   for (let round = 0; round < 20; round++) {
     const before = kept.length;
     kept = misfits.filter(({ cost, freedom }) => cost <= ratio * allowance * chiSquare(freedom, RARE));
-    ratio = sum(kept.map(({ cost }) => cost)) / sum(kept.map(({ freedom }) => trimmedMean(freedom)));
+    const expected = kept.reduce((total, { freedom }) => total + trimmedMean(freedom), 0);
+    ratio = kept.reduce((total, { cost }) => total + cost, 0) / expected;
     if (kept.length === before) break;
   }
   return { ratio, kept };

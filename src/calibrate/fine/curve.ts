@@ -11,8 +11,6 @@ interface Knot {
   rate?: Unknown;
 }
 
-const timeOf = ({ time }: Knot): number => time;
-
 export class Curve {
   /** None for a clock that is taken as right. */
   knots: Knot[] = [];
@@ -98,7 +96,7 @@ export class Curve {
     const { knots, passed } = this;
     if (knots.length === 0) return undefined;
     const holds = passed > 0 && passed < knots.length && knots[passed - 1].time < time && time <= knots[passed].time;
-    if (!holds) this.passed = countBefore(knots, time, timeOf);
+    if (!holds) this.passed = countBefore(knots.length, time, (k) => knots[k].time);
     return knots[Math.max(this.passed - 1, 0)];
   }
 

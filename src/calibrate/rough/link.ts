@@ -91,7 +91,7 @@ function joined(runs: Match[][], known: Known): Match[][] {
 
 /** When a ping was sent, if it belongs to this run. */
 function timeIn(run: Match[], ping: Ping): number {
-  const next = countBefore(run, ping.time, (match) => match.ping.time);
+  const next = countBefore(run.length, ping.time, (k) => run[k].ping.time);
   const inside = next > 0 && next < run.length;
   return ping.time - offsetBetween(run[inside ? next - 1 : 0], run[inside ? next : run.length - 1], ping.time);
 }

@@ -2,7 +2,7 @@
 // and the one that fits is followed through the log until the clock jumps; what is left over is tried again.
 import { NONE } from "../../core/blocks/columns.js";
 import { median, widening } from "../../core/statistics.js";
-import { countBefore, type OwnClock, type Recording } from "../recording.js";
+import { countBefore, type OwnClock, type Recording, spreadOut } from "../recording.js";
 import { sameId } from "../source-rows.js";
 import { each, type Work } from "../work.js";
 import type { Emission, Ping, Timeline } from "./timeline.js";
@@ -11,10 +11,11 @@ import type { Emission, Ping, Timeline } from "./timeline.js";
 export const MAX_DRIFT = 1e-3;
 /** How many pings each offset is tried with. */
 const TRIAL = 24;
+/** The share of them that must match, where one offset fits best and where several fit alike. */
+const [SURE_SHARE, DOUBTFUL_SHARE] = [0.3, 0.6];
 /** A match gains 1. A miss loses less, since a clock that was set back mixes two runs of pings. */
 const [MISS, GIVE_UP] = [0.3, 5];
 const MAX_FAILURES = 8;
-const GOLDEN = (Math.sqrt(5) - 1) / 2;
 
 export interface Match {
   ping: Ping;
@@ -96,11 +97,12 @@ function countSharedSignals(match: Match, heard: Heard, known: Known): number {
   return count;
 }
 
-/** The runs from the first of these pings that nothing tells apart. */
-function* candidates([ping, ...rest]: Ping[], heard: Heard, known: Known): Work<Match[][]> {
+/** The runs from the first of these pings that nothing tells apart. None unless one has `fewest` matches. */
+function* candidates([ping, ...rest]: Ping[], fewest: number, heard: Heard, known: Known): Work<Match[][]> {
   const starts = known.emissions.of(ping.beacon).filter((emission) => sameId(emission.id, ping.id));
   let runs: Match[][] = [];
   yield* each(starts, (emission) => runs.push([{ ping, emission }, ...follow({ ping, emission }, rest, known)]));
+  if (runs.every(({ length }) => length < fewest)) return [];
   runs = leaders(runs, 1.7, (run) => 1 / run.length);
   // Among few pings, a wrong offset can be smooth by chance.
   const shortest = runs.reduce((least, { length }) => Math.min(least, length), TRIAL);
@@ -117,7 +119,7 @@ function* candidates([ping, ...rest]: Ping[], heard: Heard, known: Known): Work<
  * a long one is believed: the timeline itself may have been set back.
  */
 function clashes(run: Match[], start: Match, other: Match[]): boolean {
-  const next = countBefore(other, start.emission.time, ({ emission }) => emission.time);
+  const next = countBefore(other.length, start.emission.time, (k) => other[k].emission.time);
   if (next === 0 || next === other.length) return false;
   return run.length < TRIAL || Math.abs(offsetOf(other[next]) - offsetOf(start)) < start.ping.interval / 3;
 }
@@ -128,13 +130,12 @@ export function* matchPings(heard: Heard, known: Known): Work<Matched> {
   const matched: Matched = { runs: [] };
   let left = heard.pings.filter((ping) => known.emissions.of(ping.beacon).length > 0);
   for (let failures = 0; left.length > 0 && failures < MAX_FAILURES; failures++) {
-    // The golden ratio spreads the tries over the log.
-    const at = Math.floor(((failures * GOLDEN) % 1) * Math.max(left.length - TRIAL, left.length / 2));
+    const at = Math.floor(spreadOut(failures) * Math.max(left.length - TRIAL, left.length / 2));
     const trial = left.slice(at, at + TRIAL);
-    const needed = matched.runs.length > 0 ? 3 : 1;
-    let runs = yield* candidates(trial, heard, known);
+    const fewest = Math.max(matched.runs.length > 0 ? 3 : 1, SURE_SHARE * trial.length);
+    let runs = yield* candidates(trial, fewest, heard, known);
     const sure = runs.length === 1 && (runs[0].length > 2 || trial[0].id !== NONE);
-    runs = runs.filter(({ length }) => length >= Math.max(needed, trial.length * (sure ? 0.3 : 0.6)));
+    runs = runs.filter(({ length }) => length >= (sure ? fewest : Math.max(fewest, DOUBTFUL_SHARE * trial.length)));
     if (runs.length === 0) continue;
     const small = ([match]: Match[]): boolean => Math.abs(offsetOf(match) - nominal) < match.ping.interval / 4;
     const [start] = (sure ? runs[0] : runs.find(small)) ?? [];

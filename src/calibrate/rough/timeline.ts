@@ -1,5 +1,4 @@
 // The signals that are known to have been sent, on one clock, for other sensors' arrivals to be matched with.
-import { groupBy } from "../../core/blocks/columns.js";
 import { type Arrival, countBefore } from "../recording.js";
 import { sameId } from "../source-rows.js";
 
@@ -28,7 +27,6 @@ export interface Emission extends BeaconSignal {
 }
 
 export const byTime = (a: BeaconSignal, b: BeaconSignal): number => a.time - b.time;
-const timeOf = ({ time }: Emission): number => time;
 
 export const emissionOf = ({ beacon, id, row }: Ping, time: number, pings: Ping[]): Emission => ({
   beacon,
@@ -39,24 +37,32 @@ export const emissionOf = ({ beacon, id, row }: Ping, time: number, pings: Ping[
 });
 
 export class Timeline {
-  private readonly byBeacon: Map<number, Emission[]>;
+  private readonly byBeacon: Emission[][] = [];
+  /** Their times side by side, since the search for an offset looks up little else. */
+  private readonly times: Float64Array[];
 
   constructor(readonly signals: Emission[]) {
-    this.byBeacon = groupBy(signals.sort(byTime), ({ beacon }) => beacon);
+    for (const signal of signals.sort(byTime)) (this.byBeacon[signal.beacon] ??= []).push(signal);
+    this.times = this.byBeacon.map((own) => new Float64Array(own.map(({ time }) => time)));
   }
 
   of(beacon: number): Emission[] {
-    return this.byBeacon.get(beacon) ?? [];
+    return this.byBeacon[beacon] ?? [];
   }
 
   /** The signal of the same beacon, and id, that is nearest to `time` and no farther than `gate`. */
   near({ beacon, id }: Ping, time: number, gate: number): Emission | undefined {
-    const signals = this.of(beacon);
+    const times = this.times[beacon];
+    if (!times) return undefined;
     let nearest: Emission | undefined;
-    for (let k = countBefore(signals, time - gate, timeOf); k < signals.length && signals[k].time <= time + gate; k++) {
-      if (!sameId(signals[k].id, id)) continue;
-      nearest = signals[k];
-      gate = Math.abs(nearest.time - time);
+    for (
+      let k = countBefore(times.length, time - gate, (k) => times[k]);
+      k < times.length && times[k] <= time + gate;
+      k++
+    ) {
+      if (!sameId(this.byBeacon[beacon][k].id, id)) continue;
+      nearest = this.byBeacon[beacon][k];
+      gate = Math.abs(times[k] - time);
     }
     return nearest;
   }
