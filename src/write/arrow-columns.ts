@@ -4,7 +4,7 @@ import type { Column } from "../arrow/flat.js";
 import type { Fixes } from "../core/blocks/fixes.js";
 import { Bytes } from "./bytes.js";
 
-export const [DOUBLE, TEXT] = [float64(), utf8()];
+const [DOUBLE, TEXT] = [float64(), utf8()];
 
 type Parts = Omit<ConstructorParameters<typeof Batch>[0], "nullCount" | "validity">;
 

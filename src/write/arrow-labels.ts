@@ -1,40 +1,42 @@
 // The id, source and time of fixes as Arrow columns, which keep the types of the input's where they can.
-import { isDeepStrictEqual } from "node:util";
-import { type DataType, int64, timestamp, TimeUnit, Type } from "@uwdata/flechette";
+import { type DataType, int64, timestamp, type TimestampType, TimeUnit, Type } from "@uwdata/flechette";
 import type { Column } from "../arrow/flat.js";
 import { decoded, tickOf } from "../arrow/values.js";
 import { isTimes, type JsonText, type Label, type Labels, type Times } from "../core/blocks/labels.js";
 import { decimalTime, type Instant, isoTime, secondsOf } from "../core/time.js";
 import type { LabelTypes } from "../read/columnar/index.js";
-import { bitsFor, columnOf, DOUBLE, doubleColumn, TEXT, textColumn } from "./arrow-columns.js";
+import { bitsFor, columnOf, doubleColumn, textColumn } from "./arrow-columns.js";
 import { type LabelName, labelTextAt } from "./labels.js";
 
-export type LabelColumnTypes = Record<LabelName, DataType>;
+/** Plain data, which Flechette's types are not, so that it can go to another thread. An object is a timestamp. */
+type LabelColumnType = "text" | "double" | "integer" | Pick<TimestampType, "unit" | "timezone">;
+export type LabelColumnTypes = Record<LabelName, LabelColumnType>;
 
-const DATE = timestamp(TimeUnit.NANOSECOND, "UTC");
+const DATE = { unit: TimeUnit.NANOSECOND, timezone: "UTC" };
 
 /** Whole numbers, doubles and timestamps stay so. All else is text, which loses nothing. */
-function keptType(packed: DataType): DataType {
+function keptType(packed: DataType): LabelColumnType {
   const type = decoded(packed);
-  if (type.typeId === Type.Int && (type.signed || type.bitWidth < 64)) return int64();
-  return type.typeId === Type.Float ? DOUBLE : type.typeId === Type.Timestamp ? type : TEXT;
+  if (type.typeId === Type.Int && (type.signed || type.bitWidth < 64)) return "integer";
+  if (type.typeId === Type.Timestamp) return { unit: type.unit, timezone: type.timezone };
+  return type.typeId === Type.Float ? "double" : "text";
 }
 
 /** Where the input has no types, its first time tells. */
-function typeOfTimes(time: Label): DataType {
-  if (isTimes(time)) return time.dated ? DATE : DOUBLE;
+function typeOfTimes(time: Label): LabelColumnType {
+  if (isTimes(time)) return time.dated ? DATE : "double";
   const first = Array.isArray(time) ? (time.find((value) => value !== undefined && value !== null) ?? 0) : 0;
-  if (typeof first !== "string") return typeof first === "number" ? DOUBLE : TEXT;
-  return decimalTime(first, 0) ? DOUBLE : isoTime(first)?.form === "date" ? DATE : TEXT;
+  if (typeof first !== "string") return typeof first === "number" ? "double" : "text";
+  return decimalTime(first, 0) ? "double" : isoTime(first)?.form === "date" ? DATE : "text";
 }
 
 /** Inputs that disagree give text. */
 export function labelColumnTypes(labels: Labels, inputs: (LabelTypes | undefined)[]): LabelColumnTypes {
-  function typeOf(name: LabelName): DataType {
+  function typeOf(name: LabelName): LabelColumnType {
     const own = inputs.map((types) => types?.[name]);
-    if (!own.some(Boolean)) return name === "time" ? typeOfTimes(labels.time) : TEXT;
-    const [first, ...others] = own.map((type) => (type ? keptType(type) : TEXT));
-    return others.every((type) => isDeepStrictEqual(type, first)) ? first : TEXT;
+    if (!own.some(Boolean)) return name === "time" ? typeOfTimes(labels.time) : "text";
+    const [first, ...others] = own.map((type) => (type ? keptType(type) : "text"));
+    return others.every((type) => JSON.stringify(type) === JSON.stringify(first)) ? first : "text";
   }
   return { id: typeOf("id"), source: typeOf("source"), time: typeOf("time") };
 }
@@ -73,17 +75,18 @@ function integerAt(label: Label, row: number): bigint | undefined {
 }
 
 /** A value that the type cannot hold is null. */
-export function labelColumn(type: DataType, labels: Labels, name: LabelName, length: number): Column {
+export function labelColumn(kind: LabelColumnType, labels: Labels, name: LabelName, length: number): Column {
   const label = labels[name];
-  if (type.typeId === Type.Utf8) return textColumn({ length }, (row) => labelTextAt(labels, name, row));
-  if (type.typeId === Type.Float) {
+  if (kind === "text") return textColumn({ length }, (row) => labelTextAt(labels, name, row));
+  if (kind === "double") {
     const values = new Float64Array(length);
     for (let row = 0; row < length; row++) values[row] = doubleAt(label, row);
     return doubleColumn(values);
   }
-  if (type.typeId === Type.Int && label instanceof BigInt64Array)
+  const type = kind === "integer" ? int64() : timestamp(kind.unit, kind.timezone);
+  if (kind === "integer" && label instanceof BigInt64Array)
     return columnOf({ type, length, values: label.subarray(0, length) });
-  const tick = type.typeId === Type.Timestamp ? BigInt(tickOf(type)) : undefined;
+  const tick = kind === "integer" ? undefined : BigInt(tickOf(type));
   const [values, validity] = [new BigInt64Array(length), bitsFor(length)];
   let count = 0;
   for (let row = 0; row < length; row++) {

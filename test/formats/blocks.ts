@@ -90,7 +90,10 @@ export function blockOf(rows, labels = {}) {
 /** The whole output for some blocks. `types` are those of the input's labels. */
 export async function bytesOf(format, blocks, { types = undefined, ...options } = {}) {
   const encoding = await encodingOf(format, (blocks[0]?.observations ?? new Observations()).labels, [types]);
-  const [encode, writer] = [await encoderFor(encoding, WORDS), await writerFor(encoding, WORDS, options)];
+  const [encode, writer] = [
+    await encoderFor(structuredClone(encoding), WORDS),
+    await writerFor(encoding, WORDS, options),
+  ];
   const chunks = [];
   for (const block of blocks) chunks.push(...(await writer.add(encode(block))).map((chunk) => Buffer.from(chunk)));
   return Buffer.concat([...chunks, ...(await writer.end()).map((chunk) => Buffer.from(chunk))]);
