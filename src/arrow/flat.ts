@@ -1,4 +1,5 @@
 // Arrow's columns as flat arrays, with no value made for each row. What is worked out for a batch is kept with it.
+import { isAscii } from "node:buffer";
 import { type Batch, type DataType, Type } from "@uwdata/flechette";
 import { isNumber, isTime, plain } from "./values.js";
 
@@ -39,6 +40,19 @@ export const doublesOf = kept((batch): Float64Array => {
 /** Signed counts of 64 bits, of nanoseconds unless the type has a unit. */
 export const isTicks = ({ type, values }: Column): boolean =>
   values instanceof BigInt64Array && (type.typeId === Type.Int || (isTime(type) && type.typeId !== Type.Dictionary));
+
+/** A column of text as one string, if it is all ASCII, so that its offsets hold there too. */
+export const asciiOf = kept(({ type, values }): string | undefined =>
+  (type.typeId === Type.Utf8 || type.typeId === Type.LargeUtf8) && isAscii(values) ? asBuffer(values).toString("latin1") : undefined,
+);
+
+/** Sets `time` from a row of a column that `isTicks`, whose unit is 10^`power` seconds. */
+export function splitCount(batch: Column, index: number, power: number, time: Time): Time {
+  const [count, perSecond] = [(batch.values as BigInt64Array)[index], PER_SECOND[-power]];
+  return setTime(time, Number(count / perSecond), (Number(count % perSecond) * 1e9) / Number(perSecond), "number");
+}
+
+const PER_SECOND = Array.from({ length: 13 }, (_, power) => 10n ** BigInt(power));
 
 type Same = (a: number, b: number) => boolean;
 

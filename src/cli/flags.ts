@@ -1,6 +1,6 @@
 // The flags that several subcommands share.
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { type Naming, parseNaming } from "../read/csv/columns.js";
+import { type Naming, parseNaming } from "../read/roles.js";
 import { DEFAULT_IDLE, DEFAULT_OPEN_EVENTS } from "../group/limits.js";
 import { countingNumber, duration, frequency, length, numberThat, speed, timeUnit, wholeNumber } from "./quantities.js";
 

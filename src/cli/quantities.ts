@@ -1,6 +1,6 @@
 // Parsers of flags' values, for commander. A quantity may have a unit, as in 5ns; a bare number is SI.
 import { InvalidArgumentError } from "commander";
-import { unitOf } from "../read/csv/columns.js";
+import { unitOf } from "../read/roles.js";
 import type { Role } from "../read/vocabulary.js";
 
 type Parser = (text: string) => number;

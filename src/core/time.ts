@@ -21,8 +21,20 @@ function nanosecondsOf(fraction: string): number {
   return Number(fraction.length > 9 ? `${fraction.slice(0, 9)}.${fraction.slice(9)}` : fraction.padEnd(9, "0"));
 }
 
+export const blankTime = (): Time => ({ seconds: NaN, nanoseconds: NaN, form: "number" });
+
+export function setTime(time: Time, seconds: number, nanoseconds: number, form: Time["form"]): Time {
+  time.seconds = seconds;
+  time.nanoseconds = nanoseconds;
+  time.form = form;
+  return time;
+}
+
+/** A unit of time, in seconds, as a power of ten. */
+export const powerOf = (unit: number): number => Math.round(Math.log10(unit));
+
 /** From a date and time, or a time of day. Without a zone it is taken as UTC, which changes no difference. */
-export function isoTime(text: string): Time | undefined {
+export function isoTime(text: string, into = blankTime()): Time | undefined {
   const match = ISO.exec(text);
   if (!match) return undefined;
   const [year, month, day] = match[1] ? match.slice(1, 4).map(Number) : [1970, 1, 1];
@@ -32,41 +44,48 @@ export function isoTime(text: string): Time | undefined {
   if (date.getUTCMonth() !== month - 1 || hour > 23 || minute > 59 || second > 60) return undefined;
   const zone = (sign === "-" ? -60 : 60) * (60 * Number(zoneHours) + Number(zoneMinutes));
   const seconds = date.getTime() / 1000 + 3600 * hour + 60 * minute + second - zone;
-  return { seconds, nanoseconds: nanosecondsOf(fraction), form: match[1] ? "date" : "clock" };
+  return setTime(into, seconds, nanosecondsOf(fraction), match[1] ? "date" : "clock");
 }
 
 /** The midnight that starts a date. */
-export const isoDate = (text: string): Time | undefined =>
-  ISO_DATE.test(text) ? isoTime(`${text}T00:00:00`) : undefined;
+export const isoDate = (text: string, into?: Time): Time | undefined => ISO_DATE.test(text) ? isoTime(`${text}T00:00:00`, into) : undefined;
 
 export const secondsOf = ({ seconds, nanoseconds }: Instant): number => seconds + nanoseconds / 1e9;
 
-const MAX_SECONDS = 1e15;
+export const MAX_SECONDS = 1e15;
 /** Digits past this decimal of a second are not read. */
 const LAST_DECIMAL = 24;
 const POWERS_OF_TEN = Array.from({ length: 16 }, (_, power) => 10 ** power);
 const EXPONENT = /^e[+-]?\d{1,2}$/i;
 
-/** From a number with a decimal point, in units of 10^`power` seconds. Nothing if it is none, or is past 10^15 s. */
-export function decimalTime(text: string, power: number): Time | undefined {
-  const start = text[0] === "-" || text[0] === "+" ? 1 : 0;
+const [PLUS, MINUS, POINT, ZERO, NINE] = [0x2b, 0x2d, 0x2e, 0x30, 0x39];
+
+/**
+ * From a number with a decimal point, which stands in `text` from `from` up to `to`, in units of 10^`power` seconds.
+ * Nothing if it is none, or is past 10^15 s.
+ */
+export function decimalTime(text: string, power: number, into = blankTime(), from = 0, to = text.length): Time | undefined {
+  if (from === to) return undefined;
+  const sign = text.charCodeAt(from);
+  const start = sign === MINUS || sign === PLUS ? from + 1 : from;
   let point = -1;
   let end = start;
-  for (; end < text.length; end++) {
+  for (; end < to; end++) {
     const code = text.charCodeAt(end);
-    if (code === 0x2e && point < 0) point = end;
-    else if (code < 0x30 || code > 0x39) break;
+    if (code === POINT && point < 0) point = end;
+    else if (code < ZERO || code > NINE) break;
   }
   if (end - start === (point < 0 ? 0 : 1)) return undefined;
-  if (end < text.length && !EXPONENT.test(text.slice(end))) return undefined;
+  if (end < to && !EXPONENT.test(text.slice(end, to))) return undefined;
+
   // How many digits of whole seconds are still to come; below zero, how many decimals have passed.
-  let place = (point < 0 ? end : point) - start + power + (end < text.length ? Number(text.slice(end + 1)) : 0);
+  let place = (point < 0 ? end : point) - start + power + (end < to ? Number(text.slice(end + 1, to)) : 0);
   let seconds = 0;
   let nanoseconds = 0;
   let rest = 0;
   for (let at = start; at < end && place > -LAST_DECIMAL; at++) {
     if (at === point) continue;
-    const digit = text.charCodeAt(at) - 0x30;
+    const digit = text.charCodeAt(at) - ZERO;
     if (place > 0) seconds = 10 * seconds + digit;
     else if (place > -9) nanoseconds = 10 * nanoseconds + digit;
     else rest = 10 * rest + digit;
@@ -76,21 +95,31 @@ export function decimalTime(text: string, power: number): Time | undefined {
   else if (place > -9) nanoseconds *= POWERS_OF_TEN[place + 9];
   else if (rest) nanoseconds += rest / POWERS_OF_TEN[-9 - place];
   if (seconds >= MAX_SECONDS) return undefined;
-  return text[0] === "-"
-    ? { seconds: 0 - seconds, nanoseconds: 0 - nanoseconds, form: "number" }
-    : { seconds, nanoseconds, form: "number" };
+  return sign === MINUS ? setTime(into, 0 - seconds, 0 - nanoseconds, "number") : setTime(into, seconds, nanoseconds, "number");
+}
+
+/**
+ * The same from a double, with the fewest decimals that give that double. So a time that was rounded to a millisecond
+ * before it was stored still shows that it was. Nothing if it is too large to have decimals worth keeping.
+ */
+export function timeOfDouble(value: number, power: number, into: Time): Time | undefined {
+  const whole = Math.trunc(value);
+  if (!(Math.abs(value) < MAX_SECONDS)) return undefined;
+  const [perSecond, nanoseconds] = [POWERS_OF_TEN[-power], power < -9 ? 1 / POWERS_OF_TEN[-9 - power] : POWERS_OF_TEN[9 + power]];
+  let fraction = (value - whole) * nanoseconds;
+  for (const scale of POWERS_OF_TEN) {
+    const digits = Math.round((value - whole) * scale);
+    if (whole + digits / scale !== value) continue;
+    fraction = (digits * nanoseconds) / scale;
+    break;
+  }
+  const rest = whole % perSecond;
+  return setTime(into, (whole - rest) / perSecond, rest * nanoseconds + fraction, "number");
 }
 
 /** Nanoseconds. Whole ones are exact up to 104 days. */
 export function elapsed(from: Instant, to: Instant): number {
   return (to.seconds - from.seconds) * 1e9 + (to.nanoseconds - from.nanoseconds);
-}
-
-/** Moves an instant later, in place. */
-export function shift(instant: Instant, seconds: number): void {
-  const whole = Math.trunc(seconds);
-  instant.seconds += whole;
-  instant.nanoseconds += (seconds - whole) * 1e9;
 }
 
 const DAY = 86_400;

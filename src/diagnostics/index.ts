@@ -51,4 +51,11 @@ export class UsageError extends Error {
 export const usageError = <C extends Code>(code: C, ...args: Arguments<C>): UsageError =>
   new UsageError(diagnostic(code, ...args));
 
+/** What an error says of the input. Any other error is a fault of ours, and is thrown again. */
+export function diagnosticOf(error: unknown): Diagnostic {
+  if (error instanceof InputError) return diagnostic("badField", { key: error.field }, error.problem, quote(error.value));
+  if (error instanceof UsageError && typeof error.why !== "string") return error.why;
+  throw error;
+}
+
 export type Warn = Task["warn"];

@@ -78,7 +78,6 @@ export const READING = {
     `${header} ${fault === "mark" ? `may have a decimal mark or a thousands separator: say which with ${option("decimal", "point")} or comma` : CELL_FAULTS[fault]}; got ${quote(text)}`,
   tooLong: (_, limit: number) => `the record is longer than the limit of ${limit} characters`,
   openQuote: () => "a quote is not closed",
-  textAfterQuote: () => "a quoted cell is followed by other text",
   cellCount: (_, cells: number, headers: number, delimiter: string) =>
     `the row has ${cells} cells and the header ${headers}${delimiter === "," && cells > headers ? " (a comma within a cell needs quotes)" : ""}`,
   listLengths: (_, first: string, length: number, other: string, otherLength: number) =>

@@ -1,131 +1,126 @@
 // Gives the noise to the observations that state none, as found from a sample of them.
-import {
-  estimateNoise,
-  type FoundNoise,
-  lacksRangeNoise,
-  lacksRateNoise,
-  type Sample,
-  spareOf,
-  widened,
-} from "./estimate.js";
-import { given } from "../core/input/check.js";
-import { SPEED_OF_LIGHT } from "../core/input/site.js";
-import { UsageError, type Warn } from "../diagnostics/index.js";
-import type { Entry, ReportedFix } from "../read/entry.js";
-import { withWaits } from "../core/live.js";
-import { Interrupted } from "../read/text.js";
-import { describeNoise, noiseProblem } from "../stream/noise-words.js";
-import { Sampler } from "./sampler.js";
-import { isDraft } from "../read/defaults.js";
+import { Sigma } from "../../assembly/abi.js";
 
 /** So many events give the noise to about 2%. */
 const ENOUGH = 1000;
-/** A stream's first entries wait for those no longer than this many seconds, and no more than so many of them. */
+/** A stream's first observations wait for those no longer than this many seconds, and no more than so many of them. */
 const [PATIENCE, MOST_HELD] = [1, 20_000];
 /** Until there are enough, the noise is found anew whenever there are this many times more. */
 const GROWTH = 4;
+/** m/s. The search for the Doppler noise starts above that of any real receiver. */
+const FIRST_RATE = 10;
 
-function isLacking({ observation, fix }: Entry): boolean {
-  if (fix || !isDraft(observation) || (given(observation.noise) && !isDraft(observation.noise))) return false;
-  return lacksRangeNoise(observation) || lacksRateNoise(observation);
+/** Whether a row that is to be solved has no deviations of this kind, although it has such measurements. */
+function lacks(block: Observations, row: number, kind: Sigma): boolean {
+  const traits = block.traits[row];
+  if (traits & Trait.Refused || (kind === Sigma.Rate && !(traits & Trait.Doppler))) return false;
+  return Number.isNaN(block.states[block.stateOf(row, 0) + State.Sigmas + kind]);
+}
+
+export const lacksNoise = (block: Observations, row: number): boolean => lacks(block, row, Sigma.Range) || lacks(block, row, Sigma.Rate);
+
+function anyLacks(block: Observations, test = lacksNoise): boolean {
+  for (let row = 0; row < block.count; row++) if (test(block, row)) return true;
+  return false;
+}
+
+const lacksRanges = (block: Observations, row: number): boolean => lacks(block, row, Sigma.Range);
+
+function fillIn({ states, sensorCount }: Observations, kind: Sigma, sigma: number): void {
+  for (let at = State.Sigmas + kind; at < sensorCount * State.Count; at += State.Count) if (Number.isNaN(states[at])) states[at] = sigma;
+}
+
+/** Refuses the rows that still lack a deviation. `problem` is why that of ranges could not be found, if it was tried. */
+export function requireNoise(block: Observations, problem = diagnostic("noiseRequired")): void {
+  for (let row = 0; row < block.count; row++) {
+    if (lacksNoise(block, row)) block.refuse(row, "invalid", lacksRanges(block, row) ? problem : diagnostic("rateNoiseRequired"));
+  }
 }
 
 export class NoiseFinder {
-  private readonly sampler = new Sampler<Entry>(ENOUGH);
-  private found: FoundNoise = { size: NaN };
+  private readonly sampler = new Sampler(ENOUGH);
+  private range: FoundNoise | undefined;
+  private rate: FoundNoise | undefined;
   /** Why the times' noise cannot be given. */
-  private problem: string | undefined;
+  private problem: Diagnostic | undefined;
   /** How many events it was last found from. */
   private used = -1;
+  /** The seconds that the times are rounded to. */
+  private step = 0;
 
-  /** `records` knows what the times of JSON records are rounded to. An `optional` noise may be left unstated. */
+  /** With `tracking`, what cannot be found here is left to the tracks. A `log` that has no noise at all is refused. */
   constructor(
-    private readonly records: { step: number },
     private readonly warn: Warn,
-    private readonly optional = false,
+    private readonly is: { tracking: boolean; log: boolean },
   ) {}
 
-  /** The entries are prepared ones. `again` reads them all once more, where that can be done. Throws `UsageError`. */
-  async *supply(batches: AsyncIterable<Entry[]>, again?: () => AsyncIterable<Entry[]>): AsyncGenerator<Entry[]> {
-    if (!again) return yield* this.supplyStream(batches);
-    for await (const batch of batches) {
-      if (this.used < 0 && batch.some(isLacking)) {
-        for await (const entries of again()) this.sample(entries);
-        this.find(batch, true);
+  /** `again` reads all the blocks once more, where that can be done. Throws `UsageError`. */
+  async *supply(blocks: AsyncIterable<Observations>, again?: () => AsyncIterable<Observations>): AsyncGenerator<Observations> {
+    if (!again) return yield* this.supplyStream(blocks);
+    for await (const block of blocks) {
+      if (!anyLacks(block)) {
+        yield block;
+        continue;
       }
-      yield this.fill(batch);
+      if (this.used < 0) {
+        for await (const other of again()) this.sample(other);
+        this.find([block], true);
+      }
+      yield this.fill(block);
     }
   }
 
-  private async *supplyStream(batches: AsyncIterable<Entry[]>): AsyncGenerator<Entry[]> {
+  private async *supplyStream(blocks: AsyncIterable<Observations>): AsyncGenerator<Observations> {
     const { sampler } = this;
-    let held: Entry[] = [];
+    const held: Observations[] = [];
     let since = 0;
-    try {
-      for await (const { batch, waited } of withWaits(batches, () => held.length > 0)) {
-        if (held.length === 0) since = waited;
-        held = held.concat(batch);
-        if (this.used < ENOUGH && held.some(isLacking)) {
-          this.sample(batch);
-          const full = sampler.count >= ENOUGH || held.length >= MOST_HELD;
-          if (this.used < 0 && !full && waited < since + PATIENCE) continue;
-          if (sampler.count >= Math.min(Math.max(GROWTH * this.used, this.used + 1), ENOUGH)) this.find(held, full);
-        }
-        yield this.fill(held.splice(0));
+    for await (const { block, waited } of untilInterrupted(withWaits(blocks, () => held.length > 0))) {
+      if (held.length === 0) since = waited;
+      if (block && held.length === 0 && !anyLacks(block)) yield block;
+      else if (block) held.push(block);
+      if (this.used < ENOUGH && held.length > 0) {
+        if (block) this.sample(block);
+        const full = sampler.count >= ENOUGH || sum(held.map(({ count }) => count)) >= MOST_HELD;
+        if (this.used < 0 && !full && waited < since + PATIENCE) continue;
+        if (sampler.count >= Math.min(Math.max(GROWTH * this.used, this.used + 1), ENOUGH)) this.find(held, full);
       }
-    } catch (error) {
-      if (!(error instanceof Interrupted)) throw error;
+      for (const ready of held.splice(0)) yield this.fill(ready);
     }
     if (held.length > 0) this.find(held, true);
-    yield this.fill(held);
+    for (const ready of held) yield this.fill(ready);
   }
 
-  private sample(entries: Entry[]): void {
-    for (const entry of entries) {
-      // A copy, since the entry will be given its noise.
-      const observation = isLacking(entry) && { ...(entry.observation as Sample) };
-      if (observation && spareOf(observation) > 0) this.sampler.add({ ...entry, observation });
-    }
+  private sample(block: Observations): void {
+    for (let row = 0; row < block.count; row++) if (lacksNoise(block, row) && spareOf(block, row) > 0) this.sampler.offer(block, row);
+    this.step = block.step;
   }
 
   /** With `final`, no more is to be learned, and a log that is `waiting` in vain is refused. */
-  private find(waiting: Entry[], final: boolean): void {
-    const { items, count } = this.sampler;
-    const samples = items.map(({ observation }) => observation as Sample);
-    const { range, rangeRate, size } = (this.found = estimateNoise(samples));
-    const speed = samples[0]?.propagationSpeed ?? SPEED_OF_LIGHT;
-    const { step } = items.at(-1)?.heard ?? this.records;
+  private find(waiting: Observations[], final: boolean): void {
+    const { sampler } = this;
+    const all = sampler.block();
+    const [width, speed] = [usualWidth(all), all.speed[0]];
+    const range = findNoise(sampler.block(lacksRanges), Sigma.Range, searchFor(width), (sigma) => sigma);
+    const moving = sampler.block((block, row) => lacks(block, row, Sigma.Rate));
+    if (range) fillIn(moving, Sigma.Range, range.sigma);
+    this.rate = findNoise(moving, Sigma.Rate, [FIRST_RATE, FIRST_RATE * LEAST_NOISE], (sigma) => sigma);
     // Times that are rounded can agree better than they are known.
-    if (range) range.sigma = Math.max(range.sigma, (step * speed) / Math.sqrt(12));
-    this.used = count;
-    this.problem = range || !this.optional ? noiseProblem(range, size) : undefined;
-    const isStuck = (entry: Entry): boolean =>
-      Boolean(entry.heard) && isLacking(entry) && lacksRangeNoise(entry.observation as Sample);
-    if (this.problem && final && waiting.some(isStuck)) throw new UsageError(this.problem);
-    if (range && !this.problem) this.warn(describeNoise(range, speed, size));
-    if (rangeRate) this.warn(describeNoise(rangeRate));
+    if (range) range.sigma = Math.max(range.sigma, (this.step * speed) / Math.sqrt(12));
+    this.range = range;
+    this.used = sampler.count;
+    const problem = (this.problem = range || !this.is.tracking ? noiseProblem(range, width) : undefined);
+    if (problem && final && this.is.log && waiting.some((block) => anyLacks(block, lacksRanges))) throw new UsageError(problem);
+    if (range && !problem) this.warn(diagnostic("noiseFound", range, speed, width));
+    if (this.rate) this.warn(diagnostic("rateNoiseFound", this.rate));
   }
 
-  private fill(entries: Entry[]): Entry[] {
-    const { range, rangeRate } = this.found;
-    for (const entry of this.used < 0 ? [] : entries.filter(isLacking)) {
-      const observation = entry.observation as Sample;
-      const noise = { ...observation.noise };
-      if (lacksRangeNoise(observation) && range && !this.problem) noise.range = widened(range);
-      if (lacksRateNoise(observation) && rangeRate) noise.rangeRate = widened(rangeRate);
-      observation.noise = noise;
-      entry.noiseFound = true;
-      const loops = entry.heard?.misclosure;
-      if (loops && range) loops.cost += loops.squares / widened(range) ** 2;
-      if (this.problem && lacksRangeNoise(observation)) entry.annotate = this.ask(this.problem);
-    }
-    return entries;
-  }
-
-  /** The solver has the first word, since the record may have a worse fault. */
-  private ask(problem: string): (fix: ReportedFix) => void {
-    return (fix) => {
-      if (fix.message?.startsWith("noise.range is required")) fix.message = problem;
-    };
+  private fill(block: Observations): Observations {
+    const { range, rate, problem } = this;
+    for (let row = 0; row < block.count; row++) if (lacksNoise(block, row)) block.traits[row] |= Trait.NoiseFound;
+    if (range && !problem) fillIn(block, Sigma.Range, widened(range));
+    if (rate) fillIn(block, Sigma.Rate, widened(rate));
+    if (range) for (const loops of block.labels.misclosures.values()) loops.cost += loops.squares / widened(range) ** 2;
+    if (!this.is.tracking) requireNoise(block, problem);
+    return block;
   }
 }

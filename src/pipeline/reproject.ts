@@ -1,26 +1,29 @@
-// With --crs, events are solved on the Earth and their fixes put back on the projection's grid.
-import type { Solution } from "../core/types.js";
-import type { ReportedFix } from "../read/entry.js";
-import type { Result } from "../write/writer.js";
-import type { Projection } from "../read/projection.js";
+// With a projection, events are solved on the Earth and their fixes put back on its grid. Velocities, covariances and
+// ellipses stay in metres towards true east and north.
 
-/** Sensors with no heights are in 2-D, where the source lies level with them and no height flag applies. */
-export function supplyGround(record: Record<string, unknown>): void {
-  if (record.frame !== "wgs84") return;
-  record.height = { value: 0 };
-  if (record.bounds) record.bounds = { ...record.bounds, minHeight: undefined, maxHeight: undefined };
+/** Takes the vertical coordinates out of the state at `at` and out of its covariance. */
+function flatten(solutions: Float64Array, at: number, side: number): void {
+  let to = at;
+  for (let row = -1; row < side; row++)
+    for (let column = 0; row % 3 !== 2 && column < side; column++) if (column % 3 !== 2) solutions[to++] = solutions[at + (row + 1) * side + column];
 }
 
-/** The fix is in the wgs84 frame. Its velocity, covariance and ellipse stay in metres towards true east and north. */
-export function onGrid(fix: ReportedFix, projection: Projection): Result {
-  const solutions = fix.position ? [fix as Solution, ...(fix.alternatives ?? [])] : [];
-  const places = solutions.map(({ position }) => position);
-  const isLevel = (_: unknown, index: number): boolean => index % 3 < 2;
-  for (const solution of solutions) {
-    solution.position = projection.toGrid(solution.position);
+export function reproject(fixes: Fixes, projection: Projection): void {
+  const { solutions } = fixes;
+  const places = (fixes.places = new Float64Array(3 * fixes.slots).fill(NaN));
+  for (let row = 0; row < fixes.count; row++) {
+    if (FRAMES[fixes.frame[row]] !== "wgs84") continue;
+    fixes.frame[row] = FRAMES.indexOf("local");
+    if (fixes.dimension[row] === 0) continue;
+    for (let nth = 0; nth <= fixes.others[row]; nth++) {
+      const at = fixes.stateOf(row, nth);
+      copyRun(places, 3 * fixes.slotOf(row, nth), solutions, at, projection.flat ? 2 : 3);
+      solutions.set(projection.toGrid([solutions[at], solutions[at + 1], solutions[at + 2]]), at);
+      if (projection.flat) flatten(solutions, at, fixes.side[row]);
+    }
     if (!projection.flat) continue;
-    solution.velocity &&= solution.velocity.filter(isLevel);
-    solution.covariance = solution.covariance.filter(isLevel).map((row) => row.filter(isLevel));
+    fixes.dimension[row] = 2;
+    fixes.side[row] = (2 * fixes.side[row]) / 3;
+    fixes.summaries[row * Summary.Count + Summary.VerticalSigma] = NaN;
   }
-  return { fix, frame: "local", places: projection.flat ? places.map((place) => place.slice(0, 2)) : places };
 }

@@ -1,79 +1,77 @@
-// Slips of unit that the solver cannot know for what they are, and would put down to the layout or the measurements.
-import { toEcef } from "../core/geodesy.js";
-import { isFinite } from "../core/input/check.js";
-import { SPEED_OF_LIGHT } from "../core/input/site.js";
-import type { Noise, Observation, Vector } from "../core/types.js";
-import { metres, rounded } from "../draw/numbers.js";
-import { largestSigma } from "../stream/plausibility.js";
+// Units that are likely wrong. Some would solve to a wrong answer, and the solver would blame others on the layout.
+import { Sigma } from "../../assembly/abi.js";
 
+/** Rounding is at fault when its own deviation is this many times the largest stated one. */
+const ROUNDING_MARGIN = 2;
+/** m/s. No two range rates differ by more, even among satellites. */
+const FASTEST = 1e5;
 /** Noise beyond this share of the array's width leaves no fix. */
 const COARSEST = 0.5;
 /** No sensor times a signal to so few metres. */
 const FINEST = 1e-5;
-/** Degrees. A wider layout, or one nearer the origin than so many of its widths, may well be in metres. */
-const [WIDEST_IN_DEGREES, WIDTHS_OUT] = [3, 8];
 /** Times that need a signal so many times slower than stated are not just noisy. */
 const SLOWER = 3;
-const SOUND = "343 in air and 1500 in water";
-export const DEGREES =
-  'The coordinates look like degrees, but are read as metres. Head their columns latitude and longitude; in JSON, give "frame": "wgs84".';
 
-/** The diagonal of the box around some points. */
-function widthOf(points: readonly Vector[]): number {
-  const end = (k: number, sign: number): number =>
-    points.reduce((most, at) => Math.max(most, sign * (at[k] ?? 0)), -Infinity);
-  return Math.hypot(...[0, 1, 2].map((k) => end(k, 1) + end(k, -1)));
+/** In metres; NaN if none is stated. */
+function largestSigma(block: Observations, row: number): number {
+  const { covariance, side = 0 } = (block.covariances.size > 0 && block.covariances.get(row)) || {};
+  let largest = 0;
+  // A difference has the variance of two sensors.
+  for (let k = 0; covariance && k < side; k++) largest = Math.max(largest, Math.sqrt(covariance[k * (side + 1)] / 2));
+  for (let k = 0; k < block.sizeOf(row); k++) largest = Math.max(largest, block.states[block.stateOf(row, k) + State.Sigmas + Sigma.Range]);
+  return largest;
 }
 
-/** Local coordinates are counted from somewhere near; degrees make a tiny layout far from the origin. */
-export function looksLikeDegrees(sensors: readonly Vector[]): boolean {
-  if (!sensors.every(([x, y]) => Math.abs(x) <= 180 && Math.abs(y) <= 180 && Math.min(Math.abs(x), Math.abs(y)) <= 90))
-    return false;
-  const width = widthOf(sensors.map(([x, y]) => [x, y]));
-  return (
-    sensors.length > 2 &&
-    width > 0 &&
-    width < WIDEST_IN_DEGREES &&
-    Math.hypot(sensors[0][0], sensors[0][1]) > WIDTHS_OUT * width
-  );
+function coarseTimes(block: Observations, row: number): Diagnostic | undefined {
+  const rounding = (block.step * block.speed[row]) / Math.sqrt(12);
+  // The first sensor's noise mostly settles it.
+  if (!(rounding > ROUNDING_MARGIN * block.states[block.stateOf(row, 0) + State.Sigmas + Sigma.Range])) return undefined;
+  return rounding > ROUNDING_MARGIN * largestSigma(block, row) ? diagnostic("coarseTimes", block.step, block.speed[row]) : undefined;
 }
 
-/** From the first arrival to the last, s; but without one of those, since one bad sensor is another matter. */
-function spreadOf(timeDiffs: unknown[]): number {
-  const times = [0, ...timeDiffs.filter(isFinite)].sort((a, b) => a - b);
-  return Math.min(times[times.length - 1] - times[1], times[times.length - 2] - times[0]);
+/** Where most of a row's frequency differences are too large to be Doppler shifts. */
+function wrongCarrier({ rate, offsets, speed, wavelength }: Observations, row: number): Diagnostic | undefined {
+  const limit = Math.min(FASTEST, 2 * speed[row]);
+  let [lead, first] = [0, 0];
+  for (let at = offsets[row] + 1; at < offsets[row + 1]; at++) {
+    if (Math.abs(rate[at]) <= limit) lead--;
+    else if (Math.abs(rate[at]) > limit) [lead, first] = [lead + 1, first || Math.abs(rate[at])];
+  }
+  return lead > 0 ? diagnostic("carrierUnit", first, wavelength[row], speed[row]) : undefined;
 }
 
-// The messages are in the library's words, which become a flag or stay a record's key as the case may be.
-const tooSlow = (speed: number): string =>
-  `The arrivals are farther apart than a signal at ${rounded(speed)} m/s takes to cross the array. Check ` +
-  `propagationSpeed (for sound, ${SOUND}), the units of times and coordinates, and whether the clocks need --beacons.`;
-
-function wrongNoise({ time, range }: Noise, sigma: number, speed: number): string {
-  const large = sigma > FINEST;
-  const size = large ? "too much for an array of this size" : "too small to be real";
-  const key = isFinite(time) ? "noise.time" : isFinite(range) ? "noise.range" : "the sigmas";
-  const unit = time
-    ? `seconds, and a flag may have a unit, as in ${speed === SPEED_OF_LIGHT ? "5ns" : "0.2ms"}`
-    : "metres, and a time goes in noise.time";
-  const sound = large && time && speed === SPEED_OF_LIGHT ? ` For sound, give propagationSpeed: ${SOUND}.` : "";
-  return `The noise comes to ${metres(sigma)}, which is ${size}. Check ${key}: a bare number is in ${unit}.${sound}`;
+/** Refuses the rows whose times are too coarse for their noise, or whose carrier is in another unit. */
+export function refuseImplausible(block: Observations): void {
+  const inHertz = Trait.MeasuredInHertz | Trait.Doppler;
+  for (let row = 0; row < block.count; row++) {
+    const traits = block.traits[row];
+    if (traits & Trait.Refused) continue;
+    const why = (traits & Trait.MeasuredInSeconds && coarseTimes(block, row)) || ((traits & inHertz) === inHertz && wrongCarrier(block, row));
+    if (why) block.refuse(row, "invalid", why);
+  }
 }
 
-const isPlace = (value: unknown): boolean => Array.isArray(value) && value.every(isFinite);
+/** From the first arrival to the last, in metres; but without one of those, since one bad sensor is another matter. */
+function spreadOf({ range, offsets }: Observations, row: number): number {
+  const ranges = range.subarray(offsets[row], offsets[row + 1]).filter(Number.isFinite).sort();
+  return Math.min(ranges[ranges.length - 1] - ranges[1], ranges[ranges.length - 2] - ranges[0]);
+}
 
 /**
- * The slip that an observation shows, if any. It need not be well formed. `misfit`: its measurements belie its noise.
- * `layout` is all the sensors, where the observation may have just a few that stand close.
+ * The wrong unit that a row shows, if any. `misfit`: its measurements belie its noise. `inDegrees` is what the whole table
+ * looks like, if there is one: the row may have just a few sensors that stand close.
  */
-export function slipIn(observation: Partial<Observation>, misfit: boolean, layout?: Vector[]): string | undefined {
-  const { sensors, frame, noise = {}, timeDiffs, propagationSpeed } = observation;
-  if (!Array.isArray(sensors) || sensors.length < 2 || !sensors.every(isPlace)) return undefined;
-  if (frame === undefined && looksLikeDegrees(layout ?? sensors)) return DEGREES;
-  const width = widthOf(frame === "wgs84" ? sensors.map((place) => toEcef([...place])) : sensors);
-  if (!(width > 0 && noise)) return undefined;
-  const speed = Number(propagationSpeed ?? SPEED_OF_LIGHT);
-  const sigma = largestSigma(noise, speed);
-  if (Array.isArray(timeDiffs) && spreadOf(timeDiffs) * speed > SLOWER * (width + sigma)) return tooSlow(speed);
-  return sigma > COARSEST * width || (misfit && sigma < FINEST) ? wrongNoise(noise, sigma, speed) : undefined;
+export function wrongUnitIn(block: Observations, row: number, misfit: boolean, inDegrees?: boolean): Diagnostic | undefined {
+  const [traits, speed, count] = [block.traits[row], block.speed[row], block.sizeOf(row)];
+  if (count < 2) return undefined;
+  const placeOf = (_: unknown, k: number): number[] => Array.from(block.states.subarray(block.stateOf(row, k), block.stateOf(row, k) + 2));
+  if (traits & Trait.FrameUnstated && (inDegrees ?? looksLikeDegrees(Array.from({ length: count }, placeOf)))) return diagnostic("degrees");
+  const [width, sigma] = [block.widthOf(row), largestSigma(block, row)];
+  if (!(width > 0)) return undefined;
+  if (traits & Trait.MeasuredInSeconds && spreadOf(block, row) > SLOWER * (width + sigma))
+    return diagnostic("tooSlow", speed, traits & Trait.OwnSpeed ? { key: "propagationSpeed" } : { option: "speed" });
+  if (!(sigma > COARSEST * width || (misfit && sigma < FINEST))) return undefined;
+  const inSeconds = (traits & Trait.NoiseInSeconds) !== 0;
+  const origin = traits & Trait.OwnNoise ? { key: inSeconds ? "noise.time" : "noise.range" } : { option: inSeconds ? "timeSigma" : "rangeSigma" };
+  return diagnostic("noiseUnit", sigma, origin, { large: sigma > FINEST, inSeconds, radio: speed === SPEED_OF_LIGHT });
 }

@@ -33,12 +33,10 @@ export class Projection {
       grid = new proj4.Proj(definitionOf(name.trim())) as typeof grid;
       this.converter = proj4(definitionOf(name.trim()));
     } catch {
-      throw new UsageError(
-        `--crs ${quote(name)} is not known. Give a UTM zone's code, such as EPSG:32611, or a PROJ string, which epsg.io has for every code`,
-      );
+      throw usageError("unknownProjection", name);
     }
     if (grid.names?.some((kind) => kind === "longlat" || kind === "geocent"))
-      throw new UsageError(`--crs ${quote(name)} is no projection. Latitudes and longitudes need no --crs`);
+      throw usageError("notAProjection", name);
     this.metresPerUnit = grid.to_meter ?? 1;
   }
 

@@ -8,6 +8,9 @@ const EPOCH_SECONDS = 2 ** 30;
 /** Seconds. One value below this, over and over, was typed for a symmetric scene and shows no step. */
 const TYPED = 10;
 
+const stepsThatDivide = (steps: number[], nanoseconds: number): number[] =>
+  steps.filter((step) => Math.abs(nanoseconds - step * Math.round(nanoseconds / step)) < 0.6);
+
 export class Resolution {
   /** The greatest power of ten that divides every value, in picoseconds. */
   private decimal = PICOSECONDS;
@@ -15,7 +18,7 @@ export class Resolution {
   private first = NaN;
   private varies = false;
 
-  add({ seconds, nanoseconds }: Instant): void {
+  add(seconds: number, nanoseconds: number): void {
     if (!this.varies) {
       const value = seconds + nanoseconds / 1e9;
       if (Number.isNaN(this.first)) this.first = value;
@@ -23,16 +26,10 @@ export class Resolution {
     }
     const picoseconds = Math.round(1000 * nanoseconds);
     while (this.decimal > 1 && !Number.isInteger(picoseconds / this.decimal)) this.decimal /= 10;
-    if (this.doubles.length === 0) return;
-    const divides = (step: number): boolean => Math.abs(nanoseconds - step * Math.round(nanoseconds / step)) < 0.6;
-    this.doubles = seconds < EPOCH_SECONDS ? [] : this.doubles.filter(divides);
-  }
+    if (this.doubles.length > 0) this.doubles = seconds < EPOCH_SECONDS ? [] : stepsThatDivide(this.doubles, nanoseconds);
+}
 
-  copy(): Resolution {
-    return Object.assign(new Resolution(), this);
-  }
-
-  /** No further value can change the step. */
+/** No further value can change the step. */
   get isExact(): boolean {
     return this.varies && this.step === 0;
   }

@@ -27,20 +27,7 @@ const SIGMA_ROLES = {
   sensorVelocity: "velocity_sigma",
 } as const;
 
-export type SigmaKey = keyof typeof SIGMA_ROLES;
-export type Sigmas = Partial<Record<SigmaKey, number>>;
-
-export interface SensorState {
-  position?: number[];
-  velocity?: number[];
-  sigmas?: Sigmas;
-}
-
-export interface StateOptions extends TableOptions {
-  frame?: Frame;
-  /** That of x and y, which are then read as latitude and longitude. */
-  projection?: Projection;
-}
+export type SigmaKey = keyof Sigmas;
 
 const VELOCITY_ROLES: Role[] = ["vx", "vy", "vz"];
 
@@ -66,7 +53,7 @@ export class StateReader {
 
   constructor(
     private readonly table: Table,
-    private readonly options: StateOptions,
+    private readonly options: ReadOptions,
   ) {
     const { x, y, z, latitude, longitude, height, vx, vy } = (this.columns = table.columns);
     const { frame, projection } = options;
@@ -74,7 +61,7 @@ export class StateReader {
     if (geodetic) this.positionRoles = ["latitude", "longitude", z && !height ? "z" : "height"];
     else if (x && y) this.positionRoles = z ? ["x", "y", "z"] : height ? ["x", "y", "height"] : ["x", "y"];
     if (this.positionRoles.length && frame && (frame === "wgs84") !== geodetic)
-      throw new UsageError(`${table.name} has ${this.positionRoles.join(", ")}, which does not suit --frame ${frame}`);
+      throw usageError("wrongFrame", table.name, this.positionRoles, frame);
     this.projection = x && y && !geodetic ? projection : undefined;
     this.frame = geodetic || this.projection ? "wgs84" : frame;
     this.dimension = this.projection ? 3 : this.positionRoles.length;
@@ -92,33 +79,31 @@ export class StateReader {
     if (this.positionRoles.length === 2) {
       if (projection) projection.flat = true;
       if (ignored.length)
-        options.warn?.(
-          `${table.name} is read as 2-D. If one of ${quote(ignored)} is z, name it with --column z=HEADER`,
-        );
-    } else if (this.heightless && !stated) {
-      if (ignored.length) throw missingColumn(table, "height", ", or put every sensor at 0 with --column height=");
-      options.warn?.(`${table.name} has no height column, so every sensor is put at height 0`);
+        options.warn(diagnostic("readAsFlat", table.name, ignored));
+} else if (this.heightless && !stated) {
+      if (ignored.length) throw missingColumn(table, "height", "level");
+options.warn(diagnostic("noHeights", table.name));
     }
   }
 
   /** What the row's cells give; the rest is absent. Throws `RowError`. */
   read(rows: Rows, row: number): SensorState {
     const { columns, projection } = this;
-    const fault = (role: Role, problem: string): RowError => cellError(rows, row, columns[role] as Column, problem);
+    const fault = (role: Role, problem: CellFault): RowError => cellError(rows, row, columns[role] as Column, problem);
     let position = this.vector(rows, row, this.positionRoles);
     if (position && projection) {
       position = projection.toPlace(position, columns.x?.unit !== undefined);
-      if (!position) throw fault("x", `and its y lie outside ${projection.name}`);
+      if (!position) throw fault("x", "offGrid");
     } else if (position && this.frame === "wgs84" && !isOnEarth(position, 0)) {
-      if (Math.abs(position[0]) > 90) throw fault("latitude", "must be within ±90°");
-      throw fault("longitude", "must be within ±360°");
+      const role = Math.abs(position[0]) > 90 ? "latitude" : "longitude";
+throw fault(role, role);
     }
     let sigmas: Sigmas | undefined;
     for (const key of this.sigmaKeys) {
       const sigma = rows.number(row, columns[SIGMA_ROLES[key]] as Column);
       if (sigma === undefined) continue;
       const mayBeZero = key === "sensorPosition" || key === "sensorVelocity";
-      if (sigma < 0 || (sigma === 0 && !mayBeZero)) throw fault(SIGMA_ROLES[key], "must be positive");
+      if (sigma < 0 || (sigma === 0 && !mayBeZero)) throw fault(SIGMA_ROLES[key], "positive");
       (sigmas ??= {})[key] = sigma;
     }
     return { position, velocity: this.vector(rows, row, this.velocityRoles), sigmas };
@@ -126,9 +111,10 @@ export class StateReader {
 
   /** The same for a row that must be sound and have a position. */
   readPlaced(rows: Rows, row: number): SensorState & { position: number[] } {
-    if (rows.problem(row)) throw new RowError(rows.problem(row));
+    const problem = rows.problem?.(row);
+if (problem) throw new RowError(problem);
     const { position, ...rest } = this.read(rows, row);
-    if (!position) throw new RowError("the position is missing");
+    if (!position) throw new RowError(diagnostic("noPosition"));
     return { position, ...rest };
   }
 
@@ -139,7 +125,7 @@ export class StateReader {
     return columns.map((column) => {
       if (!column) return 0;
       const value = rows.number(row, column);
-      if (value === undefined) throw cellError(rows, row, column, "is missing");
+      if (value === undefined) throw cellError(rows, row, column, "missing");
       return value;
     });
   }

@@ -8,18 +8,19 @@ import { firstCells, missingColumn, RowError, type Rows, type Table } from "./ta
 import { nameOf, readText } from "./text.js";
 import { BEACON_COLUMNS, type Role, TABLE_COLUMNS } from "./vocabulary.js";
 
-export interface Sensor extends SensorState {
-  /** Its number from 0, if the table names no sensors. */
-  id: string;
-  line: number;
-  /** A constant delay, s, which is taken off its times. */
-  timeOffset?: number;
-  /** Why it cannot be used, with the file and the line. Every other sensor has a position. */
-  problem?: string;
-}
-
 /** Degrees. A sensor at 0° N 0° E with no other this near is a placeholder, not a buoy in the Gulf of Guinea. */
 const NEIGHBOURHOOD = 3;
+
+/** Degrees. A wider layout, or one nearer the origin than so many of its widths, may well be in metres. */
+const [WIDEST_IN_DEGREES, WIDTHS_OUT] = [3, 8];
+
+/** Local coordinates are counted from somewhere near; degrees make a tiny layout far from the origin. */
+export function looksLikeDegrees(sensors: readonly Vector[]): boolean {
+  const fits = ([x, y]: Vector): boolean => Math.abs(x) <= 180 && Math.abs(y) <= 180 && Math.min(Math.abs(x), Math.abs(y)) <= 90;
+  if (sensors.length < 3 || !sensors.every(fits)) return false;
+  const width = widthOf(sensors.map(([x, y]) => [x, y]));
+  return width > 0 && width < WIDEST_IN_DEGREES && Math.hypot(sensors[0][0], sensors[0][1]) > WIDTHS_OUT * width;
+}
 
 /** What is left of an id once a spreadsheet has had it: "007", "7.0" and "7" are one. */
 const looseId = (id: string): string =>
@@ -54,14 +55,19 @@ export class SensorTable {
         this.exact.set(sensor.id, sensor);
         this.loose.set(looseId(sensor.id), this.loose.has(looseId(sensor.id)) ? null : sensor);
       } else if (stateOf(first) !== stateOf(sensor)) {
-        const problem = `${this.name}, lines ${first.line} and ${sensor.line}: two different rows have this id`;
+        const problem = diagnostic("sameId", this.name, first.line, sensor.line);
         this.exact.set(sensor.id, { ...first, problem });
         this.loose.set(looseId(sensor.id), null);
       }
     }
   }
 
-  /** Throws `UsageError` unless the table names its sensors. */
+  /** Its coordinates are read as metres, but look like degrees. */
+get inDegrees(): boolean {
+  return !this.frame && looksLikeDegrees(this.positions);
+}
+
+/** Throws `UsageError` unless the table names its sensors. */
   requireIds(): void {
     if (!this.table.columns.sensor) throw missingColumn(this.table, "sensor");
   }
@@ -75,14 +81,11 @@ export class SensorTable {
   }
 }
 
-export function describeProblem({ id, problem }: Sensor): string {
-  return `sensor ${quote(id)} cannot be used: ${problem}`;
-}
-
 export function usableSensors({ sensors }: SensorTable, warn: Warn): Sensor[] {
-  const broken = sensors.filter(({ problem }) => problem);
-  if (broken.length) warn(`${broken.length} of ${sensors.length} sensors are left out; ${describeProblem(broken[0])}`);
-  return sensors.filter(({ problem }) => !problem);
+const broken = sensors.filter(({ problem }) => problem);
+const [first] = broken;
+if (first?.problem) warn(diagnostic("sensorsLeftOut", broken.length, sensors.length, first.id, first.problem));
+return sensors.filter(({ problem }) => !problem);
 }
 
 function readSensor(table: Table, reader: StateReader, rows: Rows, row: number, index: number): Sensor {
@@ -93,7 +96,7 @@ function readSensor(table: Table, reader: StateReader, rows: Rows, row: number, 
     return { id, line, ...reader.readPlaced(rows, row), timeOffset: offset && rows.number(row, offset) };
   } catch (error) {
     if (!(error instanceof RowError)) throw error;
-    return { id, line, problem: `${table.name}, line ${line}: ${error.message}` };
+    return { id, line, problem: diagnostic("at", table.name, line, error.why) };
   }
 }
 
@@ -101,20 +104,16 @@ function markPlaceholders(sensors: Sensor[], name: string): void {
   const offset = ({ position }: Sensor): number => (position ? Math.hypot(position[0], position[1]) : Infinity);
   if (sensors.some((sensor) => offset(sensor) > 0 && offset(sensor) < NEIGHBOURHOOD)) return;
   for (const sensor of sensors.filter((sensor) => offset(sensor) === 0)) {
-    sensor.problem = `${name}, line ${sensor.line}: latitude 0, longitude 0 is a placeholder`;
+    sensor.problem = diagnostic("at", name, sensor.line, diagnostic("placeholder"));
     sensor.position = undefined;
   }
 }
 
 /** Throws `UsageError` if the file cannot be read, or has no usable sensor. */
-export async function readSensorTable(
-  path: string,
-  options: StateOptions & { sensorsHeader?: string[] } = {},
-  vocabulary = TABLE_COLUMNS,
-): Promise<SensorTable> {
-  const kind = { vocabulary, lacks: positionLacks, headerExample: "--sensors-header id,x,y" };
-  const table = await openTable(readText(path, options), nameOf(path), kind, options, options.sensorsHeader);
-  // pandas and R write the names of rows under an empty header.
+async function readPlaces(input: Input, options: ReadOptions, vocabulary: Vocabulary, header?: string[]): Promise<SensorTable> {
+const kind: TableKind = { vocabulary, lacks: positionLacks, headerHint: "sensorsHeader" };
+const table = await openTable(input, kind, options, header);
+// pandas and R write the names of rows under an empty header.
   if (table.headers[0] === "" && /\p{L}/u.test(firstCells(table, { index: 0 })[0] ?? ""))
     table.columns.sensor ??= { index: 0, header: "", role: "sensor", unit: undefined };
   const reader = new StateReader(table, options);
@@ -125,22 +124,28 @@ export async function readSensorTable(
     for (let row = 0; row < rows.count; row++) sensors.push(readSensor(table, reader, rows, row, sensors.length));
   if (reader.frame === "wgs84") markPlaceholders(sensors, table.name);
   if (sensors.every(({ problem }) => problem))
-    throw new UsageError(sensors[0]?.problem ?? `${table.name} lists no sensors`);
+    throw new UsageError(sensors[0]?.problem ?? diagnostic("noSensorRows", table.name));
   return new SensorTable(table, sensors, reader.frame, reader.dimension, reader.sigmaKeys);
 }
 
+/** Throws `UsageError`. */
+export async function readSensorTable(input: Input, options: ReadOptions): Promise<SensorTable> {
+  const table = await readPlaces(input, options, TABLE_COLUMNS, options.sensorsHeader);
+  if (table.inDegrees) {
+    const [x = "", y = ""] = table.headersOf("x", "y");
+    // No latitude is beyond 90°. Otherwise a map's x runs east.
+    const [east, north] = table.positions.some((position) => Math.abs(position[1]) > 90) ? [y, x] : [x, y];
+    options.warn(diagnostic("tableInDegrees", table.name, east, north));
+  }
+  return table;
+}
+
 /** A table of sources at known places, in the coordinates that the sensors have. Throws `UsageError`. */
-export async function readBeacons(
-  path: string,
-  sensors: Pick<SensorTable, "frame" | "dimension">,
-  options: StateOptions,
-): Promise<SensorTable> {
+export async function readBeacons(input: Input, sensors: Pick<SensorTable, "frame" | "dimension">, options: ReadOptions): Promise<SensorTable> {
   const flat = options.projection?.flat;
-  const table = await readSensorTable(path, { ...options, sensorsHeader: undefined }, BEACON_COLUMNS);
+  const table = await readPlaces(input, options, BEACON_COLUMNS);
   table.requireIds();
   const sameKind = (table.frame === "wgs84") === (sensors.frame === "wgs84");
   if (sameKind && table.dimension === sensors.dimension && flat === options.projection?.flat) return table;
-  throw new UsageError(
-    `the beacons in ${table.name} must have the same coordinates as the sensors, no more and no fewer`,
-  );
+  throw usageError("beaconCoordinates", table.name);
 }

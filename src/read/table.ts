@@ -10,29 +10,11 @@ export interface Column {
   role: Role;
   /** The size of its unit, if the header or a flag names one. */
   unit: number | undefined;
+/** For times: that size as a power of ten. */
+power?: number;
 }
 
 export type Columns = Partial<Record<Role, Column>>;
-
-/** A batch of rows, numbered from 0. */
-export interface Rows {
-  readonly count: number;
-  /** Where the row is in its file. */
-  line(row: number): number;
-  /** Why none of the row's cells can be trusted. */
-  problem(row: number): string | undefined;
-  isMissing(row: number, column: Pick<Column, "index">): boolean;
-  text(row: number, column: Pick<Column, "index">): string;
-  /** In SI units or degrees; nothing if it is missing. Throws `RowError`. */
-  number(row: number, column: Column): number | undefined;
-  /** Nothing if it is missing. Throws `RowError`, which is a `UnitError` for a number with no unit. */
-  time(row: number, column: Column): Time | undefined;
-  /**
-   * A row for each item of the lists in these columns, on the line of the row that held them. Other cells repeat.
-   * Items that are lists themselves are spread over new columns, after the table's own.
-   */
-  unnest(columns: readonly Column[]): Rows;
-}
 
 export interface Table {
   readonly name: string;
@@ -51,32 +33,67 @@ export interface Table {
 export interface TableKind {
   vocabulary: Vocabulary;
   lacks(columns: Columns, headers: readonly string[]): Role | undefined;
-  /** The flag that gives such a file a header, with a value. */
-  headerExample?: string;
-  /** What else to try if it lacks a column. */
-  advice?: string;
+  /** What to suggest if the file may have no header, and if it lacks a column. */
+  headerHint?: ColumnHint;
+  hint?: ColumnHint;
 }
 
-/** Malformed content in one row. It spoils that row's event or sensor, and nothing else. */
-export class RowError extends Error {}
+/** Malformed content in one row. It spoils that row's event, record or sensor, and nothing else. */
+export class RowError extends UsageError {
+  declare readonly why: Diagnostic;
+}
 
 /** A time that is a number, in a column whose unit nothing states. */
-export class UnitError extends RowError {}
+export class UnitError extends Error {}
 
 const MISSING = /^(|-|na|n\/a|#n\/a|nan|nat|null|none|\\n)$/i;
 
 export const isMissingText = (text: string): boolean => text.length <= 4 && MISSING.test(text);
 
-export function cellError(rows: Rows, row: number, column: Column, problem: string): RowError {
-  return new RowError(`${column.header} ${problem}; got ${quote(rows.text(row, column))}`);
+export function cellError(rows: Rows, row: number, column: Column, fault: CellFault): RowError {
+  return new RowError(diagnostic("badCell", column.header, fault, rows.text(row, column)));
 }
 
-export function missingColumn(table: Pick<Table, "name" | "line" | "headers">, role: Role, advice = ""): UsageError {
-  const flag = `--column ${role === "time" ? "time_ns" : role}=HEADER`;
-  const what = role === "x" ? "x or latitude" : role;
-  return new UsageError(
-    `${table.name}${table.line ? `, line ${table.line}` : ""}: no ${what} column among ${quote(table.headers)}. Name it with ${flag}${advice}`,
-  );
+export function missingColumn(
+  { name, line, headers }: Pick<Table, "name" | "line" | "headers">,
+  role: Role,
+  ...hints: (ColumnHint | undefined)[]
+): UsageError {
+  return usageError("missingColumn", name, line, role, headers, hints.filter((hint) => hint !== undefined));
+}
+
+/** Gives a role that several columns fit to the one that is not empty. Throws `UsageError` if that does not tell. */
+export function settleRoles(found: Identified, name: string, line: number, isFilled: (column: Column) => boolean): void {
+  for (const [role, columns] of found.rivals) {
+    const filled = columns.filter(isFilled);
+    found.columns[role] = filled[0];
+    const headers = columns.map(({ header }) => header);
+    if (filled.length !== 1) throw usageError("at", name, line, diagnostic("rivalColumns", headers, role));
+  }
+  for (const naming of found.namings) naming.found = true;
+}
+
+/** A table whose columns have names of their own, so that there is no header to find. Throws `UsageError`. */
+export function namedTable(
+  parts: Pick<Table, "name" | "headers" | "sample" | "batches">,
+  kind: TableKind,
+  namings: readonly Naming[] = [],
+): Table {
+  const found = identify(parts.headers, kind.vocabulary, namings);
+  const table = { ...parts, line: 0, columns: found.columns, namedTimes: found.namedTimes };
+  const lacking = kind.lacks(found.columns, parts.headers);
+  if (lacking) throw missingColumn(table, lacking, kind.hint, kind.hint && "observations");
+  settleRoles(found, parts.name, 0, (column) => firstCells(table, column).length > 0);
+  return table;
+}
+
+/** Notes each header that would have one of these roles but for its ending. */
+export function noteNearMisses(table: Table, roles: Role[], { column = [], warn }: ReadOptions): void {
+  const unfilled = roles.filter((role) => isNumeric(role) && !table.columns[role] && !column.some((naming) => naming.role === role));
+  for (const header of ignoredIn(table)) {
+    const role = nearlyNamed(header, unfilled);
+    if (role) warn(diagnostic("nearlyNamed", header, table.name, role));
+  }
 }
 
 /** A column's first cells, without the missing ones. */
@@ -93,6 +110,3 @@ export function ignoredIn(table: Table): string[] {
   );
 }
 
-/** V8 keeps a whole piece of the file alive for as long as a slice of it lives. */
-export const detach = (text: string): string =>
-  text.length < 13 ? text : Buffer.from(text, "utf16le").toString("utf16le");

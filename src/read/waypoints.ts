@@ -23,14 +23,9 @@ function velocityAt(track: Waypoint[], index: number, geodetic: boolean): number
 }
 
 /** Throws `UsageError` for any fault: a simulation has no use for part of a track. */
-export async function readTrack(path: string, sensors: SensorTable, options: StateOptions): Promise<Waypoint[]> {
-  const table = await openTable(
-    readText(path, options),
-    nameOf(path),
-    { vocabulary: TRACK_COLUMNS, lacks: positionLacks },
-    options,
-  );
-  const reader = new StateReader(table, options);
+export async function readTrack(input: Input, sensors: SensorTable, options: ReadOptions): Promise<Waypoint[]> {
+const table = await openTable(input, { vocabulary: TRACK_COLUMNS, lacks: positionLacks }, options);
+const reader = new StateReader(table, options);
   reader.checkHeights();
   noteNearMisses(table, Object.keys(TRACK_COLUMNS) as Role[], options);
   const geodetic = sensors.frame === "wgs84";
@@ -45,8 +40,8 @@ export async function readTrack(path: string, sensors: SensorTable, options: Sta
     for (let row = 0; row < rows.count; row++) {
       try {
         const { position, velocity } = reader.readPlaced(rows, row);
-        const time = times && rows.time(row, times);
-        if (times && !time) throw cellError(rows, row, times, "is missing");
+        const time = times && blankTime();
+if (time && !rows.time(row, times, time)) throw cellError(rows, row, times, "missing");
         track.push({
           id: (id && rows.text(row, id)) || undefined,
           position,
@@ -55,7 +50,7 @@ export async function readTrack(path: string, sensors: SensorTable, options: Sta
         });
       } catch (error) {
         if (!(error instanceof RowError)) throw error;
-        throw new UsageError(`${table.name}, line ${rows.line(row)}: ${error.message}`);
+        throw usageError("at", table.name, rows.line(row), error.why);
       }
     }
   }

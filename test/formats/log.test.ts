@@ -1,6 +1,6 @@
 import iconv from "iconv-lite";
 import { describe, expect, it } from "vitest";
-import { parseNaming } from "../../src/read/csv/columns.js";
+import { parseNaming } from "../../src/read/roles.js";
 import { MAX_RECORD_LENGTH } from "../../src/read/entry.js";
 import { distance } from "../cli/run.js";
 import { solveLog as solveFiles } from "./solve-log.js";

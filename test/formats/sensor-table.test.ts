@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { parseNaming } from "../../src/read/csv/columns.js";
+import { parseNaming } from "../../src/read/roles.js";
 import { readSensorTable } from "../../src/read/sensor-table.js";
 import { distance, file } from "../cli/run.js";
 

@@ -67,7 +67,7 @@ export function inferSensors(input: Fields): number[][] {
 
 /** Writes batches for one job. */
 export class ChunkWriter {
-  /** The timestamps' 32-bit halves, low first, as WebAssembly's platforms store them: bigints would be allocated. */
+  /** The timestamps, as `differenceOf` takes them. */
   private halves: Int32Array = new Int32Array(0);
   private times: BigInt64Array | undefined;
 
@@ -104,11 +104,8 @@ export class ChunkWriter {
     const scale = scaleOf("arrivalTimesNs", site);
     let to = job.doubles(Field.RangeDiffs);
     for (let row = start; row < start + rows; row++) {
-      const first = 2 * row * site.count;
-      for (let at = first + 2; at < first + 2 * site.count; at += 2) {
-        const low = (halves[at] >>> 0) - (halves[first] >>> 0);
-        job.kernel.f64[to++] = ((halves[at + 1] - halves[first + 1]) * 2 ** 32 + low) * scale;
-      }
+      const first = row * site.count;
+for (let at = first + 1; at < first + site.count; at++) job.kernel.f64[to++] = differenceOf(halves, first, at) * scale;
     }
   }
 

@@ -24,6 +24,10 @@ export function readInstant(field: string, value: unknown): Nanoseconds {
   return { whole: BigInt(sign + whole), fraction: fraction ? Number(sign + fraction) : 0 };
 }
 
+/** One of an array of 64-bit integers less another, from their 32-bit halves, low first: bigints would be allocated. */
+export const differenceOf = (halves: Int32Array, from: number, to: number): number =>
+  (halves[2 * to + 1] - halves[2 * from + 1]) * 2 ** 32 + ((halves[2 * to] >>> 0) - (halves[2 * from] >>> 0));
+
 export function nanosecondsBetween(from: Nanoseconds, to: Nanoseconds): number {
   return Number(to.whole - from.whole) + (to.fraction - from.fraction);
 }

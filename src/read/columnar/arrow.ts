@@ -41,11 +41,11 @@ async function loadCodecs(): Promise<void> {
 let codecs: Promise<void> | undefined;
 
 /** `messages` gives the schema, the dictionaries, and then the rows that `message` describes. */
-function slicesIn({ rows, isCompressed }: Message, name: string, messages: () => Uint8Array[]): Generator<Slice> {
-  return slicesOf(rows, async () => {
-    if (isCompressed) await (codecs ??= loadCodecs());
-    return decoding(name, "Arrow", () => decodeRows(messages()));
-  });
+async function* slicesIn({ rows, isCompressed }: Message, name: string, messages: () => Uint8Array[]): AsyncGenerator<Slice> {
+  if (rows === 0) return;
+  if (isCompressed) await (codecs ??= loadCodecs());
+  const columns = await decoding(name, "Arrow", () => decodeRows(messages()));
+  for (let start = 0; start < rows; start += SLICE_ROWS) yield { columns, start, count: Math.min(SLICE_ROWS, rows - start) };
 }
 
 /** Throws `UsageError`. */
@@ -75,10 +75,8 @@ export function openArrowFile(stored: Stored, name: string): Promise<ColumnFile>
     async function* slices(): AsyncGenerator<Slice> {
       for (const { offset, metadata, length } of batches) {
         const message = await guard(() => describe(read(offset, metadata)));
-        for (const slice of slicesIn(message, name, () => [...before, read(offset, length)])) {
-          await stored.reach(offset);
-          yield slice;
-        }
+        stored.reach(offset);
+yield* slicesIn(message, name, () => [...before, read(offset, length)]);
       }
     }
     return { name, fields: empty.schema.fields, slices };
@@ -109,7 +107,7 @@ async function* messagesIn(bytes: AsyncIterable<Buffer>, name: string, warn: War
     }
   }
   if (size) throw damaged(name, "Arrow", CUT_SHORT);
-  if (!ended) warn(`${name} lacks the mark that ends an Arrow stream, so it may be cut short`);
+  if (!ended) warn(diagnostic("unendedStream", name));
 }
 
 /** Throws `UsageError`. */

@@ -1,4 +1,4 @@
-// What Arrow and Parquet files have in common: named columns, in slices of rows that are decoded only when wanted.
+// What Arrow and Parquet files have in common: named columns, in slices of rows.
 import type { Batch, Field } from "@uwdata/flechette";
 import { UsageError } from "../../diagnostics/index.js";
 import { Interrupted } from "../text.js";
@@ -6,16 +6,11 @@ import { Interrupted } from "../text.js";
 /** The most rows that are handled at once. */
 export const SLICE_ROWS = 8192;
 
-/** The rows of each column from `start`. */
-export interface Cells {
+/** `count` rows of each column, from `start`. */
+export interface Slice {
   columns: Map<string, Batch<unknown>>;
   start: number;
-}
-
-export interface Slice {
   count: number;
-  /** It must be called, if at all, before a later slice is loaded. Throws `UsageError`. */
-  load(): Promise<Cells>;
 }
 
 export interface ColumnFile {
@@ -30,12 +25,12 @@ export interface Stored {
   size: number;
   /** A buffer of their own. */
   read(offset: number, length: number): Buffer<ArrayBuffer>;
-  /** Tells how far the reading has got. Throws `Interrupted` if it is to stop. */
-  reach(offset: number): Promise<void>;
+  /** Hears how far the reading has got. */
+reach(offset: number): void;
 }
 
 export const damaged = (name: string, format: string, why: string): UsageError =>
-  new UsageError(`cannot read ${name} as ${format}: ${why}`);
+  usageError("unreadable", name, format, why);
 
 export const CUT_SHORT = "it is cut short, as by a copy or a write that did not finish";
 
@@ -49,11 +44,3 @@ export async function decoding<T>(name: string, format: string, decode: () => T 
   }
 }
 
-/** Cuts a batch of any length. It is decoded once. */
-export function* slicesOf(rows: number, decode: () => Promise<Cells["columns"]>): Generator<Slice> {
-  let decoded: ReturnType<typeof decode> | undefined;
-  for (let start = 0; start < rows; start += SLICE_ROWS) {
-    const load = async (): Promise<Cells> => ({ columns: await (decoded ??= decode()), start });
-    yield { count: Math.min(SLICE_ROWS, rows - start), load };
-  }
-}

@@ -28,6 +28,8 @@ const form = (words: string, fits: Form["fits"]): Form => ({
 const listsOf = ({ words, fits }: Form): Form =>
   form(`lists of ${words}`, (type) => itemOf(type) !== undefined && fits(itemOf(type) as DataType));
 
+export const LABELS = ["id", "source", "time"];
+
 const NUMBER = form("numbers", isNumber);
 const LIST = listsOf(NUMBER);
 const SIGMA = form("numbers, or lists of them", (type) => NUMBER.fits(type) || LIST.fits(type));
@@ -65,9 +67,9 @@ export function keysOf(fields: Field[], file: string): { keys: Key[]; ignored: s
     if (!known) return void ignored.push(name);
     if (!known.form.fits(key.type)) {
       const column = key.field === undefined ? key.column : name;
-      throw new UsageError(`${quote(column)} in ${file} must hold ${known.form.words}; got ${nameOfType(key.type)}`);
+      throw usageError("columnType", column, file, known.form.words, nameOfType(key.type));
     }
-    if (keys.some(({ path }) => path === known.path)) throw new UsageError(`${file} has two columns for ${known.path}`);
+    if (keys.some(({ path }) => path === known.path)) throw usageError("twoColumns", file, known.path);
     keys.push({ ...key, path: known.path });
   }
   for (const { name: column, type } of fields) {
@@ -77,7 +79,7 @@ export function keysOf(fields: Field[], file: string): { keys: Key[]; ignored: s
     else if (type.typeId === Type.Struct)
       type.children.forEach((child, field) => add(`${struct}.${child.name}`, { column, field, type: child.type }));
     else if (type.typeId !== Type.Null)
-      throw new UsageError(`${quote(column)} in ${file} must hold structs; got ${nameOfType(type)}`);
+      throw usageError("columnType", column, file, "structs", nameOfType(type));
   }
   return { keys, ignored };
 }

@@ -2,10 +2,10 @@
 import { type DataType, Type } from "@uwdata/flechette";
 import { quote } from "../../core/errors.js";
 import { UsageError } from "../../diagnostics/index.js";
-import { CellRows } from "../csv/cells.js";
-import { identify, type Naming } from "../csv/columns.js";
+import { CellRows } from "../cells.js";
+import { identify, type Naming } from "../roles.js";
 import { settleRoles } from "../csv/header.js";
-import { NumberStyle } from "../csv/numbers.js";
+import { NumberStyle } from "../numbers.js";
 import { type Column, missingColumn, type Rows, type Table, type TableKind } from "../table.js";
 import type { Time } from "../../core/time.js";
 import { isNumeric } from "../vocabulary.js";
@@ -26,7 +26,8 @@ import {
 } from "../../arrow/values.js";
 
 const SAMPLE_ROWS = 50;
-const ADVICE = ". Observations need a column of lists named rangeDiffs, timeDiffs or arrivalTimesNs";
+const FORMS: Record<number, Time["form"]> = { [Type.Timestamp]: "date", [Type.Time]: "clock", [Type.Duration]: "number" };
+
 
 /** As a CSV export would have it, with every digit. */
 function textOf(packed: DataType, raw: unknown, nested = false): string {
@@ -42,45 +43,45 @@ function textOf(packed: DataType, raw: unknown, nested = false): string {
   return nested && isText(type) ? `"${text}"` : text;
 }
 
-class TypedRows extends CellRows {
-  private readonly batches: Batch[];
+class TypedRows extends Rows {
+  private readonly batches: (Batch<unknown> | undefined)[];
   private readonly start: number;
 
-  constructor(
-    headers: string[],
-    { columns, start }: Cells,
-    count: number,
-    private readonly first: number,
-    numbers: NumberStyle,
-  ) {
-    super(count, numbers, headers.length);
-    this.batches = headers.map((header) => columns.get(header) as Batch);
+  constructor(headers: readonly string[], { columns, start, count }: Slice, first: number) {
+    super(count, first, new NumberStyle(",", "point"), headers.length);
+    this.batches = headers.map((header) => columns.get(header));
     this.start = start;
   }
-
-  line(row: number): number {
-    return this.first + row;
-  }
-
-  problem(): undefined {}
 
   text(row: number, { index }: Pick<Column, "index">): string {
     const batch = this.batches[index];
     return batch ? textOf(batch.type, batch.at(this.start + row)) : "";
   }
 
+  override name(row: number, column: Pick<Column, "index">, names: NameReader): number {
+    const batch = this.batches[column.index];
+    const [text, starts] = [batch && asciiOf(batch), batch && offsetsOf(batch)];
+    if (!text || !starts || isNull(batch, this.start + row)) return super.name(row, column, names);
+    return names.read(text, starts[this.start + row], starts[this.start + row + 1]);
+  }
+
   override number(row: number, column: Column): number | undefined {
     const batch = this.batches[column.index];
-    const value = batch?.type.typeId === Type.Float ? doublesOf(batch)[this.start + row] * (column.unit ?? 1) : NaN;
+    const value = batch && isNumber(batch.type) ? doublesOf(batch)[this.start + row] * (column.unit ?? 1) : NaN;
     return Number.isFinite(value) ? value : super.number(row, column);
   }
 
-  override time(row: number, column: Column): Time | undefined {
-    const batch = this.batches[column.index];
-    const raw = batch?.type.typeId === Type.Timestamp ? batch.at(this.start + row) : null;
-    if (raw === null) return super.time(row, column);
-    const { seconds, nanoseconds } = instantOf(nanosecondsOf(batch.type, raw));
-    return { seconds, nanoseconds, form: "date" };
+  override time(row: number, column: Column, time: Time): boolean {
+    const [batch, at, { power }] = [this.batches[column.index], this.start + row, column];
+    if (!batch || isNull(batch, at)) return false;
+    const { type } = batch;
+    if (isTicks(batch) && type.typeId !== Type.Int) {
+      splitCount(batch, at, powerOf(tickOf(type) / 1e9), time).form = FORMS[type.typeId];
+      return true;
+    }
+    if (power !== undefined && isTicks(batch) && Math.abs(splitCount(batch, at, power, time).seconds) < MAX_SECONDS) return true;
+    const exact = power !== undefined && (type.typeId === Type.Float || (type.typeId === Type.Int && type.bitWidth < 64));
+    return (exact && timeOfDouble(doublesOf(batch)[at], power, time) !== undefined) || super.time(row, column, time);
   }
 }
 
@@ -95,26 +96,21 @@ function suits(type: DataType, { role }: Column): boolean {
 export async function openTypedLog(file: ColumnFile, kind: TableKind, namings: readonly Naming[] = []): Promise<Table> {
   const { name, fields } = file;
   const headers = fields.map((field) => field.name);
-  const found = identify(headers, kind.vocabulary, namings);
-  const lacking = kind.lacks(found.columns, headers);
-  if (lacking) throw missingColumn({ name, line: 0, headers }, lacking, (kind.advice ?? "") + ADVICE);
   const slices = file.slices(headers);
-  const numbers = new NumberStyle(",", ".");
-  const first = (await slices.next()).value;
-  const cells: Cells = (await first?.load()) ?? { columns: new Map(), start: 0 };
-  const sample = new TypedRows(headers, cells, Math.min(first?.count ?? 0, SAMPLE_ROWS), 1, numbers);
-  const rows = Array.from({ length: sample.count }, (_, row) => row);
-  settleRoles(found, name, (column) => rows.some((row) => !sample.isMissing(row, column)));
-  for (const column of [...Object.values(found.columns), ...found.namedTimes]) {
-    const { type } = fields[column.index];
-    if (suits(type, column)) continue;
-    const wanted = column.role === "time" ? "numbers or timestamps" : "numbers";
-    throw new UsageError(`${quote(column.header)} in ${name} must hold ${wanted}; got ${nameOfType(type)}`);
-  }
+  const first: Slice = (await slices.next()).value ?? { columns: new Map(), start: 0, count: 0 };
   async function* batches(): AsyncGenerator<Rows> {
     let line = 1;
-    for (let slice = first; slice; line += slice.count, slice = (await slices.next()).value)
-      yield new TypedRows(headers, slice === first ? cells : await slice.load(), slice.count, line, numbers);
+    for await (const slice of prepend([first], slices)) {
+      yield new TypedRows(headers, slice, line);
+      line += slice.count;
+    }
   }
-  return { name, line: 0, headers, columns: found.columns, namedTimes: found.namedTimes, sample, batches };
+  const sample = new TypedRows(headers, { ...first, count: Math.min(first.count, SAMPLE_ROWS) }, 1);
+  const table = namedTable({ name, headers, sample, batches }, kind, namings);
+  for (const column of [...Object.values(table.columns), ...table.namedTimes]) {
+    const { type } = fields[column.index];
+    const wanted = column.role === "time" ? "numbers or timestamps" : "numbers";
+    if (!suits(type, column)) throw usageError("columnType", column.header, name, wanted, nameOfType(type));
+  }
+  return table;
 }

@@ -1,113 +1,100 @@
-// A table whose rows are observations, under the keys that JSON has.
+// A table whose rows are observations, under the keys that JSON has. The first of the rows that are alike is read as a
+// record, with all its checks, and the numbers of the others go straight from their columns into the block.
 import { type Batch, type DataType, Type } from "@uwdata/flechette";
-import { type Entry, HEAD, type InputBatch } from "../entry.js";
-import { JsonText, withoutDates } from "../json/parse.js";
-import { type Label, LABELS } from "../../write/columns.js";
-import type { Cells, ColumnFile } from "./file.js";
-import type { Key } from "./keys.js";
-import { decimalText, decoded, isTime, itemOf, nanosecondsOf, plain } from "../../arrow/values.js";
+import { Prior } from "../../../assembly/abi.js";
+
+/** So many first rows of a file are all read as records. They show how its times are rounded. */
+export const HEAD = 1024;
 
 /** A key's values in a batch. `struct` is the column that holds them, where some of its rows are null. */
 export interface KeyCells {
   path: string;
-  outer: string;
-  inner: string | undefined;
   batch: Batch<unknown>;
   struct: Batch<unknown> | undefined;
 }
 
-/** The columns that a fix repeats, from a row on. */
-export interface Labels {
-  batches: Partial<Record<Label, Batch<unknown>>>;
-  start: number;
-}
-
 function nanosecondValue(type: DataType, raw: unknown): unknown {
-  if (raw !== null && isTime(type)) return String(nanosecondsOf(type, raw));
+  if (raw !== null && isTime(type)) return nanosecondsOf(type, raw);
   return raw !== null && type.typeId === Type.Decimal ? decimalText(raw, type.scale) : plain(type, raw);
 }
 
 /** The value of a key, as `parseRecord` would give it. */
-export function valueAt(path: string, batch: Batch<unknown>, index: number): unknown {
+function valueAt({ path, batch, struct }: KeyCells, index: number): unknown {
+  const raw = struct && isNull(struct, index) ? null : batch.at(index);
   const { type } = batch;
-  const raw = batch.at(index);
   if (path === "arrivalTimesNs" && raw)
     return withoutDates(Array.from(raw as unknown[], (time) => nanosecondValue(itemOf(type) as DataType, time)));
   const value = plain(type, raw);
   if (path !== "id" || value === null) return value;
   const own = decoded(type);
-  if (own.typeId === Type.Decimal) return new JsonText(decimalText(raw, own.scale));
-  return own.typeId === Type.Int && typeof value === "string" ? new JsonText(value) : value;
+  if (own.typeId === Type.Decimal) return { json: decimalText(raw, own.scale) };
+  if (typeof value === "object") return { json: JSON.stringify(value) };
+  return own.typeId === Type.Int && typeof value === "string" ? { json: value } : value;
 }
 
-/** Some rows of such a table, numbered from 0. */
-export class ObservationRows {
-  readonly cells: KeyCells[];
-  /** Where row 0 is in the batches. */
-  readonly start: number;
-  readonly labels: Labels;
-
-  /** `line` is the number of row 0 in its file. */
-  constructor(
-    keys: Key[],
-    { columns, start }: Cells,
-    readonly count: number,
-    private readonly line: number,
-  ) {
-    this.start = start;
-    this.cells = keys.map(({ column, field, path }) => {
-      const whole = columns.get(column) as Batch<unknown>;
-      const [outer, inner] = path.split(".");
-      const [batch, struct] = field === undefined ? [whole] : [whole.children[field], whole];
-      return { path, outer, inner, batch, struct: struct?.nullCount ? struct : undefined };
-    });
-    const labels = this.cells.filter(({ path }) => LABELS.includes(path as Label));
-    this.labels = { batches: Object.fromEntries(labels.map(({ path, batch }) => [path, batch])), start };
-  }
-
-  entry(row: number): Entry {
-    const observation: Record<string, unknown> = {};
-    let heightless = false;
-    for (const { path, outer, inner, batch, struct } of this.cells) {
-      const value = struct?.isValid(this.start + row) === false ? null : valueAt(path, batch, this.start + row);
-      if (value === null) heightless ||= path === "height.value";
-      else if (inner) ((observation[outer] ??= {}) as Record<string, unknown>)[inner] = value;
-      else observation[outer] = value;
-    }
-    // A column of sigmas says nothing of a row that has no height.
-    if (heightless) observation.height = undefined;
-    return { line: this.line + row, observation };
-  }
-
-  entries(): Entry[] {
-    return Array.from({ length: this.count }, (_, row) => this.entry(row));
-  }
+/** The names that are `ignored` become empty keys, so that a misspelt one gets its note. */
+function recordAt(cells: KeyCells[], index: number, ignored: string[]): Fields {
+  const record: Record<string, unknown> = {};
+  const set = (path: string, value: unknown): void => {
+    const [outer, inner] = path.split(".");
+    if (!inner) record[outer] ??= value;
+    else if (value !== null || isObject(record[outer])) ((record[outer] ??= {}) as Record<string, unknown>)[inner] = value;
+  };
+  for (const own of cells) set(own.path, valueAt(own, index));
+  // A column of sigmas says nothing of a row that has no height.
+  if (cells.some(({ path }) => path === "height.value") && !given((record.height as Fields)?.value)) record.height = undefined;
+  for (const name of ignored) set(name, null);
+  return record;
 }
 
-/** The first record shows the names that are ignored, as empty keys, so that a misspelt one gets its note. */
-function showIgnored({ observation }: Entry, ignored: string[]): void {
-  const record = observation as Record<string, unknown>;
-  for (const [outer, inner] of ignored.map((name) => name.split("."))) {
-    if (!inner) record[outer] ??= null;
-    else if (typeof record[outer] === "object") record[outer] = { ...record[outer], [inner]: null };
+/** A column of labels as it lies, where its type allows. */
+function labelOf(cells: KeyCells | undefined, { start, count }: Slice): Label {
+  if (!cells) return [];
+  const { batch, path } = cells;
+  const { type, nullCount, values } = batch;
+  if (type.typeId === Type.Float) return doublesOf(batch).slice(start, start + count);
+  if (type.typeId === Type.Int && isTicks(batch) && !nullCount) return (values as BigInt64Array).slice(start, start + count);
+  if (type.typeId !== Type.Timestamp || path !== "time")
+    return Array.from({ length: count }, (_, row) => valueAt(cells, start + row) ?? undefined);
+  const times = { seconds: new Float64Array(count).fill(NaN), nanoseconds: new Float64Array(count), dated: true };
+  for (let row = 0, time = blankTime(), power = powerOf(tickOf(type) / 1e9); row < count; row++) {
+    if (isNull(batch, start + row)) continue;
+    times.seconds[row] = splitCount(batch, start + row, power, time).seconds;
+    times.nanoseconds[row] = time.nanoseconds;
   }
+  return times;
 }
 
-export async function* readObservations(file: ColumnFile, keys: Key[], ignored: string[]): AsyncGenerator<InputBatch> {
-  let done = 0;
-  for await (const { count, load } of file.slices([...new Set(keys.map(({ column }) => column))])) {
-    const [line, head] = [done + 1, Math.max(Math.min(HEAD - done, count), 0)];
-    done += count;
-    const cells = head ? await load() : undefined;
-    if (cells) {
-      const entries = new ObservationRows(keys, cells, head, line).entries();
-      if (line === 1) showIgnored(entries[0], ignored);
-      yield entries;
+function blockOf(keys: Key[], slice: Slice, line: number, ignored: string[], reader: RecordReader): Observations {
+  const { start, count, columns } = slice;
+  const all = keys.map(({ column, field, path }): KeyCells => {
+    const whole = columns.get(column) as Batch<unknown>;
+    return field === undefined
+      ? { path, batch: whole, struct: undefined }
+      : { path, batch: whole.children[field], struct: whole.nullCount ? whole : undefined };
+  });
+  const cells = all.filter(({ path, batch }) => !LABELS.includes(path) && batch.type.typeId !== Type.Null);
+  const block = new Observations(count);
+  const kinds = kindsOf(cells, slice);
+  const copiers: (RowCopier | undefined)[] = [];
+  for (let row = 0; row < count; row++) {
+    if (line + row > HEAD && copiers[kinds[row]]?.add(start + row)) {
+      block.labels.line[row] = line + row;
+      continue;
     }
-    async function rows(): Promise<ObservationRows> {
-      const { columns, start } = cells ?? (await load());
-      return new ObservationRows(keys, { columns, start: start + head }, count - head, line + head);
-    }
-    if (head < count) yield { count: count - head, rows, entries: async () => (await rows()).entries() };
+    const value = recordAt(cells, start + row, line + row === 1 ? ignored : []);
+    const pattern = reader.add(block, { line: line + row, value });
+    if (pattern && kinds[row] !== NONE) copiers[kinds[row]] ??= new RowCopier(block, pattern, cells, start + row);
+  }
+  for (const name of ["id", "source", "time"] as const) block.labels[name] = labelOf(all.find(({ path }) => path === name), slice);
+  block.step = reader.step;
+  return block;
+}
+
+export async function* readObservations(file: ColumnFile, keys: Key[], ignored: string[], reader: RecordReader): AsyncGenerator<Observations> {
+  let line = 1;
+  for await (const slice of file.slices([...new Set(keys.map(({ column }) => column))])) {
+    yield blockOf(keys, slice, line, ignored, reader);
+    line += slice.count;
   }
 }

@@ -49,33 +49,20 @@ export function openParquet(stored: Stored, name: string): Promise<ColumnFile> {
       .map((group) => group.numRows());
 
     async function* slices(columns: string[]): AsyncGenerator<Slice> {
-      let reader: ReadableStreamDefaultReader<RecordBatch> | undefined;
-      /** The row group that the reader is in, and its next row there. */
-      let [inGroup, next] = [-1, 0];
-      async function load(group: number, start: number): Promise<Cells> {
-        if (group !== inGroup) {
-          await reader?.cancel();
-          reader = (await file.stream({ rowGroups: [group], columns, batchSize: SLICE_ROWS })).getReader();
-          [inGroup, next] = [group, 0];
-        }
-        for (; ; next += SLICE_ROWS) {
-          const batch = (await reader?.read())?.value;
-          if (batch?.numRows !== Math.min(SLICE_ROWS, groups[group] - next)) throw new Error("rows are missing");
-          if (next < start) batch.free();
-          else {
-            next += SLICE_ROWS;
-            return { columns: decodeRows([batch.intoIPCStream()]), start: 0 };
-          }
-        }
-      }
       for (const [group, rows] of groups.entries()) {
-        for (let start = 0; start < rows; start += SLICE_ROWS) {
-          await stored.reach((size * (group + start / rows)) / groups.length);
-          yield { count: Math.min(SLICE_ROWS, rows - start), load: () => guard(() => load(group, start)) };
-        }
-      }
-      await reader?.cancel();
-      file.free();
+  const reader: ReadableStreamDefaultReader<RecordBatch> = (await guard(() => file.stream({ rowGroups: [group], columns, batchSize: SLICE_ROWS }))).getReader();
+  for (let start = 0; start < rows; start += SLICE_ROWS) {
+    stored.reach((size * (group + start / rows)) / groups.length);
+    const count = Math.min(SLICE_ROWS, rows - start);
+    yield await guard(async () => {
+      const { value: batch } = await reader.read();
+      if (batch?.numRows !== count) throw new Error("rows are missing");
+      return { columns: decodeRows([batch.intoIPCStream()]), start: 0, count };
+    });
+  }
+  await reader.cancel();
+}
+file.free();
     }
     return { name, fields, slices };
   });

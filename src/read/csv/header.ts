@@ -4,7 +4,7 @@ import { UsageError } from "../../diagnostics/index.js";
 import { prepend } from "../text.js";
 import { type Column, isMissingText, missingColumn, type TableKind } from "../table.js";
 import { isNumeric, type Role } from "../vocabulary.js";
-import { type Identified, identify, type Naming, unitOf } from "./columns.js";
+import { type Identified, identify, type Naming, unitOf } from "../roles.js";
 import { cellsOf, DELIMITERS } from "./rows.js";
 
 export interface Header extends Identified {
@@ -75,19 +75,6 @@ function takeUnits(header: Header, text: string): boolean {
   return true;
 }
 
-/** Gives a role that several columns fit to the one that is not empty. Throws `UsageError` if that does not tell. */
-export function settleRoles(found: Identified, place: string, isFilled: (column: Column) => boolean): void {
-  for (const [role, columns] of found.rivals) {
-    const filled = columns.filter(isFilled);
-    found.columns[role] = filled[0];
-    if (filled.length === 1) continue;
-    const headers = columns.map((column) => quote(column.header)).join(" and ");
-    const sum = role === "time" ? ", or name each of them if they add up" : "";
-    throw new UsageError(`${place}: ${headers} could each be the ${role}. Choose with --column ${role}=HEADER${sum}`);
-  }
-  for (const naming of found.namings) naming.found = true;
-}
-
 /** Settles what the first rows can tell, and returns the lines from the first row on. */
 function accept(header: Header, name: string, lines: string[]): string[] {
   const below = lines[header.firstRow - 1];
@@ -97,7 +84,7 @@ function accept(header: Header, name: string, lines: string[]): string[] {
     .slice(0, SAMPLE_ROWS)
     .filter((text) => !NO_DATA.test(text))
     .map((text) => cellsOf(text, header.delimiter));
-  settleRoles(header, `${name}, line ${header.line}`, ({ index }) =>
+  settleRoles(header, name, header.line, ({ index }) =>
     header.sample.some((cells) => !(index in cells && isMissingText(cells[index]))),
   );
   return rows;
@@ -105,35 +92,32 @@ function accept(header: Header, name: string, lines: string[]): string[] {
 
 /** Throws `UsageError` if there is no header, naming what the likeliest line lacks. */
 export async function findHeader(
-  source: AsyncGenerator<string[]>,
+  source: AsyncGenerator<string>,
   name: string,
   kind: TableKind,
   namings: readonly Naming[],
   stated?: string[],
-): Promise<{ header: Header; below: AsyncGenerator<string[]> }> {
+): Promise<{ header: Header; below: AsyncGenerator<string> }> {
   let lines: string[] = [];
   let best: Header | undefined;
   for (let at = 0; at < MAX_LINES_ABOVE; at++) {
     // A row below is needed too.
     const hasRow = (): boolean =>
       lines.length > 2 * MAX_LINES_ABOVE || lines.slice(at + 1).some((text) => !NO_DATA.test(text));
-    for (let next; !hasRow() && !(next = await source.next()).done;) lines = lines.concat(next.value);
+    for (let next; !hasRow() && !(next = await source.next()).done;) lines = lines.concat(linesOf(next.value));
     if (!lines[at]?.trim() || (stated && (NO_DATA.test(lines[at]) || !/\d/.test(lines[at])))) continue;
     const header = stated
       ? statedHeader(stated, lines[at], at + 1, kind, namings)
       : readHeader(lines[at], at + 1, kind, namings);
     if (kind.lacks(header.columns, header.cells)) best = best && score(best) >= score(header) ? best : header;
-    else if (stated || !isTitle(header, lines.slice(at + 1)))
-      return { header, below: prepend(accept(header, name, lines), source) };
-  }
-  await source.return(undefined);
-  if (!best)
-    throw new UsageError(
-      `${name} ${lines.some((text) => text.trim()) ? "has no header that fits its rows" : "is empty"}`,
-    );
-  const { line, cells, columns } = best;
-  const headless = !stated && cells.some((cell) => /^[+-]?\d/.test(cell));
-  const advice =
-    headless && kind.headerExample ? `. If the file has no header, give one, as in ${kind.headerExample}` : "";
-  throw missingColumn({ name, line, headers: cells }, kind.lacks(columns, cells) as Role, advice + (kind.advice ?? ""));
+    else if (stated || !isTitle(header, lines.slice(at + 1))) {
+  const rows = accept(header, name, lines);
+  return { header, below: prepend(rows.length ? [`${rows.join("\n")}\n`] : [], source) };
+}
+}
+await source.return(undefined);
+if (!best) throw usageError(lines.some((text) => text.trim()) ? "noHeader" : "emptyFile", name);
+const { line, cells, columns } = best;
+const headless = !stated && cells.some((cell) => /^[+-]?\d/.test(cell));
+throw missingColumn({ name, line, headers: cells }, kind.lacks(columns, cells) as Role, headless ? kind.headerHint : undefined, kind.hint);
 }

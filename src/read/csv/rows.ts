@@ -6,7 +6,7 @@ export interface Row {
   line: number;
   cells: string[];
   /** Why the cells cannot be trusted. */
-  problem?: string;
+  problem?: Diagnostic;
 }
 
 /** " " stands for any run of spaces and tabs. */
@@ -14,32 +14,41 @@ export const DELIMITERS = [",", ";", "\t", "|", " "];
 /** A quote that is still open after so many lines was never meant to open a cell. */
 const MAX_LINES_IN_CELL = 100;
 
+/** For each delimiter that has been used: a cell, and what ends it. */
+const CELLS: Record<string, RegExp> = {};
 /** So much of a line shows what kind it is. */
 const GLANCE = 20_000;
 
-/** The whole lines in each piece of text. One that is past the limit is cut short, though still past it. */
-export async function* readLines(texts: AsyncIterable<string>): AsyncGenerator<string[]> {
+/** The whole lines in each piece of text, as one text. A line that is past the limit is cut short, though still past it. */
+export async function* wholeLines(texts: AsyncIterable<string>): AsyncGenerator<string> {
   let rest = "";
   for await (const text of texts) {
-    const lines = text.split("\n");
-    lines[0] = rest.length > MAX_RECORD_LENGTH ? rest : rest + lines[0];
-    rest = lines.pop() as string;
-    if (lines.length) yield lines;
+    const end = text.lastIndexOf("\n") + 1;
+    const start = rest.length <= MAX_RECORD_LENGTH ? 0 : end ? text.indexOf("\n") : text.length;
+    // Unlike a sum or a slice, a joined text is flat, and so twice as quick to scan.
+    if (end) yield [rest, text.slice(start, end - 1), "\n"].join("");
+    rest = end ? text.slice(end) : rest + text.slice(start);
   }
-  if (rest) yield [rest];
+  if (rest) yield `${rest}\n`;
 }
 
-/** The cells of each row, or nothing if the quotes of any are malformed. */
-function parseQuoted(rows: string[], delimiter: string): string[][] | undefined {
-  const texts =
-    delimiter === " " ? rows.map((row) => row.trim().replace(/("[^"]*")|\s+/g, (_, cell) => cell ?? " ")) : rows;
-  try {
-    const options = { delimiter, record_delimiter: "\n", relax_column_count: true, relax_quotes: true };
-    const parsed = parse(texts.join("\n"), { ...options, trim: delimiter !== "\t" && delimiter !== " " });
-    return parsed.length === rows.length ? parsed : undefined;
-  } catch {
-    return undefined;
+export const linesOf = (whole: string): string[] => whole.slice(0, -1).split("\n");
+
+/** The cells of a row that has quotes. Quotes count only round a whole cell; others are text, such as a mark for inches. */
+function splitQuoted(row: string, delimiter: string): string[] {
+  const [edge, pad] = delimiter === " " ? ["\\s", ""] : [delimiter, delimiter === "\t" ? "" : "[ \t]*"];
+  const end = `(${delimiter === " " ? "\\s+" : `[${edge}]`}|$)`;
+  const cell = (CELLS[delimiter] ??= new RegExp(`${pad}"([^"]*(?:""[^"]*)*)"${pad}${end}|([^${edge}]*)${end}`, "y"));
+  const text = delimiter === " " ? row.trim() : row;
+  const cells: string[] = [];
+  cell.lastIndex = 0;
+  for (let more = true; more; ) {
+    const [, quoted, afterQuoted, bare, afterBare] = cell.exec(text) as RegExpExecArray;
+    
+    cells.push(bare ?? quoted.replaceAll('""', '"'));
+    more = Boolean(afterQuoted ?? afterBare);
   }
+  return cells;
 }
 
 function splitPlain(text: string, delimiter: string): string[] {
@@ -64,7 +73,7 @@ export function unwrap(cell: string): string {
 /** A look at one line, before the file's form is known. */
 export function cellsOf(line: string, delimiter: string): string[] {
   const text = line.slice(0, GLANCE);
-  return ((text.includes('"') && parseQuoted([text], delimiter)?.[0]) || splitPlain(text, delimiter)).map(unwrap);
+  return (text.includes('"') ? splitQuoted : splitPlain)(text, delimiter).map(unwrap);
 }
 
 export class RowSplitter {
@@ -85,34 +94,34 @@ export class RowSplitter {
   }
 
   /** Lets `read` take lines, from the number of the first, in place of `push`. It gives nothing if it does not. */
-  bypass<T>(count: number, read: (line: number) => T | undefined): T | undefined {
-    const rows = this.waiting.length ? undefined : read(this.line);
-    if (rows) this.line += count;
-    return rows;
-  }
+bypass<T extends { count: number }>(read: (line: number) => T | undefined): T | undefined {
+  const rows = this.waiting.length ? undefined : read(this.line);
+  this.line += rows?.count ?? 0;
+  return rows;
+}
 
-  push(more: string[], last = false): Row[] {
+push(more: string[], last = false): Row[] {
     const lines = this.waiting.length ? this.waiting.concat(more) : more;
     const rows: Row[] = [];
-    const quoted = new Map<Row, string>();
+    
     let at = 0;
     while (at < lines.length) {
       if (lines[at].length > MAX_RECORD_LENGTH) {
-        rows.push({ line: this.line + at, cells: cellsOf(lines[at++], this.delimiter), problem: TOO_LONG });
+        const problem = diagnostic("tooLong", MAX_RECORD_LENGTH);
+rows.push({ line: this.line + at, cells: cellsOf(lines[at++], this.delimiter), problem });
         continue;
       }
       const hasQuote = lines[at].includes('"');
       const span = hasQuote ? this.spanOf(lines, at) : 1;
       if (span === undefined && !last) break;
-      const row: Row = { line: this.line + at, cells: hasQuote && span ? [] : splitPlain(lines[at], this.delimiter) };
-      if (!span) row.problem = "a quote is not closed";
-      else if (hasQuote) quoted.set(row, lines.slice(at, at + span).join("\n"));
-      rows.push(row);
+      const quoted = hasQuote && span ? splitQuoted(lines.slice(at, at + span).join("\n"), this.delimiter) : undefined;
+const problem = span ? undefined : diagnostic("openQuote");
+rows.push({ line: this.line + at, cells: quoted ?? splitPlain(lines[at], this.delimiter), problem });
       at += span || 1;
     }
     this.waiting = lines.slice(at);
     this.line += at;
-    if (quoted.size) this.unquote(quoted);
+    
     return rows;
   }
 
@@ -127,14 +136,4 @@ export class RowSplitter {
     return 0;
   }
 
-  /** All at once if they are sound, because the parser is slow to start. */
-  private unquote(quoted: Map<Row, string>): void {
-    const all = parseQuoted([...quoted.values()], this.delimiter);
-    let index = 0;
-    for (const [row, text] of quoted) {
-      const cells = all?.[index++] ?? parseQuoted([text], this.delimiter)?.[0];
-      row.cells = cells ?? splitPlain(text, this.delimiter);
-      if (!cells) row.problem = "a quoted cell is followed by other text";
-    }
   }
-}

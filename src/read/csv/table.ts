@@ -4,22 +4,17 @@ import type { Warn } from "../../diagnostics/index.js";
 import { type Column, type Columns, ignoredIn, type Rows, type Table, type TableKind } from "../table.js";
 import type { TextOptions } from "../text.js";
 import { isNumeric, type Role } from "../vocabulary.js";
-import { TextRows } from "./cells.js";
-import { type Naming, nearlyNamed } from "./columns.js";
+import { TextRows } from "../cells.js";
+import { type Naming, nearlyNamed } from "../roles.js";
 import { findHeader, type Header } from "./header.js";
-import { type DecimalMark, NumberStyle } from "./numbers.js";
+import { type DecimalMark, NumberStyle } from "../numbers.js";
 import { plainRows } from "./plain.js";
 import { readLines, type Row, RowSplitter, unwrap } from "./rows.js";
-
-export interface TableOptions extends TextOptions {
-  column?: readonly Naming[];
-  decimal?: "point" | "comma";
-}
 
 /** So many rows show how the file writes its numbers. */
 const SAMPLE_ROWS = 1000;
 const ESSENTIAL: Role[] = ["id", "sensor", "time"];
-const MARKS: Record<string, DecimalMark> = { point: ".", comma: "," };
+
 
 class TextTable implements Table {
   readonly line: number;
@@ -34,11 +29,11 @@ class TextTable implements Table {
   constructor(
     readonly name: string,
     private readonly header: Header,
-    private readonly lines: AsyncIterable<string[]>,
-    { decimal, warn }: TableOptions,
+    private readonly lines: AsyncIterable<string>,
+{ decimal, warn }: ReadOptions,
   ) {
     ({ line: this.line, cells: this.headers, columns: this.columns, namedTimes: this.namedTimes } = header);
-    this.numbers = new NumberStyle(header.delimiter, decimal && MARKS[decimal]);
+    this.numbers = new NumberStyle(header.delimiter, decimal);
     this.warn = warn;
     const rows = header.sample.map((cells) => ({ line: header.firstRow, cells }));
     this.sample = new TextRows(rows, this.numbers, this.headers.length);
@@ -49,7 +44,7 @@ class TextTable implements Table {
     const splitter = new RowSplitter(this.header.delimiter, this.header.firstRow);
     for await (const lines of this.lines) {
       const read = (first: number): Rows | undefined => plainRows(lines, first, this.header, this.numbers);
-      yield (this.sampled >= SAMPLE_ROWS && splitter.bypass(lines.length, read)) || this.sift(splitter.push(lines));
+      yield (this.sampled >= SAMPLE_ROWS && splitter.bypass(read)) || this.sift(splitter.push(linesOf(lines)));
     }
     yield this.sift(splitter.push([], true));
   }
@@ -63,10 +58,7 @@ class TextTable implements Table {
     const needed = Math.max(...roles.map((role) => (this.columns[role]?.index ?? -1) + 1));
     for (const row of data) {
       const count = row.cells.length;
-      if (count > cells.length ? row.cells.slice(cells.length).some(unwrap) : count < needed) {
-        const cause = delimiter === "," && count > cells.length ? " (a comma within a cell needs quotes)" : "";
-        row.problem ??= `the row has ${count} cells and the header ${cells.length}${cause}`;
-      }
+      if (count > cells.length ? row.cells.slice(cells.length).some(unwrap) : count < needed) row.problem ??= diagnostic("cellCount", count, cells.length, delimiter);
       if (!row.problem && this.sampled++ < SAMPLE_ROWS)
         for (const { index } of numeric) this.numbers.learn(unwrap(row.cells[index] ?? ""));
     }
@@ -81,9 +73,7 @@ class TextTable implements Table {
     if (first === "" || first === "\x1a") return cells.some((cell, i) => i > 0 && cell.trim() !== "");
     if (first[0] !== "#" || !(first === "#" || first[1] === " " || cells.length === 1)) return true;
     if (cells.length >= headers.length && cells.length > 1 && /\d/.test(cells.slice(1).join())) {
-      this.warn?.(
-        `${this.name}, line ${line}: a full row starts with #, so it and any like it are skipped as comments`,
-      );
+      this.warn?.(diagnostic("at", this.name, line, diagnostic("commentedRow")));
       this.warn = undefined;
     }
     return false;
@@ -91,25 +81,14 @@ class TextTable implements Table {
 }
 
 /** Reads as far as the header, unless that is `stated`. Throws `UsageError` if there is none. */
-export async function openTable(
+export async function openCsv(
   texts: AsyncIterable<string>,
   name: string,
   kind: TableKind,
-  options: TableOptions,
+  options: ReadOptions,
   stated?: string[],
 ): Promise<Table> {
-  const { header, below } = await findHeader(readLines(texts), name, kind, options.column ?? [], stated);
+  const { header, below } = await findHeader(wholeLines(texts), name, kind, options.column ?? [], stated);
   return new TextTable(name, header, below, options);
 }
 
-/** Notes each header that would have one of these roles but for its ending. */
-export function noteNearMisses(table: Table, roles: Role[], { column = [], warn }: TableOptions): void {
-  const unfilled = roles.filter(
-    (role) => isNumeric(role) && !table.columns[role] && !column.some((naming) => naming.role === role),
-  );
-  for (const header of ignoredIn(table)) {
-    const role = nearlyNamed(header, unfilled);
-    if (role)
-      warn?.(`${quote(header)} in ${table.name} is ignored. If it is the ${role}, name it and its unit with --column`);
-  }
-}

@@ -4,7 +4,7 @@ import { given } from "../../core/input/check.js";
 import { RANGE_KEYS, RATE_KEYS } from "../../core/input/measurements.js";
 import { SITE_KEYS } from "../../core/input/site.js";
 import type { Warn } from "../../diagnostics/index.js";
-import { isDraft } from "../defaults.js";
+import { isObject } from "../defaults.js";
 
 /** The keys of a record, by what their paths start with. */
 const KEYS: Record<string, readonly string[]> = {
@@ -41,19 +41,18 @@ function isNear(a: string, b: string): boolean {
 }
 
 /** The inner objects have no room for keys of the user's own, so there any unknown key is a miss. */
-function remarkOn(prefix: string, key: string, fields: Record<string, unknown>): string | undefined {
+function remarkOn(prefix: string, key: string, fields: Fields): Diagnostic | undefined {
   const word = stem(key);
   const near = KEYS[prefix].find((known) => word === stem(known) || (known.length > 5 && isNear(word, stem(known))));
   const meant = near ?? (prefix || !Object.hasOwn(ELSEWHERE, word) ? undefined : ELSEWHERE[word]);
-  const ignored = `the key ${quote(prefix + key)} is ignored`;
-  if (meant) return given(fields[meant]) ? undefined : `${ignored}. Is it meant to be ${quote(prefix + meant)}?`;
-  return prefix ? `${ignored}. The keys there are ${KEYS[prefix].join(", ")}` : undefined;
+  if (meant) return given(fields[meant]) ? undefined : diagnostic("misspeltKey", prefix + key, prefix + meant);
+return prefix ? diagnostic("unknownKey", prefix + key, KEYS[prefix]) : undefined;
 }
 
 export class KeyCheck {
   private readonly seen = new Set<string>();
 
-  constructor(private readonly warn: Warn | undefined) {}
+  constructor(private readonly warn: Warn) {}
 
   /** Each key gets one note, however many records have it. */
   check(record: unknown, prefix = ""): void {
@@ -63,7 +62,7 @@ export class KeyCheck {
       if (KEYS[prefix].includes(key) || this.seen.has(prefix + key) || this.seen.size === MOST_KEYS) continue;
       this.seen.add(prefix + key);
       const remark = remarkOn(prefix, key, record);
-      if (remark) this.warn?.(remark);
+      if (remark) this.warn(remark);
     }
   }
 }

@@ -1,16 +1,14 @@
-// One record from JSON and one fix to JSON, with no digit of a timestamp or an id lost on the way.
+// One record from JSON, with no digit of a timestamp or an id lost on the way.
 import { unsolved } from "../../core/status.js";
 import type { Fix } from "../../core/types.js";
 import type { Entry } from "../entry.js";
 import { decimalTime, isoTime, type Time, toNanosecondText } from "../../core/time.js";
 
-/** An id in the JSON that it came as, because a double would change its digits. */
-export class JsonText {
-  constructor(readonly text: string) {}
-
-  toString(): string {
-    return this.text;
-  }
+/** One record of an input: its value, which is not yet checked, or why it has none. */
+export interface Parsed {
+  line?: number;
+  value?: unknown;
+  problem?: Diagnostic;
 }
 
 const MAX_DEPTH = 500;
@@ -42,8 +40,15 @@ function sourceOf(json: string, key: string): string {
 
 function exactId(json: string, id: number | object): unknown {
   const source = sourceOf(json, "id");
-  if (typeof id === "object") return new JsonText(source.replace(SPACE_OUTSIDE_STRINGS, "$1"));
-  return source.trim() === String(id) ? id : new JsonText(source.trim());
+  if (typeof id === "object") return { json: source.replace(SPACE_OUTSIDE_STRINGS, "$1") };
+  return source.trim() === String(id) ? id : { json: source.trim() };
+}
+
+/** A record that was never JSON, with its id as `parseRecord` would give it. */
+export function withExactId(record: unknown): unknown {
+  const { id } = (record ?? {}) as Fields;
+  if (typeof id === "bigint") return { ...(record as Fields), id: { json: String(id) } };
+  return typeof id === "object" && id !== null ? { ...(record as Fields), id: { json: JSON.stringify(id) } } : record;
 }
 
 const isRounded = (time: unknown): boolean => typeof time === "number" && !Number.isSafeInteger(time);
@@ -98,25 +103,11 @@ export function parseRecord(json: string): unknown {
   return record;
 }
 
-/** The record, or an `invalid` fix if the text is not JSON. */
-export function readRecord(json: string, line?: number): Entry {
+export function readRecord(json: string, line?: number): Parsed {
   try {
-    return { line, observation: parseRecord(json) };
+    return { line, value: parseRecord(json) };
   } catch (error) {
-    const advice = /[[,:]\s*-?(NaN|Infinity)\b/.test(json) ? ". JSON has no NaN or Infinity: write null" : "";
-    return {
-      line,
-      fix: unsolved("invalid", `not valid JSON: ${(error as Error).message.replace(/\s+/g, " ")}${advice}`),
-    };
+    const why = (error as Error).message.replace(/\s+/g, " ");
+    return { line, problem: diagnostic("notJson", why, /[[,:]\s*-?(NaN|Infinity)\b/.test(json)) };
   }
-}
-
-export function idToJson(id: unknown): string {
-  return id instanceof JsonText ? id.text : JSON.stringify(id);
-}
-
-/** One line of JSON, without the line's end. Keys that a reader has added to the fix are kept. */
-export function fixToJson(fix: Fix): string {
-  if (!(fix.id instanceof JsonText)) return JSON.stringify(fix);
-  return `{"id":${fix.id.text},${JSON.stringify({ ...fix, id: undefined }).slice(1)}`;
 }

@@ -1,7 +1,7 @@
 // Cuts a stream of text into JSON records: one to a line, pretty-printed, or in an array.
 // A broken record must not take its neighbours with it, which rules out a parser for the stream as a whole.
 import { unsolved } from "../../core/status.js";
-import { type Entry, HEAD, type InputBatch, MAX_RECORD_LENGTH, type Piece, TOO_LONG } from "../entry.js";
+import { type Parsed, HEAD, type InputBatch, MAX_RECORD_LENGTH, type Piece, TOO_LONG } from "../parsed.js";
 import { readRecord } from "./parse.js";
 
 /** Spaces, commas, the marks of files joined end to end, and the separator of RFC 7464. */
@@ -78,48 +78,32 @@ export class JsonSplitter {
   /** A `[` whose meaning the next piece of text will tell. */
   private held = "";
 
-  push(piece: string): Entry[] {
+  push(piece: string): Parsed[] {
     const text = this.held + piece;
-    const entries: Entry[] = [];
+    const records: Parsed[] = [];
     this.held = "";
     for (let at = 0; at < text.length;) {
-      at = this.open ? this.extend(this.open, text, at, entries) : this.begin(text, at, entries);
+      at = this.open ? this.extend(this.open, text, at, records) : this.begin(text, at, records);
     }
-    return entries;
+    return records;
   }
 
-  /** In place of `push`, for whole lines that each hold a record, where nothing before bears on them. */
-  skip(text: string): Piece | undefined {
-    if (!this.oneToALine || this.open || this.held || this.inArray || this.column) return undefined;
-    let count = 0;
-    for (let at = 0, end; at < text.length; at = end + 1, count++) {
-      end = text.indexOf("\n", at);
-      if (text[at] !== "{" || text[end - 1] !== "}") return undefined;
-    }
-    const own = new JsonSplitter();
-    [own.line, own.oneToALine] = [this.line, true];
-    this.line += count;
-    return { count, entries: async () => own.push(text) };
+  end(): Parsed[] {
+    const records: Parsed[] = [];
+    if (this.held) records.push(readRecord(this.held, this.line));
+    else if (this.open) this.close(this.open, records);
+    if (this.inArray && !records[0]?.problem) records.push({ line: this.line, problem: diagnostic("unclosedArray") });
+    return records;
   }
 
-  end(): Entry[] {
-    const entries: Entry[] = [];
-    if (this.held) entries.push(readRecord(this.held, this.line));
-    else if (this.open) this.close(this.open, entries);
-    if (this.inArray && !entries[0]?.fix) {
-      entries.push({ line: this.line, fix: unsolved("invalid", "the array has no closing ]: the file is cut short") });
-    }
-    return entries;
-  }
-
-  private begin(text: string, at: number, entries: Entry[]): number {
+  private begin(text: string, at: number, records: Parsed[]): number {
     const char = text[at];
     if (char === "{" && !this.inArray) {
       const end = text.indexOf("\n", at);
       const whole = text[end - 1] === "}" && end - at <= MAX_RECORD_LENGTH;
-      const entry = whole ? readRecord(text.slice(at, end), this.line) : undefined;
-      if (entry && !entry.fix) {
-        entries.push(entry);
+      const parsed = whole ? readRecord(text.slice(at, end), this.line) : undefined;
+      if (parsed && !parsed.problem) {
+        records.push(parsed);
         this.oneToALine = true;
         this.line++;
         this.column = 0;
@@ -146,43 +130,25 @@ export class JsonSplitter {
     return at + 1;
   }
 
-  private extend(open: OpenRecord, text: string, at: number, entries: Entry[]): number {
+  private extend(open: OpenRecord, text: string, at: number, records: Parsed[]): number {
     const found = open.scan(text, at);
     const end = found < 0 ? text.length : found;
     const fitted = open.length <= MAX_RECORD_LENGTH;
     open.append(text.slice(at, end));
     if (fitted && open.length > MAX_RECORD_LENGTH)
-      entries.push({ line: open.line, fix: unsolved("invalid", TOO_LONG) });
-    if (found >= 0) this.close(open, entries);
+      records.push({ line: open.line, problem: diagnostic("tooLong", MAX_RECORD_LENGTH) });
+    if (found >= 0) this.close(open, records);
     return end;
   }
 
-  private close(open: OpenRecord, entries: Entry[]): void {
+  private close(open: OpenRecord, records: Parsed[]): void {
     this.open = undefined;
     this.line += open.newlines;
     if (open.length > MAX_RECORD_LENGTH) return;
     const json = open.text.trimEnd();
-    const entry = readRecord(json.endsWith("},") ? json.slice(0, -1) : json, open.line);
-    this.oneToALine ||= !entry.fix && !this.inArray && open.newlines === 0;
-    entries.push(entry);
+    const parsed = readRecord(json.endsWith("},") ? json.slice(0, -1) : json, open.line);
+    this.oneToALine ||= !parsed.problem && !this.inArray && open.newlines === 0;
+    records.push(parsed);
   }
 }
 
-/** Yields the records of each piece of text as soon as they are whole. Lines that `standAlone` may be left unread. */
-export async function* readJsonRecords(
-  texts: AsyncIterable<string>,
-  standAlone?: (lines: string) => boolean,
-): AsyncGenerator<InputBatch> {
-  const splitter = new JsonSplitter();
-  let [rest, count] = ["", 0];
-  for await (const text of texts) {
-    const end = (standAlone && text.lastIndexOf("\n") + 1) || text.length;
-    const lines = rest + text.slice(0, end);
-    rest = text.slice(end);
-    const piece = count >= HEAD && standAlone?.(lines) ? splitter.skip(lines) : undefined;
-    const entries = piece ? [] : splitter.push(lines);
-    count += entries.length;
-    yield piece ?? entries;
-  }
-  yield splitter.push(rest).concat(splitter.end());
-}

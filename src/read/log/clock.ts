@@ -5,22 +5,15 @@ import { Resolution } from "../resolution.js";
 import { cellError, type Column, type Rows, UnitError } from "../table.js";
 import { type Instant, secondsOf, type Time } from "../../core/time.js";
 
-export interface ClockOptions {
-  /** Seconds in the unit of numeric times whose header gives none. */
-  timeUnit?: number;
-  tickRate?: number;
-  tickBits?: number;
-  /** The sensors' clocks need not agree, so each comes round by itself. */
-  freeClocks?: boolean;
-}
-
 /** A time column with its unit settled. Ticks are read as if they were nanoseconds, which keeps 64 bits of them. */
 export interface TimeColumn extends Column {
-  /** The flag that gives the unit, if the header does not. */
-  byFlag: "timeUnit" | "tickRate" | undefined;
+  /** Whether any of its cells so far was a date or a time of day. */
+hasDates: boolean;
+/** The option that gives the unit, if the header does not. */
+  byOption: "timeUnit" | "tickRate" | undefined;
 }
 
-const ZERO: Instant = { seconds: 0, nanoseconds: 0 };
+
 const DAY = 86_400;
 /** A time may be this share of a turn before the one above it. Any other has come round. */
 const BACKWARDS = 1 / 4;
@@ -34,13 +27,13 @@ export class Timebase {
   period = 0;
   /** The first time that comes round, in turns. */
   firstPhase = NaN;
-  /** The flags of `ClockOptions` that some number was read with. */
-  readonly used = new Set<keyof ClockOptions>();
+  /** The options that some number was read with. */
+readonly used = new Set<TimeColumn["byOption"]>();
   readonly times = new Resolution();
   readonly counts = new Resolution();
 
-  constructor(readonly options: ClockOptions) {
-    if (options.tickBits && !options.tickRate) throw new UsageError("--tick-bits needs --tick-rate");
+  constructor(readonly options: Pick<ReadOptions, "timeUnit" | "tickRate" | "tickBits" | "freeClocks">) {
+if (options.tickBits && !options.tickRate) throw usageError("needs", "tickBits", "tickRate");
   }
 
   /** The seconds that the times are rounded to. */
@@ -50,21 +43,22 @@ export class Timebase {
   }
 }
 
-/** `count` is in the form of nanoseconds, and `wrapped` more ticks have passed. */
-function timeOfTicks(count: Instant, wrapped: number, rate: number): Instant {
+/** Turns a count of ticks, which is in the form of nanoseconds, into a time. `wrapped` more ticks have passed. */
+function ticksToTime(count: Time, wrapped: number, rate: number): void {
   const ticks = count.seconds * 1e9 + count.nanoseconds + wrapped;
   if (ticks <= Number.MAX_SAFE_INTEGER || !Number.isInteger(rate)) {
     const seconds = Math.trunc(ticks / rate);
-    return { seconds, nanoseconds: ((ticks - seconds * rate) * 1e9) / rate };
+    return void setTime(count, seconds, ((ticks - seconds * rate) * 1e9) / rate, "number");
   }
   const exact = BigInt(count.seconds) * 1_000_000_000n + BigInt(Math.trunc(count.nanoseconds)) + BigInt(wrapped);
   const rest = Number(exact % BigInt(rate)) + (count.nanoseconds % 1);
-  return { seconds: Number(exact / BigInt(rate)), nanoseconds: (rest * 1e9) / rate };
+  setTime(count, Number(exact / BigInt(rate)), (rest * 1e9) / rate, "number");
 }
 
 /** Reads the times of one file. */
 export class Clock {
-  private readonly dateColumns = new Set<Column>();
+  /** The cell that was read last. */
+private readonly cell = blankTime();
   /** The last time that comes round, in turns, and whose it was. */
   private phase = NaN;
   private sensor: string | undefined;
@@ -81,69 +75,69 @@ export class Clock {
 
   settle(column: Column): TimeColumn {
     const { timeUnit, tickRate } = this.base.options;
-    if (column.unit !== undefined) return { ...column, byFlag: undefined };
-    return { ...column, unit: tickRate ? 1e-9 : timeUnit, byFlag: tickRate ? "tickRate" : "timeUnit" };
+    const byOption = column.unit !== undefined ? undefined : tickRate ? "tickRate" : "timeUnit";
+    const unit = column.unit ?? (tickRate ? 1e-9 : timeUnit);
+    return { ...column, unit, power: unit && powerOf(unit), byOption, hasDates: false };
   }
 
-  /** Sets `time` to the sum of the columns, unless one is missing. Throws `RowError` and `UsageError`. */
-  read(rows: Rows, row: number, columns: readonly TimeColumn[], sensor: string, time: Instant): void {
-    const { base } = this;
-    let [seconds, nanoseconds] = [0, 0];
-    let [dated, ofDay] = [false, false];
-    for (const column of columns) {
-      const cell = this.cell(rows, row, column);
-      if (!cell) return;
-      const part = column.byFlag === "tickRate" && cell.form === "number" ? this.ticks(cell, sensor) : cell;
-      seconds += part.seconds;
-      nanoseconds += part.nanoseconds;
+  /** Sets the time of the block's row `to` to the sum of the columns, unless one is missing. Throws `RowError` and `UsageError`. */
+  read(rows: Rows, row: number, columns: readonly TimeColumn[], sensor: string, block: Arrivals, to: number): void {
+    const { base, cell } = this;
+    let seconds = 0;
+    let nanoseconds = 0;
+    let dated = false;
+    let ofDay = false;
+    for (let k = 0; k < columns.length; k++) {
+      if (!this.readCell(rows, row, columns[k])) return;
+      if (columns[k].byOption === "tickRate" && cell.form === "number") this.countTicks(sensor);
+      seconds += cell.seconds;
+      nanoseconds += cell.nanoseconds;
       dated ||= cell.form === "date";
       ofDay ||= cell.form === "clock";
     }
     if (ofDay && !dated) seconds += (base.period = DAY) * this.turns(seconds / DAY, sensor);
     base.timed = true;
     base.dated ||= dated;
-    time.seconds = seconds;
-    time.nanoseconds = nanoseconds;
+    block.seconds[to] = seconds;
+    block.nanoseconds[to] = nanoseconds;
   }
 
   /** A difference of times, in seconds. */
   span(rows: Rows, row: number, column: TimeColumn): number | undefined {
-    const cell = this.cell(rows, row, column);
-    if (!cell) return undefined;
-    if (cell.form !== "number") throw cellError(rows, row, column, "must be a number");
-    if (column.byFlag === "tickRate") return secondsOf(this.ticks(cell));
-    // A difference is from its own zero.
-    for (const time of [ZERO, cell]) this.base.times.add(time);
+    const { base, cell } = this;
+    if (!this.readCell(rows, row, column)) return undefined;
+    if (cell.form !== "number") throw cellError(rows, row, column, "number");
+    if (column.byOption === "tickRate") this.countTicks();
+    else {
+      // A difference is from its own zero.
+      base.times.add(0, 0);
+      base.times.add(cell.seconds, cell.nanoseconds);
+    }
     return secondsOf(cell);
   }
 
-  private cell(rows: Rows, row: number, column: TimeColumn): Time | undefined {
+  private readCell(rows: Rows, row: number, column: TimeColumn): boolean {
     try {
-      const cell = rows.time(row, column);
-      if (cell && cell.form !== "number") this.dateColumns.add(column);
-      else if (cell && column.byFlag) this.base.used.add(column.byFlag);
-      return cell;
+      if (!rows.time(row, column, this.cell)) return false;
+      if (this.cell.form !== "number") column.hasDates = true;
+      else if (column.byOption) this.base.used.add(column.byOption);
+      return true;
     } catch (error) {
       if (!(error instanceof UnitError)) throw error;
-      if (this.dateColumns.has(column)) throw cellError(rows, row, column, "must be ISO 8601, like the others");
-      const { role, header } = column;
-      const metres = role === "time_diff" ? `; for metres, --column ${quote(`range_diff=${header}`)}` : "";
-      throw new UsageError(
-        `${this.name}, line ${rows.line(row)}: the unit of ${quote(header)} is not stated. ` +
-          `Give it with --time-unit s (or ms, us, ns, ps); for ticks or samples, give --tick-rate${metres}`,
-      );
+      if (column.hasDates) throw cellError(rows, row, column, "date");
+      throw usageError("at", this.name, rows.line(row), diagnostic("noTimeUnit", column.header, column.role === "time_diff"));
     }
   }
 
-  /** The ticks of a `sensor` may have wrapped. */
-  private ticks(count: Instant, sensor?: string): Instant {
-    const { base } = this;
+  /** Turns the cell from ticks into a time. Those of a `sensor` may have wrapped. */
+  private countTicks(sensor?: string): void {
+    const { base, cell } = this;
     const { tickRate = 1, tickBits } = base.options;
-    base.counts.add(count);
-    if (!tickBits || sensor === undefined) return timeOfTicks(count, 0, tickRate);
+    base.counts.add(cell.seconds, cell.nanoseconds);
+    if (!tickBits || sensor === undefined) return ticksToTime(cell, 0, tickRate);
     const turn = 2 ** tickBits;
     base.period = turn / tickRate;
-    return timeOfTicks(count, turn * this.turns((secondsOf(count) * 1e9) / turn, sensor), tickRate);
+    ticksToTime(cell, turn * this.turns((secondsOf(cell) * 1e9) / turn, sensor), tickRate);
   }
 
   /** The whole turns to add to a phase, so that it follows the one above. A sensor's block of rows starts afresh. */

@@ -14,20 +14,19 @@ export function dopplerColumn(
   log: Table,
   signal: Signal,
   sigmas: readonly SigmaKey[],
-  warn?: Warn,
+  warn: Warn,
 ): Column | undefined {
   const { frequency, frequency_diff: shift, rate_diff: rate } = log.columns;
   const column = frequency ?? shift ?? rate;
   const hasSigma = states(signal, sigmas, "rangeRate", "frequency");
   if (!column) {
     if (hasSigma && signal.carrier)
-      warn?.(`${log.name} has no frequency column, so Doppler is not used. --column frequency=HEADER names one`);
+      warn(diagnostic("noFrequencies", log.name));
     return undefined;
   }
   const lacksCarrier = !signal.carrier && (column !== rate || states(signal, sigmas, "frequency"));
   if (!lacksCarrier) return column;
-  const name = `${quote(column.header)} in ${log.name}`;
-  if (hasSigma) throw new UsageError(`${name} needs --carrier; --column ${column.role}= ignores it`);
-  if (firstCells(log, column).length) warn?.(`${name} is ignored, so Doppler is not used. It needs --carrier`);
+  if (hasSigma) throw usageError("frequenciesNeedCarrier", column.header, log.name, column.role);
+if (firstCells(log, column).length) warn(diagnostic("frequenciesIgnored", column.header, log.name));
   return undefined;
 }

@@ -2,23 +2,14 @@
 import { basename } from "node:path";
 import { quote } from "../../core/errors.js";
 import { UsageError, type Warn } from "../../diagnostics/index.js";
-import { itemsOf } from "../csv/cells.js";
-import { unitAtEnd } from "../csv/columns.js";
+import { itemsOf } from "../cells.js";
+import { unitAtEnd } from "../roles.js";
 import type { Signal } from "../signal.js";
 import type { SensorTable } from "../sensor-table.js";
 import { type Column, type Columns, firstCells, type Table, type TableKind } from "../table.js";
 import { isoDate, isoTime } from "../../core/time.js";
 import { LOG_COLUMNS, type Role } from "../vocabulary.js";
 import { findSensor } from "./sensors.js";
-
-export interface LayoutOptions {
-  table: SensorTable | undefined;
-  signal: Signal;
-  pairs?: "a-b" | "b-a";
-  /** Each row of pairs is an event of its own, unless the rows have ids. */
-  lonePairs?: boolean;
-  warn?: Warn;
-}
 
 export type Layout = "arrivals" | "lists" | "columns" | "pairs";
 
@@ -39,14 +30,14 @@ export function sensorColumns(headers: readonly string[], table: SensorTable | u
 
 /** The one sensor that a file's name holds, as in H1.csv or VR2W_128355_20190909.csv. */
 export function sensorOfFile(name: string, table: SensorTable | undefined): string | undefined {
-  const stem = basename(name).replace(/\.\w+$/, "");
+  const stem = name.replace(/^.*[/\\]|\.\w+$/g, "");
   const [found] = [[stem], stem.split(/[_ .]/), stem.split(/[-_ .]/)]
     .map((words) => new Set(words.flatMap((word) => table?.find(word)?.id ?? [])))
     .filter((ids) => ids.size === 1);
   return found && [...found][0];
 }
 
-function layoutOfHeader(columns: Columns, headers: readonly string[], { table, pairs }: LayoutOptions): Layout {
+function layoutOfHeader(columns: Columns, headers: readonly string[], { table, pairs }: LogOptions): Layout {
   if (pairs) return "pairs";
   if (columns.time && columns.sensor) return "arrivals";
   const own = sensorColumns(headers, table);
@@ -57,7 +48,7 @@ function layoutOfHeader(columns: Columns, headers: readonly string[], { table, p
 }
 
 /** What the header of a log in the file `name` must have. */
-export function logKind(name: string, options: LayoutOptions): TableKind {
+export function logKind(name: string, options: LogOptions): TableKind {
   function lacks(columns: Columns, headers: readonly string[]): Role | undefined {
     const layout = layoutOfHeader(columns, headers, options);
     if (layout === "columns") return undefined;
@@ -68,30 +59,18 @@ export function logKind(name: string, options: LayoutOptions): TableKind {
     if (!columns.time) return "time";
     return columns.sensor || columns.x || columns.latitude || sensorOfFile(name, options.table) ? undefined : "sensor";
   }
-  const advice = options.pairs
-    ? ""
-    : ". A column for each sensor is headed by its id in --sensors, and rows of differences need --pairs";
-  return { vocabulary: LOG_COLUMNS, lacks, headerExample: "--header id,sensor,time_s", advice };
+  return { vocabulary: LOG_COLUMNS, lacks, headerHint: "header", hint: options.pairs ? undefined : "layouts" };
 }
 
 /** Also takes away the roles that mean nothing in that layout. Throws `UsageError`. */
-export function settleLayout(log: Table, options: LayoutOptions): Layout {
+export function settleLayout(log: Table, options: LogOptions): Layout {
   const { columns, headers } = log;
   const layout = layoutOfHeader(columns, headers, options);
   const { id, sensor, sensor_a: a, sensor_b: b } = columns;
   if (id && log.sample.count > 1 && firstCells(log, id).length === 0) delete columns.id;
-  if (layout === "pairs" && !options.pairs) {
-    const [first, second] = [a, b].map((column) => quote(column?.header));
-    throw new UsageError(
-      `${log.name} holds differences, and their sign is not stated. ` +
-        `Give --pairs a-b if each is the range to ${first} less that to ${second}, or else --pairs b-a`,
-    );
-  }
+  if (layout === "pairs" && !options.pairs) throw usageError("noSign", log.name, a?.header ?? "", b?.header ?? "");
   const [day] = columns.date ? firstCells(log, columns.date) : [];
-  if (day && !isoDate(day) && timeColumns(log).some((column) => isTimeOfDay(log, column))) {
-    const days = "so days are counted from the order of the rows";
-    options.warn?.(`the dates in ${log.name} are not written like 2026-06-12, ${days}; got ${quote(day)}`);
-  }
+  if (day && !isoDate(day) && timeColumns(log).some((column) => isTimeOfDay(log, column))) options.warn(diagnostic("oddDates", log.name, day));
   if (layout === "arrivals") {
     const isList = (cell: string): boolean => itemsOf(cell).length > 1 && !findSensor(options.table, cell);
     const listed = (column?: Column): boolean => Boolean(column && firstCells(log, column).some(isList));

@@ -1,86 +1,88 @@
-// Reads an arrival from a row. The layouts say which cells hold it.
-import type { Sensor } from "../sensor-table.js";
-import { type Column, detach, RowError, type Rows, type Table } from "../table.js";
-import { shift } from "../../core/time.js";
-import { type Arrival, blankArrival } from "./arrival.js";
-import type { Clock, TimeColumn, Timebase } from "./clock.js";
-import type { SensorFinder } from "./sensors.js";
+// Reads a table's rows into blocks of arrivals. The layouts say which cells hold each arrival.
 
-/** Reads a column of names. Rows that repeat a name share one string. */
-function namesIn(column: Column | undefined): (rows: Rows, row: number) => string | undefined {
-  let last = "";
-  return (rows, row) => {
-    const text = column ? rows.text(row, column) : "";
-    if (text !== last) last = detach(text);
-    return last || undefined;
-  };
-}
-
-export interface ReaderParts {
-  table: Table;
-  clock: Clock;
-  timebase: Timebase;
-  sensors: SensorFinder;
-  /** The column of the Doppler measurements, if they are used. */
-  doppler: Column | undefined;
-  /** Gives a number that no row of any file has had. */
-  nextRow(): number;
-  /** What a fault's message starts with, where there are several files. */
-  prefix: string;
-}
+const namesFor = (dictionary: Dictionary<string>): NameReader => new NameReader((name) => (name ? dictionary.indexOf(name) : NONE));
 
 export class ArrivalReader {
-  private readonly idIn: ReturnType<typeof namesIn>;
-  private readonly sourceIn: ReturnType<typeof namesIn>;
-  private line = 0;
-  private row = 0;
+  readonly clock: Clock;
+  /** The block that is being filled. */
+  block = new Arrivals();
+  private ids!: NameReader;
+  private sources!: NameReader;
+  /** Gives the index in the block of a sensor by its name. */
+  names!: NameReader;
 
-  /** With `whole`, each line holds one event. */
+  /**
+   * `doppler` is the column of those measurements, if they are used. With `whole`, each line holds one event.
+   * With `several` files, a fault names its own.
+   */
   constructor(
-    readonly parts: ReaderParts,
+    readonly table: Table,
+    private readonly timebase: Timebase,
+    readonly sensors: SensorFinder,
+    private readonly doppler: Column | undefined,
     private readonly whole: boolean,
+    private readonly several: boolean,
   ) {
-    this.idIn = namesIn(parts.table.columns.id);
-    this.sourceIn = namesIn(parts.table.columns.source);
+    this.clock = new Clock(table.name, timebase);
   }
 
-  /** The sensor's arrival at the sum of `times`. */
-  heard(rows: Rows, row: number, name: string, times: readonly TimeColumn[]): Arrival {
-    const { clock, timebase, sensors, doppler } = this.parts;
-    const arrival = this.begin(rows, row, sensors.inRow(rows, row, name));
+  /** Starts a block with room for so many arrivals. */
+  open(room: number): Arrivals {
+    const block = (this.block = new Arrivals(room));
+    [this.ids, this.sources] = [namesFor(block.ids), namesFor(block.sources)];
+    this.names = new NameReader((name) => block.sensors.indexOf(this.sensors.named(name)));
+    return block;
+  }
+
+  /** Adds a sensor's arrival at the sum of `times`. */
+  heard(rows: Rows, row: number, sensor: number, times: readonly TimeColumn[]): void {
+    const { block } = this;
+    const at = this.begin(rows, row, sensor);
+    if (this.sensors.hasOwnState) this.sensors.readState(rows, row, block, at);
+    const { id, timeOffset } = block.sensorAt(at);
     try {
-      this.check(rows, row, arrival);
-      clock.read(rows, row, times, name, arrival);
-      if (!Number.isNaN(arrival.seconds)) timebase.times.add(arrival);
-      if (arrival.sensor.timeOffset) shift(arrival, -arrival.sensor.timeOffset);
-      if (doppler) arrival.frequency = rows.number(row, doppler);
+      this.check(rows, row, at);
+      this.clock.read(rows, row, times, id, block, at);
+      if (block.isTimed(at)) this.timebase.times.add(block.seconds[at], block.nanoseconds[at]);
+      if (timeOffset) block.shift(at, -timeOffset);
+      this.readFrequency(rows, row, at);
     } catch (error) {
-      this.spoil(arrival, error);
+      this.spoil(at, error);
     }
-    return arrival;
   }
 
-  /** An arrival with no measurement yet. */
-  begin(rows: Rows, row: number, sensor: Sensor): Arrival {
-    const line = rows.line(row);
-    if (this.whole && line !== this.line) [this.line, this.row] = [line, this.parts.nextRow()];
-    const arrival = blankArrival(line, this.idIn(rows, row), this.sourceIn(rows, row), sensor);
-    if (this.whole) arrival.row = this.row;
-    return arrival;
+  /** Adds an arrival with no measurement yet, and returns its row in the block. */
+  begin(rows: Rows, row: number, sensor: number): number {
+    const { block } = this;
+    const { id, source } = this.table.columns;
+    const at = block.count++;
+    block.line[at] = rows.line(row);
+    block.sensor[at] = sensor;
+    block.id[at] = id ? rows.name(row, id, this.ids) : NONE;
+    block.source[at] = source ? rows.name(row, source, this.sources) : NONE;
+    block.seconds[at] = block.nanoseconds[at] = NaN;
+    if (this.whole) block.whole[at] = at > 0 && block.line[at] === block.line[at - 1] ? Whole.Further : Whole.First;
+    return at;
   }
 
   /** Checks the row as a whole, and reads what it says of the source. Throws `RowError`. */
-  check(rows: Rows, row: number, arrival: Arrival): void {
-    const { id, source_height: height } = this.parts.table.columns;
-    if (rows.problem(row)) throw new RowError(rows.problem(row));
-    if (id && !this.whole && arrival.id === undefined) throw new RowError("the row has no id");
-    if (height) arrival.height = rows.number(row, height);
+  check(rows: Rows, row: number, at: number): void {
+    const { id, source_height: height } = this.table.columns;
+    const problem = rows.problem?.(row);
+    if (problem) throw new RowError(problem);
+    if (id && !this.whole && this.block.id[at] === NONE) throw new RowError(diagnostic("noId"));
+    if (height) this.block.column("height")[at] = rows.number(row, height) ?? NaN;
   }
 
-  spoil(arrival: Arrival, error: unknown): void {
+  readFrequency(rows: Rows, row: number, at: number): void {
+    if (this.doppler) this.block.column("frequency")[at] = rows.number(row, this.doppler) ?? NaN;
+  }
+
+  spoil(at: number, error: unknown): void {
     if (!(error instanceof RowError)) throw error;
-    arrival.problem = this.parts.prefix + error.message;
+    const { block } = this;
+    block.problems.set(at, this.several ? diagnostic("inFile", this.table.name, error.why) : error.why);
     // With neither an id nor a time, it belongs to no other row.
-    if (arrival.id === undefined && Number.isNaN(arrival.seconds)) arrival.row ??= this.parts.nextRow();
+    if (block.id[at] === NONE && !block.isTimed(at)) block.whole[at] ||= Whole.First;
   }
 }

@@ -8,39 +8,8 @@ import { type SensorState, type StateOptions, StateReader } from "../sensor-stat
 import type { Sensor, SensorTable } from "../sensor-table.js";
 import { detach, firstCells, RowError, type Rows, type Table } from "../table.js";
 
-export interface SensorOptions extends StateOptions {
-  table: SensorTable | undefined;
-}
-
 /** So many names are remembered, so that the rows of one sensor share one object. */
 const REMEMBERED = 10_000;
-/** A window is this much longer than the signal takes to cross the array, and so many deviations more. */
-const [SLACK, DEVIATIONS] = [1.1, 8];
-
-/** The box round the sensors that a log has named so far. */
-export class Extent {
-  private readonly low = [Infinity, Infinity, Infinity];
-  private readonly high = [-Infinity, -Infinity, -Infinity];
-  private sigma = 0;
-
-  constructor(private readonly signal: Signal) {}
-
-  add(sensor: Sensor, frame: Frame | undefined): void {
-    if (!sensor.position || sensor.problem) return;
-    const point = frame === "wgs84" ? toEcef([...sensor.position]) : sensor.position;
-    for (let i = 0; i < 3; i++) {
-      this.low[i] = Math.min(this.low[i], point[i] ?? 0);
-      this.high[i] = Math.max(this.high[i], point[i] ?? 0);
-    }
-    this.sigma = Math.max(this.sigma, (rangeSigmaOf(sensor, this.signal) ?? 0) + (sensor.sigmas?.sensorPosition ?? 0));
-  }
-
-  /** The seconds within which all of them hear one signal. */
-  get window(): number {
-    const diagonal = Math.hypot(...this.high.map((x, i) => Math.max(x - this.low[i], 0)));
-    return (SLACK * diagonal + DEVIATIONS * this.sigma) / speedOf(this.signal);
-  }
-}
 
 /** A receiver's model may stand before its serial number, as in VR2W-128355. */
 export const findSensor = (table: SensorTable | undefined, name: string): Sensor | undefined =>
@@ -49,41 +18,32 @@ export const findSensor = (table: SensorTable | undefined, name: string): Sensor
 const isSameVector = (a: number[] | undefined, b: number[] | undefined): boolean =>
   a === b || (a !== undefined && b !== undefined && a.every((x, i) => x === b[i]));
 
-/** A sensor that has moved is as good as another. */
-export const isSameSensor = (a: Sensor, b: Sensor): boolean => a.id === b.id && isSameVector(a.position, b.position);
-
 const isUnchanged = (a: Sensor, b: Sensor): boolean =>
   isSameVector(a.position, b.position) &&
   isSameVector(a.velocity, b.velocity) &&
   (a.sigmas === b.sigmas || JSON.stringify(a.sigmas) === JSON.stringify(b.sigmas));
 
 /** Settles whether a log's own coordinates are used. Throws `UsageError`. */
-function ownStates(log: Table, options: SensorOptions): StateReader {
+function ownStates(log: Table, options: LogOptions): StateReader {
   const { table, warn } = options;
   const states = new StateReader(log, options);
   const columns = states.positionRoles.flatMap((role) => log.columns[role] ?? []);
   const own = columns.map(({ header }) => header).join(", ");
   const height = log.columns.height ?? log.columns.z;
   if (!own && !table)
-    throw new UsageError(`${log.name} does not say where its sensors are: give their table with --sensors`);
-  if (!own && height && !log.columns.source_height) {
-    const flag = "--column source_height=HEADER";
-    warn?.(`${quote(height.header)} in ${log.name} is ignored. If it is the source's, name it with ${flag}`);
-  }
-  if (!table) states.checkHeights();
+    throw usageError("noSensors", log.name);
+if (!own && height && !log.columns.source_height) warn(diagnostic("heightIgnored", height.header, log.name));
+if (!table) states.checkHeights();
   if (!table || !own) return states;
   const blank = columns.every((column) => firstCells(log, column).every((cell) => Number(cell) === 0));
-  const advice = `If they are the source's, or of no use, ignore them with --column ${states.positionRoles[0]}=`;
+  const [role] = states.positionRoles;
   const sameKind = (states.frame === "wgs84") === (table.frame === "wgs84");
   if (sameKind && states.dimension === table.dimension) {
     if (!blank && !/^(sensor|receiver|rx)/i.test(own))
-      warn?.(`${own} in ${log.name} are taken as each sensor's own position. ${advice}`);
+      warn(diagnostic("ownPositions", own, log.name, role));
     return states;
   }
-  if (!blank) {
-    const kind = sameKind ? `the ${table.dimension} coordinates` : "the kind of coordinates";
-    throw new UsageError(`${own} in ${log.name} are not ${kind} in ${table.name}. ${advice}`);
-  }
+  if (!blank) throw usageError("otherCoordinates", own, log.name, role, table.name, sameKind ? table.dimension : undefined);
   for (const { role } of columns) delete log.columns[role];
   return new StateReader(log, options);
 }
@@ -92,22 +52,19 @@ export class SensorFinder {
   readonly states: StateReader;
   readonly frame: Frame | undefined;
   readonly dimension: number;
-  private readonly table: SensorTable | undefined;
-  private readonly hasOwnState: boolean;
+  readonly hasOwnState: boolean;
   private readonly byName = new Map<string, Sensor>();
-  /** Each listed sensor as its last row had it. One that stays as it is keeps one object. */
-  private readonly latest = new WeakMap<Sensor, Sensor>();
 
-  /** Throws `UsageError`. */
+  /** `placed` has each sensor as the log's rows first gave it, in whichever file. Throws `UsageError`. */
   constructor(
     log: Table,
-    options: SensorOptions,
+    private readonly options: LogOptions,
     private readonly extent: Extent,
+    private readonly placed: Map<string, Sensor>,
   ) {
     const { positionRoles, velocityRoles, sigmaKeys, frame, dimension } = (this.states = ownStates(log, options));
-    this.table = options.table;
-    this.frame = this.table?.frame ?? frame;
-    this.dimension = this.table?.dimension ?? dimension;
+    this.frame = options.table?.frame ?? frame;
+    this.dimension = options.table?.dimension ?? dimension;
     this.hasOwnState = positionRoles.length + velocityRoles.length + sigmaKeys.length > 0;
   }
 
@@ -115,31 +72,46 @@ export class SensorFinder {
     let sensor = this.byName.get(name);
     if (sensor) return sensor;
     if (this.byName.size === REMEMBERED) this.byName.clear();
-    this.byName.set(detach(name), (sensor = this.lookUp(name)));
-    this.extent.add(sensor, this.frame);
+    this.byName.set(name, (sensor = this.lookUp(name)));
+    if (!sensor.problem) this.measure(sensor);
     return sensor;
   }
 
-  inRow(rows: Rows, row: number, name: string): Sensor {
-    const listed = this.named(name);
-    if (!this.hasOwnState) return listed;
+  /** Lays what a row says of its sensor over the block's row `to`. The state is written only if it has changed. */
+  readState(rows: Rows, row: number, block: Arrivals, to: number): void {
+    const { placed, extent } = this;
+    const listed = block.sensorAt(to);
+    let sensor: Sensor;
     try {
-      const sensor = this.overlay(listed, this.states.read(rows, row));
-      const last = this.latest.get(listed);
-      if (last && isUnchanged(last, sensor)) return last;
-      this.latest.set(listed, sensor);
-      this.extent.add(sensor, this.frame);
-      return sensor;
+      sensor = this.overlay(listed, this.states.read(rows, row));
     } catch (error) {
       if (!(error instanceof RowError)) throw error;
-      return { id: listed.id, line: listed.line, problem: `line ${rows.line(row)}: ${error.message}` };
+      sensor = { id: listed.id, line: listed.line, problem: diagnostic("atLine", rows.line(row), error.why) };
+    }
+    const key = sensor.id || String(sensor.position);
+    const first = sensor.problem ? sensor : placed.get(key);
+    block.sensor[to] = block.sensors.indexOf(first ?? sensor);
+    if (!first) {
+      if (placed.size === REMEMBERED) placed.clear();
+      placed.set(key, sensor);
+      this.measure(sensor);
+      extent.moves ||= !sensor.id;
+    } else if (!isUnchanged(first, sensor)) {
+      block.column("state").set(this.measure(sensor), to * State.Count);
+      extent.moves ||= !isSameVector(first.position, sensor.position);
     }
   }
 
+  private measure(sensor: Sensor): Float64Array {
+    const state = stateOf(sensor, this.frame, this.options.signal);
+    this.extent.add(state);
+    return state;
+  }
+
   private lookUp(name: string): Sensor {
-    const { table } = this;
-    const problem = table && name ? `it is not in ${table.name}` : `the row gives no ${table ? "sensor" : "position"}`;
-    return (name ? findSensor(table, name) : undefined) ?? { id: detach(name), line: 0, problem };
+    const { table } = this.options;
+    const problem = table && name ? diagnostic("notInTable", table.name) : diagnostic("rowLacks", table ? "sensor" : "position");
+    return (name ? findSensor(table, name) : undefined) ?? { id: name, line: 0, problem };
   }
 
   private overlay(listed: Sensor, own: SensorState): Sensor {

@@ -4,7 +4,7 @@ import { InputError } from "../../core/errors.js";
 import { toEcef } from "../../core/geodesy.js";
 import { finite, given, record } from "../../core/input/check.js";
 import { checkOnEarth, SPEED_OF_LIGHT } from "../../core/input/site.js";
-import type { Skipped } from "../entry.js";
+import type { Skip } from "../entry.js";
 import type { SensorState } from "../sensor-state.js";
 import type { SensorTable } from "../sensor-table.js";
 import { SECOND, type Server, type Uplink } from "./server.js";
@@ -20,7 +20,7 @@ export interface Gateway extends SensorState {
   surveyed: boolean;
 }
 
-type Reception = (Gateway | (Skipped & { error?: InputError })) & { key: string };
+type Reception = (Gateway | (Skip & { error?: InputError })) & { key: string };
 
 /** The difference of two fractions of a second, across the tick of the second if that is shorter. */
 export const between = (from: number, to: number): number => to - from - SECOND * Math.round((to - from) / SECOND);
@@ -50,19 +50,19 @@ function readReception(value: unknown, index: number, list: string, server: Serv
   try {
     const reception = record(field, value);
     const names = server.namesOf(reception, field).filter((name) => name !== undefined);
-    if (names.length === 0) return { sensor, key, reason: "no gateway id" };
+    if (names.length === 0) return { sensor, key, reason: diagnostic("gatewayLacks", "gateway id") };
     [sensor, key] = [names[0], names[names.length - 1]];
     const stamp = server.timeOf(reception, field);
-    if (typeof stamp === "string") return { sensor, key, reason: stamp };
+    if (typeof stamp !== "number") return { sensor, key, reason: stamp };
     const row = names.map((name) => table?.find(name)).find(given);
     if (row?.problem) return { sensor, key, reason: row.problem };
     const position = row?.position ?? readLocation(`${field}.location`, reception.location);
-    if (!position) return { sensor, key, reason: "no location" };
+    if (!position) return { sensor, key, reason: diagnostic("gatewayLacks", "location") };
     const nanoseconds = stamp - SECOND * (row?.timeOffset ?? 0);
     return { sensor, key, index, position, nanoseconds, sigmas: row?.sigmas, surveyed: given(row) };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    return { sensor, key, reason: error.message, error };
+    return { sensor, key, reason: diagnosticOf(error), error };
   }
 }
 
@@ -71,14 +71,14 @@ export function readGateways(
   { receptions: list, field }: Uplink,
   server: Server,
   table: SensorTable | undefined,
-): { used: Gateway[]; skipped: Skipped[] } {
+): { used: Gateway[]; skipped: Skip[] } {
   if (!Array.isArray(list)) throw new InputError(field, "must be an array, as in an uplink event", list);
   const receptions = list.map((value, index) => readReception(value, index, field, server, table));
   const errors = receptions.flatMap((reception) => ("reason" in reception ? (reception.error ?? []) : []));
   if (errors.length > 0 && errors.length === list.length) throw errors[0];
 
   const used = new Map<string, Gateway>();
-  const skipped = new Map<string, Skipped>();
+  const skipped = new Map<string, Skip>();
   for (const reception of receptions) {
     const { key, sensor } = reception;
     const other = used.get(key);
@@ -96,9 +96,9 @@ export function readGateways(
  * `reach` apart, or if their times differ by more than the distance between them and `slack` allow, in metres. Those
  * at odds with the most go first, and all of a tie go, since nothing shows which of them is right.
  */
-export function findStrays(gateways: readonly Gateway[], reach: number, slack: number): Map<Gateway, string> {
+export function findStrays(gateways: readonly Gateway[], reach: number, slack: number): Map<Gateway, Diagnostic> {
   const pairs = pairsOf(gateways);
-  const strays = new Map<Gateway, string>();
+  const strays = new Map<Gateway, Diagnostic>();
   for (;;) {
     const odds = pairs.map((row, i) =>
       row.filter(
@@ -111,11 +111,8 @@ export function findStrays(gateways: readonly Gateway[], reach: number, slack: n
     for (const [i, row] of odds.entries()) {
       if (row.length < most) continue;
       const { apart, farther } = row[0];
-      const fault =
-        apart > reach
-          ? `location ${Math.round(apart / 1000)} km`
-          : `fine timestamp ${Math.round((1e6 * Math.abs(farther)) / SPEED_OF_LIGHT)} µs`;
-      strays.set(gateways[i], `${fault} from the others`);
+      const late = Math.abs(farther) / SPEED_OF_LIGHT;
+strays.set(gateways[i], apart > reach ? diagnostic("strayLocation", apart) : diagnostic("strayTimestamp", late));
     }
   }
 }

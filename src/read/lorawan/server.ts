@@ -9,7 +9,7 @@ export interface Server {
   /** The gateway's names in one reception. The first is shown, and the last tells it from all others. */
   namesOf(reception: Fields, field: string): (string | undefined)[];
   /** The nanoseconds past the second at which it was heard, or why there are none to use. Throws `InputError`. */
-  timeOf(reception: Fields, field: string): number | string;
+  timeOf(reception: Fields, field: string): number | Diagnostic;
 }
 
 export interface Uplink {
@@ -26,8 +26,8 @@ export interface Uplink {
 }
 
 export const SECOND = 1e9;
-export const NO_FINE_TIME = "no fine timestamp";
-export const RELAYED = "relayed";
+export const NO_FINE_TIME = diagnostic("gatewayLacks", "fine timestamp");
+export const RELAYED = diagnostic("relayed");
 
 const respell = (name: string): string =>
   name.replace(/_([a-z])|[A-Z]/g, (capital, small) => small?.toUpperCase() ?? `_${capital.toLowerCase()}`);

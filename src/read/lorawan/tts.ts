@@ -61,6 +61,6 @@ export const thingsStack: Server = {
     const nanoseconds = typeof value === "string" && /^\d+$/.test(value) ? Number(value) : value;
     if (typeof nanoseconds !== "number" || nanoseconds < 0 || nanoseconds >= SECOND)
       throw new InputError(`${field}.fine_timestamp`, "must be the nanoseconds past a second", value);
-    return nanoseconds || (get(reception, "encrypted_fine_timestamp") ? "encrypted fine timestamp" : NO_FINE_TIME);
+    return nanoseconds || (get(reception, "encrypted_fine_timestamp") ? diagnostic("encrypted") : NO_FINE_TIME);
   },
 };

@@ -1,6 +1,6 @@
 // Tells from a header which column is which, and in what unit.
-import { UsageError } from "../../diagnostics/index.js";
-import type { Column, Columns } from "../table.js";
+import { UsageError } from "../diagnostics/index.js";
+import type { Column, Columns } from "./table.js";
 import {
   ALL_COLUMNS,
   EXTRA_COLUMNS,
@@ -9,7 +9,7 @@ import {
   type Role,
   TIME,
   type Vocabulary,
-} from "../vocabulary.js";
+} from "./vocabulary.js";
 
 /** What `--column` says. An empty header means that no column has the role. */
 export interface Naming {
@@ -67,15 +67,14 @@ export function nearlyNamed(header: string, roles: Role[]): Role | undefined {
   return start === header ? undefined : roles.find((role) => matchHeader(start, ALL_COLUMNS[role]));
 }
 
-/** Reads "time_ns=Stamp". */
-export function parseNaming(text: string): Naming {
+/** Reads "time_ns=Stamp". Nothing if it names no role. */
+export function parseNaming(text: string): Naming | undefined {
   const [name, ...header] = text.split("=");
   for (const [role, { units }] of Object.entries(ALL_COLUMNS) as [Role, Meaning][]) {
     const found = header.length ? match(simplify(name), { units, names: [[simplify(role)]] }) : undefined;
     if (found) return { role, unit: found.unit, header: header.join("=").trim() };
   }
-  const roles = Object.keys(ALL_COLUMNS).join(", ");
-  throw new UsageError(`It must read ROLE=HEADER, as in time_ns=stamp. The roles, which may end in a unit: ${roles}.`);
+  return undefined;
 }
 
 export interface Identified {
@@ -91,7 +90,7 @@ export interface Identified {
 const PLACE_ROLES: Role[] = ["x", "y", "latitude", "longitude"];
 
 /** The columns that fit a role best. */
-function candidates(headers: string[], role: Role, wanted: Meaning, taken: Column[]): Column[] {
+function candidates(headers: readonly string[], role: Role, wanted: Meaning, taken: Column[]): Column[] {
   const fits = headers.flatMap((header, index) => {
     const found = !taken.some((column) => column.index === index) && matchHeader(header, wanted);
     return found ? [{ index, header, role, ...found }] : [];
@@ -100,7 +99,7 @@ function candidates(headers: string[], role: Role, wanted: Meaning, taken: Colum
 }
 
 /** One set of namings serves every file of a call: each applies where its header is found. */
-export function identify(headers: string[], vocabulary: Vocabulary, allNamings: readonly Naming[]): Identified {
+export function identify(headers: readonly string[], vocabulary: Vocabulary, allNamings: readonly Naming[]): Identified {
   const found: Identified = { columns: {}, namedTimes: [], rivals: [], namings: [] };
   const { columns, namedTimes } = found;
   const isLog = vocabulary === LOG_COLUMNS;

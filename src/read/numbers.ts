@@ -1,7 +1,7 @@
 // Numbers as people and spreadsheets write them: decimal commas, grouped thousands, typographic signs.
-import { RowError } from "../table.js";
+import { RowError } from "./table.js";
 
-export type DecimalMark = "." | ",";
+type DecimalMark = "." | ",";
 
 const PLAIN = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 /** "1,234" is a little over one, or over a thousand. */
@@ -28,10 +28,11 @@ export class NumberStyle {
   /** How many more numbers have had a sure decimal point than a sure decimal comma. */
   private lead = 0;
 
-  constructor(
-    private readonly delimiter: string,
-    private readonly stated?: DecimalMark,
-  ) {}
+  private readonly stated: DecimalMark | undefined;
+
+constructor(private readonly delimiter: string, stated: LogSettings["decimal"]) {
+  this.stated = stated && (stated === "point" ? "." : ",");
+}
 
   learn(cell: string): void {
     const text = tidy(cell);
@@ -40,25 +41,30 @@ export class NumberStyle {
     if (comma && !point) this.lead--;
   }
 
-  /** Whether a point in the cell can only be a decimal point. */
-  isSure(cell: string): boolean {
-    return this.stated !== "," && (cell.length > 8 || cell[cell.length - 4] !== ".");
-  }
+  /** Whether a point in the cell, from `from` up to `to`, can only be a decimal point. */
+isSure(text: string, from = 0, to = text.length): boolean {
+  return this.stated ? this.stated === "." : to - from > 8 || to - from < 5 || text[to - 4] !== ".";
+}
 
-  /** The cell's digits with a decimal point and no grouping, or nothing if it is no number. */
-  plain(cell: string): string | undefined {
-    if (this.isSure(cell) && PLAIN.test(cell)) return cell;
+/** Whether it is a number as programs write them. */
+isPlain(cell: string): boolean {
+  return this.isSure(cell) && PLAIN.test(cell);
+}
+
+  /** The cell's digits with a decimal point and no grouping, or nothing if it is no number. Null if its mark is in doubt. */
+plain(cell: string): string | null | undefined {
+if (this.isPlain(cell)) return cell;
     const text = tidy(cell);
     if (this.stated) return withMark(text, this.stated);
     const either = EITHER.exec(text);
-    if (either) return withMark(text, this.markFor(either[1] as DecimalMark));
+    const mark = either && this.markFor(either[1] as DecimalMark);
+if (either) return mark && withMark(text, mark);
     return withMark(text, ",") ?? withMark(text, ".");
   }
 
-  private markFor(written: DecimalMark): DecimalMark {
+  private markFor(written: DecimalMark): DecimalMark | null {
     if (this.lead) return this.lead > 0 ? "." : ",";
-    if (written === (this.delimiter === ";" ? "," : ".")) return written;
-    throw new RowError(`may have a decimal mark or a thousands separator: say which with --decimal point or comma`);
+    return written === (this.delimiter === ";" ? "," : ".") ? written : null;
   }
 }
 

@@ -1,0 +1,181 @@
+// The one way from inputs to fixes, for the command, the broker's service and clear-tdoa/log:
+//
+//   bytes → arrivals → aligned arrivals → observations → fixes
+//       read      calibrate          group        solve, track
+//
+// Records, whether JSON or columns, enter as observations.
+
+export interface PipelineOptions extends Omit<ReadOptions, "projection" | "freeClocks" | "warn"> {
+  sensors?: Input;
+  beacons?: Input;
+}
+
+const LOG_OPTIONS = ["header", "window", "timeUnit", "tickRate", "tickBits", "pairs", "openEvents", "idle"] as const;
+
+/** Inputs that have shown what they hold. Files of records follow one another; those of a log are its parts. */
+type Opened = { log: Log } | { records: Extract<Source, { observations: unknown }>[] };
+
+/** It serves one run. */
+export class Pipeline {
+  private readonly records: RecordReader;
+  private readonly unused: UnusedOptions;
+  private readonly noiseCheck = new NoiseCheck();
+  private checkedUnits = false;
+  private isLog = false;
+
+  private constructor(
+    readonly options: PipelineOptions & ReadOptions,
+    readonly table: SensorTable | undefined,
+    private readonly task: Task,
+    readonly tracking: boolean,
+  ) {
+    this.records = new RecordReader(options, table, tracking);
+    this.unused = new UnusedOptions(options);
+  }
+
+  /** Loads the projection and the table of sensors. With `tracking`, the fixes are those of tracks. Throws `UsageError`. */
+  static async open(own: PipelineOptions, task: Task, tracking = false): Promise<Pipeline> {
+    const { warn } = task;
+    const freeClocks = Boolean(own.beacons ?? own.fit?.includes("offsets"));
+    const options = { ...own, warn, freeClocks, projection: await projectionOf(own.crs) };
+    if (own.sensorsHeader && !own.sensors) warn(diagnostic("noEffectWithout", "sensorsHeader", "sensors"));
+    if (own.keeper !== undefined && !freeClocks) warn(diagnostic("noKeeper"));
+    if (own.method && tracking) warn(diagnostic("noEffect", "method", "tracks"));
+    return new Pipeline(options, own.sensors && (await readSensorTable(own.sensors, options)), task, tracking);
+  }
+
+  /** A log that places its own sensors settles these only once it is opened. */
+  get settings(): SolveSettings {
+    const { method, maxOutliers, crs, projection } = this.options;
+    return { method, maxOutliers, crs, flat: projection?.flat, inDegrees: this.table?.inDegrees };
+  }
+
+  get calibrates(): boolean {
+    return Boolean(this.options.beacons ?? this.options.fit);
+  }
+
+  /** Blocks that are ready to solve, with their noise. Throws `UsageError`. */
+  async *observations(inputs: readonly Input[]): AsyncGenerator<Observations> {
+    const { task, options, tracking } = this;
+    const opened = this.calibrates ? { log: (await this.calibrate(inputs)).aligned() } : await this.open(inputs, options);
+    this.isLog = "log" in opened;
+    if (!this.isLog) for (const name of LOG_OPTIONS) if (options[name]) task.warn(diagnostic("noEffect", name, "notALog"));
+    if ("log" in opened && options.idle && !opened.log.live) task.warn(diagnostic("noEffect", "idle", "notAPipe"));
+
+    const quiet = { ...options, warn() {} };
+    const again = async function* (this: Pipeline): AsyncGenerator<Observations> {
+      const reader = new RecordReader(quiet, this.table, tracking);
+      yield* this.read(await this.open(inputs, quiet), reader, { checkpoint: task.checkpoint, warn: quiet.warn }, refuseImplausible);
+    };
+    const repeatable = !this.calibrates && inputs.every((input) => input.repeatable);
+    const finder = new NoiseFinder(task.warn, { tracking, log: this.isLog });
+    const blocks = this.read(opened, this.records, task, (block) => this.check(block));
+    for await (const block of finder.supply(blocks, repeatable ? again.bind(this) : undefined)) {
+      this.noiseCheck.add(block);
+      yield block;
+    }
+  }
+
+  /** One for each record or event, in order. Throws `UsageError`. */
+  async *fixes(inputs: readonly Input[]): AsyncGenerator<Fixes> {
+    const blocks = this.observations(inputs);
+    let answer: ((block: Observations) => Fixes) | undefined;
+    if (!this.options.smooth) {
+      for await (const block of blocks) yield (answer ??= await this.answerer())(block);
+      return;
+    }
+    let finish: ((fixes: Fixes) => Fixes) | undefined;
+    const { smoothBlocks } = await import("../track/blocks.js");
+    for await (const fixes of smoothBlocks(untilInterrupted(blocks), this.options, this.task))
+      yield (finish ??= await finisherFor(this.settings))(fixes);
+  }
+
+  /** For records that cannot wait for others, such as a broker's messages. Their noise must be stated, unless they are tracked. */
+  async forMessages(): Promise<(records: readonly Parsed[]) => Fixes> {
+    const answer = await this.answerer();
+    return (records) => {
+      const block = this.records.read(records);
+      this.check(block);
+      if (!this.tracking) requireNoise(block);
+      return answer(block);
+    };
+  }
+
+  /** Reads a log to its end, and calibrates it. Throws `UsageError`. */
+  async calibrate(inputs: readonly Input[]): Promise<CalibratedLog> {
+    const { options, task } = this;
+    const opened = await this.open(inputs, options);
+    if (!("log" in opened)) throw usageError("notALog");
+    this.unused.take("speed", "rangeSigma", "timeSigma");
+    const { log } = opened;
+    const beacons = options.beacons && (await readBeacons(options.beacons, log, options));
+    const { calibrateLog } = await import("../calibrate/log.js");
+    return calibrateLog({ ...log, arrivals: untilInterrupted(log.arrivals) }, log.options, { sensors: this.table, beacons }, task);
+  }
+
+  /** For the end of a run: what was asked for and had no effect. */
+  closingNotes(): Diagnostic[] {
+    const { column = [], sensors } = this.options;
+    const unfound = column.filter(({ header, found }) => header && !found).map(({ header }) => diagnostic("columnNotFound", header));
+    const idleTable = sensors && this.unused.anyRow && !this.isLog && !this.records.tookTable;
+    return [...unfound, ...this.unused.notes(), ...(idleTable ? [diagnostic("noEffect", "sensors", "ownSensors")] : [])];
+  }
+
+  /** For the end of a run: the noise that would fit, where the stated one is far from it. */
+  advice(): Diagnostic[] {
+    return this.noiseCheck.advice();
+  }
+
+  private async answerer(): Promise<(block: Observations) => Fixes> {
+    if (!this.tracking) return solverFor(this.settings);
+    const track = (await import("../track/blocks.js")).trackerFor(this.options);
+    const finish = await finisherFor(this.settings);
+    return (block) => finish(track(block));
+  }
+
+  private async open(inputs: readonly Input[], options: ReadOptions): Promise<Opened> {
+    const { table, tracking } = this;
+    const sources: Source[] = [];
+    for (const input of inputs) sources.push(await openSource(input, options, table !== undefined));
+    const records = sources.filter((source) => "observations" in source);
+    if (records.length === sources.length) return { records };
+    const nameWith = (key: string): string => inputs[sources.findIndex((source) => key in source)].name;
+    if (records.length) throw usageError("mixedInputs", nameWith("openLog"), nameWith("observations"));
+
+    const own = { ...options, table, tracking, signal: signalOf(options), live: inputs.length === 1 && inputs[0].live };
+    const tables: Table[] = [];
+    for (const [k, source] of sources.entries()) if ("openLog" in source) tables.push(await source.openLog(logKind(inputs[k].name, own)));
+    const log = openLog(tables, own);
+    return { log: { ...log, arrivals: this.paced(log.arrivals) } };
+  }
+
+  private async *paced<T>(blocks: AsyncIterable<T> | Iterable<T>): AsyncGenerator<T> {
+    for await (const block of blocks) {
+      await this.task.checkpoint("reading");
+      yield block;
+    }
+  }
+
+  private async *read(opened: Opened, reader: RecordReader, task: Task, check: (block: Observations) => void): AsyncGenerator<Observations> {
+    const parts = "log" in opened ? [observeLog(opened.log, task)] : opened.records.map((source) => this.paced(source.observations(reader)));
+    for (const part of parts) {
+      for await (const block of part) {
+        check(block);
+        if (block.count > 0) yield block;
+      }
+    }
+  }
+
+  private check(block: Observations): void {
+    this.unused.notice(block);
+    refuseImplausible(block);
+    // A wrong unit shows from the start. It may leave fixes `ok` yet useless, or be refused for another reason.
+    for (let row = 0; !this.checkedUnits && row < block.count; row++) {
+      if (block.sizeOf(row) === 0) continue;
+      this.checkedUnits = true;
+      const wrong = wrongUnitIn(block, row, (block.traits[row] & Trait.Refused) !== 0, this.table?.inDegrees);
+      // The table has had a note of its own.
+      if (wrong && !(wrong.code === "degrees" && this.table)) this.task.warn(wrong);
+    }
+  }
+}

@@ -1,0 +1,72 @@
+// The work on one block that needs nothing of the others, so that any thread can do it: solving, and then adding to the
+// fixes what their input knows.
+import { Status } from "../../assembly/abi.js";
+
+export interface SolveSettings extends Pick<LogSettings, "method" | "maxOutliers" | "crs"> {
+  /** The sensors on the projection's grid have no heights. */
+  flat?: boolean;
+  /** Whether the table's coordinates look like degrees, if there is a table. */
+  inDegrees?: boolean;
+}
+
+/** The normal deviate that one sound event in a thousand passes. */
+const RARE = 3.09;
+
+const source = new Float64Array(3);
+
+/** Moves a row's time from its first arrival back to the sending, by the first sensor to hear of those that the fix kept. */
+function toSendingTime(fixes: Fixes, row: number, lead: number, { nanoseconds }: Times): void {
+  const block = fixes.observations;
+  const excluded = fixes.excluded.size > 0 ? fixes.excluded.get(row) : undefined;
+  let [first, nearest] = [0, Infinity];
+  for (let k = 0; k < block.sizeOf(row); k++) {
+    const range = block.range[block.offsets[row] + k];
+    if (range < nearest && !excluded?.includes(k)) [first, nearest] = [k, range];
+  }
+  source[2] = 0;
+  copyRun(source, 0, fixes.solutions, fixes.stateOf(row), fixes.dimension[row]);
+  if (block.traits[row] & Trait.Wgs84) toEcef(source);
+  const { range } = sight(source, undefined, block.states, undefined, block.stateOf(row, first));
+  nanoseconds[row] -= 1e9 * ((range - nearest) / block.speed[row] - lead);
+}
+
+/** What pairs disagree by among themselves counts against the fit. */
+function countLoops(fixes: Fixes, row: number, { cost, loops }: Misclosure): void {
+  if (fixes.dimension[row] === 0) return;
+  for (let nth = 0; nth <= fixes.others[row]; nth++) fixes.solutions[fixes.stateOf(row, nth) - 1] += cost;
+  if (!(cost > chiSquare(loops, RARE))) return;
+  fixes.status[row] = Status.Inconsistent;
+  fixes.diagnostics.set(row, diagnostic("openLoops"));
+}
+
+/** It completes the fixes of the solver, or of tracks, in place. Throws `UsageError`. */
+export async function finisherFor({ crs, flat = false, inDegrees }: SolveSettings): Promise<(fixes: Fixes) => Fixes> {
+  const projection = await projectionOf(crs);
+  if (projection) projection.flat = flat;
+  return (fixes) => {
+    const block = fixes.observations;
+    const { misclosures, lead, time } = block.labels;
+    for (const [row, misclosure] of misclosures) countLoops(fixes, row, misclosure);
+    for (let row = 0; row < fixes.count; row++) {
+      if (lead && fixes.dimension[row]) toSendingTime(fixes, row, lead[row], time as Times);
+      const status = fixes.status[row];
+      if (status !== Status.Inconsistent && status !== Status.Unobservable) continue;
+      // A wrong unit is a likelier cause than the one that the solver gives.
+      const wrong = wrongUnitIn(block, row, status === Status.Inconsistent, inDegrees);
+      if (wrong) fixes.diagnostics.set(row, wrong);
+    }
+    if (projection) reproject(fixes, projection);
+    return fixes;
+  };
+}
+
+export async function solverFor(settings: SolveSettings): Promise<(block: Observations) => Fixes> {
+  const engine = readEngine({ method: settings.method, maxOutliers: settings.maxOutliers });
+  const finish = await finisherFor(settings);
+  return (block) => finish(solveBlock(engine, block));
+}
+
+/** Its library is loaded only for those who need it. Throws `UsageError`. */
+export async function projectionOf(crs: string | undefined): Promise<Projection | undefined> {
+  return crs ? new (await import("../read/projection.js")).Projection(crs) : undefined;
+}
