@@ -67,6 +67,7 @@ export class Threads {
     // An input of one block is done before a worker could start.
     const worker =
       this.count > 1 && written.length > 0 && block.count >= FEWEST_ROWS ? await this.freeWorker() : undefined;
+    // With nothing else under way, the block is written before the next is read, straight from the encoder's buffer.
     const alone = !worker && workers.every(({ waiting }) => waiting.length === 0);
     const result = worker?.solve(block) ?? (alone ? this.solveHere(block) : withOwnBytes(this.solveHere(block)));
     const done = Promise.all([result, written.at(-1)]).then(([encoded]) => this.write(encoded));

@@ -1,7 +1,8 @@
 import { expect, it } from "vitest";
 import { deliver } from "../../src/cli/deliver.js";
+import { asEncodedBlock, buffersOf } from "../../src/cli/transfer.js";
 import { Interrupted } from "../../src/core/task.js";
-import { blockOf } from "../formats/blocks.js";
+import { blockOf, bytesOf } from "../formats/blocks.js";
 
 const fix = { position: [47, 8, 400], frame: "wgs84", ellipse: { semiMajor: 2, semiMinor: 1, bearing: 0 } };
 
@@ -44,4 +45,13 @@ it("ends the output properly when it is interrupted", async () => {
   }
   const { done, written } = start("geojson", endless, () => Promise.reject(new Interrupted()));
   expect([(await done).total, JSON.parse(written()).features.length]).toEqual([1, 2]);
+});
+
+it("moves a block to another thread, but not the input that its labels are a part of", async () => {
+  const input = BigInt64Array.of(5n, 6n, 7n);
+  const content = blockOf([fix, fix], { id: input.subarray(1) });
+  const expected = await bytesOf("csv", [content]);
+  const moved = asEncodedBlock(structuredClone({ content }, { transfer: [...buffersOf({ content })] }));
+  expect([content.solutions.length, input.length]).toEqual([0, 3]);
+  expect(await bytesOf("csv", [moved.content])).toEqual(expected);
 });
