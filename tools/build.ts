@@ -25,6 +25,7 @@ const LIBRARY = {
   parallel: "src/parallel/index.ts",
   worker: "src/parallel/worker.ts",
 };
+const LOG = { log: "src/log/index.ts" };
 const COMMAND = { cli: "src/cli/main.ts", "solve-worker": "src/cli/solve-worker.ts" };
 const MODULES = "bindings/generated/modules.ts";
 const FOR_NODE = { bundle: true, format: "esm", platform: "node", target: "es2022", packages: "external" } as const;
@@ -68,7 +69,7 @@ const sharedModules: Plugin = {
 async function buildPackage(): Promise<void> {
   rmSync("dist", { recursive: true, force: true });
   await build({ entryPoints: [MODULES], outdir: "dist" });
-  for (const entryPoints of [LIBRARY, COMMAND])
+  for (const entryPoints of [LIBRARY, LOG, COMMAND])
     await build({ ...FOR_NODE, entryPoints, outdir: "dist", splitting: true, plugins: [sharedModules] });
   chmodSync("dist/cli.js", 0o755);
   for (const target of TARGETS) copyFileSync(`build/index-${target}.wasm`, `dist/${target}.wasm`);

@@ -3,18 +3,15 @@ import { type Command, Option } from "commander";
 import type { Request } from "../coverage/plan.js";
 import { QUANTITIES } from "../coverage/quantities.js";
 import { UsageError } from "../diagnostics/index.js";
-import type { SensorTable } from "../read/sensor-table.js";
-import type { SupplyFlags } from "../read/defaults.js";
+import { length, wholeNumber } from "../pipeline/option-values.js";
+import { SiteDefaults } from "../read/defaults.js";
+import { readSensorTable, type SensorTable, usableSensors } from "../read/sensor-table.js";
 import { Destination } from "./destination.js";
-import { addNoiseFlags, addPriorFlags, addTableFlags, coordinates } from "./flags.js";
-import { length, numberThat } from "./quantities.js";
+import { FileInput } from "./files.js";
+import { addNoiseFlags, addPriorFlags, addTableFlags, coordinates, type Flags, parserOf } from "./flags.js";
 import { tell, warn } from "./terminal.js";
 
-interface CoverageFlags extends SupplyFlags, Request {
-  output?: string;
-}
-
-const cellCount = numberThat("a whole number from 10 to 1000", (n) => Number.isInteger(n) && n >= 10 && n <= 1000);
+interface CoverageFlags extends Flags, Request {}
 
 const EXAMPLES = `
 Examples:
@@ -35,12 +32,8 @@ function withNoise(flags: CoverageFlags, { sigmaKeys }: SensorTable, doppler: bo
 
 async function runCoverage(flags: CoverageFlags): Promise<void> {
   const destination = new Destination(flags, ["svg"], [flags.sensors]);
-  const [{ loadSensorTable, Supplier }, { usableSensors }, { chart }] = await Promise.all([
-    import("../read/defaults.js"),
-    import("../read/sensor-table.js"),
-    import("../coverage/chart.js"),
-  ]);
-  const table = (await loadSensorTable(flags, warn))!;
+  const { chart } = await import("../coverage/chart.js");
+  const table = await readSensorTable(new FileInput(flags.sensors as string), { ...flags, warn });
   const usable = usableSensors(table, warn);
   // A row that is listed twice is still one sensor, and must not count as two measurements.
   const sensors = [...new Map(usable.map((sensor) => [JSON.stringify([sensor.id, sensor.position]), sensor])).values()];
@@ -52,7 +45,7 @@ async function runCoverage(flags: CoverageFlags): Promise<void> {
   }
   if (flags.frequencySigma && !flags.carrier) throw new UsageError("Doppler in hertz needs --carrier");
   const doppler = (flags.velocity ?? flags.rateSigma ?? flags.frequencySigma) !== undefined;
-  const site = new Supplier(withNoise(flags, table, doppler), table).siteOf(sensors, doppler);
+  const site = new SiteDefaults(withNoise(flags, table, doppler), table).siteFor({}, doppler, sensors);
   const velocity = doppler ? (flags.velocity ?? [0, 0]) : undefined;
   const { svg, summary } = chart(
     site,
@@ -78,11 +71,11 @@ export function addCoverage(program: Command): void {
     .option(
       "--source-height <m>",
       "the height at which to map a source whose height the solver has to find",
-      length.any,
+      parserOf(length.any),
     )
     .option("--velocity <vx,vy[,vz]>", "the source's velocity, m/s, for a map with Doppler", coordinates)
     .addOption(new Option("--quantity <name>", "which error to map").choices(QUANTITIES).default("position"))
-    .option("--cells <count>", "grid cells along the longer side", cellCount, 200)
+    .option("--cells <count>", "grid cells along the longer side", parserOf(wholeNumber(10, 1000)), 200)
     .addHelpText("after", EXAMPLES)
     .action(runCoverage);
   addPriorFlags(addNoiseFlags(addTableFlags(command, true)));

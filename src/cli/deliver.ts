@@ -3,9 +3,10 @@ import { statSync } from "node:fs";
 import type { Fixes } from "../core/blocks/fixes.js";
 import { Labels } from "../core/blocks/labels.js";
 import type { Observations } from "../core/blocks/observations.js";
-import { Interrupted, type Task } from "../core/task.js";
+import { untilInterrupted } from "../core/live.js";
+import type { Task } from "../core/task.js";
 import { FLAG_WORDS } from "../diagnostics/index.js";
-import { type SolveSettings, solverFor } from "../pipeline/solve.js";
+import { solverFor, type SolveSettings } from "../pipeline/solve.js";
 import type { LabelTypes } from "../read/columnar/index.js";
 import type { SensorTable } from "../read/sensor-table.js";
 import {
@@ -24,7 +25,7 @@ import { encodeBlock, type EncodedBlock } from "./transfer.js";
 
 export type Work =
   | { fixes: AsyncIterable<Fixes> }
-  | { observations: AsyncIterable<Observations>; settings: SolveSettings; threads: number };
+  | { observations: AsyncIterable<Observations>; settings(): SolveSettings; threads: number };
 
 export interface Output {
   /** The caller closes it. */
@@ -37,15 +38,10 @@ export interface Output {
   progress?(fixes: number): void;
 }
 
-/** An interruption ends them as the end of the input does. */
-async function* untilInterrupted<T extends { count: number }>(blocks: AsyncIterable<T>, task: Task): AsyncGenerator<T> {
-  try {
-    for await (const block of blocks) {
-      if (block.count) yield block;
-      await task.checkpoint("solving");
-    }
-  } catch (error) {
-    if (!(error instanceof Interrupted)) throw error;
+async function* paced<T>(blocks: AsyncIterable<T>, task: Task): AsyncGenerator<T> {
+  for await (const block of blocks) {
+    yield block;
+    await task.checkpoint("solving");
   }
 }
 
@@ -91,18 +87,20 @@ async function open(output: Output, labels: Labels, task: Task): Promise<Outlet>
 export async function deliver(work: Work, output: Output, task: Task): Promise<Tally> {
   let outlet: Outlet | undefined;
   if ("fixes" in work) {
-    for await (const fixes of untilInterrupted(work.fixes, task)) {
+    for await (const fixes of untilInterrupted(paced(work.fixes, task))) {
       outlet ??= await open(output, fixes.observations.labels, task);
       await outlet.write(encodeBlock(fixes, outlet.encode));
     }
   } else {
-    const { observations, settings, threads: count } = work;
-    const solve = await solverFor(settings);
     let threads: Threads | undefined;
     try {
-      for await (const block of untilInterrupted(observations, task)) {
+      for await (const block of untilInterrupted(paced(work.observations, task))) {
         const { encoding, encode, write } = (outlet ??= await open(output, block.labels, task));
-        threads ??= new Threads(count, { settings, encoding }, (own) => encodeBlock(solve(own), encode), write);
+        if (!threads) {
+          const settings = work.settings();
+          const solve = await solverFor(settings);
+          threads = new Threads(work.threads, { settings, encoding }, (own) => encodeBlock(solve(own), encode), write);
+        }
         await threads.add(block);
       }
     } finally {

@@ -1,18 +1,9 @@
 // Where a command's results go: standard output, or the file that -o names.
-import {
-  closeSync,
-  fstatSync,
-  openSync,
-  realpathSync,
-  renameSync,
-  rmSync,
-  type Stats,
-  statSync,
-  writeFileSync,
-} from "node:fs";
+import { closeSync, fstatSync, openSync, realpathSync, renameSync, rmSync, type Stats, writeFileSync } from "node:fs";
 import { basename, dirname, extname, join } from "node:path";
 import { isatty } from "node:tty";
 import { UsageError } from "../diagnostics/index.js";
+import { statOf } from "./files.js";
 import { print, warn } from "./terminal.js";
 
 const ENDINGS = {
@@ -33,14 +24,6 @@ const PROBLEMS: Record<string, string> = {
   EACCES: "permission is denied",
   ENOSPC: "the disk is full",
 };
-
-function statOf(path: string): Stats | undefined {
-  try {
-    return path === "-" ? fstatSync(0) : statSync(path);
-  } catch {
-    return undefined; // whoever opens it will say why
-  }
-}
 
 /** A name with no ending leaves the choice to `stated`, or else to the first of `formats`. */
 function formatOf<F extends Format>(path: string, formats: readonly F[], stated: F | undefined): F {

@@ -2,21 +2,19 @@
 // The command. Each subcommand loads its own code only when it runs.
 import { createRequire } from "node:module";
 import { Command, CommanderError, Option } from "commander";
-
 import { InputError } from "../core/errors.js";
 import { UsageError } from "../diagnostics/index.js";
+import { wholeNumber } from "../pipeline/option-values.js";
+import { SERVERS } from "../read/records.js";
 import { FIX_FORMATS } from "../write/index.js";
-import { CONVERSIONS } from "../stream/conversions.js";
-import { inFlagWords } from "../stream/flag-words.js";
 import { addCalibrate } from "./calibrate/command.js";
 import { addCoverage } from "./coverage.js";
 import { addExamples } from "./examples.js";
-import { addCalibrationFlags, addLogFlags, addSolveFlags, addTrackFlags } from "./flags.js";
+import { addCalibrationFlags, addLogFlags, addSolveFlags, addTrackFlags, parserOf } from "./flags.js";
 import { PROGRAM_HELP, SOLVE_HELP, TRACK_HELP } from "./help.js";
 import { addMqttCommand } from "./mqtt/index.js";
 import { addSimulate } from "./simulate/command.js";
-import { numberThat } from "./quantities.js";
-import { exitWhenOutputFails, tell } from "./terminal.js";
+import { exitWhenOutputFails, inWords, tell } from "./terminal.js";
 
 const program = new Command("clear-tdoa")
   .description("Position and velocity of a source from differences in arrival time and frequency.")
@@ -24,8 +22,6 @@ const program = new Command("clear-tdoa")
   .addHelpText("after", PROGRAM_HELP)
   .showHelpAfterError("(--help lists the options)")
   .exitOverride();
-
-const threadCount = numberThat("a whole number from 1 to 256", (n) => Number.isInteger(n) && n >= 1 && n <= 256);
 
 function addFileCommand(name: string, description: string): Command {
   const command = program
@@ -38,22 +34,22 @@ function addFileCommand(name: string, description: string): Command {
         "csv",
         "arrow",
         "parquet",
-        ...Object.keys(CONVERSIONS),
+        ...Object.keys(SERVERS),
       ]),
     )
     .addOption(new Option("--format <format>", "what to write; table on a terminal, else jsonl").choices(FIX_FORMATS))
     .option("-o, --output <file>", "where to write; the name's ending picks the format")
-    .option("--threads <count>", "solve files on so many threads, with the same output", threadCount);
+    .option("--threads <count>", "solve files on so many threads, with the same output", parserOf(wholeNumber(1, 256)));
   return addCalibrationFlags(addLogFlags(addSolveFlags(command)));
 }
 
 addFileCommand("solve", "solve a file of observations or a log of arrivals")
   .addHelpText("after", SOLVE_HELP)
-  .action(async (files, flags) => (await import("./solve.js")).runSolve(files, flags));
+  .action(async (files, flags) => (await import("./solve.js")).runSolve(files, flags, false));
 addTrackFlags(addFileCommand("track", "follow moving sources through such a file"))
   .option("--smooth", "for recordings: each fix draws on later observations too")
   .addHelpText("after", TRACK_HELP)
-  .action(async (files, flags) => (await import("./solve.js")).runTrack(files, flags));
+  .action(async (files, flags) => (await import("./solve.js")).runSolve(files, flags, true));
 addMqttCommand(program);
 addCalibrate(program);
 addSimulate(program);
@@ -66,8 +62,8 @@ try {
 } catch (error) {
   // Status 1 is kept for invalid records, so even a fault of ours leaves with 2.
   process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : 2;
-  if (error instanceof UsageError) tell(`error: ${error.message}`);
-  else if (error instanceof InputError) tell(`error: ${inFlagWords(error.message, {})}`);
+  if (error instanceof UsageError) tell(`error: ${inWords(error.why)}`);
+  else if (error instanceof InputError) tell(`error: ${error.message}`);
   else if (!(error instanceof CommanderError)) console.error(error);
   // A pipe that is still open would keep the process alive.
   process.stdin.destroy();

@@ -1,5 +1,7 @@
 // Standard output and standard error.
 import { once } from "node:events";
+import type { Diagnostic } from "../core/blocks/labels.js";
+import { FLAG_WORDS } from "../diagnostics/index.js";
 
 /** Wipes the line that progress is shown on. */
 export const CLEAR_LINE = "\r\x1b[K";
@@ -13,8 +15,11 @@ export function tell(text: string): void {
   process.stderr.write(`${process.stderr.isTTY ? CLEAR_LINE : ""}${printable(text)}\n`);
 }
 
-export function warn(remark: string): void {
-  tell(`note: ${remark}`);
+/** What only the command can say may be plain text. */
+export const inWords = (what: Diagnostic | string): string => (typeof what === "string" ? what : FLAG_WORDS.say(what));
+
+export function warn(remark: Diagnostic | string): void {
+  tell(`note: ${inWords(remark)}`);
 }
 
 /** Writes results, and waits while whoever reads them is behind. */

@@ -1,6 +1,7 @@
 // A live feed's blocks, with the time that was spent waiting for them. Time spent on work does not count, so a pipe
 // that keeps up is read like a file.
 import { performance } from "node:perf_hooks";
+import { Interrupted } from "./task.js";
 
 /** Milliseconds between looks at a feed that is silent. */
 const TICK = 50;
@@ -18,18 +19,18 @@ function within<T>(promise: Promise<T>, milliseconds: number): Promise<T | undef
 export async function* withWaits<T>(
   feed: AsyncIterable<T> | Iterable<T>,
   isHolding: () => boolean,
-): AsyncGenerator<{ block: T | undefined; waited: number }> {
+): AsyncGenerator<{ block: T | undefined; paused: boolean; waited: number }> {
   const blocks = (async function* () {
     yield* feed;
   })();
   let waited = 0;
   try {
-    for (let next = blocks.next(); ; ) {
+    for (let next = blocks.next(); ;) {
       const before = idleSeconds();
       const result = await (isHolding() ? within(next, TICK) : next);
       waited += idleSeconds() - before;
       if (result?.done) return;
-      yield { block: result?.value, waited };
+      yield { block: result?.value, paused: !result, waited };
       if (result) next = blocks.next();
     }
   } finally {

@@ -48,7 +48,8 @@ export function isoTime(text: string, into = blankTime()): Time | undefined {
 }
 
 /** The midnight that starts a date. */
-export const isoDate = (text: string, into?: Time): Time | undefined => ISO_DATE.test(text) ? isoTime(`${text}T00:00:00`, into) : undefined;
+export const isoDate = (text: string, into?: Time): Time | undefined =>
+  ISO_DATE.test(text) ? isoTime(`${text}T00:00:00`, into) : undefined;
 
 export const secondsOf = ({ seconds, nanoseconds }: Instant): number => seconds + nanoseconds / 1e9;
 
@@ -64,7 +65,13 @@ const [PLUS, MINUS, POINT, ZERO, NINE] = [0x2b, 0x2d, 0x2e, 0x30, 0x39];
  * From a number with a decimal point, which stands in `text` from `from` up to `to`, in units of 10^`power` seconds.
  * Nothing if it is none, or is past 10^15 s.
  */
-export function decimalTime(text: string, power: number, into = blankTime(), from = 0, to = text.length): Time | undefined {
+export function decimalTime(
+  text: string,
+  power: number,
+  into = blankTime(),
+  from = 0,
+  to = text.length,
+): Time | undefined {
   if (from === to) return undefined;
   const sign = text.charCodeAt(from);
   const start = sign === MINUS || sign === PLUS ? from + 1 : from;
@@ -95,7 +102,9 @@ export function decimalTime(text: string, power: number, into = blankTime(), fro
   else if (place > -9) nanoseconds *= POWERS_OF_TEN[place + 9];
   else if (rest) nanoseconds += rest / POWERS_OF_TEN[-9 - place];
   if (seconds >= MAX_SECONDS) return undefined;
-  return sign === MINUS ? setTime(into, 0 - seconds, 0 - nanoseconds, "number") : setTime(into, seconds, nanoseconds, "number");
+  return sign === MINUS
+    ? setTime(into, 0 - seconds, 0 - nanoseconds, "number")
+    : setTime(into, seconds, nanoseconds, "number");
 }
 
 /**
@@ -105,7 +114,10 @@ export function decimalTime(text: string, power: number, into = blankTime(), fro
 export function timeOfDouble(value: number, power: number, into: Time): Time | undefined {
   const whole = Math.trunc(value);
   if (!(Math.abs(value) < MAX_SECONDS)) return undefined;
-  const [perSecond, nanoseconds] = [POWERS_OF_TEN[-power], power < -9 ? 1 / POWERS_OF_TEN[-9 - power] : POWERS_OF_TEN[9 + power]];
+  const [perSecond, nanoseconds] = [
+    POWERS_OF_TEN[-power],
+    power < -9 ? 1 / POWERS_OF_TEN[-9 - power] : POWERS_OF_TEN[9 + power],
+  ];
   let fraction = (value - whole) * nanoseconds;
   for (const scale of POWERS_OF_TEN) {
     const digits = Math.round((value - whole) * scale);

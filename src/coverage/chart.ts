@@ -1,8 +1,7 @@
 // The whole of a map: planned, surveyed, drawn, and described in words.
-import type { Warn } from "../diagnostics/index.js";
 import type { Sigma, Site } from "../core/types.js";
-import { drawMap } from "./map.js";
 import { metres, percent, rounded, seconds, speed } from "../draw/numbers.js";
+import { drawMap } from "./map.js";
 import { planFor, type Request } from "./plan.js";
 import { unitOf } from "./quantities.js";
 import { type Plan, summarise, type Summary, survey, type Survey } from "./survey.js";
@@ -57,7 +56,12 @@ function adviceFor({ site: { height, bounds = {} }, sourceHeight }: Plan): strin
 }
 
 /** `labels` has one for each sensor. Throws `UsageError` and `InputError`. */
-export function chart(site: Site, labels: string[], request: Request, warn: Warn): { svg: string; summary: string } {
+export function chart(
+  site: Site,
+  labels: string[],
+  request: Request,
+  warn: (remark: string) => void,
+): { svg: string; summary: string } {
   const plan = planFor(site, request, warn);
   const found = survey(plan);
   const summary = summarise(found);

@@ -1,8 +1,8 @@
 // Turns what the command was asked into a plan for a survey, and fills in what it was not told.
-import { UsageError, type Warn } from "../diagnostics/index.js";
 import { LocalAxes, toGeodetic } from "../core/geodesy.js";
 import { readGeometry } from "../core/input/site.js";
 import type { Site, Vector } from "../core/types.js";
+import { UsageError } from "../diagnostics/index.js";
 import { areaAround, areaBetween, boxAround, planeOf } from "../draw/area.js";
 import { metres } from "../draw/numbers.js";
 import type { Quantity } from "./quantities.js";
@@ -32,7 +32,11 @@ function leaveEcef(site: Site): Site {
 }
 
 /** With no word on the source's height, it is level with the sensors; and known, if they could not tell it. */
-function settleHeight(site: Site, request: Request, warn: Warn): Pick<Plan, "site" | "sourceHeight"> {
+function settleHeight(
+  site: Site,
+  request: Request,
+  warn: (remark: string) => void,
+): Pick<Plan, "site" | "sourceHeight"> {
   const { sourceHeight, heightSigma, quantity } = request;
   if (site.height && sourceHeight !== undefined && sourceHeight !== site.height.value) {
     throw new UsageError(`--source-height ${sourceHeight} contradicts --height ${site.height.value}; give one of them`);
@@ -57,7 +61,7 @@ function settleHeight(site: Site, request: Request, warn: Warn): Pick<Plan, "sit
 }
 
 /** Throws `UsageError` and `InputError`. */
-export function planFor(given: Site, request: Request, warn: Warn): Plan {
+export function planFor(given: Site, request: Request, warn: (remark: string) => void): Plan {
   const { dimension, frame } = readGeometry({ ...given });
   const { cells, quantity, velocity } = request;
   if (velocity && (velocity.length < 2 || velocity.length > dimension)) {

@@ -4,8 +4,8 @@ import { createSolver } from "../core/solver.js";
 import { STATUSES } from "../core/status.js";
 import type { Site, Vector } from "../core/types.js";
 import type { Area } from "../draw/area.js";
-import { exactRows } from "../simulate/exact.js";
 import type { Point } from "../draw/plane.js";
+import { exactRows } from "../simulate/exact.js";
 import { diagonalOf, type Quantity } from "./quantities.js";
 
 export interface Plan {

@@ -1,4 +1,7 @@
 // Messages about a log's events: how rows were grouped, and why an event has no fix.
+import type { Diagnostic } from "../core/blocks/labels.js";
+import { quote } from "../core/errors.js";
+import { brief, type Messages, type Words } from "./words.js";
 
 /** The columns that tell a log's events apart, and the window if times do. */
 export interface Grouping {
@@ -9,7 +12,9 @@ export interface Grouping {
 }
 
 const aboutWindow = ({ option }: Words, window: number | undefined): string =>
-  window === undefined ? "" : `. Arrivals within ${brief(window, 2)} s are one event; ${option("window")} sets another time`;
+  window === undefined
+    ? ""
+    : `. Arrivals within ${brief(window, 2)} s are one event; ${option("window")} sets another time`;
 
 export const EVENTS = {
   lateRow: ({ option }) =>
@@ -40,7 +45,8 @@ export const EVENTS = {
     `echoes left out, each a sensor's later arrival in an event: ${count}${aboutWindow(words, window)}`,
   mostlyUnheard(words, { window, pairs, id, source }: Grouping) {
     const { option } = words;
-    const clocks = window !== undefined && !pairs ? `. If the sensors' clocks disagree, align them with ${option("beacons")}` : "";
+    const clocks =
+      window !== undefined && !pairs ? `. If the sensors' clocks disagree, align them with ${option("beacons")}` : "";
     // A column that only numbers the rows, or names the sensors, makes an event of each row.
     const doubts = Object.entries({ id, source }).map(([role, header]) =>
       header === undefined

@@ -1,6 +1,7 @@
 // Every message of the pipeline is a code with arguments. It is put into words here, once, for whoever is to read it:
 // the command's user knows an option as a flag, and a program's author as a key. Users' text is never rewritten.
 import type { Diagnostic } from "../core/blocks/labels.js";
+import { InputError, quote } from "../core/errors.js";
 import type { OptionWriter } from "../core/status.js";
 import type { Task } from "../core/task.js";
 import { CALIBRATION } from "./calibration.js";
@@ -53,7 +54,8 @@ export const usageError = <C extends Code>(code: C, ...args: Arguments<C>): Usag
 
 /** What an error says of the input. Any other error is a fault of ours, and is thrown again. */
 export function diagnosticOf(error: unknown): Diagnostic {
-  if (error instanceof InputError) return diagnostic("badField", { key: error.field }, error.problem, quote(error.value));
+  if (error instanceof InputError)
+    return diagnostic("badField", { key: error.field }, error.problem, quote(error.value));
   if (error instanceof UsageError && typeof error.why !== "string") return error.why;
   throw error;
 }

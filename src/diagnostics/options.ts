@@ -1,4 +1,7 @@
 // Messages about options that contradict each other or do nothing, and about units that are likely wrong.
+import { metres, rounded } from "../draw/numbers.js";
+import { nameOfOrigin, type Origin } from "./records.js";
+import { brief, type Messages } from "./words.js";
 
 const OWN = "every record or sensor has its own";
 const FLAT = "the sensors are in 2-D, or every record has its own";
@@ -15,6 +18,7 @@ const IDLE = {
   ownUnit: "the times have a unit of their own",
   ownHeader: "the input names its own columns",
   tracks: "a track takes each observation in by its own method",
+  notTracked: "it applies only to tracks",
   inTurn: "a track takes its observations one after another",
 };
 export type Idleness = keyof typeof IDLE;
@@ -23,11 +27,14 @@ const SOUND = "343 in air and 1500 in water";
 
 export const OPTIONS = {
   noEffect: ({ option }, name: string, why: Idleness) => `${option(name)} has no effect: ${IDLE[why]}`,
-  noEffectWithout: ({ option }, name: string, other: string) => `${option(name)} has no effect without ${option(other)}`,
-  noKeeper: ({ option }) => `${option("keeper")} has no effect without ${option("beacons")} or ${option("fit", "offsets")}`,
+  noEffectWithout: ({ option }, name: string, other: string) =>
+    `${option(name)} has no effect without ${option(other)}`,
+  noKeeper: ({ option }) =>
+    `${option("keeper")} has no effect without ${option("beacons")} or ${option("fit", "offsets")}`,
   needs: ({ option }, name: string, other: string) => `${option(name)} needs ${option(other)}`,
   conflict: ({ option }, name: string, other: string) => `${option(name)} cannot be used with ${option(other)}`,
-  boundsReversed: ({ option }, low: number, high: number) => `${option("minHeight", low)} is above ${option("maxHeight", high)}`,
+  boundsReversed: ({ option }, low: number, high: number) =>
+    `${option("minHeight", low)} is above ${option("maxHeight", high)}`,
   heightOutside: ({ option }, height: number) =>
     `${option("height", height)} lies outside ${option("minHeight")} and ${option("maxHeight")}`,
 

@@ -1,4 +1,7 @@
 // Messages about files, tables and their cells.
+import type { Diagnostic } from "../core/blocks/labels.js";
+import { quote } from "../core/errors.js";
+import type { Messages, Words } from "./words.js";
 
 const NOT_TEXT = {
   gzip: "compressed with gzip: unpack it, or pipe it through zcat",

@@ -1,20 +1,28 @@
 // Messages about records: observations as JSON or in columns, and LoRaWAN uplinks.
+import type { Diagnostic } from "../core/blocks/labels.js";
+import { quote } from "../core/errors.js";
+import { explainWith } from "../core/status.js";
+import type { Messages, Words } from "./words.js";
 
 /** A key of a record, or the option that supplied it. */
 export type Origin = { key: string } | { option: string };
 
-export const nameOfOrigin = ({ option }: Words, field: Origin): string => ("key" in field ? field.key : option(field.option));
+export const nameOfOrigin = ({ option }: Words, field: Origin): string =>
+  "key" in field ? field.key : option(field.option);
 
 export const RECORDS = {
   /** `value` is quoted already. */
-  badField: (words, field: Origin, problem: string, value: string) => `${nameOfOrigin(words, field)} ${problem}; got ${value}`,
+  badField: (words, field: Origin, problem: string, value: string) =>
+    `${nameOfOrigin(words, field)} ${problem}; got ${value}`,
+  cause: ({ option }, cause: number) => explainWith(option, cause),
   notJson: (_, error: string, hasNaN: boolean) =>
     `not valid JSON: ${error}${hasNaN ? ". JSON has no NaN or Infinity: write null" : ""}`,
   unclosedArray: () => "the array has no closing ]: the file is cut short",
   needsCarrier: (words, user: Origin) => `${words.option("carrier")} is required with ${nameOfOrigin(words, user)}`,
   brokenSensor: ({ say }, index: number, id: string, why: Diagnostic) =>
     `sensors[${index}] cannot be used (${say(why)}); got ${quote(id)}`,
-  misspeltKey: (_, key: string, meant: string) => `the key ${quote(key)} is ignored. Is it meant to be ${quote(meant)}?`,
+  misspeltKey: (_, key: string, meant: string) =>
+    `the key ${quote(key)} is ignored. Is it meant to be ${quote(meant)}?`,
   unknownKey: (_, key: string, known: readonly string[]) =>
     `the key ${quote(key)} is ignored. The keys there are ${known.join(", ")}`,
 

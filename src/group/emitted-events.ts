@@ -1,5 +1,7 @@
 // Remembers the latest events that were handed on, so that a row which comes after its event is noticed.
 // A hash only finds the candidates: an event is known by its whole id, its source and its time.
+import { NONE } from "../core/blocks/columns.js";
+import { type Events, sourceOf } from "./events.js";
 
 /** How many are remembered. Each new one takes the place of the oldest. */
 const CAPACITY = 2 ** 18;
@@ -21,7 +23,8 @@ function cellWidth(window: number): number {
   return width;
 }
 
-const bucketOf = (hash: number, cell: number): number => mix(mix(hash, cell | 0), (cell / 2 ** 32) | 0) & (CAPACITY - 1);
+const bucketOf = (hash: number, cell: number): number =>
+  mix(mix(hash, cell | 0), (cell / 2 ** 32) | 0) & (CAPACITY - 1);
 
 const timeOf = ({ arrivals, start }: Events, event: number): number =>
   arrivals.seconds[start[event]] + arrivals.nanoseconds[start[event]] / 1e9;
@@ -34,7 +37,7 @@ class Identity {
   hash = 0;
 
   of(events: Events, event: number): this {
-const { arrivals, order, offsets, start } = events;
+    const { arrivals, order, offsets, start } = events;
     const source = sourceOf(arrivals, order, offsets[event], offsets[event + 1]);
     this.id = arrivals.id[start[event]] === NONE ? undefined : arrivals.ids.values[arrivals.id[start[event]]];
     this.source = source === NONE ? undefined : arrivals.sources.values[source];
@@ -90,12 +93,17 @@ export class EmittedEvents {
   find(events: Events, event: number): "copy" | "complete" | "partial" | undefined {
     const window = events.window[event];
     if (!(timeOf(events, event) - this.latest <= window)) return undefined;
-const { id, source, time, hash } = this.identity.of(events, event);
+    const { id, source, time, hash } = this.identity.of(events, event);
     const [first, oldest] = [Math.floor((time - window) / this.width), Math.max(this.count - CAPACITY, 0)];
     for (let step = 0, steps = Math.floor((time + window) / this.width) - first; step <= steps; step++) {
-      for (let number = this.newest[bucketOf(hash, first + step)]; number > oldest; number = this.previous[number % CAPACITY]) {
+      for (
+        let number = this.newest[bucketOf(hash, first + step)];
+        number > oldest;
+        number = this.previous[number % CAPACITY]
+      ) {
         const at = number % CAPACITY;
-        if (this.ids[at] !== id || this.sources[at] !== source || !(Math.abs(this.times[at] - time) <= window)) continue;
+        if (this.ids[at] !== id || this.sources[at] !== source || !(Math.abs(this.times[at] - time) <= window))
+          continue;
         if (this.times[at] === time && this.checksums[at] === checksumOf(events, event)) return "copy";
         return this.complete[at] ? "complete" : "partial";
       }

@@ -1,4 +1,7 @@
 // Events as ranges of row numbers. The arrivals themselves are not moved.
+import type { Arrivals } from "../core/blocks/arrivals.js";
+import { NONE } from "../core/blocks/columns.js";
+import type { Hearers } from "./hearers.js";
 
 export enum Fate {
   /** It may yet get more rows. */
@@ -31,7 +34,8 @@ export const SOME = 3;
 export function earliestOf(arrivals: Arrivals, rows: ArrayLike<number>, from = 0, to = rows.length): number {
   let start = rows[from];
   for (let at = from + 1; at < to; at++)
-    if (arrivals.elapsed(start, rows[at]) < 0 || (!arrivals.isTimed(start) && arrivals.isTimed(rows[at]))) start = rows[at];
+    if (arrivals.elapsed(start, rows[at]) < 0 || (!arrivals.isTimed(start) && arrivals.isTimed(rows[at])))
+      start = rows[at];
   return start;
 }
 

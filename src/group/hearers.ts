@@ -1,4 +1,9 @@
 // Who heard a block's arrivals. One sensor may have several entries in the block, as when two files place it.
+import type { Arrivals, Sensor } from "../core/blocks/arrivals.js";
+import { Dictionary, isSameRun } from "../core/blocks/columns.js";
+import { State } from "../core/blocks/observations.js";
+import type { Log } from "../read/log/open.js";
+import { stateOf } from "../read/signal.js";
 
 export class Hearers {
   /** For each of the block's sensors, a number that it shares only with its namesakes. */
@@ -13,7 +18,9 @@ export class Hearers {
     private readonly log: Pick<Log, "frame" | "signal">,
   ) {
     const names = new Dictionary<string>();
-    this.numbers = Int32Array.from(arrivals.sensors.values, ({ id, position }) => names.indexOf(id || String(position)));
+    this.numbers = Int32Array.from(arrivals.sensors.values, ({ id, position }) =>
+      names.indexOf(id || String(position)),
+    );
     this.marks = new Int32Array(names.values.length);
   }
 

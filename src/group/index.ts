@@ -1,4 +1,15 @@
 // A log's arrivals, grouped into events and handed on as blocks of observations.
+import type { Observations } from "../core/blocks/observations.js";
+import { untilInterrupted, withWaits } from "../core/live.js";
+import type { Task } from "../core/task.js";
+import { diagnostic, type Warn } from "../diagnostics/index.js";
+import { windowOf } from "../read/log/extent.js";
+import type { Log } from "../read/log/open.js";
+import { type Events, Fate } from "./events.js";
+import { DEFAULT_IDLE } from "./limits.js";
+import { Observer } from "./observe.js";
+import { PendingArrivals } from "./pending-arrivals.js";
+import { EventSplitter } from "./split-events.js";
 
 /** Seconds of waiting between looks at what a live feed has settled. */
 const LOOK = 0.04;

@@ -1,4 +1,6 @@
 // The sensors of one event that its fix can use, with what each measured. One list serves event after event.
+import { MAX_SENSORS } from "../../assembly/abi.js";
+import { NONE } from "../core/blocks/columns.js";
 
 /** A sensor more than a fix can use shows that there are too many. */
 const ROOM = MAX_SENSORS + 1;

@@ -1,5 +1,16 @@
 // Turns events into observations, or says why they cannot be solved.
 import { MAX_SENSORS, Prior, Sigma } from "../../assembly/abi.js";
+import { NONE, withRoom } from "../core/blocks/columns.js";
+import type { Diagnostic } from "../core/blocks/labels.js";
+import { Observations, type Setup, State, Trait, traitsOf } from "../core/blocks/observations.js";
+import { isOutOfBounds } from "../core/input/priors.js";
+import { diagnostic } from "../diagnostics/index.js";
+import { priorsOf } from "../read/defaults.js";
+import type { Log } from "../read/log/open.js";
+import { type Signal, speedOf } from "../read/signal.js";
+import { type Events, Fate, sourceOf } from "./events.js";
+import { Members } from "./members.js";
+import { joinPairs } from "./pairs.js";
 
 /** Large enough to be worth a message to another thread, and small enough to stay in the cache. */
 const BLOCK_ROWS = 2048;
@@ -108,7 +119,8 @@ export class Observer {
     for (let at = from; arrivals.height && at < to; at++) {
       const own = arrivals.height[order[at]];
       if (Number.isNaN(height)) height = own;
-      else if (Math.abs(own - height) > 0) return this.refuse(row, "invalid", diagnostic("heightsDiffer", height, own), order[at]);
+      else if (Math.abs(own - height) > 0)
+        return this.refuse(row, "invalid", diagnostic("heightsDiffer", height, own), order[at]);
     }
     const priors = Number.isNaN(height) || log.flat ? this.priors : priorsOf(log.options, log.dimension, height);
     if (priors && isOutOfBounds(priors)) return this.refuse(row, "invalid", diagnostic("heightOutOfBounds", height));
@@ -181,7 +193,8 @@ export class Observer {
     const number = block.addSensor(own ? hearers.stateAt(at) : hearers.stateOf(sensor));
     block.labels.names[number] = arrivals.sensors.values[sensor].id;
     if (!own) numbers[sensor] = number;
-    else if (arrivals.sigma && arrivals.sigma[at] > 0) block.states[number * State.Count + State.Sigmas + Sigma.Range] = arrivals.sigma[at];
+    else if (arrivals.sigma && arrivals.sigma[at] > 0)
+      block.states[number * State.Count + State.Sigmas + Sigma.Range] = arrivals.sigma[at];
     return number;
   }
 
@@ -193,9 +206,12 @@ export class Observer {
     const reference = members.reference();
     const doppler = !Number.isNaN(frequency[reference]) && members.countFrequencies() > 1;
     const scaled = doppler && !arrivals.other ? scaledFrequency(members, log.signal) : undefined;
-    if (scaled !== undefined) return this.refuse(row, "invalid", diagnostic("frequencyUnit", scaled, log.signal.carrier as number));
+    if (scaled !== undefined)
+      return this.refuse(row, "invalid", diagnostic("frequencyUnit", scaled, log.signal.carrier as number));
 
-    setup.traits = doppler ? this.traits | Trait.Doppler | (log.extent.hasVelocities ? Trait.MovingSensors : 0) : this.traits;
+    setup.traits = doppler
+      ? this.traits | Trait.Doppler | (log.extent.hasVelocities ? Trait.MovingSensors : 0)
+      : this.traits;
     setup.layout = block.addLayout((setup.count = count));
     setup.priors = priors;
     block.addRow(setup);
@@ -217,7 +233,8 @@ export class Observer {
   /** Noise is found for all of an event's sensors or for none. */
   private checkSigmas(row: number, kind: Sigma, option: string): void {
     const { block } = this;
-    const isEmpty = (member: number): boolean => Number.isNaN(block.states[block.stateOf(row, member) + State.Sigmas + kind]);
+    const isEmpty = (member: number): boolean =>
+      Number.isNaN(block.states[block.stateOf(row, member) + State.Sigmas + kind]);
     for (let member = 1; member < block.sizeOf(row); member++) {
       if (isEmpty(member) === isEmpty(0)) continue;
       const sensor = block.layouts[block.layout[row] + (isEmpty(0) ? 0 : member)];

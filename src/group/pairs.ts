@@ -1,9 +1,13 @@
 // Differences between any pairs, as one arrival for each sensor. That keeps the noise which pairs share through a
 // sensor. What the pairs disagree by round their loops is left over, and is counted against the fit.
-import type { Misclosure, Skipped } from "../read/entry.js";
-import { rangeSigmaOf, rateSigmaOf, type Signal, speedOf } from "../read/signal.js";
-import type { number } from "../read/sensor-table.js";
-import type { Arrival } from "../read/log/arrival.js";
+import { Sigma } from "../../assembly/abi.js";
+import { NONE } from "../core/blocks/columns.js";
+import type { Misclosure } from "../core/blocks/labels.js";
+import { State } from "../core/blocks/observations.js";
+import type { Log } from "../read/log/open.js";
+import { speedOf } from "../read/signal.js";
+import type { Events } from "./events.js";
+import type { Members } from "./members.js";
 
 /** The value at the sensor `to` less that at `from`. */
 interface Edge {
@@ -25,12 +29,7 @@ function linked(edges: Edge[]): number[][] {
 }
 
 /** The least-squares values of linked sensors, the first of them 0. Adds what is left over to `misclosure`. */
-function adjust(
-  nodes: number[],
-  all: Edge[],
-  sigmaOf: (sensor: number) => number,
-  misclosure: Misclosure,
-): number[] {
+function adjust(nodes: number[], all: Edge[], sigmaOf: (sensor: number) => number, misclosure: Misclosure): number[] {
   const edges = all.filter(({ from }) => nodes.includes(from));
   const variance = ({ from, to }: Edge): number => sigmaOf(from) ** 2 + sigmaOf(to) ** 2;
   const links = nodes.map(() => nodes.map(() => 0));
@@ -75,7 +74,9 @@ export function joinPairs(
   const [other, delay] = [arrivals.column("other"), arrivals.column("delay")];
   const speed = speedOf(signal);
   // Logs that were joined may hold a row twice.
-  const distinct = rows.filter((row) => row === rows.find((first) => hearers.of(first) === hearers.of(row) && Object.is(delay[first], delay[row])));
+  const distinct = rows.filter(
+    (row) => row === rows.find((first) => hearers.of(first) === hearers.of(row) && Object.is(delay[first], delay[row])),
+  );
   const edgesOf = (values: Float64Array | undefined, scale: number): Edge[] =>
     distinct
       .map((row) => ({ from: other[row], to: arrivals.sensor[row], value: (values?.[row] ?? NaN) * scale }))
@@ -90,9 +91,14 @@ export function joinPairs(
 
   const rateEdges = edgesOf(arrivals.frequency, 1);
   const [moving = []] = linked(rateEdges);
-  const rateSigma = (sensor: number): number => sigmaOf(sensor, Sigma.Rate) * (inRates ? 1 : (signal.carrier as number) / speed);
+  const rateSigma = (sensor: number): number =>
+    sigmaOf(sensor, Sigma.Rate) * (inRates ? 1 : (signal.carrier as number) / speed);
   // Frequencies whose noise is not stated are not judged by their loops.
-  const rates = moving.length ? adjust(moving, rateEdges, rateSigma, rateSigma(moving[0]) ? misclosure : { ...misclosure }) : [];
-  nodes.forEach((sensor, k) => members.set(k, sensor, NONE, k, (ranges[k] / speed) * 1e9, rates[moving.indexOf(sensor)] ?? NaN));
+  const rates = moving.length
+    ? adjust(moving, rateEdges, rateSigma, rateSigma(moving[0]) ? misclosure : { ...misclosure })
+    : [];
+  nodes.forEach((sensor, k) =>
+    members.set(k, sensor, NONE, k, (ranges[k] / speed) * 1e9, rates[moving.indexOf(sensor)] ?? NaN),
+  );
   return { misclosure, unlinked: apart.flat() };
 }

@@ -1,5 +1,13 @@
 // Holds a stream of arrivals, in bounded memory, until their events can be handed on. What is held is split into events
 // each time that it has doubled, so a row is sorted only a few times however long the log is.
+import { Arrivals } from "../core/blocks/arrivals.js";
+import { usageError } from "../diagnostics/index.js";
+import { windowOf } from "../read/log/extent.js";
+import type { Log } from "../read/log/open.js";
+import { EmittedEvents } from "./emitted-events.js";
+import { type Events, Fate, SOME } from "./events.js";
+import { DEFAULT_OPEN_EVENTS } from "./limits.js";
+import { EventSplitter } from "./split-events.js";
 
 const ROWS_PER_EVENT = 5;
 /** Rows for which even a complete event waits: for its echoes, and so that the times are judged by more than a few. */
@@ -68,7 +76,10 @@ export class PendingArrivals {
     const events = this.splitter.split(this.held);
     const received = this.held.column("received");
     let inTurn = true;
-    return this.release(events, (event) => received[lastRow(events, event)] < since || (inTurn &&= this.isComplete(events, event)));
+    return this.release(
+      events,
+      (event) => received[lastRow(events, event)] < since || (inTurn &&= this.isComplete(events, event)),
+    );
   }
 
   /** All that is left at the end of the log. */
@@ -119,7 +130,8 @@ export class PendingArrivals {
     this.emitted.setWindow(windowOf(this.log));
     for (let event = 0; event < count; event++) if (isDue(event)) fate[event] = this.fateOf(events, event);
     for (let event = 0; remember && event < count; event++)
-      if (fate[event] === Fate.Ready && !arrivals.whole[start[event]]) this.emitted.add(events, event, this.isComplete(events, event));
+      if (fate[event] === Fate.Ready && !arrivals.whole[start[event]])
+        this.emitted.add(events, event, this.isComplete(events, event));
     return (this.returned = events);
   }
 
@@ -139,7 +151,8 @@ export class PendingArrivals {
     const { count, fate, order, offsets } = returned;
     const waiting = new Uint8Array(held.count);
     for (let event = 0; event < count; event++)
-      for (let at = offsets[event]; fate[event] === Fate.Waiting && at < offsets[event + 1]; at++) waiting[order[at]] = 1;
+      for (let at = offsets[event]; fate[event] === Fate.Waiting && at < offsets[event + 1]; at++)
+        waiting[order[at]] = 1;
     let kept = 0;
     for (let row = 0; row < held.count; row++) if (waiting[row]) order[kept++] = row;
     if (kept < held.count) held.keep(order.subarray(0, kept));

@@ -1,5 +1,13 @@
 // Splits arrivals into events. One counting sort brings together the rows of each id, or of each source where there are no
 // ids, and those are then cut by their times. The order of the rows does not decide the events.
+import { type Arrivals, Whole } from "../core/blocks/arrivals.js";
+import { groupBy, NONE, sortByKey } from "../core/blocks/columns.js";
+import { State } from "../core/blocks/observations.js";
+import { Box } from "../core/box.js";
+import { windowOf } from "../read/log/extent.js";
+import type { Log } from "../read/log/open.js";
+import { earliestOf, type Events, SOME, sourceOf } from "./events.js";
+import { Hearers } from "./hearers.js";
 
 /** Windows within which a sensor's second hearing is an echo. */
 const ECHO_REACH = 2;
@@ -68,7 +76,9 @@ export class EventSplitter {
       if (arrivals.whole[order[from]]) this.add(order, from, to, this.fold(order, from, to));
       else if (arrivals.id[order[from]] === NONE) this.splitByWindow(order.subarray(from, to));
       else if (this.sourceOfSensor || sourceOf(arrivals, order, from, to) !== NONE) this.splitId(order, from, to);
-      else for (const rows of groupBy(order.subarray(from, to), (row) => arrivals.source[row]).values()) this.splitId(rows, 0, rows.length);
+      else
+        for (const rows of groupBy(order.subarray(from, to), (row) => arrivals.source[row]).values())
+          this.splitId(rows, 0, rows.length);
     }
     return this.inOrder();
   }
@@ -96,7 +106,7 @@ export class EventSplitter {
    */
   private windowAt(start: number, rows: ArrayLike<number>, from: number, to: number, sorted: boolean): number {
     const { log, box, hearers, arrivals } = this;
-    for (let window = this.window; ; ) {
+    for (let window = this.window; ;) {
       if (!log.extent.moves) return window;
       box.clear();
       for (let at = from; at < to; at++) {
@@ -131,7 +141,7 @@ export class EventSplitter {
     if (!sorted) rows.set(Array.from(rows).sort(this.byTime));
     for (let from = 0, last = NONE, to; from < rows.length; from = to) {
       const window = this.windowAt(rows[from], rows, from, rows.length, true);
-      for (to = from + 1; to < rows.length && !(this.secondsBetween(rows[from], rows[to]) > window); ) to++;
+      for (to = from + 1; to < rows.length && !(this.secondsBetween(rows[from], rows[to]) > window);) to++;
       const echoes = last !== NONE && this.areEchoes(rows, last, from, to, windows[windows.length - 1]);
       this.add(rows, from, to, window);
       if (!echoes) last = from;
@@ -148,7 +158,9 @@ export class EventSplitter {
     const { hearers } = this;
     if (this.arrivals.other || this.secondsBetween(rows[last], rows[from]) > ECHO_REACH * window) return false;
     if (hearers.count(rows, from, to) >= Math.min(SOME, hearers.count(rows, last, from))) return false;
-    return rows.subarray(from, to).every((row) => rows.subarray(last, from).some((other) => hearers.isSame(row, other)));
+    return rows
+      .subarray(from, to)
+      .every((row) => rows.subarray(last, from).some((other) => hearers.isSame(row, other)));
   }
 
   /** Rows that are far apart in a log may have been given different turns of a clock that comes round. Returns the window. */
@@ -179,7 +191,8 @@ export class EventSplitter {
     // Two runs need this many rows between them, each with enough sensors to be an event.
     if (!spread && (!scattered || to - from < 2 * (SOME - 1))) return this.add(rows, from, to, window);
     const own = Array.from(rows.slice(from, to));
-    for (const part of spread ? this.byRounds(own, window, reach) : this.byRuns(own)) this.add(part, 0, part.length, window);
+    for (const part of spread ? this.byRounds(own, window, reach) : this.byRuns(own))
+      this.add(part, 0, part.length, window);
   }
 
   private byRounds(rows: number[], window: number, reach: number): number[][] {

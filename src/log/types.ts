@@ -54,3 +54,22 @@ export interface LogSettings {
   forget?: number;
   maxSources?: number;
 }
+
+type Piece = string | Uint8Array | ArrayBuffer;
+
+/** CSV or JSON as text or bytes, a stream of either, or rows as objects whose keys are the headers. */
+export type LogInput = Piece | Iterable<Piece | object> | AsyncIterable<Piece | object> | { getReader(): unknown };
+
+/** A quantity may also be text with a unit, and a list may be text with commas, as on the command line. */
+export interface LogOptions extends AsFlags<LogSettings> {
+  sensors?: LogInput;
+  beacons?: LogInput;
+  /** As in "time_ns=stamp", a list of such, or { time_ns: "stamp" }. */
+  column?: string | string[] | Record<string, string>;
+  /** Gets each remark that the command would print, such as the noise that was found. */
+  onNote?(note: string): void;
+  /** Stops the work, which then throws the signal's reason. */
+  signal?: { throwIfAborted(): void };
+}
+
+type AsFlags<T> = { [K in keyof T]: NonNullable<T[K]> extends number | unknown[] ? T[K] | string : T[K] };

@@ -1,56 +1,61 @@
 // From a micro-batch of messages to the payloads of their fixes.
-import type { Entry } from "../read/entry.js";
-import { UsageError } from "../diagnostics/index.js";
-import { type OutputFormat, writerFor } from "../write/index.js";
-import type { Result } from "../write/writer.js";
-import { unsolved } from "../core/status.js";
-import type { Fix } from "../core/types.js";
+import { Status } from "../../assembly/abi.js";
+import { Fixes } from "../core/blocks/fixes.js";
+import type { Diagnostic } from "../core/blocks/labels.js";
+import { Observations } from "../core/blocks/observations.js";
+import { diagnostic, diagnosticOf } from "../diagnostics/index.js";
+import type { Parsed } from "../read/json/parse.js";
+import { idAt } from "../write/reported.js";
 import { readPayload } from "./payload.js";
 import type { Reply } from "./service.js";
 import type { Message } from "./subscriber.js";
 
-export interface Answer extends Reply {
-  fix: Fix;
-}
-
-type Solve = (entries: Entry[]) => Result[];
-type Print = (result: Result) => string;
+type Solve = (records: Parsed[]) => Fixes;
+/** Throws `UsageError` if the format cannot hold the fix. */
+type Print = (fixes: Fixes, row: number) => string;
 type Received = Pick<Message, "topic" | "payload">;
 
-const invalid = (problem: string, id?: unknown): Result => ({ fix: unsolved("invalid", problem, id), frame: "local" });
-
-/** A payload is a whole document, such as a file with this one fix would be. */
-export function asDocument(format: OutputFormat): Print {
-  return (result) => {
-    const writer = writerFor(format);
-    return (writer.head + writer.write(result) + writer.tail).slice(0, -1);
-  };
+/** One `invalid` fix. */
+function invalid(why: Diagnostic, id?: unknown): Fixes {
+  const block = new Observations();
+  block.refuse(block.addEmpty(), "invalid", why);
+  block.labels.id = [id];
+  return new Fixes(block);
 }
 
-function answerWith(result: Result, topic: string, print: Print): Answer {
-  const { fix } = result;
-  // As a line number does in a file, the topic leads to the sender.
-  if (fix.status === "invalid") fix.message = `topic ${topic}: ${fix.message}`;
+function replyAt(fixes: Fixes, row: number, topic: string, print: Print): Reply {
+  const id = idAt(fixes.observations.labels, row);
   const shorten = (limit: number): string => {
-    const problem = `the fix is larger than the ${limit} bytes that the broker takes`;
-    const withId = print(invalid(problem, fix.id));
-    return Buffer.byteLength(withId) <= limit ? withId : print(invalid(problem));
+    const withId = print(invalid(diagnostic("largeFix", limit), id), 0);
+    return Buffer.byteLength(withId) <= limit ? withId : print(invalid(diagnostic("largeFix", limit)), 0);
   };
+  // As a line number does in a file, the topic leads to the sender.
+  const refuse = (why: Diagnostic): void => fixes.refuse(row, "invalid", diagnostic("onTopic", topic, why));
+  if (fixes.status[row] === Status.Invalid) refuse(fixes.diagnostics.get(row) ?? diagnostic("cause", fixes.cause[row]));
   try {
-    return { fix, payload: print(result), shorten };
+    return { payload: print(fixes, row), shorten };
   } catch (error) {
-    if (!(error instanceof UsageError)) throw error;
-    return answerWith(invalid(error.message, fix.id), topic, print);
+    refuse(diagnosticOf(error));
+    return { payload: print(fixes, row), shorten };
   }
 }
 
-/** Never throws: were a message to end the process, the broker would bring it to every restart. */
-export function answerAll(messages: readonly Received[], solve: Solve, print: Print): Answer[] {
+/** Never throws: were a message to end the process, the broker would bring it to every restart. `count` is shown the fixes. */
+export function answerAll(
+  messages: readonly Received[],
+  solve: Solve,
+  print: Print,
+  count: (fixes: Fixes) => void,
+): Reply[] {
+  function replies(fixes: Fixes): Reply[] {
+    const all = messages.map(({ topic }, row) => replyAt(fixes, row, topic, print));
+    count(fixes);
+    return all;
+  }
   try {
-    const results = solve(messages.map(({ payload }) => readPayload(payload)));
-    return results.map((result, i) => answerWith(result, messages[i].topic, print));
+    return replies(solve(messages.map(({ payload }) => readPayload(payload))));
   } catch (error) {
-    if (messages.length > 1) return messages.flatMap((message) => answerAll([message], solve, print));
-    return [answerWith(invalid(`the solver failed, which is a bug: ${error}`), messages[0].topic, print)];
+    if (messages.length > 1) return messages.flatMap((message) => answerAll([message], solve, print, count));
+    return replies(invalid(diagnostic("bug", String(error))));
   }
 }

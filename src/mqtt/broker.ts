@@ -3,7 +3,7 @@ import { X509Certificate } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { createSecureContext } from "node:tls";
 import type { IClientOptions } from "mqtt";
-import { UsageError, type Warn } from "../diagnostics/index.js";
+import { UsageError } from "../diagnostics/index.js";
 import type { Broker } from "./connection.js";
 
 export interface BrokerFlags {
@@ -60,7 +60,7 @@ export function readBroker(
   text: string,
   flags: BrokerFlags,
   env: NodeJS.ProcessEnv,
-  warn: Warn,
+  warn: (remark: string) => void,
   prefix = "MQTT",
 ): Broker {
   const url = readUrl(text, prefix);

@@ -1,8 +1,8 @@
 // A message's bytes as one record.
-import { isUtf8 } from "node:buffer";
-import { type Entry, MAX_RECORD_LENGTH } from "../read/entry.js";
-import { parseRecord, readRecord } from "../read/json/parse.js";
-import { unsolved } from "../core/status.js";
+import { diagnostic } from "../diagnostics/index.js";
+import { MAX_RECORD_LENGTH } from "../read/input.js";
+import { type Parsed, parseRecord, readRecord } from "../read/json/parse.js";
+import { fromUtf8 } from "../read/text.js";
 
 const HEAD_BYTES = 1024;
 const LEADING_ID = /^\s*\{\s*"(?:id|deduplicationId)"\s*:\s*("(?:[^"\\]|\\.)*"|[-\d][\d.eE+-]*)\s*[,}]/;
@@ -17,16 +17,10 @@ function salvageId(payload: Buffer): unknown {
   }
 }
 
-export function readPayload(payload: Buffer): Entry {
-  let problem: string;
-  if (payload.length > MAX_RECORD_LENGTH) {
-    problem = `the message has ${payload.length} bytes, and the limit is ${MAX_RECORD_LENGTH}`;
-  } else if (!isUtf8(payload)) {
-    problem = "the message is not UTF-8 text: send JSON, not protobuf or another binary form";
-  } else {
-    const entry = readRecord(payload.toString().replace(/^\ufeff/, ""));
-    if (!entry.fix) return entry;
-    problem = entry.fix.message as string;
-  }
-  return { fix: unsolved("invalid", problem, salvageId(payload)) };
+export function readPayload(payload: Buffer): Parsed {
+  const fits = payload.length <= MAX_RECORD_LENGTH;
+  const text = fits ? fromUtf8(payload) : undefined;
+  const unread = fits ? diagnostic("binaryMessage") : diagnostic("largeMessage", payload.length, MAX_RECORD_LENGTH);
+  const parsed = text === undefined ? { problem: unread } : readRecord(text.replace(/^\ufeff/, ""));
+  return parsed.problem ? { ...parsed, value: { id: salvageId(payload) } } : parsed;
 }

@@ -2,7 +2,7 @@
 // acknowledgements. With one connection, reading could never pause for a full queue, because the answers that empty
 // it would arrive behind the unread messages; and QoS 0 and some brokers heed no other limit than an unread socket.
 import type { Writable } from "node:stream";
-import { UsageError, type Warn } from "../diagnostics/index.js";
+import { UsageError } from "../diagnostics/index.js";
 import type { Broker, Reporter } from "./connection.js";
 import { type Outlet, type Parcel, streamOutlet } from "./outlet.js";
 import { Publisher } from "./publisher.js";
@@ -33,7 +33,7 @@ export interface ServiceSettings {
   /** One reply for each message, in order. */
   answer(messages: readonly Message[]): Reply[];
   log(line: string): void;
-  warn: Warn;
+  warn: (remark: string) => void;
 }
 
 export class Service {

@@ -1,5 +1,12 @@
 // Holds the noise that was stated against the residuals, for the closing summary.
 import { Sigma } from "../../assembly/abi.js";
+import type { Diagnostic } from "../core/blocks/labels.js";
+import { type Observations, State, Trait } from "../core/blocks/observations.js";
+import { median } from "../core/statistics.js";
+import { diagnostic } from "../diagnostics/index.js";
+import { brief } from "../diagnostics/words.js";
+import { ABSURD, findNoise, LEAST_NOISE, spareOf } from "./estimate.js";
+import { Sampler, usualWidth } from "./sampler.js";
 
 const SAMPLE = 150;
 /** Noise that is wrong by this factor is worth a word, given so many measurements to spare. */
@@ -17,10 +24,14 @@ const FORMS = {
 
 /** Finds by what the sample's deviations of one kind must be multiplied, and says so if that is far from 1. */
 function check(sample: Observations, kind: Kind): { factor: number; advice: Diagnostic[] } {
-  const stated = Array.from({ length: sample.sensorCount }, (_, i) => sample.states[i * State.Count + State.Sigmas + kind]);
+  const stated = Array.from(
+    { length: sample.sensorCount },
+    (_, i) => sample.states[i * State.Count + State.Sigmas + kind],
+  );
   const found = findNoise(sample, kind, [1, LEAST_NOISE], (factor, sensor) => factor * stated[sensor]);
   const factor = found?.sigma ?? 1;
-  if (!found || found.freedom < LEAST_FREEDOM || factor < EXACT || (factor > 1 / FAR && factor < FAR)) return { factor, advice: [] };
+  if (!found || found.freedom < LEAST_FREEDOM || factor < EXACT || (factor > 1 / FAR && factor < FAR))
+    return { factor, advice: [] };
 
   const { option, other, trait, unit } = FORMS[kind];
   const inOther = 2 * sample.traits.subarray(0, sample.count).filter((traits) => traits & trait).length > sample.count;
@@ -29,7 +40,10 @@ function check(sample: Observations, kind: Kind): { factor: number; advice: Diag
   const converted = sigma / median(Array.from(sample[unit].subarray(0, sample.count)));
   const time = kind === Sigma.Range && !inOther ? brief(sigma, 2) / sample.speed[0] : undefined;
   const fitting = brief(inOther ? converted : sigma, 2);
-  return { factor, advice: [diagnostic("noiseMisstated", factor, found.events, inOther ? other : option, fitting, time)] };
+  return {
+    factor,
+    advice: [diagnostic("noiseMisstated", factor, found.events, inOther ? other : option, fitting, time)],
+  };
 }
 
 export class NoiseCheck {
@@ -38,7 +52,8 @@ export class NoiseCheck {
   add(block: Observations): void {
     const anyMatrix = block.covariances.size > 0;
     for (let row = 0; row < block.count; row++) {
-      if (!(block.traits[row] & (Trait.Refused | Trait.NoiseFound)) && !(anyMatrix && block.covariances.has(row))) this.sampler.offer(block, row);
+      if (!(block.traits[row] & (Trait.Refused | Trait.NoiseFound)) && !(anyMatrix && block.covariances.has(row)))
+        this.sampler.offer(block, row);
     }
   }
 
@@ -46,8 +61,11 @@ export class NoiseCheck {
   advice(): Diagnostic[] {
     const hasSpare = (block: Observations, row: number): boolean => spareOf(block, row) > 0;
     const ranges = check(this.sampler.block(hasSpare), Sigma.Range);
-    const moving = this.sampler.block((block, row) => hasSpare(block, row) && (block.traits[row] & Trait.Doppler) !== 0);
-    for (let i = 0; i < moving.sensorCount; i++) moving.states[i * State.Count + State.Sigmas + Sigma.Range] *= ranges.factor;
+    const moving = this.sampler.block(
+      (block, row) => hasSpare(block, row) && (block.traits[row] & Trait.Doppler) !== 0,
+    );
+    for (let i = 0; i < moving.sensorCount; i++)
+      moving.states[i * State.Count + State.Sigmas + Sigma.Range] *= ranges.factor;
     return [...ranges.advice, ...check(moving, Sigma.Rate).advice];
   }
 }

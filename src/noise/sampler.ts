@@ -1,4 +1,6 @@
 // An even sample of a stream's observations, in bounded memory.
+import { Observations } from "../core/blocks/observations.js";
+import { median } from "../core/statistics.js";
 
 export class Sampler {
   /** How many rows were offered. */
@@ -34,4 +36,5 @@ function placeIn(turn: number, stride: number): number {
 }
 
 /** The usual width of the arrays in a sample, m. */
-export const usualWidth = (sample: Observations): number => median(Array.from({ length: sample.count }, (_, row) => sample.widthOf(row)));
+export const usualWidth = (sample: Observations): number =>
+  median(Array.from({ length: sample.count }, (_, row) => sample.widthOf(row)));

@@ -1,5 +1,12 @@
 // Gives the noise to the observations that state none, as found from a sample of them.
 import { Sigma } from "../../assembly/abi.js";
+import type { Diagnostic } from "../core/blocks/labels.js";
+import { type Observations, State, Trait } from "../core/blocks/observations.js";
+import { untilInterrupted, withWaits } from "../core/live.js";
+import { sum } from "../core/statistics.js";
+import { diagnostic, UsageError, type Warn } from "../diagnostics/index.js";
+import { findNoise, type FoundNoise, LEAST_NOISE, noiseProblem, searchFor, spareOf, widened } from "./estimate.js";
+import { Sampler, usualWidth } from "./sampler.js";
 
 /** So many events give the noise to about 2%. */
 const ENOUGH = 1000;
@@ -17,7 +24,8 @@ function lacks(block: Observations, row: number, kind: Sigma): boolean {
   return Number.isNaN(block.states[block.stateOf(row, 0) + State.Sigmas + kind]);
 }
 
-export const lacksNoise = (block: Observations, row: number): boolean => lacks(block, row, Sigma.Range) || lacks(block, row, Sigma.Rate);
+export const lacksNoise = (block: Observations, row: number): boolean =>
+  lacks(block, row, Sigma.Range) || lacks(block, row, Sigma.Rate);
 
 function anyLacks(block: Observations, test = lacksNoise): boolean {
   for (let row = 0; row < block.count; row++) if (test(block, row)) return true;
@@ -27,13 +35,15 @@ function anyLacks(block: Observations, test = lacksNoise): boolean {
 const lacksRanges = (block: Observations, row: number): boolean => lacks(block, row, Sigma.Range);
 
 function fillIn({ states, sensorCount }: Observations, kind: Sigma, sigma: number): void {
-  for (let at = State.Sigmas + kind; at < sensorCount * State.Count; at += State.Count) if (Number.isNaN(states[at])) states[at] = sigma;
+  for (let at = State.Sigmas + kind; at < sensorCount * State.Count; at += State.Count)
+    if (Number.isNaN(states[at])) states[at] = sigma;
 }
 
 /** Refuses the rows that still lack a deviation. `problem` is why that of ranges could not be found, if it was tried. */
 export function requireNoise(block: Observations, problem = diagnostic("noiseRequired")): void {
   for (let row = 0; row < block.count; row++) {
-    if (lacksNoise(block, row)) block.refuse(row, "invalid", lacksRanges(block, row) ? problem : diagnostic("rateNoiseRequired"));
+    if (lacksNoise(block, row))
+      block.refuse(row, "invalid", lacksRanges(block, row) ? problem : diagnostic("rateNoiseRequired"));
   }
 }
 
@@ -55,7 +65,10 @@ export class NoiseFinder {
   ) {}
 
   /** `again` reads all the blocks once more, where that can be done. Throws `UsageError`. */
-  async *supply(blocks: AsyncIterable<Observations>, again?: () => AsyncIterable<Observations>): AsyncGenerator<Observations> {
+  async *supply(
+    blocks: AsyncIterable<Observations>,
+    again?: () => AsyncIterable<Observations>,
+  ): AsyncGenerator<Observations> {
     if (!again) return yield* this.supplyStream(blocks);
     for await (const block of blocks) {
       if (!anyLacks(block)) {
@@ -91,7 +104,8 @@ export class NoiseFinder {
   }
 
   private sample(block: Observations): void {
-    for (let row = 0; row < block.count; row++) if (lacksNoise(block, row) && spareOf(block, row) > 0) this.sampler.offer(block, row);
+    for (let row = 0; row < block.count; row++)
+      if (lacksNoise(block, row) && spareOf(block, row) > 0) this.sampler.offer(block, row);
     this.step = block.step;
   }
 
@@ -109,7 +123,8 @@ export class NoiseFinder {
     this.range = range;
     this.used = sampler.count;
     const problem = (this.problem = range || !this.is.tracking ? noiseProblem(range, width) : undefined);
-    if (problem && final && this.is.log && waiting.some((block) => anyLacks(block, lacksRanges))) throw new UsageError(problem);
+    if (problem && final && this.is.log && waiting.some((block) => anyLacks(block, lacksRanges)))
+      throw new UsageError(problem);
     if (range && !problem) this.warn(diagnostic("noiseFound", range, speed, width));
     if (this.rate) this.warn(diagnostic("rateNoiseFound", this.rate));
   }

@@ -4,6 +4,29 @@
 //       read      calibrate          group        solve, track
 //
 // Records, whether JSON or columns, enter as observations.
+import type { CalibratedLog } from "../calibrate/log.js";
+import type { Fixes } from "../core/blocks/fixes.js";
+import type { Diagnostic } from "../core/blocks/labels.js";
+import { type Observations, Trait } from "../core/blocks/observations.js";
+import { untilInterrupted } from "../core/live.js";
+import type { Task } from "../core/task.js";
+import { diagnostic, usageError } from "../diagnostics/index.js";
+import { observeLog } from "../group/index.js";
+import { NoiseCheck } from "../noise/check.js";
+import { NoiseFinder, requireNoise } from "../noise/supply.js";
+import type { Input, ReadOptions, Source } from "../read/input.js";
+import type { Parsed } from "../read/json/parse.js";
+import { logKind } from "../read/log/layouts.js";
+import { type Log, openLog } from "../read/log/open.js";
+import { openSource } from "../read/open.js";
+import { RecordReader } from "../read/records.js";
+import { readBeacons, readSensorTable, type SensorTable } from "../read/sensor-table.js";
+import { signalOf } from "../read/signal.js";
+import type { Table } from "../read/table.js";
+import { TRACK_OPTIONS } from "./option-values.js";
+import { finisherFor, projectionOf, solverFor, type SolveSettings } from "./solve.js";
+import { refuseImplausible, wrongUnitIn } from "./unit-checks.js";
+import { UnusedOptions } from "./unused-options.js";
 
 export interface PipelineOptions extends Omit<ReadOptions, "projection" | "freeClocks" | "warn"> {
   sensors?: Input;
@@ -40,6 +63,8 @@ export class Pipeline {
     const options = { ...own, warn, freeClocks, projection: await projectionOf(own.crs) };
     if (own.sensorsHeader && !own.sensors) warn(diagnostic("noEffectWithout", "sensorsHeader", "sensors"));
     if (own.keeper !== undefined && !freeClocks) warn(diagnostic("noKeeper"));
+    for (const name of tracking ? [] : TRACK_OPTIONS)
+      if (own[name] !== undefined) warn(diagnostic("noEffect", name, "notTracked"));
     if (own.method && tracking) warn(diagnostic("noEffect", "method", "tracks"));
     return new Pipeline(options, own.sensors && (await readSensorTable(own.sensors, options)), task, tracking);
   }
@@ -57,15 +82,23 @@ export class Pipeline {
   /** Blocks that are ready to solve, with their noise. Throws `UsageError`. */
   async *observations(inputs: readonly Input[]): AsyncGenerator<Observations> {
     const { task, options, tracking } = this;
-    const opened = this.calibrates ? { log: (await this.calibrate(inputs)).aligned() } : await this.open(inputs, options);
+    const opened = this.calibrates
+      ? { log: (await this.calibrate(inputs)).aligned() }
+      : await this.open(inputs, options);
     this.isLog = "log" in opened;
-    if (!this.isLog) for (const name of LOG_OPTIONS) if (options[name]) task.warn(diagnostic("noEffect", name, "notALog"));
+    if (!this.isLog)
+      for (const name of LOG_OPTIONS) if (options[name]) task.warn(diagnostic("noEffect", name, "notALog"));
     if ("log" in opened && options.idle && !opened.log.live) task.warn(diagnostic("noEffect", "idle", "notAPipe"));
 
     const quiet = { ...options, warn() {} };
     const again = async function* (this: Pipeline): AsyncGenerator<Observations> {
       const reader = new RecordReader(quiet, this.table, tracking);
-      yield* this.read(await this.open(inputs, quiet), reader, { checkpoint: task.checkpoint, warn: quiet.warn }, refuseImplausible);
+      yield* this.read(
+        await this.open(inputs, quiet),
+        reader,
+        { checkpoint: task.checkpoint, warn: quiet.warn },
+        refuseImplausible,
+      );
     };
     const repeatable = !this.calibrates && inputs.every((input) => input.repeatable);
     const finder = new NoiseFinder(task.warn, { tracking, log: this.isLog });
@@ -80,7 +113,7 @@ export class Pipeline {
   async *fixes(inputs: readonly Input[]): AsyncGenerator<Fixes> {
     const blocks = this.observations(inputs);
     let answer: ((block: Observations) => Fixes) | undefined;
-    if (!this.options.smooth) {
+    if (!this.tracking || !this.options.smooth) {
       for await (const block of blocks) yield (answer ??= await this.answerer())(block);
       return;
     }
@@ -110,15 +143,26 @@ export class Pipeline {
     const { log } = opened;
     const beacons = options.beacons && (await readBeacons(options.beacons, log, options));
     const { calibrateLog } = await import("../calibrate/log.js");
-    return calibrateLog({ ...log, arrivals: untilInterrupted(log.arrivals) }, log.options, { sensors: this.table, beacons }, task);
+    return calibrateLog(
+      { ...log, arrivals: untilInterrupted(log.arrivals) },
+      log.options,
+      { sensors: this.table, beacons },
+      task,
+    );
   }
 
   /** For the end of a run: what was asked for and had no effect. */
   closingNotes(): Diagnostic[] {
     const { column = [], sensors } = this.options;
-    const unfound = column.filter(({ header, found }) => header && !found).map(({ header }) => diagnostic("columnNotFound", header));
+    const unfound = column
+      .filter(({ header, found }) => header && !found)
+      .map(({ header }) => diagnostic("columnNotFound", header));
     const idleTable = sensors && this.unused.anyRow && !this.isLog && !this.records.tookTable;
-    return [...unfound, ...this.unused.notes(), ...(idleTable ? [diagnostic("noEffect", "sensors", "ownSensors")] : [])];
+    return [
+      ...unfound,
+      ...this.unused.notes(),
+      ...(idleTable ? [diagnostic("noEffect", "sensors", "ownSensors")] : []),
+    ];
   }
 
   /** For the end of a run: the noise that would fit, where the stated one is far from it. */
@@ -144,7 +188,8 @@ export class Pipeline {
 
     const own = { ...options, table, tracking, signal: signalOf(options), live: inputs.length === 1 && inputs[0].live };
     const tables: Table[] = [];
-    for (const [k, source] of sources.entries()) if ("openLog" in source) tables.push(await source.openLog(logKind(inputs[k].name, own)));
+    for (const [k, source] of sources.entries())
+      if ("openLog" in source) tables.push(await source.openLog(logKind(inputs[k].name, own)));
     const log = openLog(tables, own);
     return { log: { ...log, arrivals: this.paced(log.arrivals) } };
   }
@@ -156,8 +201,16 @@ export class Pipeline {
     }
   }
 
-  private async *read(opened: Opened, reader: RecordReader, task: Task, check: (block: Observations) => void): AsyncGenerator<Observations> {
-    const parts = "log" in opened ? [observeLog(opened.log, task)] : opened.records.map((source) => this.paced(source.observations(reader)));
+  private async *read(
+    opened: Opened,
+    reader: RecordReader,
+    task: Task,
+    check: (block: Observations) => void,
+  ): AsyncGenerator<Observations> {
+    const parts =
+      "log" in opened
+        ? [observeLog(opened.log, task)]
+        : opened.records.map((source) => this.paced(source.observations(reader)));
     for (const part of parts) {
       for await (const block of part) {
         check(block);

@@ -1,11 +1,16 @@
 // With a projection, events are solved on the Earth and their fixes put back on its grid. Velocities, covariances and
 // ellipses stay in metres towards true east and north.
+import { copyRun } from "../core/blocks/columns.js";
+import { type Fixes, Summary } from "../core/blocks/fixes.js";
+import { FRAMES } from "../core/input/site.js";
+import type { Projection } from "../read/projection.js";
 
 /** Takes the vertical coordinates out of the state at `at` and out of its covariance. */
 function flatten(solutions: Float64Array, at: number, side: number): void {
   let to = at;
   for (let row = -1; row < side; row++)
-    for (let column = 0; row % 3 !== 2 && column < side; column++) if (column % 3 !== 2) solutions[to++] = solutions[at + (row + 1) * side + column];
+    for (let column = 0; row % 3 !== 2 && column < side; column++)
+      if (column % 3 !== 2) solutions[to++] = solutions[at + (row + 1) * side + column];
 }
 
 export function reproject(fixes: Fixes, projection: Projection): void {

@@ -1,6 +1,20 @@
 // The work on one block that needs nothing of the others, so that any thread can do it: solving, and then adding to the
 // fixes what their input knows.
 import { Status } from "../../assembly/abi.js";
+import { copyRun } from "../core/blocks/columns.js";
+import type { Fixes } from "../core/blocks/fixes.js";
+import type { Misclosure, Times } from "../core/blocks/labels.js";
+import { type Observations, Trait } from "../core/blocks/observations.js";
+import { solveBlock } from "../core/blocks/solve.js";
+import { readEngine } from "../core/engine.js";
+import { toEcef } from "../core/geodesy.js";
+import { sight } from "../core/sight.js";
+import { chiSquare } from "../core/statistics.js";
+import { diagnostic } from "../diagnostics/index.js";
+import type { LogSettings } from "../log/types.js";
+import type { Projection } from "../read/projection.js";
+import { reproject } from "./reproject.js";
+import { wrongUnitIn } from "./unit-checks.js";
 
 export interface SolveSettings extends Pick<LogSettings, "method" | "maxOutliers" | "crs"> {
   /** The sensors on the projection's grid have no heights. */

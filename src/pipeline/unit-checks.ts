@@ -1,5 +1,10 @@
 // Units that are likely wrong. Some would solve to a wrong answer, and the solver would blame others on the layout.
 import { Sigma } from "../../assembly/abi.js";
+import type { Diagnostic } from "../core/blocks/labels.js";
+import { type Observations, State, Trait } from "../core/blocks/observations.js";
+import { SPEED_OF_LIGHT } from "../core/input/site.js";
+import { diagnostic } from "../diagnostics/index.js";
+import { looksLikeDegrees } from "../read/sensor-table.js";
 
 /** Rounding is at fault when its own deviation is this many times the largest stated one. */
 const ROUNDING_MARGIN = 2;
@@ -18,15 +23,19 @@ function largestSigma(block: Observations, row: number): number {
   let largest = 0;
   // A difference has the variance of two sensors.
   for (let k = 0; covariance && k < side; k++) largest = Math.max(largest, Math.sqrt(covariance[k * (side + 1)] / 2));
-  for (let k = 0; k < block.sizeOf(row); k++) largest = Math.max(largest, block.states[block.stateOf(row, k) + State.Sigmas + Sigma.Range]);
+  for (let k = 0; k < block.sizeOf(row); k++)
+    largest = Math.max(largest, block.states[block.stateOf(row, k) + State.Sigmas + Sigma.Range]);
   return largest;
 }
 
 function coarseTimes(block: Observations, row: number): Diagnostic | undefined {
   const rounding = (block.step * block.speed[row]) / Math.sqrt(12);
   // The first sensor's noise mostly settles it.
-  if (!(rounding > ROUNDING_MARGIN * block.states[block.stateOf(row, 0) + State.Sigmas + Sigma.Range])) return undefined;
-  return rounding > ROUNDING_MARGIN * largestSigma(block, row) ? diagnostic("coarseTimes", block.step, block.speed[row]) : undefined;
+  if (!(rounding > ROUNDING_MARGIN * block.states[block.stateOf(row, 0) + State.Sigmas + Sigma.Range]))
+    return undefined;
+  return rounding > ROUNDING_MARGIN * largestSigma(block, row)
+    ? diagnostic("coarseTimes", block.step, block.speed[row])
+    : undefined;
 }
 
 /** Where most of a row's frequency differences are too large to be Doppler shifts. */
@@ -46,14 +55,19 @@ export function refuseImplausible(block: Observations): void {
   for (let row = 0; row < block.count; row++) {
     const traits = block.traits[row];
     if (traits & Trait.Refused) continue;
-    const why = (traits & Trait.MeasuredInSeconds && coarseTimes(block, row)) || ((traits & inHertz) === inHertz && wrongCarrier(block, row));
+    const why =
+      (traits & Trait.MeasuredInSeconds && coarseTimes(block, row)) ||
+      ((traits & inHertz) === inHertz && wrongCarrier(block, row));
     if (why) block.refuse(row, "invalid", why);
   }
 }
 
 /** From the first arrival to the last, in metres; but without one of those, since one bad sensor is another matter. */
 function spreadOf({ range, offsets }: Observations, row: number): number {
-  const ranges = range.subarray(offsets[row], offsets[row + 1]).filter(Number.isFinite).sort();
+  const ranges = range
+    .subarray(offsets[row], offsets[row + 1])
+    .filter(Number.isFinite)
+    .sort();
   return Math.min(ranges[ranges.length - 1] - ranges[1], ranges[ranges.length - 2] - ranges[0]);
 }
 
@@ -61,17 +75,27 @@ function spreadOf({ range, offsets }: Observations, row: number): number {
  * The wrong unit that a row shows, if any. `misfit`: its measurements belie its noise. `inDegrees` is what the whole table
  * looks like, if there is one: the row may have just a few sensors that stand close.
  */
-export function wrongUnitIn(block: Observations, row: number, misfit: boolean, inDegrees?: boolean): Diagnostic | undefined {
+export function wrongUnitIn(
+  block: Observations,
+  row: number,
+  misfit: boolean,
+  inDegrees?: boolean,
+): Diagnostic | undefined {
   const [traits, speed, count] = [block.traits[row], block.speed[row], block.sizeOf(row)];
   if (count < 2) return undefined;
-  const placeOf = (_: unknown, k: number): number[] => Array.from(block.states.subarray(block.stateOf(row, k), block.stateOf(row, k) + 2));
-  if (traits & Trait.FrameUnstated && (inDegrees ?? looksLikeDegrees(Array.from({ length: count }, placeOf)))) return diagnostic("degrees");
+  const placeOf = (_: unknown, k: number): number[] =>
+    Array.from(block.states.subarray(block.stateOf(row, k), block.stateOf(row, k) + 2));
+  if (traits & Trait.FrameUnstated && (inDegrees ?? looksLikeDegrees(Array.from({ length: count }, placeOf))))
+    return diagnostic("degrees");
   const [width, sigma] = [block.widthOf(row), largestSigma(block, row)];
   if (!(width > 0)) return undefined;
   if (traits & Trait.MeasuredInSeconds && spreadOf(block, row) > SLOWER * (width + sigma))
     return diagnostic("tooSlow", speed, traits & Trait.OwnSpeed ? { key: "propagationSpeed" } : { option: "speed" });
   if (!(sigma > COARSEST * width || (misfit && sigma < FINEST))) return undefined;
   const inSeconds = (traits & Trait.NoiseInSeconds) !== 0;
-  const origin = traits & Trait.OwnNoise ? { key: inSeconds ? "noise.time" : "noise.range" } : { option: inSeconds ? "timeSigma" : "rangeSigma" };
+  const origin =
+    traits & Trait.OwnNoise
+      ? { key: inSeconds ? "noise.time" : "noise.range" }
+      : { option: inSeconds ? "timeSigma" : "rangeSigma" };
   return diagnostic("noiseUnit", sigma, origin, { large: sigma > FINEST, inSeconds, radio: speed === SPEED_OF_LIGHT });
 }

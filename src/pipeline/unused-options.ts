@@ -1,18 +1,28 @@
 // Notes the options that no observation has taken.
 import { Prior, Sigma } from "../../assembly/abi.js";
+import type { Diagnostic } from "../core/blocks/labels.js";
+import { type Observations, State, Trait } from "../core/blocks/observations.js";
+import { diagnostic } from "../diagnostics/index.js";
+import type { Idleness } from "../diagnostics/options.js";
+import type { LogSettings } from "../log/types.js";
 
 type Test = (block: Observations, row: number, value: number) => boolean;
 
 /** Equal but for the rounding of a change of unit. */
 const isNear = (a: number, b: number): boolean => Math.abs(a - b) <= 1e-12 * Math.abs(b);
 
-const inSigmas = (kind: Sigma, unit?: "speed" | "wavelength"): Test => (block, row, value) => {
-  const wanted = unit ? value * block[unit][row] : value;
-  for (let k = 0; k < block.sizeOf(row); k++) if (isNear(block.states[block.stateOf(row, k) + State.Sigmas + kind], wanted)) return true;
-  return false;
-};
-const inPriors = (prior: Prior): Test => (block, row, value) =>
-  (block.traits[row] & Trait.Priors) !== 0 && block.priors[row * Prior.Count + prior] === value;
+const inSigmas =
+  (kind: Sigma, unit?: "speed" | "wavelength"): Test =>
+  (block, row, value) => {
+    const wanted = unit ? value * block[unit][row] : value;
+    for (let k = 0; k < block.sizeOf(row); k++)
+      if (isNear(block.states[block.stateOf(row, k) + State.Sigmas + kind], wanted)) return true;
+    return false;
+  };
+const inPriors =
+  (prior: Prior): Test =>
+  (block, row, value) =>
+    (block.traits[row] & Trait.Priors) !== 0 && block.priors[row * Prior.Count + prior] === value;
 
 /** Whether a row has taken an option's value, and why none may have. Those that want Doppler are tried only where it is. */
 const EFFECTS: { [K in keyof LogSettings]?: [Test, Idleness] } = {
@@ -45,7 +55,8 @@ export class UnusedOptions {
     for (const [name, [test, why]] of this.unused) {
       const value = this.options[name as keyof LogSettings] as number;
       for (let row = 0; row < block.count && this.unused.has(name); row++)
-        if ((why !== "noDoppler" || block.traits[row] & Trait.Doppler) && test(block, row, value)) this.unused.delete(name);
+        if ((why !== "noDoppler" || block.traits[row] & Trait.Doppler) && test(block, row, value))
+          this.unused.delete(name);
     }
   }
 

@@ -1,11 +1,14 @@
 // A batch of a table's rows, whose cells are read as names, numbers, times and lists. Each kind of table can give any cell
 // as text, and has a quicker way for those that are in its own usual form.
-import { cellError, type Column, isMissingText, RowError, type Rows, UnitError } from "./table.js";
-import { decimalTime, isoDate, isoTime, type Time } from "../core/time.js";
-import type { Role } from "./vocabulary.js";
-import { unitOf } from "./roles.js";
-import { type NumberStyle, parseAngle } from "./numbers.js";
+import type { Diagnostic } from "../core/blocks/labels.js";
+import { decimalTime, isoDate, isoTime, powerOf, type Time } from "../core/time.js";
+import { diagnostic } from "../diagnostics/index.js";
 import { type Row, unwrap } from "./csv/rows.js";
+import type { NameReader } from "./names.js";
+import { type NumberStyle, parseAngle } from "./numbers.js";
+import { unitOf } from "./roles.js";
+import { cellError, type Column, isMissingText, UnitError } from "./table.js";
+import type { Role } from "./vocabulary.js";
 
 const HEMISPHERES: Partial<Record<Role, string>> = { latitude: "NS", longitude: "EW" };
 const WITH_UNIT = /^(.{0,60}\d)\s*([\p{L}/]+)$/u;
@@ -20,8 +23,6 @@ const ITEMS = [";", "|", ",", "\\s"].map((separator) => ({
     "gy",
   ),
 }));
-
-
 
 /** The items of a list as JSON, Python, R or SQL print it, or of a bare one such as "a;b;c". */
 export function itemsOf(cell: string): string[] {
@@ -58,12 +59,12 @@ export abstract class Rows {
   }
 
   /** In SI units or degrees; nothing if it is missing. Throws `RowError`. */
-number(row: number, column: Column): number | undefined {
-const text = this.text(row, column);
-const plain = this.numbers.isPlain(text) ? Number(text) * (column.unit ?? 1) : NaN;
-if (Number.isFinite(plain)) return plain;
-if (isMissingText(text)) return undefined;
-const hemispheres = HEMISPHERES[column.role];
+  number(row: number, column: Column): number | undefined {
+    const text = this.text(row, column);
+    const plain = this.numbers.isPlain(text) ? Number(text) * (column.unit ?? 1) : NaN;
+    if (Number.isFinite(plain)) return plain;
+    if (isMissingText(text)) return undefined;
+    const hemispheres = HEMISPHERES[column.role];
     // Degrees have no thousands, so "46.681" has only one reading.
     const angle = hemispheres && parseAngle(text, hemispheres);
     const { digits, unit = 1 } =
@@ -74,25 +75,25 @@ const hemispheres = HEMISPHERES[column.role];
   }
 
   /** Sets `time`, unless the cell is missing. Throws `RowError`, and `UnitError` for a number with no unit. */
-time(row: number, column: Column, time: Time): boolean {
-  const text = this.text(row, column);
-  if (isMissingText(text)) return false;
-  if (text.includes(":") && isoTime(text, time)) return true;
-  const { digits, unit } = this.quantity(row, column);
-  if (digits === undefined) {
-    if (isoTime(text, time) ?? isoDate(text, time)) return true;
-    throw cellError(this, row, column, "time");
+  time(row: number, column: Column, time: Time): boolean {
+    const text = this.text(row, column);
+    if (isMissingText(text)) return false;
+    if (text.includes(":") && isoTime(text, time)) return true;
+    const { digits, unit } = this.quantity(row, column);
+    if (digits === undefined) {
+      if (isoTime(text, time) ?? isoDate(text, time)) return true;
+      throw cellError(this, row, column, "time");
+    }
+    if (unit === undefined) throw new UnitError();
+    if (!decimalTime(digits, powerOf(unit), time)) throw cellError(this, row, column, "tooLarge");
+    return true;
   }
-  if (unit === undefined) throw new UnitError();
-  if (!decimalTime(digits, powerOf(unit), time)) throw cellError(this, row, column, "tooLarge");
-  return true;
-}
 
-/**
- * A row for each item of the lists in these columns, on the line of the row that held them. Other cells repeat.
- * Items that are lists themselves are spread over new columns, after the table's own.
- */
-unnest(columns: readonly Column[]): Rows {
+  /**
+   * A row for each item of the lists in these columns, on the line of the row that held them. Other cells repeat.
+   * Items that are lists themselves are spread over new columns, after the table's own.
+   */
+  unnest(columns: readonly Column[]): Rows {
     const rows = Array.from({ length: this.count }, (_, row): Row[] => {
       const own = Array.from({ length: this.width }, (_, index) => this.text(row, { index }));
       const whole = { line: this.line(row), cells: own, problem: this.problem?.(row) };
@@ -101,7 +102,13 @@ unnest(columns: readonly Column[]): Rows {
       const other = lists.findIndex((list) => list.length !== length && list.length > 0);
       if (whole.problem || length === 0) return [whole];
       if (other >= 0) {
-        const problem = diagnostic("listLengths", columns[0].header, length, columns[other].header, lists[other].length);
+        const problem = diagnostic(
+          "listLengths",
+          columns[0].header,
+          length,
+          columns[other].header,
+          lists[other].length,
+        );
         return [{ ...whole, problem }];
       }
       return lists[0].map((first, item) => {
@@ -117,15 +124,15 @@ unnest(columns: readonly Column[]): Rows {
   private quantity(row: number, column: Column): { digits?: string; unit?: number } {
     const text = this.text(row, column);
     const plain = (figure: string): string | undefined => {
-  const digits = this.numbers.plain(figure);
-  if (digits === null) throw cellError(this, row, column, "mark");
-  return digits;
-};
-const digits = plain(text) ?? (HEXADECIMAL.test(text) ? String(BigInt(text)) : undefined);
-if (digits !== undefined) return { digits, unit: column.unit };
-const [, figure, symbol = ""] = WITH_UNIT.exec(text) ?? [];
-const unit = unitOf(symbol, column.role);
-return unit ? { digits: plain(figure), unit } : {};
+      const digits = this.numbers.plain(figure);
+      if (digits === null) throw cellError(this, row, column, "mark");
+      return digits;
+    };
+    const digits = plain(text) ?? (HEXADECIMAL.test(text) ? String(BigInt(text)) : undefined);
+    if (digits !== undefined) return { digits, unit: column.unit };
+    const [, figure, symbol = ""] = WITH_UNIT.exec(text) ?? [];
+    const unit = unitOf(symbol, column.role);
+    return unit ? { digits: plain(figure), unit } : {};
   }
 }
 
@@ -136,14 +143,14 @@ export class TextRows extends Rows {
     width: number,
   ) {
     super(rows.length, 0, numbers, width);
-}
+  }
 
-override line(row: number): number {
+  override line(row: number): number {
     return this.rows[row].line;
   }
 
   override problem(row: number): Diagnostic | undefined {
-return this.rows[row].problem;
+    return this.rows[row].problem;
   }
 
   text(row: number, { index }: Pick<Column, "index">): string {

@@ -1,9 +1,20 @@
 // Options supply what a record lacks, key by key. What a record says always stands, even when it is malformed.
 import { Prior } from "../../assembly/abi.js";
+import type { Sensor } from "../core/blocks/arrivals.js";
+import type { Diagnostic } from "../core/blocks/labels.js";
+import { InputError } from "../core/errors.js";
+import { type Fields, given } from "../core/input/check.js";
+import type { Noise, Site } from "../core/types.js";
+import { diagnostic, usageError } from "../diagnostics/index.js";
+import type { LogSettings } from "../log/types.js";
+import type { SensorTable } from "./sensor-table.js";
+import { noiseOf, type Signal, signalOf } from "./signal.js";
+import { RowError } from "./table.js";
 
 const BOUNDS = ["minHeight", "maxHeight", "maxRange", "maxSpeed"] as const;
 
-export const isObject = (value: unknown): value is Fields => typeof value === "object" && value !== null && !Array.isArray(value);
+export const isObject = (value: unknown): value is Fields =>
+  typeof value === "object" && value !== null && !Array.isArray(value);
 
 /** The numbers of `Prior` for an event of a log, which may give the source's height. Nothing if nothing is known. */
 export function priorsOf(options: LogSettings, dimension: number, height: number | undefined): number[] | undefined {
@@ -29,7 +40,8 @@ export const onTheGround = <T extends LogSettings>(options: T): T => ({
 function over(own: unknown, defaults: Record<string, unknown>): unknown {
   if (given(own) && !isObject(own)) return own;
   let merged = (own ?? undefined) as Fields | undefined;
-  for (const key in defaults) if (defaults[key] !== undefined && !given(merged?.[key])) merged = { ...merged, [key]: defaults[key] };
+  for (const key in defaults)
+    if (defaults[key] !== undefined && !given(merged?.[key])) merged = { ...merged, [key]: defaults[key] };
   return merged;
 }
 
@@ -37,9 +49,18 @@ function over(own: unknown, defaults: Record<string, unknown>): unknown {
 function withNoise(own: unknown, defaults: Noise): unknown {
   const stated = (isObject(own) ? own : {}) as Noise;
   const ranges = given(stated.range ?? stated.time ?? stated.rangeDiff ?? stated.covariance) ? {} : defaults;
-  const rates = given(stated.rangeRate ?? stated.frequency ?? stated.rangeRateDiff ?? stated.covariance) ? {} : defaults;
+  const rates = given(stated.rangeRate ?? stated.frequency ?? stated.rangeRateDiff ?? stated.covariance)
+    ? {}
+    : defaults;
   const { sensorPosition, sensorVelocity } = defaults;
-  return over(own, { range: ranges.range, time: ranges.time, rangeRate: rates.rangeRate, frequency: rates.frequency, sensorPosition, sensorVelocity });
+  return over(own, {
+    range: ranges.range,
+    time: ranges.time,
+    rangeRate: rates.rangeRate,
+    frequency: rates.frequency,
+    sensorPosition,
+    sensorVelocity,
+  });
 }
 
 export class SiteDefaults {
@@ -53,7 +74,8 @@ export class SiteDefaults {
   ) {
     const { height, heightSigma, minHeight = -Infinity, maxHeight = Infinity } = options;
     if (minHeight > maxHeight) throw usageError("boundsReversed", minHeight, maxHeight);
-    if (height !== undefined && !heightSigma && (height < minHeight || height > maxHeight)) throw usageError("heightOutside", height);
+    if (height !== undefined && !heightSigma && (height < minHeight || height > maxHeight))
+      throw usageError("heightOutside", height);
     this.signal = signalOf(options);
   }
 
@@ -88,7 +110,8 @@ export class SiteDefaults {
 
   private addSensors(site: Record<string, unknown>, rows: readonly Sensor[], doppler: boolean): void {
     const broken = rows.find(({ problem }) => problem);
-    if (broken) throw new RowError(diagnostic("brokenSensor", rows.indexOf(broken), broken.id, broken.problem as Diagnostic));
+    if (broken)
+      throw new RowError(diagnostic("brokenSensor", rows.indexOf(broken), broken.id, broken.problem as Diagnostic));
     const frame = this.table?.frame;
     site.frame ??= frame;
     if (given(site.frame) && (site.frame === "wgs84") !== (frame === "wgs84"))

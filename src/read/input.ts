@@ -1,4 +1,11 @@
 // What the pipeline reads from, and with. Whoever runs it supplies the inputs, so nothing here knows of files.
+import type { Observations } from "../core/blocks/observations.js";
+import type { Warn } from "../diagnostics/index.js";
+import type { LogSettings } from "../log/types.js";
+import type { Projection } from "./projection.js";
+import type { RecordReader } from "./records.js";
+import type { Naming } from "./roles.js";
+import type { Table, TableKind } from "./table.js";
 
 /** The most characters in one record or row. 256 sensors with a full noise covariance take about 6 million. */
 export const MAX_RECORD_LENGTH = 16 * 2 ** 20;
@@ -50,14 +57,13 @@ export interface ReadOptions extends LogSettings {
 
 /** An input that has shown what it holds. Either can be read once. */
 export type Source =
-  | { observations(reader: RecordReader): AsyncIterable<Observations> }
-  | { openLog(kind: TableKind): Promise<Table> };
+  { observations(reader: RecordReader): AsyncIterable<Observations> } | { openLog(kind: TableKind): Promise<Table> };
 
 /** Puts back what was read in order to look ahead. */
-export async function* prepend<T>(first: readonly T[], rest: AsyncIterator<T>): AsyncGenerator<T> {
+export async function* prepend<T>(first: readonly T[], rest: AsyncIterator<T> | Iterator<T>): AsyncGenerator<T> {
   try {
     yield* first;
-    for (let next; !(next = await rest.next()).done; ) yield next.value;
+    for (let next; !(next = await rest.next()).done;) yield next.value;
   } finally {
     await rest.return?.();
   }

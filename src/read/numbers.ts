@@ -1,5 +1,5 @@
 // Numbers as people and spreadsheets write them: decimal commas, grouped thousands, typographic signs.
-import { RowError } from "./table.js";
+import type { LogSettings } from "../log/types.js";
 
 type DecimalMark = "." | ",";
 
@@ -30,9 +30,12 @@ export class NumberStyle {
 
   private readonly stated: DecimalMark | undefined;
 
-constructor(private readonly delimiter: string, stated: LogSettings["decimal"]) {
-  this.stated = stated && (stated === "point" ? "." : ",");
-}
+  constructor(
+    private readonly delimiter: string,
+    stated: LogSettings["decimal"],
+  ) {
+    this.stated = stated && (stated === "point" ? "." : ",");
+  }
 
   learn(cell: string): void {
     const text = tidy(cell);
@@ -42,23 +45,23 @@ constructor(private readonly delimiter: string, stated: LogSettings["decimal"]) 
   }
 
   /** Whether a point in the cell, from `from` up to `to`, can only be a decimal point. */
-isSure(text: string, from = 0, to = text.length): boolean {
-  return this.stated ? this.stated === "." : to - from > 8 || to - from < 5 || text[to - 4] !== ".";
-}
+  isSure(text: string, from = 0, to = text.length): boolean {
+    return this.stated ? this.stated === "." : to - from > 8 || to - from < 5 || text[to - 4] !== ".";
+  }
 
-/** Whether it is a number as programs write them. */
-isPlain(cell: string): boolean {
-  return this.isSure(cell) && PLAIN.test(cell);
-}
+  /** Whether it is a number as programs write them. */
+  isPlain(cell: string): boolean {
+    return this.isSure(cell) && PLAIN.test(cell);
+  }
 
   /** The cell's digits with a decimal point and no grouping, or nothing if it is no number. Null if its mark is in doubt. */
-plain(cell: string): string | null | undefined {
-if (this.isPlain(cell)) return cell;
+  plain(cell: string): string | null | undefined {
+    if (this.isPlain(cell)) return cell;
     const text = tidy(cell);
     if (this.stated) return withMark(text, this.stated);
     const either = EITHER.exec(text);
     const mark = either && this.markFor(either[1] as DecimalMark);
-if (either) return mark && withMark(text, mark);
+    if (either) return mark && withMark(text, mark);
     return withMark(text, ",") ?? withMark(text, ".");
   }
 

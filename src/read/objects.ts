@@ -1,4 +1,14 @@
 // A table whose rows are objects, with its headers for keys. Numbers and dates are taken as they are, and text as in CSV.
+import type { Diagnostic } from "../core/blocks/labels.js";
+import { quote } from "../core/errors.js";
+import { type Fields, isFinite, isList } from "../core/input/check.js";
+import { type Time, timeOfDouble } from "../core/time.js";
+import { diagnostic, usageError } from "../diagnostics/index.js";
+import { Rows } from "./cells.js";
+import { isObject } from "./defaults.js";
+import { prepend, type ReadOptions } from "./input.js";
+import { NumberStyle } from "./numbers.js";
+import { type Column, namedTable, type Table, type TableKind } from "./table.js";
 
 const SAMPLE_ROWS = 50;
 
@@ -42,7 +52,12 @@ class ObjectRows extends Rows {
 }
 
 /** The keys of the first rows are the headers. Throws `UsageError`. */
-export async function openObjects(name: string, source: AsyncIterable<unknown[]>, kind: TableKind, options: ReadOptions): Promise<Table> {
+export async function openObjects(
+  name: string,
+  source: AsyncIterable<unknown[]>,
+  kind: TableKind,
+  options: ReadOptions,
+): Promise<Table> {
   const lists = source[Symbol.asyncIterator]();
   const first: unknown[] = (await lists.next()).value ?? [];
   if (first.length === 0) throw usageError("emptyFile", name);

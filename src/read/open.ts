@@ -1,4 +1,13 @@
 // Tells what an input holds, and opens it as records or as a table.
+import { diagnostic, usageError } from "../diagnostics/index.js";
+import { openCsv } from "./csv/table.js";
+import { type Input, type Packing, prepend, type ReadOptions, type RowList, type Source } from "./input.js";
+import { withExactId } from "./json/parse.js";
+import { JsonSplitter } from "./json/split.js";
+import { openObjects } from "./objects.js";
+import { isRecord } from "./records.js";
+import type { Table, TableKind } from "./table.js";
+import { readText, withSignature } from "./text.js";
 
 const PACKINGS: [RegExp, Packing][] = [
   [/^4152524f57310000/, "arrow"],
@@ -28,10 +37,14 @@ function packingOf(name: string, signature: string, stated: string | undefined):
 }
 
 /** By the name's ending if it has a known one, else by the first lines. The text comes back whole. */
-async function isCsv(name: string, texts: AsyncGenerator<string>, expected: boolean): Promise<[boolean, AsyncGenerator<string>]> {
+async function isCsv(
+  name: string,
+  texts: AsyncGenerator<string>,
+  expected: boolean,
+): Promise<[boolean, AsyncGenerator<string>]> {
   if (/\.(jsonl?|ndjson)$/i.test(name)) return [false, texts];
   let start = "";
-  for (let next; !tells(start) && !(next = await texts.next()).done; ) start += next.value;
+  for (let next; !tells(start) && !(next = await texts.next()).done;) start += next.value;
   const named = /\.[ct]sv$/i.test(name);
   const likeTable = expected || named || /^[^[{\n]*[,;\t|]/m.test(start);
   const csv = likeTable && start.trim() !== "" && !JSON_LINE.test(named ? start.trim().split("\n", 1)[0] : start);
@@ -42,11 +55,13 @@ async function openRows(input: RowList, options: ReadOptions): Promise<Source> {
   const rest = input.rows()[Symbol.asyncIterator]();
   const first: unknown[] = (await rest.next()).value ?? [];
   const lists = prepend([first], rest);
-  if (first.length > 0 && !first.some(isRecord)) return { openLog: (kind) => openObjects(input.name, lists, kind, options) };
+  if (first.length > 0 && !first.some(isRecord))
+    return { openLog: (kind) => openObjects(input.name, lists, kind, options) };
   return {
     async *observations(reader) {
       let line = 0;
-      for await (const values of lists) yield reader.read(values.map((value) => ({ line: ++line, value: withExactId(value) })));
+      for await (const values of lists)
+        yield reader.read(values.map((value) => ({ line: ++line, value: withExactId(value) })));
     },
   };
 }
@@ -63,7 +78,9 @@ export async function openSource(input: Input, options: ReadOptions, hasTable: b
     return input.openColumns(packing, chunks as AsyncGenerator<Uint8Array>, options);
   }
   const whole = readText(input, options, chunks);
-  const [csv, texts] = options.input ? [options.input === "csv", whole] : await isCsv(name, whole, hasTable || Boolean(options.header));
+  const [csv, texts] = options.input
+    ? [options.input === "csv", whole]
+    : await isCsv(name, whole, hasTable || Boolean(options.header));
   if (csv) return { openLog: (kind) => openCsv(texts, name, kind, options, options.header) };
   return {
     async *observations(reader) {

@@ -1,7 +1,6 @@
 // Projected coordinates. Sensors are put on the Earth and fixes back on the grid, so its scale never enters a range.
 import proj4 from "proj4";
-import { quote } from "../core/errors.js";
-import { UsageError } from "../diagnostics/index.js";
+import { usageError } from "../diagnostics/index.js";
 
 /** EPSG numbers of UTM on ETRS89, NAD83, GDA94 and GDA2020: the number less the zone, the zones, and the half. */
 const UTM_FAMILIES: [number, number, number, string][] = [
@@ -35,8 +34,7 @@ export class Projection {
     } catch {
       throw usageError("unknownProjection", name);
     }
-    if (grid.names?.some((kind) => kind === "longlat" || kind === "geocent"))
-      throw usageError("notAProjection", name);
+    if (grid.names?.some((kind) => kind === "longlat" || kind === "geocent")) throw usageError("notAProjection", name);
     this.metresPerUnit = grid.to_meter ?? 1;
   }
 

@@ -1,4 +1,24 @@
 // Reads records into blocks of observations. The library checks each, once the options have supplied what it lacks.
+import { withRoom } from "../core/blocks/columns.js";
+import { Observations, type Setup, Trait } from "../core/blocks/observations.js";
+import { hasSiteKey } from "../core/defaults.js";
+import { type Fields, given, record } from "../core/input/check.js";
+import { hasDoppler, RANGE_KEYS, readDifferences } from "../core/input/measurements.js";
+import { type FlatSite, readSite } from "../core/input/site.js";
+import { blankTime, decimalTime, timeOfDouble } from "../core/time.js";
+import type { Noise, Site } from "../core/types.js";
+import { diagnosticOf, usageError } from "../diagnostics/index.js";
+import { isObject, SiteDefaults } from "./defaults.js";
+import type { ReadOptions } from "./input.js";
+import { KeyCheck } from "./json/misspelt-keys.js";
+import type { Parsed } from "./json/parse.js";
+import { chirpStack } from "./lorawan/chirpstack.js";
+import type { Gateway } from "./lorawan/gateways.js";
+import type { Server } from "./lorawan/server.js";
+import { thingsStack } from "./lorawan/tts.js";
+import { type Converted, UplinkReader } from "./lorawan/uplink.js";
+import { Resolution } from "./resolution.js";
+import type { SensorTable } from "./sensor-table.js";
 
 export const SERVERS: Record<string, Server> = { chirpstack: chirpStack, tts: thingsStack };
 
@@ -6,7 +26,8 @@ const hasRanges = (fields: Fields): boolean => RANGE_KEYS.some((key) => given(fi
 const serverOf = (fields: Fields): Server | undefined => Object.values(SERVERS).find((server) => server.claims(fields));
 
 /** Whether an object is an observation or an uplink, and no row of a log. */
-export const isRecord = (value: unknown): boolean => isObject(value) && (hasRanges(value) || serverOf(value) !== undefined);
+export const isRecord = (value: unknown): boolean =>
+  isObject(value) && (hasRanges(value) || serverOf(value) !== undefined);
 
 /** How a record puts things, in the bits of `Trait`. `site` is what the options have made of it. */
 function formOf(own: Fields, { frame, noise }: Site): number {
@@ -25,8 +46,8 @@ interface CheckedSite {
   site: FlatSite;
   traits: number;
   delays: number[] | undefined;
-/** The source's height is the record's. */
-ownHeight: boolean;
+  /** The source's height is the record's. */
+  ownHeight: boolean;
 }
 
 /** What a row was made with, for more rows like it. */
@@ -77,7 +98,9 @@ export class RecordReader {
     let pattern: Pattern | undefined;
     try {
       // A record with measurements of its own is an observation, whatever else it carries along.
-      const server = refusal ? undefined : ((hasRanges(own) ? undefined : serverOf(own)) ?? SERVERS[this.options.input ?? ""]);
+      const server = refusal
+        ? undefined
+        : ((hasRanges(own) ? undefined : serverOf(own)) ?? SERVERS[this.options.input ?? ""]);
       if (server) {
         own = { id: server.read(record("event", value)).id };
         const converted = this.convert(block, value as Fields, server);
@@ -113,11 +136,13 @@ export class RecordReader {
     const doppler = hasDoppler(own);
     const usual = hasSiteKey(own, true) ? undefined : (this.usual[Number(doppler)] ??= this.check(own, doppler));
     const { site, traits, delays, ownHeight } = usual ?? this.check(own, doppler);
-    if (given(own.frequencyDiffs) && Number.isNaN(site.wavelength)) throw usageError("needsCarrier", { key: "frequencyDiffs" });
+    if (given(own.frequencyDiffs) && Number.isNaN(site.wavelength))
+      throw usageError("needsCarrier", { key: "frequencyDiffs" });
     const differences = readDifferences(own, site, !this.tracking);
     const shared = (usual?.block === block && usual.setup) || block.addSite(site);
     if (usual) [usual.block, usual.setup] = [block, shared];
-    const units = (given(own.rangeDiffs) ? 0 : Trait.MeasuredInSeconds) | (given(own.frequencyDiffs) ? Trait.MeasuredInHertz : 0);
+    const units =
+      (given(own.rangeDiffs) ? 0 : Trait.MeasuredInSeconds) | (given(own.frequencyDiffs) ? Trait.MeasuredInHertz : 0);
     const setup = { ...shared, traits: shared.traits | traits | (asGiven ? units : 0) | (doppler ? Trait.Doppler : 0) };
     const at = block.offsets[block.add(setup, differences)];
     for (let k = 1; delays && k < site.count; k++) block.range[at + k] -= delays[k];
@@ -130,10 +155,14 @@ export class RecordReader {
     const fields = this.defaults.siteFor(own, doppler);
     const site = readSite({ ...fields }, false, true);
     if (doppler && site.noise.rateKey === "frequency" && Number.isNaN(site.wavelength))
-      throw usageError("needsCarrier", given((own.noise as Noise)?.frequency) ? { key: "noise.frequency" } : { option: "frequencySigma" });
+      throw usageError(
+        "needsCarrier",
+        given((own.noise as Noise)?.frequency) ? { key: "noise.frequency" } : { option: "frequencySigma" },
+      );
     const delays = rows?.map(({ timeOffset = 0 }) => site.speed * (timeOffset - (rows[0].timeOffset ?? 0)));
-    const ownHeight = given((own.height as Fields)?.value) && !(this.options.projection?.flat && site.frame === "wgs84");
-return { site, traits: formOf(own, fields), delays: delays?.some(Boolean) ? delays : undefined, ownHeight };
+    const ownHeight =
+      given((own.height as Fields)?.value) && !(this.options.projection?.flat && site.frame === "wgs84");
+    return { site, traits: formOf(own, fields), delays: delays?.some(Boolean) ? delays : undefined, ownHeight };
   }
 
   private noticeTimes({ arrivalTimesNs, timeDiffs }: Fields): void {
@@ -144,7 +173,9 @@ return { site, traits: formOf(own, fields), delays: delays?.some(Boolean) ? dela
     // A difference is from its own zero.
     if (!arrivalTimesNs) times.add(0, 0);
     for (const value of values) {
-      const known = (typeof value === "number" && timeOfDouble(value, power, time)) || (typeof value !== "object" && decimalTime(String(value), power, time));
+      const known =
+        (typeof value === "number" && timeOfDouble(value, power, time)) ||
+        (typeof value !== "object" && decimalTime(String(value), power, time));
       if (known) times.add(time.seconds, time.nanoseconds);
     }
   }

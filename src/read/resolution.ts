@@ -1,5 +1,4 @@
 // The step that a column of times was rounded to, judged by all its values: one fine value clears the round ones.
-import type { Instant } from "../core/time.js";
 
 const PICOSECONDS = 1e12;
 /** Epoch times that a double has held are multiples of these: as seconds, and as nanoseconds. They ascend. */
@@ -26,10 +25,11 @@ export class Resolution {
     }
     const picoseconds = Math.round(1000 * nanoseconds);
     while (this.decimal > 1 && !Number.isInteger(picoseconds / this.decimal)) this.decimal /= 10;
-    if (this.doubles.length > 0) this.doubles = seconds < EPOCH_SECONDS ? [] : stepsThatDivide(this.doubles, nanoseconds);
-}
+    if (this.doubles.length > 0)
+      this.doubles = seconds < EPOCH_SECONDS ? [] : stepsThatDivide(this.doubles, nanoseconds);
+  }
 
-/** No further value can change the step. */
+  /** No further value can change the step. */
   get isExact(): boolean {
     return this.varies && this.step === 0;
   }

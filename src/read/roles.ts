@@ -1,5 +1,4 @@
 // Tells from a header which column is which, and in what unit.
-import { UsageError } from "../diagnostics/index.js";
 import type { Column, Columns } from "./table.js";
 import {
   ALL_COLUMNS,
@@ -99,7 +98,11 @@ function candidates(headers: readonly string[], role: Role, wanted: Meaning, tak
 }
 
 /** One set of namings serves every file of a call: each applies where its header is found. */
-export function identify(headers: readonly string[], vocabulary: Vocabulary, allNamings: readonly Naming[]): Identified {
+export function identify(
+  headers: readonly string[],
+  vocabulary: Vocabulary,
+  allNamings: readonly Naming[],
+): Identified {
   const found: Identified = { columns: {}, namedTimes: [], rivals: [], namings: [] };
   const { columns, namedTimes } = found;
   const isLog = vocabulary === LOG_COLUMNS;

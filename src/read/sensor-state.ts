@@ -1,20 +1,13 @@
 // A sensor's position, velocity and deviations from a row, be it of a sensor table or of a log.
-import { quote } from "../core/errors.js";
+import type { SensorState, Sigmas } from "../core/blocks/arrivals.js";
 import { isOnEarth } from "../core/input/site.js";
 import type { Frame } from "../core/types.js";
-import { UsageError } from "../diagnostics/index.js";
-import type { TableOptions } from "./csv/table.js";
+import { diagnostic, usageError } from "../diagnostics/index.js";
+import type { CellFault } from "../diagnostics/reading.js";
+import type { Rows } from "./cells.js";
+import type { ReadOptions } from "./input.js";
 import type { Projection } from "./projection.js";
-import {
-  cellError,
-  type Column,
-  type Columns,
-  ignoredIn,
-  missingColumn,
-  RowError,
-  type Rows,
-  type Table,
-} from "./table.js";
+import { cellError, type Column, type Columns, ignoredIn, missingColumn, RowError, type Table } from "./table.js";
 import type { Role } from "./vocabulary.js";
 
 /** The key of `noise` that each column fills. */
@@ -78,11 +71,10 @@ export class StateReader {
     const ignored = ignoredIn(table);
     if (this.positionRoles.length === 2) {
       if (projection) projection.flat = true;
-      if (ignored.length)
-        options.warn(diagnostic("readAsFlat", table.name, ignored));
-} else if (this.heightless && !stated) {
+      if (ignored.length) options.warn(diagnostic("readAsFlat", table.name, ignored));
+    } else if (this.heightless && !stated) {
       if (ignored.length) throw missingColumn(table, "height", "level");
-options.warn(diagnostic("noHeights", table.name));
+      options.warn(diagnostic("noHeights", table.name));
     }
   }
 
@@ -96,7 +88,7 @@ options.warn(diagnostic("noHeights", table.name));
       if (!position) throw fault("x", "offGrid");
     } else if (position && this.frame === "wgs84" && !isOnEarth(position, 0)) {
       const role = Math.abs(position[0]) > 90 ? "latitude" : "longitude";
-throw fault(role, role);
+      throw fault(role, role);
     }
     let sigmas: Sigmas | undefined;
     for (const key of this.sigmaKeys) {
@@ -112,7 +104,7 @@ throw fault(role, role);
   /** The same for a row that must be sound and have a position. */
   readPlaced(rows: Rows, row: number): SensorState & { position: number[] } {
     const problem = rows.problem?.(row);
-if (problem) throw new RowError(problem);
+    if (problem) throw new RowError(problem);
     const { position, ...rest } = this.read(rows, row);
     if (!position) throw new RowError(diagnostic("noPosition"));
     return { position, ...rest };

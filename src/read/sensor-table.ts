@@ -1,12 +1,14 @@
 // The table of sensors. A broken row is kept with its fault, which matters only to whoever uses that sensor.
-import { quote } from "../core/errors.js";
-import type { Frame } from "../core/types.js";
-import { noteNearMisses, openTable } from "./csv/table.js";
-import { UsageError, type Warn } from "../diagnostics/index.js";
-import { positionLacks, type SensorState, type SigmaKey, type StateOptions, StateReader } from "./sensor-state.js";
-import { firstCells, missingColumn, RowError, type Rows, type Table } from "./table.js";
-import { nameOf, readText } from "./text.js";
-import { BEACON_COLUMNS, type Role, TABLE_COLUMNS } from "./vocabulary.js";
+import type { Sensor } from "../core/blocks/arrivals.js";
+import { widthOf } from "../core/box.js";
+import type { Frame, Vector } from "../core/types.js";
+import { diagnostic, UsageError, usageError, type Warn } from "../diagnostics/index.js";
+import type { Rows } from "./cells.js";
+import type { Input, ReadOptions } from "./input.js";
+import { openTable } from "./open.js";
+import { positionLacks, type SigmaKey, StateReader } from "./sensor-state.js";
+import { firstCells, missingColumn, noteNearMisses, RowError, type Table, type TableKind } from "./table.js";
+import { BEACON_COLUMNS, type Role, TABLE_COLUMNS, type Vocabulary } from "./vocabulary.js";
 
 /** Degrees. A sensor at 0° N 0° E with no other this near is a placeholder, not a buoy in the Gulf of Guinea. */
 const NEIGHBOURHOOD = 3;
@@ -16,7 +18,8 @@ const [WIDEST_IN_DEGREES, WIDTHS_OUT] = [3, 8];
 
 /** Local coordinates are counted from somewhere near; degrees make a tiny layout far from the origin. */
 export function looksLikeDegrees(sensors: readonly Vector[]): boolean {
-  const fits = ([x, y]: Vector): boolean => Math.abs(x) <= 180 && Math.abs(y) <= 180 && Math.min(Math.abs(x), Math.abs(y)) <= 90;
+  const fits = ([x, y]: Vector): boolean =>
+    Math.abs(x) <= 180 && Math.abs(y) <= 180 && Math.min(Math.abs(x), Math.abs(y)) <= 90;
   if (sensors.length < 3 || !sensors.every(fits)) return false;
   const width = widthOf(sensors.map(([x, y]) => [x, y]));
   return width > 0 && width < WIDEST_IN_DEGREES && Math.hypot(sensors[0][0], sensors[0][1]) > WIDTHS_OUT * width;
@@ -63,11 +66,11 @@ export class SensorTable {
   }
 
   /** Its coordinates are read as metres, but look like degrees. */
-get inDegrees(): boolean {
-  return !this.frame && looksLikeDegrees(this.positions);
-}
+  get inDegrees(): boolean {
+    return !this.frame && looksLikeDegrees(this.positions);
+  }
 
-/** Throws `UsageError` unless the table names its sensors. */
+  /** Throws `UsageError` unless the table names its sensors. */
   requireIds(): void {
     if (!this.table.columns.sensor) throw missingColumn(this.table, "sensor");
   }
@@ -82,10 +85,10 @@ get inDegrees(): boolean {
 }
 
 export function usableSensors({ sensors }: SensorTable, warn: Warn): Sensor[] {
-const broken = sensors.filter(({ problem }) => problem);
-const [first] = broken;
-if (first?.problem) warn(diagnostic("sensorsLeftOut", broken.length, sensors.length, first.id, first.problem));
-return sensors.filter(({ problem }) => !problem);
+  const broken = sensors.filter(({ problem }) => problem);
+  const [first] = broken;
+  if (first?.problem) warn(diagnostic("sensorsLeftOut", broken.length, sensors.length, first.id, first.problem));
+  return sensors.filter(({ problem }) => !problem);
 }
 
 function readSensor(table: Table, reader: StateReader, rows: Rows, row: number, index: number): Sensor {
@@ -110,10 +113,15 @@ function markPlaceholders(sensors: Sensor[], name: string): void {
 }
 
 /** Throws `UsageError` if the file cannot be read, or has no usable sensor. */
-async function readPlaces(input: Input, options: ReadOptions, vocabulary: Vocabulary, header?: string[]): Promise<SensorTable> {
-const kind: TableKind = { vocabulary, lacks: positionLacks, headerHint: "sensorsHeader" };
-const table = await openTable(input, kind, options, header);
-// pandas and R write the names of rows under an empty header.
+async function readPlaces(
+  input: Input,
+  options: ReadOptions,
+  vocabulary: Vocabulary,
+  header?: string[],
+): Promise<SensorTable> {
+  const kind: TableKind = { vocabulary, lacks: positionLacks, headerHint: "sensorsHeader" };
+  const table = await openTable(input, kind, options, header);
+  // pandas and R write the names of rows under an empty header.
   if (table.headers[0] === "" && /\p{L}/u.test(firstCells(table, { index: 0 })[0] ?? ""))
     table.columns.sensor ??= { index: 0, header: "", role: "sensor", unit: undefined };
   const reader = new StateReader(table, options);
@@ -141,7 +149,11 @@ export async function readSensorTable(input: Input, options: ReadOptions): Promi
 }
 
 /** A table of sources at known places, in the coordinates that the sensors have. Throws `UsageError`. */
-export async function readBeacons(input: Input, sensors: Pick<SensorTable, "frame" | "dimension">, options: ReadOptions): Promise<SensorTable> {
+export async function readBeacons(
+  input: Input,
+  sensors: Pick<SensorTable, "frame" | "dimension">,
+  options: ReadOptions,
+): Promise<SensorTable> {
   const flat = options.projection?.flat;
   const table = await readPlaces(input, options, BEACON_COLUMNS);
   table.requireIds();

@@ -1,8 +1,11 @@
 // The signal and its noise as the options state them, and sensors in the terms of an observation.
-import { InputError } from "../core/errors.js";
-import { SPEED_OF_LIGHT } from "../core/input/site.js";
-import type { Noise } from "../core/types.js";
-import type { SensorState, Sigmas } from "./sensor-state.js";
+import type { Sensor, SensorState, Sigmas } from "../core/blocks/arrivals.js";
+import { State } from "../core/blocks/observations.js";
+import { SPEED_OF_LIGHT, toCartesian } from "../core/input/site.js";
+import type { Frame, Noise } from "../core/types.js";
+import { diagnostic } from "../diagnostics/index.js";
+import type { LogSettings } from "../log/types.js";
+import { RowError } from "./table.js";
 
 /** What stands in for a sensor's empty cells, and what converts between units. */
 export interface Signal {
@@ -12,7 +15,11 @@ export interface Signal {
 }
 
 export function signalOf({ rangeSigma, timeSigma, rateSigma, frequencySigma, speed, carrier }: LogSettings): Signal {
-  return { sigmas: { range: rangeSigma, time: timeSigma, rangeRate: rateSigma, frequency: frequencySigma }, speed, carrier };
+  return {
+    sigmas: { range: rangeSigma, time: timeSigma, rangeRate: rateSigma, frequency: frequencySigma },
+    speed,
+    carrier,
+  };
 }
 
 export const speedOf = ({ speed }: Signal): number => speed ?? SPEED_OF_LIGHT;
@@ -44,14 +51,20 @@ export function stateOf(sensor: SensorState, frame: Frame | undefined, signal: S
 type Named = Pick<Sensor, "id" | "sigmas">;
 
 /** A deviation for each sensor under the key `own` (metres), or `other` if all are in that unit; `scale` converts. */
-function fillPair(noise: Noise, sensors: readonly Named[], fallback: Sigmas, own: "range" | "rangeRate", scale: number): void {
+function fillPair(
+  noise: Noise,
+  sensors: readonly Named[],
+  fallback: Sigmas,
+  own: "range" | "rangeRate",
+  scale: number,
+): void {
   const all = sensors.map(({ sigmas }) => sigmas ?? {});
   const other = own === "range" ? "time" : "frequency";
   const has = (sigmas: Sigmas): boolean => (sigmas[own] ?? sigmas[other]) !== undefined;
   if (!all.some(has)) return;
   const chosen = all.map((sigmas) => (has(sigmas) ? sigmas : fallback));
   const empty = sensors[chosen.findIndex((sigmas) => !has(sigmas))];
-if (empty) throw new RowError(diagnostic("sigmaEmpty", empty.id, own === "range" ? "rangeSigma" : "rateSigma"));
+  if (empty) throw new RowError(diagnostic("sigmaEmpty", empty.id, own === "range" ? "rangeSigma" : "rateSigma"));
   if (chosen.every((sigmas) => sigmas[own] === undefined))
     noise[other] = chosen.map((sigmas) => sigmas[other] as number);
   else noise[own] = chosen.map((sigmas) => sigmas[own] ?? (sigmas[other] as number) * scale);
@@ -59,13 +72,13 @@ if (empty) throw new RowError(diagnostic("sigmaEmpty", empty.id, own === "range"
 
 /** Only the deviations that some sensor has of its own. Throws `RowError`. */
 export function noiseOf(sensors: readonly Named[], signal: Signal, doppler: boolean): Noise {
-const noise: Noise = {};
-if (!sensors.some(({ sigmas }) => sigmas)) return noise;
-const [speed, carrier = NaN] = [speedOf(signal), signal.carrier];
+  const noise: Noise = {};
+  if (!sensors.some(({ sigmas }) => sigmas)) return noise;
+  const [speed, carrier = NaN] = [speedOf(signal), signal.carrier];
   fillPair(noise, sensors, signal.sigmas, "range", speed);
-if (doppler) fillPair(noise, sensors, signal.sigmas, "rangeRate", speed / carrier);
-for (const key of ["sensorPosition", "sensorVelocity"] as const) {
-if (sensors.some(({ sigmas }) => sigmas?.[key])) noise[key] = sensors.map(({ sigmas }) => sigmas?.[key] ?? 0);
-}
-return noise;
+  if (doppler) fillPair(noise, sensors, signal.sigmas, "rangeRate", speed / carrier);
+  for (const key of ["sensorPosition", "sensorVelocity"] as const) {
+    if (sensors.some(({ sigmas }) => sigmas?.[key])) noise[key] = sensors.map(({ sigmas }) => sigmas?.[key] ?? 0);
+  }
+  return noise;
 }

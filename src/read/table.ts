@@ -1,8 +1,11 @@
 // A table as its readers see it, whatever stores it: columns with roles, and batches of rows with typed cells.
-import { quote } from "../core/errors.js";
-import { UsageError } from "../diagnostics/index.js";
-import type { Time } from "../core/time.js";
-import type { Role, Vocabulary } from "./vocabulary.js";
+import type { Diagnostic } from "../core/blocks/labels.js";
+import { diagnostic, UsageError, usageError } from "../diagnostics/index.js";
+import type { CellFault, ColumnHint } from "../diagnostics/reading.js";
+import type { Rows } from "./cells.js";
+import type { ReadOptions } from "./input.js";
+import { type Identified, identify, type Naming, nearlyNamed } from "./roles.js";
+import { isNumeric, type Role, type Vocabulary } from "./vocabulary.js";
 
 export interface Column {
   index: number;
@@ -10,8 +13,8 @@ export interface Column {
   role: Role;
   /** The size of its unit, if the header or a flag names one. */
   unit: number | undefined;
-/** For times: that size as a power of ten. */
-power?: number;
+  /** For times: that size as a power of ten. */
+  power?: number;
 }
 
 export type Columns = Partial<Record<Role, Column>>;
@@ -59,11 +62,23 @@ export function missingColumn(
   role: Role,
   ...hints: (ColumnHint | undefined)[]
 ): UsageError {
-  return usageError("missingColumn", name, line, role, headers, hints.filter((hint) => hint !== undefined));
+  return usageError(
+    "missingColumn",
+    name,
+    line,
+    role,
+    headers,
+    hints.filter((hint) => hint !== undefined),
+  );
 }
 
 /** Gives a role that several columns fit to the one that is not empty. Throws `UsageError` if that does not tell. */
-export function settleRoles(found: Identified, name: string, line: number, isFilled: (column: Column) => boolean): void {
+export function settleRoles(
+  found: Identified,
+  name: string,
+  line: number,
+  isFilled: (column: Column) => boolean,
+): void {
   for (const [role, columns] of found.rivals) {
     const filled = columns.filter(isFilled);
     found.columns[role] = filled[0];
@@ -89,7 +104,9 @@ export function namedTable(
 
 /** Notes each header that would have one of these roles but for its ending. */
 export function noteNearMisses(table: Table, roles: Role[], { column = [], warn }: ReadOptions): void {
-  const unfilled = roles.filter((role) => isNumeric(role) && !table.columns[role] && !column.some((naming) => naming.role === role));
+  const unfilled = roles.filter(
+    (role) => isNumeric(role) && !table.columns[role] && !column.some((naming) => naming.role === role),
+  );
   for (const header of ignoredIn(table)) {
     const role = nearlyNamed(header, unfilled);
     if (role) warn(diagnostic("nearlyNamed", header, table.name, role));
@@ -109,4 +126,3 @@ export function ignoredIn(table: Table): string[] {
     (header, index) => header && !used.includes(index) && /^\P{L}/u.test(firstCells(table, { index })[0] ?? ""),
   );
 }
-

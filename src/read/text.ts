@@ -1,4 +1,6 @@
 // The one place where bytes become text: every reader gets Unicode, with "\n" at the end of each line.
+import { diagnostic, usageError, type Warn } from "../diagnostics/index.js";
+import { type Chunk, type Decoder, prepend, type ReadOptions, type Stream } from "./input.js";
 
 const SIGNATURE_LENGTH = 8;
 const NOT_TEXT = [
@@ -39,7 +41,7 @@ function joined(first: Uint8Array, second: Uint8Array): Uint8Array {
 export async function withSignature(source: AsyncIterable<Chunk>): Promise<[string, AsyncGenerator<Chunk>]> {
   const chunks = source[Symbol.asyncIterator]();
   let start: Uint8Array = new Uint8Array(0);
-  for (let next; start.length < SIGNATURE_LENGTH && !(next = await chunks.next()).done; ) {
+  for (let next; start.length < SIGNATURE_LENGTH && !(next = await chunks.next()).done;) {
     if (typeof next.value === "string") return ["", prepend([start, next.value], chunks)];
     start = joined(start, next.value);
   }
@@ -69,7 +71,8 @@ function decodeLine(line: Uint8Array, legacy: Decoder): string {
 
 /** Where a last character starts that may be incomplete: its lead byte is among the last three. */
 function endOfWhole(bytes: Uint8Array): number {
-  for (let at = bytes.length - 1; at >= Math.max(bytes.length - 3, 0) && bytes[at] >= 0x80; at--) if (bytes[at] >= 0xc0) return at;
+  for (let at = bytes.length - 1; at >= Math.max(bytes.length - 3, 0) && bytes[at] >= 0x80; at--)
+    if (bytes[at] >= 0xc0) return at;
   return bytes.length;
 }
 

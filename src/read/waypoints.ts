@@ -1,13 +1,13 @@
 // A source's track: a table of positions, with optional ids, times and velocities.
 import { LocalAxes, toEcef } from "../core/geodesy.js";
+import { blankTime, elapsed, type Time } from "../core/time.js";
+import { UsageError, usageError } from "../diagnostics/index.js";
 import type { Waypoint } from "../simulate/simulator.js";
-import { noteNearMisses, openTable } from "./csv/table.js";
-import { UsageError } from "../diagnostics/index.js";
-import { positionLacks, type StateOptions, StateReader } from "./sensor-state.js";
+import type { Input, ReadOptions } from "./input.js";
+import { openTable } from "./open.js";
+import { positionLacks, StateReader } from "./sensor-state.js";
 import type { SensorTable } from "./sensor-table.js";
-import { cellError, RowError } from "./table.js";
-import { nameOf, readText } from "./text.js";
-import { elapsed, type Time } from "../core/time.js";
+import { cellError, noteNearMisses, RowError } from "./table.js";
 import { type Role, TRACK_COLUMNS } from "./vocabulary.js";
 
 const axes = new LocalAxes();
@@ -24,8 +24,8 @@ function velocityAt(track: Waypoint[], index: number, geodetic: boolean): number
 
 /** Throws `UsageError` for any fault: a simulation has no use for part of a track. */
 export async function readTrack(input: Input, sensors: SensorTable, options: ReadOptions): Promise<Waypoint[]> {
-const table = await openTable(input, { vocabulary: TRACK_COLUMNS, lacks: positionLacks }, options);
-const reader = new StateReader(table, options);
+  const table = await openTable(input, { vocabulary: TRACK_COLUMNS, lacks: positionLacks }, options);
+  const reader = new StateReader(table, options);
   reader.checkHeights();
   noteNearMisses(table, Object.keys(TRACK_COLUMNS) as Role[], options);
   const geodetic = sensors.frame === "wgs84";
@@ -41,7 +41,7 @@ const reader = new StateReader(table, options);
       try {
         const { position, velocity } = reader.readPlaced(rows, row);
         const time = times && blankTime();
-if (time && !rows.time(row, times, time)) throw cellError(rows, row, times, "missing");
+        if (time && !rows.time(row, times, time)) throw cellError(rows, row, times, "missing");
         track.push({
           id: (id && rows.text(row, id)) || undefined,
           position,

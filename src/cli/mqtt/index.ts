@@ -1,15 +1,13 @@
 // `clear-tdoa mqtt`: its flags. The code that runs it is loaded only when it is called.
 import { type Command, Option } from "commander";
-import type { OutputFormat } from "../../write/index.js";
 import type { BrokerFlags } from "../../mqtt/broker.js";
-import { CONVERSIONS } from "../../stream/conversions.js";
-import type { SolveFlags, TrackFlags } from "../../stream/settings.js";
-import { addSolveFlags, addTrackFlags } from "../flags.js";
+import { SERVERS } from "../../read/records.js";
+import type { TextFormat } from "../../write/text.js";
+import { addSolveFlags, addTrackFlags, type Flags } from "../flags.js";
 
-export interface MqttFlags extends SolveFlags, TrackFlags, BrokerFlags {
+export interface MqttFlags extends Flags, BrokerFlags {
   track?: boolean;
-  input?: string;
-  format: OutputFormat;
+  format: TextFormat;
   subscribe: string[];
   publish: string;
   publishTo?: string;
@@ -58,7 +56,7 @@ export function addMqttCommand(program: Command): void {
     .option("--cert <file>", "PEM client certificate")
     .option("--key <file>", "its PEM private key")
     .optionsGroup("Options:")
-    .addOption(new Option("--input <format>", "what a message holds").choices(["jsonl", ...Object.keys(CONVERSIONS)]))
+    .addOption(new Option("--input <format>", "what a message holds").choices(["jsonl", ...Object.keys(SERVERS)]))
     .addOption(new Option("--format <format>", "what to publish").choices(["jsonl", "csv", "geojson"]).default("jsonl"))
     .addHelpText("after", HELP)
     .action(async (url: string, flags: Omit<MqttFlags, "subscribe"> & { subscribe?: string[] }) => {

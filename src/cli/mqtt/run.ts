@@ -1,19 +1,18 @@
 // Runs `clear-tdoa mqtt` until a signal stops it.
 import { createHash } from "node:crypto";
 import { hostname } from "node:os";
-import type { MqttFlags } from "./index.js";
-import type { Entry } from "../../read/entry.js";
-import type { Result } from "../../write/writer.js";
-import { flagOf } from "../../stream/flag-words.js";
-import { openPipeline } from "../../stream/pipeline.js";
-import { Tally } from "../tally.js";
-import { print, tell, warn } from "../terminal.js";
-import { UsageError } from "../../diagnostics/index.js";
-import { writerFor } from "../../write/index.js";
-import { answerAll, asDocument } from "../../mqtt/answer.js";
+import type { Fixes } from "../../core/blocks/fixes.js";
+import { FLAG_WORDS, UsageError } from "../../diagnostics/index.js";
+import { answerAll } from "../../mqtt/answer.js";
 import { readBroker } from "../../mqtt/broker.js";
 import { Service } from "../../mqtt/service.js";
 import { checkText, filtersFor } from "../../mqtt/topics.js";
+import { Pipeline } from "../../pipeline/index.js";
+import { documentAt, textWriter } from "../../write/text.js";
+import { withTables } from "../files.js";
+import { Tally } from "../tally.js";
+import { print, tell, warn } from "../terminal.js";
+import type { MqttFlags } from "./index.js";
 
 const SIGNALS = ["SIGTERM", "SIGINT"] as const;
 
@@ -29,36 +28,28 @@ function clientIdOf({ clientId, group, subscribe, publish, publishTo }: MqttFlag
   return `clear-tdoa-${digest.digest("hex").slice(0, 8)}`;
 }
 
-/** What gives prepared entries the fixes of their tracks, if they are to be tracked. Throws `UsageError`. */
-async function followerOf(flags: MqttFlags): Promise<((entries: Entry[]) => Entry[]) | undefined> {
-  if (!flags.track) {
-    for (const key of ["acceleration", "forget", "maxSources"] as const)
-      if (flags[key] !== undefined) warn(`${flagOf(key)} has no effect without --track`);
-    return undefined;
-  }
+function checkTracking(flags: MqttFlags): void {
   if (flags.group !== undefined || flags.subscribe.some((filter) => /^\$(share|queue)\//.test(filter))) {
     throw new UsageError(
       "--track cannot be used with --group or a shared subscription, which would split a source's observations among " +
         "solvers. Give each solver its own sources with --subscribe",
     );
   }
-  return (await import("../../stream/tracking.js")).followerFor(flags);
 }
 
 export async function runMqtt(url: string, flags: MqttFlags): Promise<void> {
-  const follow = await followerOf(flags);
+  if (flags.track) checkTracking(flags);
   const broker = readBroker(url, flags, process.env, warn);
   const { publish, publishTo, format } = flags;
   // On standard output the fixes make one document, as those of `solve` do.
-  const writer = publishTo === "-" ? writerFor(format, warn) : undefined;
+  const writer = publishTo === "-" ? textWriter(format, FLAG_WORDS, { warn }) : undefined;
   const target =
     writer || publishTo === undefined ? broker : readBroker(publishTo, {}, process.env, warn, "MQTT_PUBLISH");
   const filters = filtersFor(flags.subscribe, writer ? undefined : publish, flags.group);
   const clientId = clientIdOf(flags);
-  const pipeline = await openPipeline({ ...flags, tracking: flags.track }, warn);
-  const solve = (entries: Entry[]): Result[] =>
-    follow ? pipeline.solve(follow(pipeline.prepare(entries))) : pipeline.results(entries);
-  const toText = writer ? writer.write.bind(writer) : asDocument(format);
+  const pipeline = await Pipeline.open(withTables(flags), { warn, async checkpoint() {} }, flags.track);
+  const solve = await pipeline.forMessages();
+  const toText = (fixes: Fixes, row: number): string => writer?.row(fixes, row) ?? documentAt(format, fixes, row);
   const tally = new Tally();
 
   tell(`Connecting to ${new URL(broker.url).host} as ${clientId}`);
@@ -71,11 +62,7 @@ export async function runMqtt(url: string, flags: MqttFlags): Promise<void> {
     leave: flags.leave ?? false,
     log: tell,
     warn,
-    answer(messages) {
-      const answers = answerAll(messages, solve, toText);
-      tally.add(answers.map(({ fix }) => fix));
-      return answers;
-    },
+    answer: (messages) => answerAll(messages, solve, toText, (fixes) => tally.add(fixes)),
   });
   const stop = (): void => service.stop();
   for (const signal of SIGNALS) process.on(signal, stop);

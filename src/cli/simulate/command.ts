@@ -1,28 +1,32 @@
 // The flags of `clear-tdoa simulate`.
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { addNoiseFlags, addTableFlags, coordinates } from "../flags.js";
+import { duration, length, numberThat, wholeNumber } from "../../pipeline/option-values.js";
+import { addNoiseFlags, addTableFlags, coordinates, parserOf } from "../flags.js";
 import { SIMULATE_HELP } from "../help.js";
-import { countingNumber, duration, length, numberThat, wholeNumber } from "../quantities.js";
 import type { SimulateFlags } from "./index.js";
 
 function addJump(text: string, earlier: SimulateFlags["clockJump"] = []): SimulateFlags["clockJump"] {
   const [, sensor, time, size] = /^(.+),([^,]+),([^,]+)$/.exec(text) ?? [];
   if (!sensor) throw new InvalidArgumentError("It must be a sensor, a time and a size, as in north,600,-2.5.");
-  return [...earlier, { sensor, time: duration.any(time), size: duration.any(size) }];
+  return [...earlier, { sensor, time: parserOf(duration.any)(time), size: parserOf(duration.any)(size) }];
 }
 
 function addFaultFlags(command: Command): void {
-  const zeroOrMore = numberThat("a number, zero or more", (value) => value >= 0);
-  const share = numberThat("a share from 0 to 1, such as 0.03", (value) => value >= 0 && value <= 1);
+  const zeroOrMore = parserOf(numberThat("a number, zero or more", (value) => value >= 0));
+  const share = parserOf(numberThat("a share from 0 to 1, such as 0.03", (value) => value >= 0 && value <= 1));
   command
     .optionsGroup("Clocks, beacons and echoes:")
-    .option("--clock-offset <s>", "standard deviation of the clocks' offsets", duration.zeroOrMore)
+    .option("--clock-offset <s>", "standard deviation of the clocks' offsets", parserOf(duration.zeroOrMore))
     .option("--clock-drift <ppm>", "standard deviation of their drifts", zeroOrMore)
     .option("--clock-wander <ppm>", "standard deviation of the change in a drift over an hour", zeroOrMore)
     .option("--clock-jump <sensor,time,size>", "that sensor's clock jumps then; may be repeated", addJump)
     .option("--echoes <share>", "the share of arrivals that take a path up to twice as long", share)
     .option("--beacons <file>", "CSV table of sources at known places, which send too")
-    .option("--beacon-interval <s>", "their mean time between signals; 5 intervals unless given", duration.positive)
+    .option(
+      "--beacon-interval <s>",
+      "their mean time between signals; 5 intervals unless given",
+      parserOf(duration.positive),
+    )
     .option("--no-ids", "write a log without event ids")
     .optionsGroup("Options:");
 }
@@ -38,7 +42,7 @@ export function addSimulate(program: Command): void {
     .option(
       "--interval <s>",
       "time between observations, in which the source and the sensors move on",
-      duration.positive,
+      parserOf(duration.positive),
     )
     .addOption(
       new Option("--track <file>", "CSV table of the source's positions, with optional times and velocities").conflicts(
@@ -48,10 +52,14 @@ export function addSimulate(program: Command): void {
     .option(
       "--count <count>",
       "observations of the source, or of each point of the track; 1 unless given",
-      countingNumber,
+      parserOf(wholeNumber(1)),
     )
-    .option("--height-sigma <m>", "also report the source's height, with this standard deviation", length.zeroOrMore)
-    .option("--seed <number>", "the same seed gives the same noise", wholeNumber, 1)
+    .option(
+      "--height-sigma <m>",
+      "also report the source's height, with this standard deviation",
+      parserOf(length.zeroOrMore),
+    )
+    .option("--seed <number>", "the same seed gives the same noise", parserOf(wholeNumber(0)), 1)
     .addOption(
       new Option("--format <format>", "observations, or a log of arrivals; jsonl unless given").choices([
         "jsonl",

@@ -1,32 +1,32 @@
 // `clear-tdoa simulate`: noisy observations of a source, from a layout that need not exist yet.
+import type { Sensor } from "../../core/blocks/arrivals.js";
 import { quote } from "../../core/errors.js";
-import { UsageError } from "../../diagnostics/index.js";
-import { readBeacons, type Sensor, type SensorTable, usableSensors } from "../../read/sensor-table.js";
-import { readTrack } from "../../read/waypoints.js";
 import { checkOnEarth } from "../../core/input/site.js";
-import type { NoiseFlags, TableFlags } from "../../stream/settings.js";
-import { loadSensorTable, Supplier } from "../../read/defaults.js";
-import { Destination } from "../destination.js";
-import { warn } from "../terminal.js";
-import { logWriter } from "./log.js";
+import { UsageError } from "../../diagnostics/index.js";
+import { SiteDefaults } from "../../read/defaults.js";
+import { readBeacons, readSensorTable, type SensorTable, usableSensors } from "../../read/sensor-table.js";
+import { readTrack } from "../../read/waypoints.js";
 import { withBeacons } from "../../simulate/beacons.js";
 import { type FaultOptions, Faults, type Jump } from "../../simulate/faults.js";
 import { type Shot, Simulator, type Waypoint } from "../../simulate/simulator.js";
+import { Destination } from "../destination.js";
+import { FileInput } from "../files.js";
+import type { Flags } from "../flags.js";
+import { warn } from "../terminal.js";
+import { logWriter } from "./log.js";
 
-export interface SimulateFlags extends TableFlags, NoiseFlags, FaultOptions {
+export interface SimulateFlags extends Flags, FaultOptions {
   source?: number[];
   velocity?: number[];
   track?: string;
   count?: number;
   interval?: number;
-  heightSigma?: number;
-  beacons?: string;
+
   beaconInterval?: number;
   clockJump?: (Omit<Jump, "sensor"> & { sensor: string })[];
   ids: boolean;
   seed: number;
   format?: "jsonl" | "csv";
-  output?: string;
 }
 
 const PRINT_LENGTH = 65_536;
@@ -77,19 +77,20 @@ export async function runSimulate(flags: SimulateFlags): Promise<void> {
       "beacons, clocks that drift and logs without ids need time to pass: give --interval or --track",
     );
   if (flags.beaconInterval && !flags.beacons) warn("--beacon-interval has no effect without --beacons");
-  const table = (await loadSensorTable(flags, warn)) as SensorTable;
+  const options = { ...flags, warn };
+  const table = await readSensorTable(new FileInput(flags.sensors as string), options);
   const sensors = usableSensors(table, warn);
-  const site = new Supplier(flags, table).siteOf(sensors, true);
+  const site = new SiteDefaults(flags, table).siteFor({}, true, sensors);
   const { range, time, frequency, rangeRate } = site.noise ?? {};
   if (!range && !time) throw new UsageError("say how noisy the sensors are with --range-sigma or --time-sigma");
   if ((frequency || (rangeRate && destination.format === "csv")) && !flags.carrier)
     throw new UsageError("Doppler in hertz needs --carrier");
   const simulator = new Simulator(site, flags.seed, flags.heightSigma, faultsOf(flags, table, sensors));
   let course: Iterable<Waypoint> = flags.track
-    ? repeated(await readTrack(flags.track, table, { ...flags, warn }), flags.count ?? 1)
+    ? repeated(await readTrack(new FileInput(flags.track), table, options), flags.count ?? 1)
     : steadyCourse(flags, table, simulator);
   if (flags.beacons) {
-    const beacons = usableSensors(await readBeacons(flags.beacons, table, { ...flags, warn }), warn);
+    const beacons = usableSensors(await readBeacons(new FileInput(flags.beacons), table, options), warn);
     course = withBeacons(course, beacons, flags.beaconInterval ?? BEACON_EVERY * (flags.interval ?? 1), flags.seed);
   }
   const sensorsMove = Boolean((flags.track ?? flags.interval) && site.sensorVelocities?.flat().some(Boolean));

@@ -1,8 +1,8 @@
 // Simulated events as the log of arrivals that `solve` reads.
-import { textCell } from "../../write/cells.js";
-import type { Sensor } from "../../read/sensor-table.js";
+import type { Sensor } from "../../core/blocks/arrivals.js";
 import { toNanosecondText } from "../../core/time.js";
 import type { Shot } from "../../simulate/simulator.js";
+import { textCell } from "../../write/cells.js";
 
 /** `sensorsMove` adds each sensor's own position to its rows. */
 export function logWriter(sensors: readonly Sensor[], sensorsMove: boolean, ids: boolean): (shot: Shot) => string {

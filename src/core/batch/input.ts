@@ -5,6 +5,7 @@ import { InputError } from "../errors.js";
 import { type Fields, given, isList } from "../input/check.js";
 import { rangeKeyOf, rateKeyOf, scaleOf } from "../input/measurements.js";
 import { type FlatSite, isOnEarth, toCartesian } from "../input/site.js";
+import { differenceOf } from "../input/timestamps.js";
 import type { BatchInput } from "../types.js";
 
 /** Whether `sensors` or `sensorVelocities` is given row by row, and not as nested arrays. */
@@ -105,7 +106,8 @@ export class ChunkWriter {
     let to = job.doubles(Field.RangeDiffs);
     for (let row = start; row < start + rows; row++) {
       const first = row * site.count;
-for (let at = first + 1; at < first + site.count; at++) job.kernel.f64[to++] = differenceOf(halves, first, at) * scale;
+      for (let at = first + 1; at < first + site.count; at++)
+        job.kernel.f64[to++] = differenceOf(halves, first, at) * scale;
     }
   }
 

@@ -36,7 +36,7 @@ export function readPriors(fields: Fields, dimension: number, perRow: boolean): 
     }
     if (low > high) throw new InputError("bounds.minHeight", `must not exceed maxHeight, which is ${high}`, low);
     if (isOutOfBounds(priors))
-throw new InputError("height.value", "is exact, so it must lie within the bounds", priors[Prior.Height]);
+      throw new InputError("height.value", "is exact, so it must lie within the bounds", priors[Prior.Height]);
   }
   return perRow || priors.some((x) => !Number.isNaN(x)) ? priors : undefined;
 }

@@ -1,8 +1,7 @@
 // Arrow IPC: a file by the index at its end, and a stream as it comes.
 import { CompressionType, setCompressionCodec, tableFromIPC, tableToIPC } from "@uwdata/flechette";
-import type { Warn } from "../../diagnostics/index.js";
-import { type ColumnFile, CUT_SHORT, damaged, decoding, type Slice, slicesOf, type Stored } from "./file.js";
 import {
+  asBuffer,
   BLOCK,
   decodeRows,
   describe,
@@ -15,6 +14,8 @@ import {
   metadataEnd,
   PREFIX,
 } from "../../arrow/ipc.js";
+import { diagnostic, type Warn } from "../../diagnostics/index.js";
+import { type ColumnFile, CUT_SHORT, damaged, decoding, type Slice, SLICE_ROWS, type Stored } from "./file.js";
 
 const MAGIC = "ARROW1";
 
@@ -41,11 +42,16 @@ async function loadCodecs(): Promise<void> {
 let codecs: Promise<void> | undefined;
 
 /** `messages` gives the schema, the dictionaries, and then the rows that `message` describes. */
-async function* slicesIn({ rows, isCompressed }: Message, name: string, messages: () => Uint8Array[]): AsyncGenerator<Slice> {
+async function* slicesIn(
+  { rows, isCompressed }: Message,
+  name: string,
+  messages: () => Uint8Array[],
+): AsyncGenerator<Slice> {
   if (rows === 0) return;
   if (isCompressed) await (codecs ??= loadCodecs());
   const columns = await decoding(name, "Arrow", () => decodeRows(messages()));
-  for (let start = 0; start < rows; start += SLICE_ROWS) yield { columns, start, count: Math.min(SLICE_ROWS, rows - start) };
+  for (let start = 0; start < rows; start += SLICE_ROWS)
+    yield { columns, start, count: Math.min(SLICE_ROWS, rows - start) };
 }
 
 /** Throws `UsageError`. */
@@ -76,7 +82,7 @@ export function openArrowFile(stored: Stored, name: string): Promise<ColumnFile>
       for (const { offset, metadata, length } of batches) {
         const message = await guard(() => describe(read(offset, metadata)));
         stored.reach(offset);
-yield* slicesIn(message, name, () => [...before, read(offset, length)]);
+        yield* slicesIn(message, name, () => [...before, read(offset, length)]);
       }
     }
     return { name, fields: empty.schema.fields, slices };
@@ -84,11 +90,11 @@ yield* slicesIn(message, name, () => [...before, read(offset, length)]);
 }
 
 /** Whole messages, each at the start of a buffer of its own, as typed arrays need them. */
-async function* messagesIn(bytes: AsyncIterable<Buffer>, name: string, warn: Warn): AsyncGenerator<Buffer> {
+async function* messagesIn(bytes: AsyncIterable<Uint8Array>, name: string, warn: Warn): AsyncGenerator<Buffer> {
   let [held, size, needed]: [Buffer[], number, number] = [[], 0, PREFIX];
   let ended = false;
   for await (const chunk of bytes) {
-    held.push(chunk);
+    held.push(asBuffer(chunk));
     size += chunk.length;
     while (size >= needed) {
       const all = held.length > 1 ? Buffer.concat(held) : held[0];
@@ -111,7 +117,7 @@ async function* messagesIn(bytes: AsyncIterable<Buffer>, name: string, warn: War
 }
 
 /** Throws `UsageError`. */
-export async function openArrowStream(bytes: AsyncIterable<Buffer>, name: string, warn: Warn): Promise<ColumnFile> {
+export async function openArrowStream(bytes: AsyncIterable<Uint8Array>, name: string, warn: Warn): Promise<ColumnFile> {
   const messages = messagesIn(bytes, name, warn);
   const { value: schema } = await messages.next();
   if (!schema || describe(schema).kind !== Kind.Schema) throw damaged(name, "Arrow", "it starts with no schema");

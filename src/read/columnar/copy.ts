@@ -1,6 +1,16 @@
 // Copies the rows of one kind from their columns into a block, after the pattern of the first.
 import type { Batch } from "@uwdata/flechette";
 import { Prior } from "../../../assembly/abi.js";
+import { doublesOf, halvesOf, isNull, offsetsOf } from "../../arrow/flat.js";
+import { isTime, tickOf } from "../../arrow/values.js";
+import { copyRun, isSameRun } from "../../core/blocks/columns.js";
+import { type Observations, type Setup, State } from "../../core/blocks/observations.js";
+import { RANGE_KEYS, type RangeKey, RATE_KEYS, type RateKey, scaleOf } from "../../core/input/measurements.js";
+import { isOutOfBounds } from "../../core/input/priors.js";
+import { isOnEarth, toCartesian } from "../../core/input/site.js";
+import { differenceOf } from "../../core/input/timestamps.js";
+import type { Pattern } from "../records.js";
+import type { KeyCells } from "./observations.js";
 
 /** A column of lists, or of lists of vectors, as all its numbers in a row. */
 class Lists {
@@ -42,7 +52,9 @@ export class RowCopier {
     const find = (...paths: readonly string[]): KeyCells | undefined =>
       cells.find(({ path, batch }) => paths.includes(path) && !isNull(batch, last));
     const [ranges, rates] = [find(...RANGE_KEYS) as KeyCells, find(...RATE_KEYS)];
-    [this.rates, this.sensors, this.velocities] = [rates, find("sensors"), find("sensorVelocities")].map((own) => own && new Lists(own.batch));
+    [this.rates, this.sensors, this.velocities] = [rates, find("sensors"), find("sensorVelocities")].map(
+      (own) => own && new Lists(own.batch),
+    );
     this.rangeScale = scaleOf(ranges.path as RangeKey, pattern.site);
     this.rateScale = rates ? scaleOf(rates.path as RateKey, pattern.site) : NaN;
     if (ranges.path !== "arrivalTimesNs") this.ranges = new Lists(ranges.batch);
@@ -52,7 +64,10 @@ export class RowCopier {
       if (isTime(items.type)) this.rangeScale *= tickOf(items.type);
     }
     const heights = find("height.value");
-    this.heights = heights && pattern.ownHeight && !Number.isNaN(doublesOf(heights.batch)[last]) ? doublesOf(heights.batch) : undefined;
+    this.heights =
+      heights && pattern.ownHeight && !Number.isNaN(doublesOf(heights.batch)[last])
+        ? doublesOf(heights.batch)
+        : undefined;
     this.setup = { ...pattern.setup, priors: pattern.site.priors?.slice() };
   }
 
@@ -62,7 +77,8 @@ export class RowCopier {
     if (heights) (setup.priors as number[])[Prior.Height] = heights[index];
     if ((heights && isOutOfBounds(setup.priors as number[])) || !this.moveSensors(index)) return false;
     const at = block.offsets[block.addRow(setup)];
-    const sound = (this.ranges ? this.copy(this.ranges, index, this.rangeScale, block.range, at) : this.copyTimes(index, at)) &&
+    const sound =
+      (this.ranges ? this.copy(this.ranges, index, this.rangeScale, block.range, at) : this.copyTimes(index, at)) &&
       (!this.rates || this.copy(this.rates, index, this.rateScale, block.rate, at));
     const { delays } = this.pattern;
     for (let k = 1; delays && k < setup.count; k++) block.range[at + k] -= delays[k];
@@ -82,7 +98,9 @@ export class RowCopier {
   private copyTimes(index: number, at: number): boolean {
     const { lists, items, halves } = this.times as NonNullable<RowCopier["times"]>;
     for (let k = 0, first = lists[index]; k < this.setup.count; k++)
-      this.block.range[at + k] = isNull(items, first + k) ? NaN : differenceOf(halves, first, first + k) * this.rangeScale;
+      this.block.range[at + k] = isNull(items, first + k)
+        ? NaN
+        : differenceOf(halves, first, first + k) * this.rangeScale;
     return true;
   }
 

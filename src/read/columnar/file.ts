@@ -1,7 +1,7 @@
 // What Arrow and Parquet files have in common: named columns, in slices of rows.
 import type { Batch, Field } from "@uwdata/flechette";
-import { UsageError } from "../../diagnostics/index.js";
-import { Interrupted } from "../text.js";
+import { Interrupted } from "../../core/task.js";
+import { UsageError, usageError } from "../../diagnostics/index.js";
 
 /** The most rows that are handled at once. */
 export const SLICE_ROWS = 8192;
@@ -26,7 +26,7 @@ export interface Stored {
   /** A buffer of their own. */
   read(offset: number, length: number): Buffer<ArrayBuffer>;
   /** Hears how far the reading has got. */
-reach(offset: number): void;
+  reach(offset: number): void;
 }
 
 export const damaged = (name: string, format: string, why: string): UsageError =>
@@ -43,4 +43,3 @@ export async function decoding<T>(name: string, format: string, decode: () => T 
     throw damaged(name, format, `it is damaged (${(error as Error)?.message ?? error})`);
   }
 }
-

@@ -1,25 +1,19 @@
 // Opens an Arrow or Parquet input, as observations or as a log.
-import { closeSync, openSync, readSync, statSync } from "node:fs";
-import { buffer as readAll } from "node:stream/consumers";
 import type { DataType } from "@uwdata/flechette";
-import type { Warn } from "../../diagnostics/index.js";
-import type { Naming } from "../roles.js";
-import type { Source } from "../entry.js";
-import type { Label } from "../../write/columns.js";
+import type { ReadOptions, Source } from "../input.js";
 import type { Table, TableKind } from "../table.js";
-import { nameOf } from "../text.js";
-import type { Packing } from "./detect.js";
+import { openArrowFile, openArrowStream } from "./arrow.js";
 import type { ColumnFile, Stored } from "./file.js";
 import { holdsObservations, keysOf } from "./keys.js";
+import { openTypedLog } from "./log.js";
 import { readObservations } from "./observations.js";
-import { openArrowFile, openArrowStream } from "./arrow.js";
 
 export type LabelTypes = Partial<Record<"id" | "source" | "time", DataType>>;
 
 /** Throws `UsageError`. `onTypes` hears those of the labels, so that typed output can keep them. */
 export async function openColumns(
   name: string,
-  content: { packing: "stream"; bytes: AsyncIterable<Buffer> } | { packing: "arrow" | "parquet"; stored: Stored },
+  content: { packing: "stream"; bytes: AsyncIterable<Uint8Array> } | { packing: "arrow" | "parquet"; stored: Stored },
   { warn, column }: ReadOptions,
   onTypes: (types: LabelTypes) => void,
 ): Promise<Source> {

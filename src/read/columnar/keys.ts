@@ -1,10 +1,8 @@
 // Which columns of a table are the keys of observations, and whether their types suit.
 import { type DataType, type Field, Type } from "@uwdata/flechette";
-import { quote } from "../../core/errors.js";
-import { RANGE_KEYS, RATE_KEYS } from "../../core/input/measurements.js";
-import { UsageError } from "../../diagnostics/index.js";
-import { LABELS } from "../../write/columns.js";
 import { isBytes, isNumber, isText, isTime, itemOf, nameOfType } from "../../arrow/values.js";
+import { RANGE_KEYS, RATE_KEYS } from "../../core/input/measurements.js";
+import { usageError } from "../../diagnostics/index.js";
 
 /** A column, or one field of a column of structs, and the key of an observation that it gives. */
 export interface Key {
@@ -78,8 +76,7 @@ export function keysOf(fields: Field[], file: string): { keys: Key[]; ignored: s
       add(struct ? "height.value" : column, { column, field: undefined, type });
     else if (type.typeId === Type.Struct)
       type.children.forEach((child, field) => add(`${struct}.${child.name}`, { column, field, type: child.type }));
-    else if (type.typeId !== Type.Null)
-      throw usageError("columnType", column, file, "structs", nameOfType(type));
+    else if (type.typeId !== Type.Null) throw usageError("columnType", column, file, "structs", nameOfType(type));
   }
   return { keys, ignored };
 }

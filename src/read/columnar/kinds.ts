@@ -1,10 +1,9 @@
 // Sorts rows of observations into kinds. Those of one kind differ only in their measurements, sensors and heights.
-import { Type } from "@uwdata/flechette";
+import { comparer, doublesOf, isNull, isTicks, offsetsOf } from "../../arrow/flat.js";
+import { NONE } from "../../core/blocks/columns.js";
 import { RANGE_KEYS, RATE_KEYS } from "../../core/input/measurements.js";
-import { LABELS } from "../../write/columns.js";
-import { type Column, comparer, doublesOf, halvesOf, isNull, isTicks, offsetsOf } from "../../arrow/flat.js";
-import type { KeyCells, ObservationRows } from "./observations.js";
-import { isTime, tickOf } from "../../arrow/values.js";
+import type { Slice } from "./file.js";
+import type { KeyCells } from "./observations.js";
 
 const VECTORS = ["sensors", "sensorVelocities"];
 const PER_ROW = [...RANGE_KEYS, ...RATE_KEYS, ...VECTORS, "height.value"];
@@ -49,8 +48,8 @@ function sizesOf(cells: KeyCells, { start, count }: Slice): Int32Array {
 
 /** A number for each row's kind, or `NONE` for one that is to be read as a record. */
 export function kindsOf(cells: KeyCells[], rows: Slice): Int32Array {
-const { start, count } = rows;
-const sizes = cells.filter(({ path }) => PER_ROW.includes(path)).map((own) => sizesOf(own, rows));
+  const { start, count } = rows;
+  const sizes = cells.filter(({ path }) => PER_ROW.includes(path)).map((own) => sizesOf(own, rows));
   const shared = cells
     .filter(({ path }) => !PER_ROW.includes(path))
     .map(({ batch, struct }) => {

@@ -1,20 +1,9 @@
 // A table of typed columns as a log.
 import { type DataType, Type } from "@uwdata/flechette";
-import { quote } from "../../core/errors.js";
-import { UsageError } from "../../diagnostics/index.js";
-import { CellRows } from "../cells.js";
-import { identify, type Naming } from "../roles.js";
-import { settleRoles } from "../csv/header.js";
-import { NumberStyle } from "../numbers.js";
-import { type Column, missingColumn, type Rows, type Table, type TableKind } from "../table.js";
-import type { Time } from "../../core/time.js";
-import { isNumeric } from "../vocabulary.js";
-import type { Cells, ColumnFile } from "./file.js";
-import { type Column as Batch, doublesOf } from "../../arrow/flat.js";
+import { asciiOf, type Column as Batch, doublesOf, isNull, isTicks, offsetsOf, splitCount } from "../../arrow/flat.js";
 import {
   decimalText,
   decoded,
-  instantOf,
   isBytes,
   isNumber,
   isText,
@@ -23,11 +12,25 @@ import {
   nameOfType,
   nanosecondsOf,
   plain,
+  tickOf,
 } from "../../arrow/values.js";
+import { MAX_SECONDS, powerOf, type Time, timeOfDouble } from "../../core/time.js";
+import { usageError } from "../../diagnostics/index.js";
+import { Rows } from "../cells.js";
+import { prepend } from "../input.js";
+import type { NameReader } from "../names.js";
+import { NumberStyle } from "../numbers.js";
+import type { Naming } from "../roles.js";
+import { type Column, namedTable, type Table, type TableKind } from "../table.js";
+import { isNumeric } from "../vocabulary.js";
+import type { ColumnFile, Slice } from "./file.js";
 
 const SAMPLE_ROWS = 50;
-const FORMS: Record<number, Time["form"]> = { [Type.Timestamp]: "date", [Type.Time]: "clock", [Type.Duration]: "number" };
-
+const FORMS: Record<number, Time["form"]> = {
+  [Type.Timestamp]: "date",
+  [Type.Time]: "clock",
+  [Type.Duration]: "number",
+};
 
 /** As a CSV export would have it, with every digit. */
 function textOf(packed: DataType, raw: unknown, nested = false): string {
@@ -79,8 +82,10 @@ class TypedRows extends Rows {
       splitCount(batch, at, powerOf(tickOf(type) / 1e9), time).form = FORMS[type.typeId];
       return true;
     }
-    if (power !== undefined && isTicks(batch) && Math.abs(splitCount(batch, at, power, time).seconds) < MAX_SECONDS) return true;
-    const exact = power !== undefined && (type.typeId === Type.Float || (type.typeId === Type.Int && type.bitWidth < 64));
+    if (power !== undefined && isTicks(batch) && Math.abs(splitCount(batch, at, power, time).seconds) < MAX_SECONDS)
+      return true;
+    const exact =
+      power !== undefined && (type.typeId === Type.Float || (type.typeId === Type.Int && type.bitWidth < 64));
     return (exact && timeOfDouble(doublesOf(batch)[at], power, time) !== undefined) || super.time(row, column, time);
   }
 }

@@ -1,7 +1,20 @@
 // A table whose rows are observations, under the keys that JSON has. The first of the rows that are alike is read as a
 // record, with all its checks, and the numbers of the others go straight from their columns into the block.
 import { type Batch, type DataType, Type } from "@uwdata/flechette";
-import { Prior } from "../../../assembly/abi.js";
+import { doublesOf, isNull, isTicks, splitCount } from "../../arrow/flat.js";
+import { decimalText, decoded, isTime, itemOf, nanosecondsOf, plain, tickOf } from "../../arrow/values.js";
+import { NONE } from "../../core/blocks/columns.js";
+import type { Label } from "../../core/blocks/labels.js";
+import { Observations } from "../../core/blocks/observations.js";
+import { type Fields, given } from "../../core/input/check.js";
+import { blankTime, powerOf } from "../../core/time.js";
+import { isObject } from "../defaults.js";
+import { withoutDates } from "../json/parse.js";
+import type { RecordReader } from "../records.js";
+import { RowCopier } from "./copy.js";
+import type { ColumnFile, Slice } from "./file.js";
+import { type Key, LABELS } from "./keys.js";
+import { kindsOf } from "./kinds.js";
 
 /** So many first rows of a file are all read as records. They show how its times are rounded. */
 export const HEAD = 1024;
@@ -38,11 +51,13 @@ function recordAt(cells: KeyCells[], index: number, ignored: string[]): Fields {
   const set = (path: string, value: unknown): void => {
     const [outer, inner] = path.split(".");
     if (!inner) record[outer] ??= value;
-    else if (value !== null || isObject(record[outer])) ((record[outer] ??= {}) as Record<string, unknown>)[inner] = value;
+    else if (value !== null || isObject(record[outer]))
+      ((record[outer] ??= {}) as Record<string, unknown>)[inner] = value;
   };
   for (const own of cells) set(own.path, valueAt(own, index));
   // A column of sigmas says nothing of a row that has no height.
-  if (cells.some(({ path }) => path === "height.value") && !given((record.height as Fields)?.value)) record.height = undefined;
+  if (cells.some(({ path }) => path === "height.value") && !given((record.height as Fields)?.value))
+    record.height = undefined;
   for (const name of ignored) set(name, null);
   return record;
 }
@@ -53,7 +68,8 @@ function labelOf(cells: KeyCells | undefined, { start, count }: Slice): Label {
   const { batch, path } = cells;
   const { type, nullCount, values } = batch;
   if (type.typeId === Type.Float) return doublesOf(batch).slice(start, start + count);
-  if (type.typeId === Type.Int && isTicks(batch) && !nullCount) return (values as BigInt64Array).slice(start, start + count);
+  if (type.typeId === Type.Int && isTicks(batch) && !nullCount)
+    return (values as BigInt64Array).slice(start, start + count);
   if (type.typeId !== Type.Timestamp || path !== "time")
     return Array.from({ length: count }, (_, row) => valueAt(cells, start + row) ?? undefined);
   const times = { seconds: new Float64Array(count).fill(NaN), nanoseconds: new Float64Array(count), dated: true };
@@ -86,12 +102,21 @@ function blockOf(keys: Key[], slice: Slice, line: number, ignored: string[], rea
     const pattern = reader.add(block, { line: line + row, value });
     if (pattern && kinds[row] !== NONE) copiers[kinds[row]] ??= new RowCopier(block, pattern, cells, start + row);
   }
-  for (const name of ["id", "source", "time"] as const) block.labels[name] = labelOf(all.find(({ path }) => path === name), slice);
+  for (const name of ["id", "source", "time"] as const)
+    block.labels[name] = labelOf(
+      all.find(({ path }) => path === name),
+      slice,
+    );
   block.step = reader.step;
   return block;
 }
 
-export async function* readObservations(file: ColumnFile, keys: Key[], ignored: string[], reader: RecordReader): AsyncGenerator<Observations> {
+export async function* readObservations(
+  file: ColumnFile,
+  keys: Key[],
+  ignored: string[],
+  reader: RecordReader,
+): AsyncGenerator<Observations> {
   let line = 1;
   for await (const slice of file.slices([...new Set(keys.map(({ column }) => column))])) {
     yield blockOf(keys, slice, line, ignored, reader);

@@ -1,17 +1,8 @@
 // Parquet, a few thousand rows at a time, through parquet-wasm.
 import { tableFromIPC } from "@uwdata/flechette";
 import { ParquetFile, type RecordBatch } from "parquet-wasm";
-import {
-  type Cells,
-  type ColumnFile,
-  CUT_SHORT,
-  damaged,
-  decoding,
-  type Slice,
-  SLICE_ROWS,
-  type Stored,
-} from "./file.js";
 import { decodeRows } from "../../arrow/ipc.js";
+import { type ColumnFile, CUT_SHORT, damaged, decoding, type Slice, SLICE_ROWS, type Stored } from "./file.js";
 
 const MAGIC = "PAR1";
 
@@ -50,19 +41,21 @@ export function openParquet(stored: Stored, name: string): Promise<ColumnFile> {
 
     async function* slices(columns: string[]): AsyncGenerator<Slice> {
       for (const [group, rows] of groups.entries()) {
-  const reader: ReadableStreamDefaultReader<RecordBatch> = (await guard(() => file.stream({ rowGroups: [group], columns, batchSize: SLICE_ROWS }))).getReader();
-  for (let start = 0; start < rows; start += SLICE_ROWS) {
-    stored.reach((size * (group + start / rows)) / groups.length);
-    const count = Math.min(SLICE_ROWS, rows - start);
-    yield await guard(async () => {
-      const { value: batch } = await reader.read();
-      if (batch?.numRows !== count) throw new Error("rows are missing");
-      return { columns: decodeRows([batch.intoIPCStream()]), start: 0, count };
-    });
-  }
-  await reader.cancel();
-}
-file.free();
+        const reader: ReadableStreamDefaultReader<RecordBatch> = (
+          await guard(() => file.stream({ rowGroups: [group], columns, batchSize: SLICE_ROWS }))
+        ).getReader();
+        for (let start = 0; start < rows; start += SLICE_ROWS) {
+          stored.reach((size * (group + start / rows)) / groups.length);
+          const count = Math.min(SLICE_ROWS, rows - start);
+          yield await guard(async () => {
+            const { value: batch } = await reader.read();
+            if (batch?.numRows !== count) throw new Error("rows are missing");
+            return { columns: decodeRows([batch.intoIPCStream()]), start: 0, count };
+          });
+        }
+        await reader.cancel();
+      }
+      file.free();
     }
     return { name, fields, slices };
   });

@@ -1,11 +1,10 @@
 // Finds a table's header below any title, and with it the delimiter and the units.
-import { quote } from "../../core/errors.js";
-import { UsageError } from "../../diagnostics/index.js";
-import { prepend } from "../text.js";
-import { type Column, isMissingText, missingColumn, type TableKind } from "../table.js";
-import { isNumeric, type Role } from "../vocabulary.js";
+import { usageError } from "../../diagnostics/index.js";
+import { prepend } from "../input.js";
 import { type Identified, identify, type Naming, unitOf } from "../roles.js";
-import { cellsOf, DELIMITERS } from "./rows.js";
+import { type Column, isMissingText, missingColumn, settleRoles, type TableKind } from "../table.js";
+import { isNumeric, type Role } from "../vocabulary.js";
+import { cellsOf, DELIMITERS, linesOf } from "./rows.js";
 
 export interface Header extends Identified {
   line: number;
@@ -111,13 +110,18 @@ export async function findHeader(
       : readHeader(lines[at], at + 1, kind, namings);
     if (kind.lacks(header.columns, header.cells)) best = best && score(best) >= score(header) ? best : header;
     else if (stated || !isTitle(header, lines.slice(at + 1))) {
-  const rows = accept(header, name, lines);
-  return { header, below: prepend(rows.length ? [`${rows.join("\n")}\n`] : [], source) };
-}
-}
-await source.return(undefined);
-if (!best) throw usageError(lines.some((text) => text.trim()) ? "noHeader" : "emptyFile", name);
-const { line, cells, columns } = best;
-const headless = !stated && cells.some((cell) => /^[+-]?\d/.test(cell));
-throw missingColumn({ name, line, headers: cells }, kind.lacks(columns, cells) as Role, headless ? kind.headerHint : undefined, kind.hint);
+      const rows = accept(header, name, lines);
+      return { header, below: prepend(rows.length ? [`${rows.join("\n")}\n`] : [], source) };
+    }
+  }
+  await source.return(undefined);
+  if (!best) throw usageError(lines.some((text) => text.trim()) ? "noHeader" : "emptyFile", name);
+  const { line, cells, columns } = best;
+  const headless = !stated && cells.some((cell) => /^[+-]?\d/.test(cell));
+  throw missingColumn(
+    { name, line, headers: cells },
+    kind.lacks(columns, cells) as Role,
+    headless ? kind.headerHint : undefined,
+    kind.hint,
+  );
 }

@@ -1,4 +1,13 @@
 // Lines as programs write them, read where they lie: no object is made for a row, and no text for a name or a time.
+import { withRoom } from "../../core/blocks/columns.js";
+import { decimalTime, type Time } from "../../core/time.js";
+import { Rows } from "../cells.js";
+import { MAX_RECORD_LENGTH } from "../input.js";
+import type { NameReader } from "../names.js";
+import type { NumberStyle } from "../numbers.js";
+import type { Column } from "../table.js";
+import type { Header } from "./header.js";
+import { unwrap } from "./rows.js";
 
 const [NEWLINE, SPACE, QUOTE, APOSTROPHE, DELETE] = [0x0a, 0x20, 0x22, 0x27, 0x7f];
 
@@ -38,7 +47,10 @@ class PlainRows extends Rows {
     this.find(row, column.index);
     const { whole, from, to } = this;
     const plain = column.power !== undefined && this.numbers.isSure(whole, from, to);
-    return (plain && decimalTime(whole, column.power as number, time, from, to) !== undefined) || super.time(row, column, time);
+    return (
+      (plain && decimalTime(whole, column.power as number, time, from, to) !== undefined) ||
+      super.time(row, column, time)
+    );
   }
 
   private find(row: number, index: number): void {
@@ -62,7 +74,12 @@ function hasSimpleQuotes(whole: string, starts: Int32Array): boolean {
 let found = new Int32Array(0);
 
 /** Nothing unless each line, from number `first`, is a full row with simple cells: no blank, comment or header again. */
-export function plainRows(whole: string, first: number, { cells, delimiter }: Header, numbers: NumberStyle): Rows | undefined {
+export function plainRows(
+  whole: string,
+  first: number,
+  { cells, delimiter }: Header,
+  numbers: NumberStyle,
+): Rows | undefined {
   const [width, mark] = [cells.length, delimiter.charCodeAt(0)];
   if (mark === SPACE || whole.length > MAX_RECORD_LENGTH) return undefined;
   const places = (found = withRoom(found, whole.length + 1));
@@ -82,7 +99,12 @@ export function plainRows(whole: string, first: number, { cells, delimiter }: He
     const quote = whole.charCodeAt(starts[row * width]) === QUOTE ? 1 : 0;
     const code = whole.charCodeAt(starts[row * width] + quote);
     if (!isOrdinary(code) || code === mark) return undefined;
-    if (code === header.charCodeAt(0) && whole.startsWith(header, starts[row * width] + quote) && rows.text(row, { index: 0 }) === header) return undefined;
+    if (
+      code === header.charCodeAt(0) &&
+      whole.startsWith(header, starts[row * width] + quote) &&
+      rows.text(row, { index: 0 }) === header
+    )
+      return undefined;
   }
   return rows;
 }

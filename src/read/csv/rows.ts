@@ -1,6 +1,7 @@
 // Cuts text into numbered lines, and lines into cells. A stray quote spoils one row, not the rest of the file.
-import { parse } from "csv-parse/sync";
-import { MAX_RECORD_LENGTH, TOO_LONG } from "../entry.js";
+import type { Diagnostic } from "../../core/blocks/labels.js";
+import { diagnostic } from "../../diagnostics/index.js";
+import { MAX_RECORD_LENGTH } from "../input.js";
 
 export interface Row {
   line: number;
@@ -42,9 +43,9 @@ function splitQuoted(row: string, delimiter: string): string[] {
   const text = delimiter === " " ? row.trim() : row;
   const cells: string[] = [];
   cell.lastIndex = 0;
-  for (let more = true; more; ) {
+  for (let more = true; more;) {
     const [, quoted, afterQuoted, bare, afterBare] = cell.exec(text) as RegExpExecArray;
-    
+
     cells.push(bare ?? quoted.replaceAll('""', '"'));
     more = Boolean(afterQuoted ?? afterBare);
   }
@@ -94,34 +95,34 @@ export class RowSplitter {
   }
 
   /** Lets `read` take lines, from the number of the first, in place of `push`. It gives nothing if it does not. */
-bypass<T extends { count: number }>(read: (line: number) => T | undefined): T | undefined {
-  const rows = this.waiting.length ? undefined : read(this.line);
-  this.line += rows?.count ?? 0;
-  return rows;
-}
+  bypass<T extends { count: number }>(read: (line: number) => T | undefined): T | undefined {
+    const rows = this.waiting.length ? undefined : read(this.line);
+    this.line += rows?.count ?? 0;
+    return rows;
+  }
 
-push(more: string[], last = false): Row[] {
+  push(more: string[], last = false): Row[] {
     const lines = this.waiting.length ? this.waiting.concat(more) : more;
     const rows: Row[] = [];
-    
+
     let at = 0;
     while (at < lines.length) {
       if (lines[at].length > MAX_RECORD_LENGTH) {
         const problem = diagnostic("tooLong", MAX_RECORD_LENGTH);
-rows.push({ line: this.line + at, cells: cellsOf(lines[at++], this.delimiter), problem });
+        rows.push({ line: this.line + at, cells: cellsOf(lines[at++], this.delimiter), problem });
         continue;
       }
       const hasQuote = lines[at].includes('"');
       const span = hasQuote ? this.spanOf(lines, at) : 1;
       if (span === undefined && !last) break;
       const quoted = hasQuote && span ? splitQuoted(lines.slice(at, at + span).join("\n"), this.delimiter) : undefined;
-const problem = span ? undefined : diagnostic("openQuote");
-rows.push({ line: this.line + at, cells: quoted ?? splitPlain(lines[at], this.delimiter), problem });
+      const problem = span ? undefined : diagnostic("openQuote");
+      rows.push({ line: this.line + at, cells: quoted ?? splitPlain(lines[at], this.delimiter), problem });
       at += span || 1;
     }
     this.waiting = lines.slice(at);
     this.line += at;
-    
+
     return rows;
   }
 
@@ -135,5 +136,4 @@ rows.push({ line: this.line + at, cells: quoted ?? splitPlain(lines[at], this.de
     }
     return 0;
   }
-
-  }
+}

@@ -1,20 +1,17 @@
 // A delimited file as a table.
-import { quote } from "../../core/errors.js";
-import type { Warn } from "../../diagnostics/index.js";
-import { type Column, type Columns, ignoredIn, type Rows, type Table, type TableKind } from "../table.js";
-import type { TextOptions } from "../text.js";
+import { diagnostic, type Warn } from "../../diagnostics/index.js";
+import { type Rows, TextRows } from "../cells.js";
+import type { ReadOptions } from "../input.js";
+import { NumberStyle } from "../numbers.js";
+import type { Column, Columns, Table, TableKind } from "../table.js";
 import { isNumeric, type Role } from "../vocabulary.js";
-import { TextRows } from "../cells.js";
-import { type Naming, nearlyNamed } from "../roles.js";
 import { findHeader, type Header } from "./header.js";
-import { type DecimalMark, NumberStyle } from "../numbers.js";
 import { plainRows } from "./plain.js";
-import { readLines, type Row, RowSplitter, unwrap } from "./rows.js";
+import { linesOf, type Row, RowSplitter, unwrap, wholeLines } from "./rows.js";
 
 /** So many rows show how the file writes its numbers. */
 const SAMPLE_ROWS = 1000;
 const ESSENTIAL: Role[] = ["id", "sensor", "time"];
-
 
 class TextTable implements Table {
   readonly line: number;
@@ -30,7 +27,7 @@ class TextTable implements Table {
     readonly name: string,
     private readonly header: Header,
     private readonly lines: AsyncIterable<string>,
-{ decimal, warn }: ReadOptions,
+    { decimal, warn }: ReadOptions,
   ) {
     ({ line: this.line, cells: this.headers, columns: this.columns, namedTimes: this.namedTimes } = header);
     this.numbers = new NumberStyle(header.delimiter, decimal);
@@ -58,7 +55,8 @@ class TextTable implements Table {
     const needed = Math.max(...roles.map((role) => (this.columns[role]?.index ?? -1) + 1));
     for (const row of data) {
       const count = row.cells.length;
-      if (count > cells.length ? row.cells.slice(cells.length).some(unwrap) : count < needed) row.problem ??= diagnostic("cellCount", count, cells.length, delimiter);
+      if (count > cells.length ? row.cells.slice(cells.length).some(unwrap) : count < needed)
+        row.problem ??= diagnostic("cellCount", count, cells.length, delimiter);
       if (!row.problem && this.sampled++ < SAMPLE_ROWS)
         for (const { index } of numeric) this.numbers.learn(unwrap(row.cells[index] ?? ""));
     }
@@ -91,4 +89,3 @@ export async function openCsv(
   const { header, below } = await findHeader(wholeLines(texts), name, kind, options.column ?? [], stated);
   return new TextTable(name, header, below, options);
 }
-

@@ -1,10 +1,9 @@
 // Notes the keys of JSON records that are nearly known ones, since ignoring them changes the answer.
-import { quote } from "../../core/errors.js";
-import { given } from "../../core/input/check.js";
+import type { Diagnostic } from "../../core/blocks/labels.js";
+import { type Fields, given } from "../../core/input/check.js";
 import { RANGE_KEYS, RATE_KEYS } from "../../core/input/measurements.js";
 import { SITE_KEYS } from "../../core/input/site.js";
-import type { Warn } from "../../diagnostics/index.js";
-import { isObject } from "../defaults.js";
+import { diagnostic, type Warn } from "../../diagnostics/index.js";
 
 /** The keys of a record, by what their paths start with. */
 const KEYS: Record<string, readonly string[]> = {
@@ -46,7 +45,7 @@ function remarkOn(prefix: string, key: string, fields: Fields): Diagnostic | und
   const near = KEYS[prefix].find((known) => word === stem(known) || (known.length > 5 && isNear(word, stem(known))));
   const meant = near ?? (prefix || !Object.hasOwn(ELSEWHERE, word) ? undefined : ELSEWHERE[word]);
   if (meant) return given(fields[meant]) ? undefined : diagnostic("misspeltKey", prefix + key, prefix + meant);
-return prefix ? diagnostic("unknownKey", prefix + key, KEYS[prefix]) : undefined;
+  return prefix ? diagnostic("unknownKey", prefix + key, KEYS[prefix]) : undefined;
 }
 
 export class KeyCheck {

@@ -1,8 +1,8 @@
 // One record from JSON, with no digit of a timestamp or an id lost on the way.
-import { unsolved } from "../../core/status.js";
-import type { Fix } from "../../core/types.js";
-import type { Entry } from "../entry.js";
+import type { Diagnostic } from "../../core/blocks/labels.js";
+import type { Fields } from "../../core/input/check.js";
 import { decimalTime, isoTime, type Time, toNanosecondText } from "../../core/time.js";
+import { diagnostic } from "../../diagnostics/index.js";
 
 /** One record of an input: its value, which is not yet checked, or why it has none. */
 export interface Parsed {

@@ -1,8 +1,8 @@
 // Cuts a stream of text into JSON records: one to a line, pretty-printed, or in an array.
 // A broken record must not take its neighbours with it, which rules out a parser for the stream as a whole.
-import { unsolved } from "../../core/status.js";
-import { type Parsed, HEAD, type InputBatch, MAX_RECORD_LENGTH, type Piece, TOO_LONG } from "../parsed.js";
-import { readRecord } from "./parse.js";
+import { diagnostic } from "../../diagnostics/index.js";
+import { MAX_RECORD_LENGTH } from "../input.js";
+import { type Parsed, readRecord } from "./parse.js";
 
 /** Spaces, commas, the marks of files joined end to end, and the separator of RFC 7464. */
 const BETWEEN_RECORDS = " \t\n,\ufeff\x1a\x1e";
@@ -151,4 +151,3 @@ export class JsonSplitter {
     records.push(parsed);
   }
 }
-

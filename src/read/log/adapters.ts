@@ -1,4 +1,13 @@
 // An adapter for each layout of log, from a batch of its rows to a block of arrivals.
+import type { Arrivals } from "../../core/blocks/arrivals.js";
+import { diagnostic } from "../../diagnostics/index.js";
+import type { Rows } from "../cells.js";
+import { speedOf } from "../signal.js";
+import { type Column, firstCells, ignoredIn } from "../table.js";
+import type { TimeColumn } from "./clock.js";
+import { isListOfTimes, type Layout, sensorColumns, sensorOfFile, timeColumns } from "./layouts.js";
+import type { LogOptions } from "./open.js";
+import type { ArrivalReader } from "./reader.js";
 
 type Adapter = (rows: Rows) => Arrivals;
 
@@ -7,12 +16,14 @@ function eachRow(reader: ArrivalReader, sensor: Column | undefined, only: string
   return (rows) => {
     const block = reader.open(rows.count);
     const { names } = reader;
-    for (let row = 0; row < rows.count; row++) reader.heard(rows, row, sensor ? rows.name(row, sensor, names) : names.read(only), times);
+    for (let row = 0; row < rows.count; row++)
+      reader.heard(rows, row, sensor ? rows.name(row, sensor, names) : names.read(only), times);
     return block;
   };
 }
 
-const timesOf = ({ table, clock }: ArrivalReader): TimeColumn[] => timeColumns(table).map((column) => clock.settle(column));
+const timesOf = ({ table, clock }: ArrivalReader): TimeColumn[] =>
+  timeColumns(table).map((column) => clock.settle(column));
 
 /** A row for each arrival. A file with no sensor column is that of one sensor, unless its rows give positions. */
 function arrivals(reader: ArrivalReader, options: LogOptions): Adapter {
@@ -50,7 +61,8 @@ function columns(reader: ArrivalReader, { table, warn }: LogOptions): Adapter {
   return (rows) => {
     const block = reader.open(rows.count * found.length);
     const sensors = found.map(([name]) => reader.names.read(name));
-    for (let row = 0; row < rows.count; row++) for (let k = 0; k < sensors.length; k++) reader.heard(rows, row, sensors[k], times[k]);
+    for (let row = 0; row < rows.count; row++)
+      for (let k = 0; k < sensors.length; k++) reader.heard(rows, row, sensors[k], times[k]);
     return block;
   };
 }
@@ -73,7 +85,9 @@ function pairs(reader: ArrivalReader, options: LogOptions): Adapter {
         reader.check(rows, row, at);
         if (times.length) clock.read(rows, row, times, "", block, at);
         else block.seconds[at] = block.nanoseconds[at] = 0;
-        const seconds = span ? (clock.span(rows, row, span) ?? NaN) : (rows.number(row, range as Column) ?? NaN) / speedOf(options.signal);
+        const seconds = span
+          ? (clock.span(rows, row, span) ?? NaN)
+          : (rows.number(row, range as Column) ?? NaN) / speedOf(options.signal);
         delay[at] = seconds - (block.sensorAt(at).timeOffset ?? 0) + (block.sensors.values[other[at]].timeOffset ?? 0);
         reader.readFrequency(rows, row, at);
       } catch (error) {
@@ -84,4 +98,9 @@ function pairs(reader: ArrivalReader, options: LogOptions): Adapter {
   };
 }
 
-export const ADAPTERS: Record<Layout, (reader: ArrivalReader, options: LogOptions) => Adapter> = { arrivals, lists, columns, pairs };
+export const ADAPTERS: Record<Layout, (reader: ArrivalReader, options: LogOptions) => Adapter> = {
+  arrivals,
+  lists,
+  columns,
+  pairs,
+};

@@ -1,18 +1,19 @@
 // A log's times on one axis: columns that add up, ticks, counters that wrap, and times of day past midnight.
-import { quote } from "../../core/errors.js";
-import { UsageError } from "../../diagnostics/index.js";
+import type { Arrivals } from "../../core/blocks/arrivals.js";
+import { blankTime, powerOf, secondsOf, setTime, type Time } from "../../core/time.js";
+import { diagnostic, usageError } from "../../diagnostics/index.js";
+import type { Rows } from "../cells.js";
+import type { ReadOptions } from "../input.js";
 import { Resolution } from "../resolution.js";
-import { cellError, type Column, type Rows, UnitError } from "../table.js";
-import { type Instant, secondsOf, type Time } from "../../core/time.js";
+import { cellError, type Column, UnitError } from "../table.js";
 
 /** A time column with its unit settled. Ticks are read as if they were nanoseconds, which keeps 64 bits of them. */
 export interface TimeColumn extends Column {
   /** Whether any of its cells so far was a date or a time of day. */
-hasDates: boolean;
-/** The option that gives the unit, if the header does not. */
+  hasDates: boolean;
+  /** The option that gives the unit, if the header does not. */
   byOption: "timeUnit" | "tickRate" | undefined;
 }
-
 
 const DAY = 86_400;
 /** A time may be this share of a turn before the one above it. Any other has come round. */
@@ -28,12 +29,12 @@ export class Timebase {
   /** The first time that comes round, in turns. */
   firstPhase = NaN;
   /** The options that some number was read with. */
-readonly used = new Set<TimeColumn["byOption"]>();
+  readonly used = new Set<TimeColumn["byOption"]>();
   readonly times = new Resolution();
   readonly counts = new Resolution();
 
   constructor(readonly options: Pick<ReadOptions, "timeUnit" | "tickRate" | "tickBits" | "freeClocks">) {
-if (options.tickBits && !options.tickRate) throw usageError("needs", "tickBits", "tickRate");
+    if (options.tickBits && !options.tickRate) throw usageError("needs", "tickBits", "tickRate");
   }
 
   /** The seconds that the times are rounded to. */
@@ -58,7 +59,7 @@ function ticksToTime(count: Time, wrapped: number, rate: number): void {
 /** Reads the times of one file. */
 export class Clock {
   /** The cell that was read last. */
-private readonly cell = blankTime();
+  private readonly cell = blankTime();
   /** The last time that comes round, in turns, and whose it was. */
   private phase = NaN;
   private sensor: string | undefined;
@@ -125,7 +126,12 @@ private readonly cell = blankTime();
     } catch (error) {
       if (!(error instanceof UnitError)) throw error;
       if (column.hasDates) throw cellError(rows, row, column, "date");
-      throw usageError("at", this.name, rows.line(row), diagnostic("noTimeUnit", column.header, column.role === "time_diff"));
+      throw usageError(
+        "at",
+        this.name,
+        rows.line(row),
+        diagnostic("noTimeUnit", column.header, column.role === "time_diff"),
+      );
     }
   }
 

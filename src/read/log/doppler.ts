@@ -1,8 +1,7 @@
 // Whether the flags and the sigmas of a log suit its measurements.
-import { quote } from "../../core/errors.js";
-import { UsageError, type Warn } from "../../diagnostics/index.js";
-import type { Signal } from "../signal.js";
+import { diagnostic, usageError, type Warn } from "../../diagnostics/index.js";
 import type { SigmaKey } from "../sensor-state.js";
+import type { Signal } from "../signal.js";
 import { type Column, firstCells, type Table } from "../table.js";
 
 /** Whether the flags, or one of the columns of sigmas, state any of these. */
@@ -10,23 +9,17 @@ const states = ({ sigmas }: Signal, columns: readonly SigmaKey[], ...keys: Sigma
   keys.some((key) => sigmas[key] ?? columns.includes(key));
 
 /** The column of Doppler measurements, if they are to be used. Throws `UsageError` for a sigma without a carrier. */
-export function dopplerColumn(
-  log: Table,
-  signal: Signal,
-  sigmas: readonly SigmaKey[],
-  warn: Warn,
-): Column | undefined {
+export function dopplerColumn(log: Table, signal: Signal, sigmas: readonly SigmaKey[], warn: Warn): Column | undefined {
   const { frequency, frequency_diff: shift, rate_diff: rate } = log.columns;
   const column = frequency ?? shift ?? rate;
   const hasSigma = states(signal, sigmas, "rangeRate", "frequency");
   if (!column) {
-    if (hasSigma && signal.carrier)
-      warn(diagnostic("noFrequencies", log.name));
+    if (hasSigma && signal.carrier) warn(diagnostic("noFrequencies", log.name));
     return undefined;
   }
   const lacksCarrier = !signal.carrier && (column !== rate || states(signal, sigmas, "frequency"));
   if (!lacksCarrier) return column;
   if (hasSigma) throw usageError("frequenciesNeedCarrier", column.header, log.name, column.role);
-if (firstCells(log, column).length) warn(diagnostic("frequenciesIgnored", column.header, log.name));
+  if (firstCells(log, column).length) warn(diagnostic("frequenciesIgnored", column.header, log.name));
   return undefined;
 }

@@ -1,5 +1,9 @@
 // How large a log's array is, and so how long a signal takes to reach all of it.
 import { Sigma } from "../../../assembly/abi.js";
+import { State } from "../../core/blocks/observations.js";
+import { Box } from "../../core/box.js";
+import { speedOf } from "../signal.js";
+import type { Log } from "./open.js";
 
 /** A window is this much longer than the signal takes to cross the array, and so many deviations more. */
 const [MARGIN, DEVIATIONS] = [1.1, 8];

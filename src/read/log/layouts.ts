@@ -1,14 +1,12 @@
 // The layouts of a log: how each is told from its header and first rows.
-import { basename } from "node:path";
-import { quote } from "../../core/errors.js";
-import { UsageError, type Warn } from "../../diagnostics/index.js";
+import { isoDate, isoTime } from "../../core/time.js";
+import { diagnostic, usageError } from "../../diagnostics/index.js";
 import { itemsOf } from "../cells.js";
 import { unitAtEnd } from "../roles.js";
-import type { Signal } from "../signal.js";
 import type { SensorTable } from "../sensor-table.js";
 import { type Column, type Columns, firstCells, type Table, type TableKind } from "../table.js";
-import { isoDate, isoTime } from "../../core/time.js";
 import { LOG_COLUMNS, type Role } from "../vocabulary.js";
+import type { LogOptions } from "./open.js";
 import { findSensor } from "./sensors.js";
 
 export type Layout = "arrivals" | "lists" | "columns" | "pairs";
@@ -70,7 +68,8 @@ export function settleLayout(log: Table, options: LogOptions): Layout {
   if (id && log.sample.count > 1 && firstCells(log, id).length === 0) delete columns.id;
   if (layout === "pairs" && !options.pairs) throw usageError("noSign", log.name, a?.header ?? "", b?.header ?? "");
   const [day] = columns.date ? firstCells(log, columns.date) : [];
-  if (day && !isoDate(day) && timeColumns(log).some((column) => isTimeOfDay(log, column))) options.warn(diagnostic("oddDates", log.name, day));
+  if (day && !isoDate(day) && timeColumns(log).some((column) => isTimeOfDay(log, column)))
+    options.warn(diagnostic("oddDates", log.name, day));
   if (layout === "arrivals") {
     const isList = (cell: string): boolean => itemsOf(cell).length > 1 && !findSensor(options.table, cell);
     const listed = (column?: Column): boolean => Boolean(column && firstCells(log, column).some(isList));

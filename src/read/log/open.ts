@@ -1,17 +1,22 @@
 // The tables of a log, in whatever layout, as one stream of arrivals.
-import { UsageError } from "../../diagnostics/index.js";
-import { noteNearMisses } from "../csv/table.js";
-import type { Table } from "../table.js";
-import { secondsOf } from "../../core/time.js";
+import type { Arrivals, Sensor } from "../../core/blocks/arrivals.js";
+import type { Frame } from "../../core/types.js";
+import { usageError } from "../../diagnostics/index.js";
+import type { LogSettings } from "../../log/types.js";
+import { onTheGround } from "../defaults.js";
+import type { ReadOptions } from "../input.js";
+import type { SigmaKey } from "../sensor-state.js";
+import type { SensorTable } from "../sensor-table.js";
+import type { Signal } from "../signal.js";
+import { noteNearMisses, type Table } from "../table.js";
 import { EXTRA_COLUMNS, LOG_COLUMNS, type Role } from "../vocabulary.js";
 import { ADAPTERS } from "./adapters.js";
-import { type Arrival, isTimed } from "./arrival.js";
-import { Clock, type ClockOptions, Timebase } from "./clock.js";
-import type { Grouping } from "../../group/pending-arrivals.js";
-import { type LayoutOptions, settleLayout } from "./layouts.js";
-import type { LogContext } from "../../group/observe.js";
-import { Extent, SensorFinder, type SensorOptions } from "./sensors.js";
+import { Timebase } from "./clock.js";
 import { dopplerColumn } from "./doppler.js";
+import { Extent } from "./extent.js";
+import { settleLayout } from "./layouts.js";
+import { ArrivalReader } from "./reader.js";
+import { SensorFinder } from "./sensors.js";
 
 /** What a log is read with. */
 export interface LogOptions extends ReadOptions {

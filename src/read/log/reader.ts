@@ -1,6 +1,15 @@
 // Reads a table's rows into blocks of arrivals. The layouts say which cells hold each arrival.
+import { Arrivals, Whole } from "../../core/blocks/arrivals.js";
+import { type Dictionary, NONE } from "../../core/blocks/columns.js";
+import { diagnostic } from "../../diagnostics/index.js";
+import type { Rows } from "../cells.js";
+import { NameReader } from "../names.js";
+import { type Column, RowError, type Table } from "../table.js";
+import { Clock, type Timebase, type TimeColumn } from "./clock.js";
+import type { SensorFinder } from "./sensors.js";
 
-const namesFor = (dictionary: Dictionary<string>): NameReader => new NameReader((name) => (name ? dictionary.indexOf(name) : NONE));
+const namesFor = (dictionary: Dictionary<string>): NameReader =>
+  new NameReader((name) => (name ? dictionary.indexOf(name) : NONE));
 
 export class ArrivalReader {
   readonly clock: Clock;

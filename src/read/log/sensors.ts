@@ -1,12 +1,15 @@
 // The sensor of each row: from the table, with whatever the row says of it laid over.
-import { quote } from "../../core/errors.js";
-import { toEcef } from "../../core/geodesy.js";
+import type { Arrivals, Sensor, SensorState } from "../../core/blocks/arrivals.js";
+import { State } from "../../core/blocks/observations.js";
 import type { Frame } from "../../core/types.js";
-import { UsageError } from "../../diagnostics/index.js";
-import { rangeSigmaOf, type Signal, speedOf } from "../signal.js";
-import { type SensorState, type StateOptions, StateReader } from "../sensor-state.js";
-import type { Sensor, SensorTable } from "../sensor-table.js";
-import { detach, firstCells, RowError, type Rows, type Table } from "../table.js";
+import { diagnostic, usageError } from "../../diagnostics/index.js";
+import type { Rows } from "../cells.js";
+import { StateReader } from "../sensor-state.js";
+import type { SensorTable } from "../sensor-table.js";
+import { stateOf } from "../signal.js";
+import { firstCells, RowError, type Table } from "../table.js";
+import type { Extent } from "./extent.js";
+import type { LogOptions } from "./open.js";
 
 /** So many names are remembered, so that the rows of one sensor share one object. */
 const REMEMBERED = 10_000;
@@ -30,20 +33,19 @@ function ownStates(log: Table, options: LogOptions): StateReader {
   const columns = states.positionRoles.flatMap((role) => log.columns[role] ?? []);
   const own = columns.map(({ header }) => header).join(", ");
   const height = log.columns.height ?? log.columns.z;
-  if (!own && !table)
-    throw usageError("noSensors", log.name);
-if (!own && height && !log.columns.source_height) warn(diagnostic("heightIgnored", height.header, log.name));
-if (!table) states.checkHeights();
+  if (!own && !table) throw usageError("noSensors", log.name);
+  if (!own && height && !log.columns.source_height) warn(diagnostic("heightIgnored", height.header, log.name));
+  if (!table) states.checkHeights();
   if (!table || !own) return states;
   const blank = columns.every((column) => firstCells(log, column).every((cell) => Number(cell) === 0));
   const [role] = states.positionRoles;
   const sameKind = (states.frame === "wgs84") === (table.frame === "wgs84");
   if (sameKind && states.dimension === table.dimension) {
-    if (!blank && !/^(sensor|receiver|rx)/i.test(own))
-      warn(diagnostic("ownPositions", own, log.name, role));
+    if (!blank && !/^(sensor|receiver|rx)/i.test(own)) warn(diagnostic("ownPositions", own, log.name, role));
     return states;
   }
-  if (!blank) throw usageError("otherCoordinates", own, log.name, role, table.name, sameKind ? table.dimension : undefined);
+  if (!blank)
+    throw usageError("otherCoordinates", own, log.name, role, table.name, sameKind ? table.dimension : undefined);
   for (const { role } of columns) delete log.columns[role];
   return new StateReader(log, options);
 }
@@ -110,7 +112,8 @@ export class SensorFinder {
 
   private lookUp(name: string): Sensor {
     const { table } = this.options;
-    const problem = table && name ? diagnostic("notInTable", table.name) : diagnostic("rowLacks", table ? "sensor" : "position");
+    const problem =
+      table && name ? diagnostic("notInTable", table.name) : diagnostic("rowLacks", table ? "sensor" : "position");
     return (name ? findSensor(table, name) : undefined) ?? { id: name, line: 0, problem };
   }
 

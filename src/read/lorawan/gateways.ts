@@ -1,11 +1,12 @@
 // From an uplink's receptions to the gateways that can be used. A faulty one is left out and named.
 import { MAX_SENSORS } from "../../../assembly/abi.js";
+import type { SensorState } from "../../core/blocks/arrivals.js";
+import type { Diagnostic, Skip } from "../../core/blocks/labels.js";
 import { InputError } from "../../core/errors.js";
 import { toEcef } from "../../core/geodesy.js";
 import { finite, given, record } from "../../core/input/check.js";
 import { checkOnEarth, SPEED_OF_LIGHT } from "../../core/input/site.js";
-import type { Skip } from "../entry.js";
-import type { SensorState } from "../sensor-state.js";
+import { diagnostic, diagnosticOf } from "../../diagnostics/index.js";
 import type { SensorTable } from "../sensor-table.js";
 import { SECOND, type Server, type Uplink } from "./server.js";
 
@@ -112,7 +113,7 @@ export function findStrays(gateways: readonly Gateway[], reach: number, slack: n
       if (row.length < most) continue;
       const { apart, farther } = row[0];
       const late = Math.abs(farther) / SPEED_OF_LIGHT;
-strays.set(gateways[i], apart > reach ? diagnostic("strayLocation", apart) : diagnostic("strayTimestamp", late));
+      strays.set(gateways[i], apart > reach ? diagnostic("strayLocation", apart) : diagnostic("strayTimestamp", late));
     }
   }
 }

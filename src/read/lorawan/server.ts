@@ -1,6 +1,8 @@
 // What the adapter of a network server provides. The servers write their protobuf messages as JSON, a form that leaves
 // out every field which has its default value: a number that is 0 cannot be told from one that was never set.
+import type { Diagnostic } from "../../core/blocks/labels.js";
 import type { Fields } from "../../core/input/check.js";
+import { diagnostic } from "../../diagnostics/index.js";
 
 export interface Server {
   /** Whether a record looks like one of its uplinks. */

@@ -1,6 +1,7 @@
 // The Things Stack v3: the JSON form of its protobuf message `ApplicationUp`.
 import { InputError } from "../../core/errors.js";
 import { type Fields, given } from "../../core/input/check.js";
+import { diagnostic } from "../../diagnostics/index.js";
 import { get, NO_FINE_TIME, RELAYED, SECOND, type Server, textAt } from "./server.js";
 
 /** The id of every gateway that belongs to another network. */

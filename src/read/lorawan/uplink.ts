@@ -1,12 +1,11 @@
 // A LoRaWAN uplink as an observation, whichever network server reports it.
-import { InputError } from "../../core/errors.js";
+import type { Diagnostic, Skip } from "../../core/blocks/labels.js";
 import { type Fields, given } from "../../core/input/check.js";
 import { SPEED_OF_LIGHT } from "../../core/input/site.js";
-import { unsolved } from "../../core/status.js";
-import { UsageError, type Warn } from "../../diagnostics/index.js";
-import type { Entry, ReportedFix, Skip } from "../entry.js";
-import { noiseOf, type Signal } from "../signal.js";
+import { diagnostic, diagnosticOf, usageError } from "../../diagnostics/index.js";
+import type { ReadOptions } from "../input.js";
 import type { SensorTable } from "../sensor-table.js";
+import { noiseOf, type Signal, signalOf } from "../signal.js";
 import { fillAltitudes, meanOf } from "./altitudes.js";
 import { between, findStrays, type Gateway, readGateways } from "./gateways.js";
 import { SECOND, type Server, type Uplink } from "./server.js";
@@ -72,7 +71,11 @@ export class UplinkReader {
     try {
       const { used, skipped } = this.choose(uplink, server);
       if (used.length < (this.tracking ? 2 : FEWEST_GATEWAYS))
-        return { ...converted, skipped, refusal: ["unobservable", diagnostic("tooFewGateways", FEWEST_GATEWAYS, used.length)] };
+        return {
+          ...converted,
+          skipped,
+          refusal: ["unobservable", diagnostic("tooFewGateways", FEWEST_GATEWAYS, used.length)],
+        };
       const withoutAltitude = this.complete(used);
       if (withoutAltitude.length) converted.extras.withoutAltitude = withoutAltitude;
       return { ...converted, record: { ...record, ...this.observe(used) }, used, skipped };
@@ -106,7 +109,11 @@ export class UplinkReader {
   private observe(used: Gateway[]): object {
     const { height, heightSigma, maxRange = MAX_RANGE } = this.options;
     const { signal } = this;
-    const noise = noiseOf(used.map(({ sensor, sigmas }) => ({ id: sensor, sigmas })), signal, false);
+    const noise = noiseOf(
+      used.map(({ sensor, sigmas }) => ({ id: sensor, sigmas })),
+      signal,
+      false,
+    );
     if (!given(noise.range ?? noise.time ?? signal.sigmas.range)) noise.time = signal.sigmas.time;
     return {
       frame: "wgs84",
