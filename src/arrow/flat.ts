@@ -46,7 +46,7 @@ export const isTicks = ({ type, values }: Column): boolean =>
 /** A column of text as one string, if it is all ASCII, so that its offsets hold there too. */
 export const asciiOf = kept(({ type, values }): string | undefined =>
   (type.typeId === Type.Utf8 || type.typeId === Type.LargeUtf8) && isAscii(values)
-    ? asBuffer(values).toString("latin1")
+    ? asBuffer(values as Uint8Array).toString("latin1")
     : undefined,
 );
 

@@ -133,7 +133,7 @@ export class Observer {
     const timed = members.countTimed();
     if (timed >= needed) return this.addMembers(row, priors);
 
-    const broken = order.subarray(from, to).find((at) => arrivals.sensorAt(at).problem);
+    const broken = order.subarray(from, to).find((at) => arrivals.sensorAt(at).problem !== undefined);
     if (broken === undefined || timed + (this.block.labels.skipped.get(row)?.length ?? 0) < needed)
       return this.refuse(row, "unobservable", diagnostic("tooFewSensors", timed, needed));
     const { id, problem } = arrivals.sensorAt(broken);

@@ -1,10 +1,7 @@
 // What each option's value may be, for flags and for programs alike. A quantity may have a unit, as in 5ns; a bare number is SI.
-import { unitOf } from "../read/roles.js";
-import type { Role } from "../read/vocabulary.js";
 import type { LogSettings } from "../log/types.js";
-
-import { type Naming, parseNaming } from "../read/roles.js";
-import { ALL_COLUMNS, TIME } from "../read/vocabulary.js";
+import { type Naming, parseNaming, unitOf } from "../read/roles.js";
+import { ALL_COLUMNS, type Role, TIME } from "../read/vocabulary.js";
 
 export interface ValueType<T> {
   /** As in "a positive number". */

@@ -43,7 +43,7 @@ class ObjectRows extends Rows {
   override time(row: number, column: Column, time: Time): boolean {
     const value = this.value(row, column.index);
     const known = isFinite(value) && column.power !== undefined && timeOfDouble(value, column.power, time);
-    return known || super.time(row, column, time);
+    return Boolean(known) || super.time(row, column, time);
   }
 
   private value(row: number, index: number): unknown {

@@ -1,9 +1,10 @@
 // Solves logs in this process, with flags as the command takes them.
-import { Readable } from "node:stream";
 import { Command } from "commander";
+import { FileInput, withTables } from "../../src/cli/files.js";
 import { addCalibrationFlags, addLogFlags, addSolveFlags } from "../../src/cli/flags.js";
-import { Entries } from "../../src/stream/entries.js";
-import { openPipeline } from "../../src/stream/pipeline.js";
+import { FLAG_WORDS, UsageError } from "../../src/diagnostics/index.js";
+import { Pipeline } from "../../src/pipeline/index.js";
+import { reportedAt } from "../../src/write/reported.js";
 import { file } from "../cli/run.js";
 
 export function parseFlags(words: string) {
@@ -15,29 +16,35 @@ export function parseFlags(words: string) {
     .opts();
 }
 
+/** Gives an error's message the command's words. */
+export function asCommand(error) {
+  if (error instanceof UsageError && typeof error.why !== "string") error.message = FLAG_WORDS.say(error.why);
+  throw error;
+}
+
 /** `log` is a file's content, or an object with that of several by the ends of their names. Pieces are `size` bytes. */
-export async function solveLog(log, table, words = "", { size = 65_536, ...settings } = {}) {
+export async function solveLog(log, table, words = "", { size = 65_536, tracking = false, ...settings } = {}) {
   const notes = [];
-  const warn = (note) => notes.push(note);
+  const task = { warn: (note) => notes.push(FLAG_WORDS.say(note)), async checkpoint() {} };
   const flags = { ...parseFlags(words), ...settings, sensors: table ? file(table) : undefined };
-  const pipeline = await openPipeline(flags, warn);
+  const pipeline = await Pipeline.open(withTables(flags), task, tracking).catch(asCommand);
   const inputs = Object.entries(typeof log === "string" || Buffer.isBuffer(log) ? { txt: log } : log).map(
     ([name, content]) => {
       const bytes = Buffer.from(content);
-      const pieces = Array.from({ length: Math.ceil(bytes.length / size) }, (_, i) =>
-        bytes.subarray(i * size, (i + 1) * size),
-      );
-      return { path: file(bytes, `log_${name}`), bytes: Readable.from(pieces) };
+      async function* chunks() {
+        for (let at = 0; at < bytes.length; at += size) yield bytes.subarray(at, at + size);
+      }
+      return Object.assign(new FileInput(file(bytes, `log_${name}`)), { chunks });
     },
   );
-  const [entries, results] = [[], []];
-  const source = new Entries(flags, pipeline, warn);
-  for await (const batch of source.read(inputs)) {
-    entries.push(...batch);
-    results.push(...pipeline.solve(batch));
+  const blocks = [];
+  try {
+    for await (const block of pipeline.fixes(inputs)) blocks.push(block);
+  } catch (error) {
+    asCommand(error);
   }
-  notes.push(...pipeline.flagUse.notes());
-  const fixes = results.map(({ fix }) => fix);
+  notes.push(...pipeline.closingNotes().map(FLAG_WORDS.say));
+  const fixes = blocks.flatMap((block) => Array.from({ length: block.count }, (_, row) => reportedAt(block, row, FLAG_WORDS)));
   const outline = fixes.map(({ id, status, line }) => [id, status, line].filter(Boolean).join(" "));
-  return { entries, results, fixes, notes, outline, advice: () => source.advice() };
+  return { blocks, fixes, notes, outline, advice: () => pipeline.advice().map(FLAG_WORDS.say) };
 }

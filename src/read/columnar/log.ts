@@ -47,7 +47,7 @@ function textOf(packed: DataType, raw: unknown, nested = false): string {
 }
 
 class TypedRows extends Rows {
-  private readonly batches: (Batch<unknown> | undefined)[];
+  private readonly batches: (Batch | undefined)[];
   private readonly start: number;
 
   constructor(headers: readonly string[], { columns, start, count }: Slice, first: number) {

@@ -4,6 +4,7 @@ import { type Fields, given } from "../../core/input/check.js";
 import { RANGE_KEYS, RATE_KEYS } from "../../core/input/measurements.js";
 import { SITE_KEYS } from "../../core/input/site.js";
 import { diagnostic, type Warn } from "../../diagnostics/index.js";
+import { isObject } from "../defaults.js";
 
 /** The keys of a record, by what their paths start with. */
 const KEYS: Record<string, readonly string[]> = {
@@ -55,7 +56,7 @@ export class KeyCheck {
 
   /** Each key gets one note, however many records have it. */
   check(record: unknown, prefix = ""): void {
-    if (!isDraft(record)) return;
+    if (!isObject(record)) return;
     for (const key in record) {
       if (!prefix && INNER.includes(key)) this.check(record[key], `${key}.`);
       if (KEYS[prefix].includes(key) || this.seen.has(prefix + key) || this.seen.size === MOST_KEYS) continue;
