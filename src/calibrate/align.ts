@@ -12,28 +12,19 @@ import { rangeSigmaOf } from "../read/signal.js";
 import type { Calibration, FittedPlace } from "./index.js";
 import { eachRow, type Work } from "./work.js";
 
-/** A sensor at the place that was found for it, if one was. */
-export function placed(sensor: Sensor, place: FittedPlace | undefined, frame: Frame | undefined): Sensor {
-  if (!place) return sensor;
-  const position = frame === "wgs84" ? toGeodetic([...place.position]) : [...place.position];
-  return { ...sensor, position, sigmas: { ...sensor.sigmas, sensorPosition: place.sigma } };
-}
-
 /**
  * Changes the recording's block in place, so nothing can be read from the calibration's clocks afterwards. Returns a
- * note for each sensor whose rows are lost without trace. `log` has the fitted speed.
+ * note for each sensor whose rows are lost without trace. `signal` has the fitted speed.
  */
-export function* alignRows(calibration: Calibration, log: Log): Work<Diagnostic[]> {
+export function* alignRows(calibration: Calibration, signal: Signal): Work<Diagnostic[]> {
   const { recording, problems, model } = calibration;
   const { block, sensor: sensorOf } = recording.sources;
   const { seconds, nanoseconds, variance } = yield* calibration.readings();
   const { speed } = model;
   const [entries, sensors] = [block.sensors.values, new Dictionary<Sensor>()];
-  const places = recording.sensors.map((_, i) => calibration.place(i));
-  const placeOf = new Map(recording.sensors.map(({ name }, i) => [name, places[i]]));
-  for (const entry of entries)
-    sensors.indexOf(placed(entry, entry.problem ? undefined : placeOf.get(entry.id), log.frame));
-  const stated = entries.map((entry) => (rangeSigmaOf(entry, log.signal) ?? 0) / speed);
+  const ids = recording.sensors.map(({ listed }) => listed.id);
+  for (const entry of entries) sensors.indexOf(entry.problem ? entry : calibration.placed(ids.indexOf(entry.id), entry));
+  const stated = entries.map((entry) => (rangeSigmaOf(entry, signal) ?? 0) / speed);
   const deviation = calibration.deviations();
   const [jumped, far] = [diagnostic("clockJumped"), diagnostic("noBeaconNear")];
   const unaligned = new Map<Diagnostic, number[]>();
@@ -57,10 +48,12 @@ export function* alignRows(calibration: Calibration, log: Log): Work<Diagnostic[
       return leaveOut(row, problems[sensor] ?? (Number.isNaN(variance[row]) ? jumped : far));
     let own = stated[block.sensor[row]];
     if (block.state && block.hasOwnState(row)) {
-      const [at, place] = [row * State.Count, places[sensor]];
+      const [at, place] = [row * State.Count, sensors.values[block.sensor[row]]];
       own = block.state[at + State.Sigmas + Sigma.Range] / recording.speed;
-      if (place) block.state.set(place.position, at + State.Position);
-      if (place) block.state[at + State.Sigmas + Sigma.Position] = place.sigma;
+      if (model.shifts[sensor]) {
+        block.state.set(model.position(sensor), at + State.Position);
+        block.state[at + State.Sigmas + Sigma.Position] = place.sigmas?.sensorPosition as number;
+      }
     }
     // The column of variances becomes that of the deviations.
     variance[row] = speed * deviation(sensor, variance[row], own);

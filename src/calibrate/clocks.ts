@@ -135,7 +135,8 @@ export class Clocks {
   }
 
   private mayHold(stretch: Stretch, row: number): boolean {
-    return isWithin(this.commonTime(stretch, row), this.limits.get(stretch) as number[]);
+    const limits = this.limits.get(stretch) as number[];
+    return (limits[0] === -Infinity && limits[1] === Infinity) || isWithin(this.commonTime(stretch, row), limits);
   }
 
   private candidates(row: number): Stretch[] {

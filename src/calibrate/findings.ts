@@ -6,10 +6,13 @@ import { deviationOf } from "./fitted.js";
 import type { Calibration } from "./index.js";
 import { measuredDeviation } from "./report.js";
 
-export interface Findings extends Omit<CalibrationReport, "sensors" | "findings"> {
+export interface Findings {
+  figures: Omit<CalibrationReport, "sensors" | "findings">;
   notes: Diagnostic[];
   /** Kept apart, since whoever states the noise need not hear of it. */
   noiseNote: Diagnostic | undefined;
+  /** Why fixes cannot be given the noise that was found. */
+  noiseProblem: Diagnostic | undefined;
 }
 
 /** A beacon is misplaced once it is so many deviations, and so many times the noise, from its listed place. */
@@ -20,14 +23,14 @@ function misplacedBeacons({ model, adjustment }: Calibration): CalibrationReport
   return model.beacons.flatMap(({ place, shift }) => {
     const value = Math.hypot(...shift.map(({ value }) => value));
     const sigma = Math.hypot(...shift.map((unknown) => deviationOf(adjustment, unknown)));
-    return value > PLAINLY * Math.max(sigma, noise) ? [{ id: place.name, shift: { value, sigma } }] : [];
+    return value > PLAINLY * Math.max(sigma, noise) ? [{ id: place.listed.id, shift: { value, sigma } }] : [];
   });
 }
 
 export function findingsOf(calibration: Calibration): Findings {
   const { model, adjustment, clocks, recording, problems } = calibration;
   const notes: Diagnostic[] = [];
-  const keeper = model.hasClocks ? recording.sensors[clocks.keeper.sensor].name : undefined;
+  const keeper = model.hasClocks ? recording.sensors[clocks.keeper.sensor].listed.id : undefined;
   const aligned = problems.filter((problem) => !problem).length;
   const signals = model.events.filter(({ beacon }) => beacon !== undefined).length;
   const jumps = model.stretches[clocks.keeper.sensor].length > 1;
@@ -42,6 +45,8 @@ export function findingsOf(calibration: Calibration): Findings {
   for (const { id, shift } of misplaced) notes.push(diagnostic("beaconMisplaced", id, shift.value));
   const { usual } = calibration.sourceNoise;
   const noise = usual && measuredDeviation(usual.sigma / model.speed, usual.freedom);
-  const noiseNote = usual && diagnostic("noiseFound", usual, model.speed, recording.crossing * model.speed);
-  return { keeper, speed, noise, misplacedBeacons: misplaced, notes, noiseNote };
+  const width = recording.crossing * recording.speed;
+  const noiseNote = usual && diagnostic("noiseFound", usual, model.speed, width);
+  const figures = { keeper, speed, noise, misplacedBeacons: misplaced };
+  return { figures, notes, noiseNote, noiseProblem: noiseProblem(usual, width) };
 }

@@ -28,11 +28,11 @@ export function addUnknowns(model: Model, fit: readonly Fitted[]): void {
 }
 
 /** How long after the keeper each sensor usually hears a signal, for those that shared events link to it. */
-function* usualLags(events: readonly Arrival[][], keeper: number): Work<Map<number, number>> {
+function* usualLags(events: readonly SourceEvent[], keeper: number): Work<Map<number, number>> {
   const lags = new Map([[keeper, 0]]);
   // A map is walked on as it grows, so each sensor that is reached leads to those that share events with it.
   for (const [known, lag] of lags) {
-    const pairs = events.flatMap((arrivals) => {
+    const pairs = events.flatMap(({ arrivals }) => {
       const base = arrivals.find(({ sensor }) => sensor === known);
       return base ? arrivals.map((arrival) => ({ sensor: arrival.sensor, after: elapsed(base, arrival) / 1e9 })) : [];
     });
@@ -48,7 +48,7 @@ function* usualLags(events: readonly Arrival[][], keeper: number): Work<Map<numb
  * Gives each clock but the keeper's a constant offset to fit. They start at zero, unless some lag is more than the
  * signal's travel can explain: then they start as if the sources were in the middle of the sensors.
  */
-export function* addOffsets({ stretches, recording }: Model, events: readonly Arrival[][], keeper: number): Work {
+export function* addOffsets({ stretches, recording }: Model, events: readonly SourceEvent[], keeper: number): Work {
   const { sensors, speed } = recording;
   const flight = (sensor: number, from: Vector): number => distance(sensors[sensor].position, from) / speed;
   const lags = [...(yield* usualLags(events, keeper))];
@@ -88,7 +88,7 @@ export const knowsSpeed = (adjustment: Adjustment): boolean =>
 /** The sensors whose constant offsets stay open. Throws `UsageError` if most do. */
 export function openOffsets(adjustment: Adjustment, clocks: Clocks): number[] {
   const { model } = adjustment;
-  const heard = new Set(model.events.flatMap(({ hearings }) => hearings.map(({ arrival }) => arrival.sensor)));
+  const heard = new Set(model.events.flatMap(({ hearings }) => hearings.map(({ sensor }) => sensor)));
   const limit = Math.min(
     (model.recording.crossing * tolerance(adjustment)) ** 2,
     LOOSEST ** 2 * adjustment.sourceNoise.value,
@@ -115,11 +115,6 @@ export function checkPositions(adjustment: Adjustment, warn: Warn): void {
     return shifts[i] && shiftSigma(adjustment, shifts[i]) > 0.95 * positionSigma;
   });
   if (open.length === movable.length) throw usageError("notDetermined", "positions");
-  if (open.length)
-    warn(
-      diagnostic(
-        "positionsOpen",
-        open.map(({ name }) => name),
-      ),
-    );
+  const ids = open.map(({ listed }) => listed.id);
+  if (ids.length) warn(diagnostic("positionsOpen", ids));
 }

@@ -11,16 +11,7 @@ import { Clocks, type Readings } from "./clocks.js";
 import { Adjustment } from "./fine/adjust.js";
 import { longest } from "./fine/curve.js";
 import { Model } from "./fine/model.js";
-import {
-  addOffsets,
-  addUnknowns,
-  checkPositions,
-  type Fitted,
-  knowsSpeed,
-  openOffsets,
-  shiftSigma,
-  speedVariance,
-} from "./fitted.js";
+import * as fitted from "./fitted.js";
 import type { Recording } from "./recording.js";
 import { alignRoughly, type RoughClocks, takenAsRight } from "./rough/index.js";
 import { sampleEvents } from "./sample.js";
@@ -30,15 +21,9 @@ import type { Work } from "./work.js";
 export interface CalibrationRequest {
   /** It tells how the sources' rows are grouped, and what is known of the sources. */
   log: Log;
-  fit: readonly Fitted[];
+  fit: readonly fitted.Fitted[];
   keeper: number | undefined;
   warn: Warn;
-}
-
-/** Cartesian, with the deviation of each coordinate. */
-export interface FittedPlace {
-  position: Vector;
-  sigma: number;
 }
 
 /** Where nothing gives a first idea of the noise, it starts at this share of the time to cross the array. */
@@ -84,35 +69,33 @@ export class Calibration {
    */
   deviations(): (sensor: number, variance: number, stated?: number) => number {
     const { usual, variances, scale } = this.sourceNoise;
-    const [ofSpeed, wider] = [speedVariance(this.adjustment), usual ? widening(usual.freedom) : NaN];
+    const [ofSpeed, wider] = [fitted.speedVariance(this.adjustment), usual ? widening(usual.freedom) : NaN];
     return (sensor, variance, stated) => {
       const added = scale * variance + ofSpeed;
       return Math.sqrt(stated ? stated * stated + added : (variances[sensor] + added) * wider);
     };
   }
 
-  /** Nothing unless that sensor's place was fitted. */
-  place(sensor: number): FittedPlace | undefined {
+  /** A sensor's entry at the place that was fitted for it. It is the same entry if none was. */
+  placed(sensor: number, entry = this.recording.sensors[sensor].listed): Sensor {
     const shift = this.model.shifts[sensor];
-    return shift && { position: this.model.position(sensor), sigma: shiftSigma(this.adjustment, shift) };
+    if (!shift) return entry;
+    const [place, sensorPosition] = [[...this.model.position(sensor)], fitted.shiftSigma(this.adjustment, shift)];
+    const position = this.recording.frame === "wgs84" ? toGeodetic(place) : place;
+    return { ...entry, position, sigmas: { ...entry.sigmas, sensorPosition } };
   }
 
   private *fit({ log, fit, keeper: wanted, warn }: CalibrationRequest, reaches: RoughClocks["reaches"]): Work {
     const { recording, model, adjustment } = this;
     const keeper = this.chooseKeeper(wanted);
-    addUnknowns(model, fit);
+    fitted.addUnknowns(model, fit);
     yield* adjustment.run();
     this.clocks = yield* Clocks.of(adjustment, reaches, keeper);
 
-    const speedWasKnown = knowsSpeed(adjustment);
+    const speedWasKnown = fitted.knowsSpeed(adjustment);
     const fitsOffsets = recording.beacons.length === 0 && fit.includes("offsets");
     const sample = yield* sampleEvents(log, recording, yield* this.readings());
-    if (fitsOffsets)
-      yield* addOffsets(
-        model,
-        sample.map(({ rows }) => rows.map((row) => recording.sources.arrivalAt(row))),
-        keeper,
-      );
+    if (fitsOffsets) yield* fitted.addOffsets(model, sample, keeper);
     const events = sample.map((event) => eventOf(event, model, this.clocks));
     if (needsSources(adjustment, fit)) {
       this.read = undefined;
@@ -120,22 +103,18 @@ export class Calibration {
       this.clocks = yield* Clocks.of(adjustment, reaches, keeper);
     } else this.sourceNoise = yield* measureSources(events, adjustment, this.clocks);
 
-    if (!speedWasKnown && !knowsSpeed(adjustment)) throw usageError("notDetermined", "speed");
-    if (fit.includes("positions")) checkPositions(adjustment, warn);
-    if (fitsOffsets) for (const i of openOffsets(adjustment, this.clocks)) this.problems[i] = diagnostic("offsetOpen");
+    if (!speedWasKnown && !fitted.knowsSpeed(adjustment)) throw usageError("notDetermined", "speed");
+    if (fit.includes("positions")) fitted.checkPositions(adjustment, warn);
+    if (fitsOffsets) for (const i of fitted.openOffsets(adjustment, this.clocks)) this.problems[i] = diagnostic("offsetOpen");
   }
 
   /** Unless one is `wanted`: the sensor with the longest stretch, or without beacons the one that heard most. */
   private chooseKeeper(wanted: number | undefined): number {
     const { sensors, beacons, beaconArrivals, sources } = this.recording;
-    const why = (i: number): [string, Diagnostic] => [sensors[i].name, this.problems[i] as Diagnostic];
+    const why = (i: number): [string, Diagnostic] => [sensors[i].listed.id, this.problems[i] as Diagnostic];
     const aligned = this.model.stretches.flat();
     // A sensor that did hear a beacon has the more telling problem.
-    if (aligned.length === 0)
-      throw usageError(
-        "noClockAligned",
-        ...why(beaconArrivals.reduce((last, { sensor }) => Math.max(last, sensor), 0)),
-      );
+    if (aligned.length === 0) throw usageError("noClockAligned", ...why(beaconArrivals.at(-1)?.sensor ?? 0));
     if (wanted !== undefined && this.problems[wanted]) throw usageError("keeperUnaligned", ...why(wanted));
     if (wanted !== undefined || beacons.length > 0) return wanted ?? longest(aligned).sensor;
     const counts = sensors.map(() => 0);

@@ -24,9 +24,9 @@ export class CalibratedLog {
     private readonly log: Log,
     readonly sensors: readonly CalibratedSensor[],
     private readonly findings: Findings,
-    /** What `aligned` says of the rows, and why it refuses them. */
-    private readonly remarks: { leftOut: Diagnostic[]; noiseProblem: Diagnostic | undefined },
-    private readonly task: Task,
+    /** Of the sensors whose rows are in no event. */
+    private readonly leftOut: Diagnostic[],
+    private readonly warn: Warn,
   ) {}
 
   get frame(): Frame | undefined {
@@ -35,64 +35,43 @@ export class CalibratedLog {
 
   /** The rows of the sources that are no beacons. Throws `UsageError` if the noise is neither stated nor found. */
   aligned(): Log {
-    const { log, findings, remarks } = this;
-    if (log.noiseFound && remarks.noiseProblem) throw new UsageError(remarks.noiseProblem);
-    for (const note of [...findings.notes, log.noiseFound && findings.noiseNote, ...remarks.leftOut])
-      if (note) this.task.warn(note);
+    const { log, findings, leftOut, warn } = this;
+    if (log.noiseFound && findings.noiseProblem) throw new UsageError(findings.noiseProblem);
+    for (const note of [...findings.notes, log.noiseFound && findings.noiseNote, ...leftOut]) if (note) warn(note);
     return log;
   }
 
   /** Throws `UsageError` if there is nothing to report. */
   report({ say }: Words = KEY_WORDS): CalibrationReport {
     if (this.sensors.every(({ problem }) => problem)) throw usageError("nothingToReport");
-    const { notes, noiseNote, ...figures } = this.findings;
+    const { notes, noiseNote, figures } = this.findings;
+    const sentences = notes.concat(noiseNote ?? []).map(say);
     const report: CalibrationReport = {
       sensors: this.sensors.map(({ sensor, problem, figures }) => ({
         ...{ id: sensor.id, problem: problem && say(problem), ...figures },
         position: figures.shift && sensor.position,
       })),
       ...figures,
-      findings: [...notes, noiseNote].flatMap((note) =>
-        note ? `${say(note).replace(/^./, (first) => first.toUpperCase())}.` : [],
-      ),
+      findings: sentences.map((text) => `${text[0].toUpperCase()}${text.slice(1)}.`),
     };
     // A copy, without the keys of absent figures.
     return JSON.parse(JSON.stringify(report)) as CalibrationReport;
   }
 }
 
-function keeperOf(
-  sensors: readonly Sensor[],
-  name: string | undefined,
-  table: SensorTable | undefined,
-): number | undefined {
-  if (name === undefined) return undefined;
-  const ids = sensors.map(({ id }) => id);
-  const keeper = ids.indexOf(findSensor(table, name)?.id ?? name);
-  if (keeper < 0) throw usageError("keeperUnknown", name, ids);
-  return keeper;
-}
-
 /** Reads the log to its end. Throws `UsageError`, or the task's `Interrupted`. */
 export async function calibrateLog(log: Log, options: LogSettings, tables: Tables, task: Task): Promise<CalibratedLog> {
-  const { recording, sensors } = await readWholeLog(log, tables, task);
-  const [fit, keeper] = [options.fit ?? [], keeperOf(sensors, options.keeper, tables.sensors)];
-  const calibration = await finish(
-    Calibration.of(recording, { log, fit, keeper, warn: (note) => task.warn(note) }),
-    task,
-  );
-  const { model, sourceNoise } = calibration;
-  const aligned: Log = {
-    ...log,
-    whole: true,
-    noiseFound: recording.sensors.some(({ sigma }) => !sigma),
-    signal: model.slowness ? { ...log.signal, speed: model.speed } : log.signal,
-    arrivals: [recording.sources.block],
-  };
-  const described = await finish(describeSensors(calibration, sensors, log.frame), task);
-  const remarks = {
-    leftOut: await finish(alignRows(calibration, aligned), task),
-    noiseProblem: noiseProblem(sourceNoise.usual, recording.crossing * recording.speed),
-  };
-  return new CalibratedLog(aligned, described, findingsOf(calibration), remarks, task);
+  const recording = await readWholeLog(log, tables, task);
+  const { fit = [], keeper: name } = options;
+  const ids = recording.sensors.map(({ listed }) => listed.id);
+  const keeper = name === undefined ? undefined : ids.indexOf(findSensor(tables.sensors, name)?.id ?? name);
+  if (keeper === -1) throw usageError("keeperUnknown", name as string, ids);
+  const calibration = await finish(Calibration.of(recording, { log, fit, keeper, warn: task.warn }), task);
+  const { model } = calibration;
+  const signal = model.slowness ? { ...log.signal, speed: model.speed } : log.signal;
+  const sensors = await finish(describeSensors(calibration), task);
+  const leftOut = await finish(alignRows(calibration, signal), task);
+  const noiseFound = recording.sensors.some(({ sigma }) => !sigma);
+  const aligned = { ...log, whole: true, noiseFound, signal, arrivals: [recording.sources.block] };
+  return new CalibratedLog(aligned, sensors, findingsOf(calibration), leftOut, task.warn);
 }

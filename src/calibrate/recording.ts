@@ -4,30 +4,25 @@ import type { Instant } from "../core/time.js";
 import type { Vector } from "../core/types.js";
 import type { SourceRows } from "./source-rows.js";
 
+/** A sensor or a beacon. */
 export interface Place {
-  name: string;
+  /** As its table, or the log, has it. */
+  listed: Sensor;
   position: Vector;
-  /** The deviation of each coordinate, m. */
-  positionSigma?: number;
-}
-
-export interface Station extends Place {
-  /** The stated deviation of its times, s. */
-  sigma?: number;
+  /** The stated deviations of each coordinate, m, and of its times, s. */
+  positionSigma: number | undefined;
+  sigma: number | undefined;
 }
 
 /** On the sensor's own clock. */
 export interface Arrival extends Instant {
   sensor: number;
-}
-
-export interface BeaconArrival extends Arrival {
-  beacon: number;
-  /** Of its event, or `NONE`. */
-  id: number;
-  /** Its place in the log. */
+  /** Its place in the log, or for a source among the sources' rows. */
   row: number;
 }
+
+/** `id` is that of its event, or `NONE`. */
+export type BeaconArrival = Arrival & { beacon: number; id: number };
 
 /** A sensor's clock, with its times counted from a whole second. */
 export interface OwnClock {
@@ -36,12 +31,12 @@ export interface OwnClock {
 }
 
 export interface Recording {
-  sensors: readonly Station[];
+  sensors: readonly Place[];
   beacons: readonly Place[];
-  /** Both in the order of the log's rows. */
+  /** In the order of the log's rows. */
   beaconArrivals: readonly BeaconArrival[];
   sources: SourceRows;
-  earthCentred: boolean;
+  frame: Frame;
   /** The signal's, as stated. */
   speed: number;
   /** The time that a signal takes across the array's width, s. */

@@ -49,32 +49,32 @@ class Reporter {
     this.heard = calibration.recording.sensors.map(() => []);
     this.start = Infinity;
     for (const event of calibration.model.events) {
-      for (const { arrival, row } of event.hearings) if (row) this.heard[arrival.sensor].push(event);
+      for (const { sensor, row } of event.hearings) if (row) this.heard[sensor].push(event);
       if (event.hearings[0].row) this.start = Math.min(this.start, event.whole + event.fraction);
     }
   }
 
-  describe(index: number, listed: Sensor, frame: Frame | undefined): CalibratedSensor {
+  describe(index: number): CalibratedSensor {
     const { problems, recording, model, clocks, adjustment, sourceNoise } = this.calibration;
-    const [heard, place, unaligned] = [this.heard[index], this.calibration.place(index), Boolean(problems[index])];
+    const [heard, sensor, unaligned] = [this.heard[index], this.calibration.placed(index), Boolean(problems[index])];
     const found = unaligned
       ? NaN
       : this.calibration.deviations()(index, clocks.middleVariance(longest(model.stretches[index])));
     const bare = {
-      ...{ sensor: placed(listed, place, frame), unaligned, usualSigma: found || recording.sensors[index].sigma },
+      ...{ sensor, unaligned, usualSigma: found || recording.sensors[index].sigma },
       problem: problems[index] ?? (heard.length ? undefined : diagnostic("heardNothingSpare")),
     };
     if (bare.problem) return { ...bare, figures: { arrivals: heard.length, jumps: [] }, wander: [], residuals: [] };
-    const hearingIn = ({ hearings }: FitEvent): Hearing =>
-      hearings.find(({ arrival }) => arrival.sensor === index) as Hearing;
+    const hearingIn = ({ hearings }: FitEvent): Hearing => hearings.find(({ sensor }) => sensor === index) as Hearing;
     const share = heard.filter((event) => hearingIn(event).excluded).length / heard.length;
     const { freedom } = adjustment.sourceNoise.members[index];
     const { usualOffset, wander, ...clock } = this.clock(index);
+    const moved = distance(model.position(index), recording.sensors[index].position);
     const figures = {
       ...{ arrivals: heard.length, ...clock },
       noise: freedom ? measuredDeviation(Math.sqrt(sourceNoise.variances[index]), freedom) : undefined,
       outliers: { value: share, sigma: Math.sqrt((share * (1 - share) + 1 / heard.length) / heard.length) },
-      shift: place && { value: distance(place.position, recording.sensors[index].position), sigma: place.sigma },
+      shift: model.shifts[index] && { value: moved, sigma: sensor.sigmas?.sensorPosition as number },
     };
     const residuals = thinned(heard, RESIDUALS).map((event) => {
       const { row, excluded } = hearingIn(event);
@@ -135,12 +135,8 @@ class Reporter {
   }
 }
 
-export function* describeSensors(
-  calibration: Calibration,
-  sensors: readonly Sensor[],
-  frame: Frame | undefined,
-): Work<CalibratedSensor[]> {
+export function* describeSensors(calibration: Calibration): Work<CalibratedSensor[]> {
   const [reporter, described] = [new Reporter(calibration), [] as CalibratedSensor[]];
-  yield* eachSlowly(sensors, (sensor, index) => described.push(reporter.describe(index, sensor, frame)));
+  yield* eachSlowly(calibration.problems, (_, index) => described.push(reporter.describe(index)));
   return described;
 }

@@ -13,7 +13,7 @@ import { eachRow, repeat, type Work } from "./work.js";
 
 export interface SourceEvent {
   /** Each sensor's first arrival, without its echoes. */
-  rows: number[];
+  arrivals: Arrival[];
   priors: number[] | undefined;
 }
 
@@ -27,21 +27,17 @@ const PERIOD = 200;
 /** The sources' rows at these times. In a long log most lose their time and their id, and so are in no event. */
 function* rowsToSplit(log: Log, sources: SourceRows, { seconds, nanoseconds }: Readings): Work<Arrivals> {
   const { block } = sources;
-  const copies = {
-    seconds: seconds.slice(),
-    nanoseconds,
-    id: block.id.slice(0, block.count),
-    whole: block.whole.slice(),
-  };
+  const part: Arrivals = Object.assign(new Arrivals(), block, { seconds: seconds.slice(), nanoseconds });
+  [part.id, part.whole] = [block.id.slice(0, block.count), block.whole.slice(0, block.count)];
   const [share, period, start] = [MAX_ROWS / block.count, PERIOD * windowOf(log), seconds.find(Number.isFinite) ?? 0];
   yield* eachRow(block.count, (row) => {
     const time = seconds[row] - start + nanoseconds[row] / 1e9;
     if (spreadOut(sources.id[row] === NONE ? Math.floor(time / period) : sources.id[row]) < share) return;
-    copies.seconds[row] = NaN;
-    copies.id[row] = NONE;
-    copies.whole[row] = Whole.No;
+    part.seconds[row] = NaN;
+    part.id[row] = NONE;
+    part.whole[row] = Whole.No;
   });
-  return Object.assign(new Arrivals(), block, copies);
+  return part;
 }
 
 /** Some of the events that have measurements to spare, as these readings group them. */
@@ -55,10 +51,10 @@ export function* sampleEvents(log: Log, { sources }: Recording, readings: Readin
     const heard = [...order.subarray(offsets[event], offsets[event + 1])]
       .filter(isSound)
       .sort((a, b) => aligned.elapsed(a, b));
-    const rows = [...new Map(heard.map((row) => [sources.sensor[row], row])).values()];
+    const arrivals = [...new Map(heard.map((row) => [sources.sensor[row], sources.arrivalAt(row)])).values()];
     const height = heard.map((row) => aligned.height?.[row]).find(Number.isFinite);
     const priors = height === undefined ? withoutHeight : priorsOf(log.options, log.dimension, height);
-    if (spareOfEvent(rows.length, priors, log.dimension) > 0) spare.push({ rows, priors });
+    if (spareOfEvent(arrivals.length, priors, log.dimension) > 0) spare.push({ arrivals, priors });
   });
   return thinned(spare, MAX_EVENTS);
 }

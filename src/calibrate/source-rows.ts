@@ -18,7 +18,8 @@ export class SourceRows {
   ) {}
 
   arrivalAt(row: number): Arrival {
-    return { sensor: this.sensor[row], seconds: this.block.seconds[row], nanoseconds: this.block.nanoseconds[row] };
+    const { seconds, nanoseconds } = this.block;
+    return { sensor: this.sensor[row], seconds: seconds[row], nanoseconds: nanoseconds[row], row };
   }
 
   /** A row's time on its sensor's clock, in seconds since a whole second. */

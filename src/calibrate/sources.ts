@@ -4,7 +4,7 @@ import { type FoundNoise, searchFor, searchNoise } from "../noise/estimate.js";
 import type { Clocks } from "./clocks.js";
 import { type Adjustment, FEW } from "./fine/adjust.js";
 import type { Stretch } from "./fine/curve.js";
-import type { FitEvent, Hearing, Model } from "./fine/model.js";
+import { type FitEvent, type Hearing, hearingOf, type Model } from "./fine/model.js";
 import { type Fitted, speedVariance } from "./fitted.js";
 import type { SourceEvent } from "./sample.js";
 import type { Work } from "./work.js";
@@ -18,19 +18,13 @@ export interface SourceNoise {
   scale: number;
 }
 
-export function eventOf({ rows, priors }: SourceEvent, model: Model, clocks: Clocks): FitEvent {
-  const hearings = rows.map((row): Hearing => {
-    const arrival = model.recording.sources.arrivalAt(row);
+export function eventOf({ arrivals, priors }: SourceEvent, model: Model, clocks: Clocks): FitEvent {
+  const hearings = arrivals.map((arrival) => {
     const own = model.stretches[arrival.sensor];
-    return {
-      arrival,
-      stretch: own.length > 1 ? (clocks.stretchOf(row) as Stretch) : own[0],
-      excluded: false,
-      row: undefined,
-    };
+    return hearingOf(arrival, own.length > 1 ? (clocks.stretchOf(arrival.row) as Stretch) : own[0]);
   });
-  const [{ stretch, arrival }] = hearings;
-  const time = stretch.toCommon(stretch.own(arrival));
+  const [{ stretch }] = hearings;
+  const time = stretch.toCommon(stretch.own(hearings[0]));
   return { hearings, priors, whole: Math.floor(time), fraction: time - Math.floor(time) };
 }
 
@@ -44,7 +38,7 @@ export function needsSources(adjustment: Adjustment, fit: readonly Fitted[]): bo
   if (freedom < FEW || speedVariance(adjustment) > 4 * value || fit.some((name) => name !== "speed")) return true;
   const hearsAnother = (host: number): boolean =>
     events.some(({ beacon, hearings }) => {
-      return beacons[beacon as number].host !== host && hearings.some(({ arrival }) => arrival.sensor === host);
+      return beacons[beacon as number].host !== host && hearings.some(({ sensor }) => sensor === host);
     });
   return beacons.some(({ host }) => stretches[host]?.length > 0 && !hearsAnother(host));
 }
@@ -58,7 +52,7 @@ function noiseOf(
   const { speed, recording } = model;
   const { block, members } = model.observe(events, () => NaN);
   return searchNoise(block, Sigma.Range, searchFor(recording.crossing * speed), (sigma, k) => {
-    const survey = model.surveyVariance(members[k].arrival.sensor);
+    const survey = model.surveyVariance(members[k].sensor);
     return speed * Math.sqrt(varianceOf(members[k], (sigma / speed) ** 2) + survey);
   });
 }
@@ -89,8 +83,8 @@ export function* measureSources(events: FitEvent[], adjustment: Adjustment, cloc
   const ofBeacons = fittedNoise(adjustment);
   const scaled = (own: number, usual: number): number =>
     own * Math.min(usual / beaconNoise.value, 1) + Math.max(usual - beaconNoise.value, 0);
-  const found = yield* noiseOf(events, model, ({ arrival, stretch }, trial) =>
-    scaled(ofBeacons.variances[arrival.sensor] + clocks.variance(stretch, stretch.own(arrival)), trial),
+  const found = yield* noiseOf(events, model, (hearing, trial) =>
+    scaled(ofBeacons.variances[hearing.sensor] + clocks.variance(hearing.stretch, hearing.stretch.own(hearing)), trial),
   );
   if (!found || found.freedom < FEW) return ofBeacons;
   const variance = Math.max(found.sigma / model.speed, model.recording.leastNoise) ** 2;

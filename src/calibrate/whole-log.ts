@@ -20,14 +20,8 @@ export interface Tables {
   beacons?: SensorTable;
 }
 
-export interface WholeLog {
-  recording: Recording;
-  /** Those of the recording, in its order. */
-  sensors: Sensor[];
-}
-
-/** Peak bytes, as measured: for a row in its columns, for an event id as text, and for a beacon's arrival in the fit. */
-const [ROW_BYTES, ID_BYTES, BEACON_BYTES] = [150, 200, 2000];
+/** Measured peak bytes of a row, of a sensor's state in it, of an event id, and of a beacon's arrival in the fit. */
+const [ROW_BYTES, STATE_BYTES, ID_BYTES, BEACON_BYTES] = [150, 160, 200, 2500];
 
 /** For each of a block's sources, the beacon that it names. */
 const beaconsIn = ({ sources }: Arrivals, table: SensorTable | undefined): (Sensor | undefined)[] =>
@@ -42,8 +36,7 @@ async function gather(log: Log, beacons: SensorTable | undefined, task: Task): P
     for (let row = 0; row < block.count; row++)
       if (block.source[row] !== NONE && listed[block.source[row]]) ofBeacons++;
     const rows = all.count + block.count;
-    // Every optional column is copied as it grows, and the sensors' states are the only wide one.
-    const bytes = rows * (ROW_BYTES + ((all.state ?? block.state) ? 16 * State.Count : 0));
+    const bytes = rows * (ROW_BYTES + ((all.state ?? block.state) ? STATE_BYTES : 0));
     if (bytes + all.ids.values.length * ID_BYTES + ofBeacons * BEACON_BYTES > MAX_BYTES)
       throw usageError("tooLongToCalibrate", rows, ofBeacons);
     all.append(block);
@@ -77,11 +70,8 @@ function* sensorsOf(all: Arrivals, log: Log, table: SensorTable | undefined): Wo
       throw usageError("calibrationOfMoving", sensor.id, all.line[row]);
   });
   if (places.length > 0) return [sensors, ofRow];
-  throw usageError(
-    "nothingToCalibrate",
-    all.line[0],
-    all.count ? (all.problems.get(0) ?? all.sensorAt(0).problem) : undefined,
-  );
+  const why = all.problems.get(0) ?? all.sensors.values[all.sensor[0]]?.problem;
+  throw usageError("nothingToCalibrate", all.line[0], why);
 }
 
 /** The beacons that the log names. */
@@ -105,11 +95,11 @@ function idsOf({ count, id, ids, whole }: Arrivals): Int32Array {
 }
 
 /** Takes the beacons' rows out of `all`, which becomes the block of the sources' rows. */
-function* record(all: Arrivals, log: Log, tables: Tables, warn: Warn): Work<WholeLog> {
-  const { signal, frame, dimension } = log;
-  const [sensors, sensorOf] = yield* sensorsOf(all, log, tables.sensors);
-  const beacons = tables.beacons ? checkBeacons(all, tables.beacons, warn) : [];
-  const beaconOf = beaconsIn(all, tables.beacons).map((beacon) => (beacon ? beacons.indexOf(beacon) : NONE));
+function* record(all: Arrivals, log: Log, tables: Tables, warn: Warn): Work<Recording> {
+  const { signal, frame = "local", dimension } = log;
+  const [ofSensors, sensorOf] = yield* sensorsOf(all, log, tables.sensors);
+  const ofBeacons = tables.beacons ? checkBeacons(all, tables.beacons, warn) : [];
+  const beaconOf = beaconsIn(all, tables.beacons).map((beacon) => (beacon ? ofBeacons.indexOf(beacon) : NONE));
   const [ids, kept, beaconArrivals] = [idsOf(all), new Int32Array(all.count), [] as BeaconArrival[]];
   let count = 0;
   yield* eachRow(all.count, (row) => {
@@ -124,31 +114,21 @@ function* record(all: Arrivals, log: Log, tables: Tables, warn: Warn): Work<Whol
   });
   if (count < all.count) all.keep(kept.subarray(0, count));
   const speed = speedOf(signal);
-  const placeOf = (sensor: Sensor): Place => ({
-    name: sensor.id,
-    position: [...stateOf(sensor, frame, signal).subarray(State.Position, dimension)],
-    positionSigma: sensor.sigmas?.sensorPosition,
+  const placeOf = (listed: Sensor): Place => ({
+    listed,
+    position: [...stateOf(listed, frame, signal).subarray(State.Position, dimension)],
+    positionSigma: listed.sigmas?.sensorPosition,
+    sigma: (rangeSigmaOf(listed, signal) ?? 0) / speed || undefined,
   });
-  const stations = sensors.map((sensor) => ({
-    ...placeOf(sensor),
-    sigma: (rangeSigmaOf(sensor, signal) ?? 0) / speed || undefined,
-  }));
-  const crossing = widthOf(stations.map(({ position }) => position)) / speed;
-  const recording = {
-    ...{ sensors: stations, beacons: beacons.map(placeOf), beaconArrivals, speed, crossing },
-    sources: new SourceRows(all, sensorOf.subarray(0, count), ids, sensors.length),
-    earthCentred: frame === "wgs84" || frame === "ecef",
-    // Times that are rounded to a step have at least the deviation of a uniform error.
-    leastNoise: Math.max(LEAST_NOISE * crossing, log.timebase.step / Math.sqrt(12)),
-  };
-  return { recording, sensors };
+  const [sensors, beacons] = [ofSensors.map(placeOf), ofBeacons.map(placeOf)];
+  const crossing = widthOf(sensors.map(({ position }) => position)) / speed;
+  // Times that are rounded to a step have at least the deviation of a uniform error.
+  const leastNoise = Math.max(LEAST_NOISE * crossing, log.timebase.step / Math.sqrt(12));
+  const sources = new SourceRows(all, sensorOf.subarray(0, count), ids, sensors.length);
+  return { sensors, beacons, beaconArrivals, sources, frame, speed, crossing, leastNoise };
 }
 
 /** Throws `UsageError`. */
-export async function readWholeLog(log: Log, tables: Tables, task: Task): Promise<WholeLog> {
-  const all = await gather(log, tables.beacons, task);
-  return finish(
-    record(all, log, tables, (note) => task.warn(note)),
-    task,
-  );
+export async function readWholeLog(log: Log, tables: Tables, task: Task): Promise<Recording> {
+  return finish(record(await gather(log, tables.beacons, task), log, tables, task.warn), task);
 }

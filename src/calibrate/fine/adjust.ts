@@ -46,7 +46,7 @@ export class Adjustment {
   ) {
     this.beaconNoise = this.sourceNoise = this.noisePool(sigma);
     const members = model.stretches.map(() => new Variance(0));
-    this.wander = new Pool(members, { robust: false, pull: 1 }, 0);
+    this.wander = new Pool(members, "wander", 0);
     members.forEach((member, sensor) => (member.value = this.wanderAt(sensor, 8)));
   }
 
@@ -55,7 +55,7 @@ export class Adjustment {
     const members = this.model.recording.sensors.map(
       (sensor) => new Variance(Math.max((sensor.sigma ?? sigma) ** 2, least), least),
     );
-    return new Pool(members, { robust: true, pull: 8 }, Math.max(sigma ** 2, least));
+    return new Pool(members, "noise", Math.max(sigma ** 2, least));
   }
 
   /** What the clock's wander adds to an arrival, beyond the error of the fitted curve. */
@@ -86,9 +86,10 @@ export class Adjustment {
     const blocks = this.priors.map((row) => [row]);
     yield* each(events, ({ beacon, hearings }) => {
       if (beacon === undefined && beacons.length > 0) return;
-      for (const { arrival, stretch, row } of hearings) {
+      for (const hearing of hearings) {
+        const { stretch, row } = hearing;
         if (!row || row.excluded) continue;
-        const alone = stretch.curve.at(stretch.own(arrival), new Row());
+        const alone = stretch.curve.at(stretch.own(hearing), new Row());
         alone.variance = row.variance;
         blocks.push([alone]);
       }
@@ -131,11 +132,11 @@ export class Adjustment {
     const smoothness: Row[][] = [];
     yield* eachSlowly(model.stretches, (_, sensor) => smoothness.push(this.smoothness(sensor)));
     this.priors = smoothness.flat().concat(model.priors(beaconNoise.value));
-    const varianceOf = ({ members }: Pool, { arrival, stretch }: Hearing): number =>
-      members[arrival.sensor].value + this.wanderVariance(stretch, stretch.own(arrival));
+    const varianceOf = ({ members }: Pool, hearing: Hearing): number =>
+      members[hearing.sensor].value + this.wanderVariance(hearing.stretch, hearing.stretch.own(hearing));
     const ofBeacon = (hearing: Hearing): number => varianceOf(beaconNoise, hearing);
     const ofSource = (hearing: Hearing): number =>
-      varianceOf(sourceNoise, hearing) + model.surveyVariance(hearing.arrival.sensor);
+      varianceOf(sourceNoise, hearing) + model.surveyVariance(hearing.sensor);
     const blocks: Block[] = this.priors.map((row) => [row]);
     yield* each(model.events, (event) => {
       if (event.beacon !== undefined) blocks.push(model.beaconBlock(event, ofBeacon, looseness * beaconNoise.value));
@@ -148,7 +149,7 @@ export class Adjustment {
     yield* each(model.events, (event) => {
       if (looseness > 1) event.fraction -= event.anchor?.residual ?? 0;
       const { members } = this.noiseOf(event);
-      for (const { arrival, row } of event.hearings) if (row) members[arrival.sensor].rows.push(row);
+      for (const { sensor, row } of event.hearings) if (row) members[sensor].rows.push(row);
     });
   }
 

@@ -17,12 +17,16 @@ import type { Stretch } from "./curve.js";
 import { type Block, expectZero, nearZero, Row, type Unknown } from "./equations.js";
 import { Variance } from "./variances.js";
 
-export interface Hearing {
-  arrival: Arrival;
+export interface Hearing extends Instant {
+  sensor: number;
   stretch: Stretch;
   excluded: boolean;
   /** Its equation in the latest fit. */
-  row?: Row;
+  row: Row | undefined;
+}
+
+export function hearingOf({ sensor, seconds, nanoseconds }: Arrival, stretch: Stretch, excluded = false): Hearing {
+  return { sensor, seconds, nanoseconds, stretch, excluded, row: undefined };
 }
 
 /** One signal, of a beacon or of another source. */
@@ -102,8 +106,9 @@ export class Model {
   }
 
   /** The seconds from when an event was sent until a sensor heard it. */
-  delay({ whole, fraction }: FitEvent, { arrival, stretch }: Hearing): number {
-    return since(stretch.origin + whole, arrival) - stretch.curve.value(stretch.own(arrival)) - fraction;
+  delay({ whole, fraction }: FitEvent, hearing: Hearing): number {
+    const { stretch } = hearing;
+    return since(stretch.origin + whole, hearing) - stretch.curve.value(stretch.own(hearing)) - fraction;
   }
 
   /** Events as the solver takes them, without the hearings that are excluded. Its nth sensor is the nth of `members`. */
@@ -113,7 +118,7 @@ export class Model {
   ): { block: Observations; members: Hearing[] } {
     const { speed } = this;
     const dimension = this.recording.sensors[0].position.length;
-    const traits = traitsOf(dimension, this.recording.earthCentred ? "ecef" : "local");
+    const traits = traitsOf(dimension, this.recording.frame === "local" ? "local" : "ecef");
     const [block, members, state] = [new Observations(events.length), [] as Hearing[], new Float64Array(State.Count)];
     for (const event of events) {
       const hearings = event.hearings.filter(({ excluded }) => !excluded);
@@ -126,7 +131,7 @@ export class Model {
       const row = block.addRow({ traits, layout, count, speed, wavelength: NaN, priors, covariance: undefined });
       const first = this.delay(event, hearings[0]);
       hearings.forEach((hearing, k) => {
-        state.set(this.position(hearing.arrival.sensor), State.Position);
+        state.set(this.position(hearing.sensor), State.Position);
         state[State.Sigmas + Sigma.Range] = speed * Math.sqrt(varianceOf(hearing));
         block.layouts[layout + k] = block.addSensor(state);
         block.range[block.offsets[row] + k] = speed * (this.delay(event, hearing) - first);
@@ -146,7 +151,7 @@ export class Model {
     const rows = event.hearings.map((hearing) => {
       const row = this.arrivalRow(event, hearing, place, varianceOf(hearing));
       this.shifts[beacon.host]?.forEach((shift, k) => row.add(shift, this.gradient[k + 1]));
-      beacon.addErrors(row, hearing.arrival.sensor, this.gradient);
+      beacon.addErrors(row, hearing.sensor, this.gradient);
       row.own = SENT;
       return row;
     });
@@ -205,20 +210,19 @@ export class Model {
 
   /** `scatter` is the variance of the position, m². */
   private directionVariance({ hearings }: FitEvent, position: Vector, scatter: number): number {
-    const ranges = hearings.map(({ arrival }) => distance(position, this.position(arrival.sensor)));
+    const ranges = hearings.map(({ sensor }) => distance(position, this.position(sensor)));
     return sum(ranges.map((range) => Math.min(scatter / range ** 2, 1)));
   }
 
   /** Writes the hearing's row anew, but for its `own` factors, which it leaves in `gradient`. */
   private arrivalRow(event: FitEvent, hearing: Hearing, source: Vector, variance: number): Row {
-    const { arrival, stretch } = hearing;
     const { speed, gradient } = this;
-    const sensor = this.position(arrival.sensor);
+    const sensor = this.position(hearing.sensor);
     const range = distance(source, sensor);
     const row = (hearing.row ??= new Row()).clear();
-    stretch.curve.at(stretch.own(arrival), row).add(this.slowness, range / speed);
+    hearing.stretch.curve.at(hearing.stretch.own(hearing), row).add(this.slowness, range / speed);
     for (let k = 0; k < source.length; k++) gradient[k + 1] = range > 0 ? (source[k] - sensor[k]) / range / speed : 0;
-    this.shifts[arrival.sensor]?.forEach((shift, k) => row.add(shift, -gradient[k + 1]));
+    this.shifts[hearing.sensor]?.forEach((shift, k) => row.add(shift, -gradient[k + 1]));
     row.misfit = this.delay(event, hearing) - range / speed;
     row.variance = variance;
     row.excluded = hearing.excluded;
@@ -227,7 +231,7 @@ export class Model {
 
   /** An exact height is one that is far better known than a time, whose variance is given. */
   private heightRow(priors: number[], position: number[], variance: number): Row {
-    const { earthCentred } = this.recording;
+    const earthCentred = this.recording.frame !== "local";
     const place = earthCentred ? toGeodetic([...position]) : position;
     const row = new Row();
     row.own = [0, ...(earthCentred ? new LocalAxes().at(place).fromLocal([0, 0, 1]) : [0, 0, 1])];

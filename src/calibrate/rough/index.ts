@@ -5,7 +5,7 @@ import { median } from "../../core/statistics.js";
 import { diagnostic, type Warn } from "../../diagnostics/index.js";
 import { Stretch } from "../fine/curve.js";
 import { Unknown } from "../fine/equations.js";
-import type { FitEvent, Hearing } from "../fine/model.js";
+import { type FitEvent, hearingOf } from "../fine/model.js";
 import { type Recording, since } from "../recording.js";
 import { each, eachSlowly, type Work } from "../work.js";
 import { inspect } from "./jumps.js";
@@ -41,7 +41,7 @@ function settleDoubts({ sensors }: Links, recording: Recording, warn: Warn): voi
   if (sensors.some(({ doubt, runs }) => doubt === "open" && runs.length === 0)) {
     for (const sensor of assumed) Object.assign(sensor, { runs: [], doubt: "open" });
   } else if (assumed.length > 0) {
-    const names = assumed.map((sensor) => recording.sensors[sensors.indexOf(sensor)].name);
+    const names = assumed.map((sensor) => recording.sensors[sensors.indexOf(sensor)].listed.id);
     warn(diagnostic("offsetsAssumed", names));
   }
 }
@@ -78,28 +78,28 @@ export function* alignRoughly(recording: Recording, keeper: number | undefined, 
   links.sensors.flatMap(({ runs }) => runs).forEach((run, k) => run.forEach(({ ping }) => (ping.run = k)));
   for (const emission of links.emissions) emission.pings = emission.pings.filter(({ run }) => run !== NONE);
   const shared = ({ emission }: Match): boolean => emission.pings.length > 1;
-  const hearings = new Map<Ping, Hearing>();
+  const [stretchAt, spikes] = [new Map<Ping, Stretch>(), new Set<Ping>()];
   const [stretches, parts, sigmas] = [[] as Stretch[][], [] as Match[][][], [] as number[][]];
   yield* eachSlowly(links.sensors, ({ runs }) => {
     const found = runs.map((run) => inspect(run, recording.leastNoise));
-    const spikes = new Set(found.flatMap(({ spikes }) => spikes));
+    for (const ping of found.flatMap(({ spikes }) => spikes)) spikes.add(ping);
     const own = found.flatMap(({ parts }) => parts).filter((part) => part.some(shared));
     parts.push(own);
     sigmas.push(found.flatMap(({ sigmas }) => sigmas));
     stretches.push(
       own.map((part) => {
         const stretch = stretchOf(part, links.epoch);
-        for (const { ping } of part)
-          hearings.set(ping, { arrival: ping.arrival, stretch, excluded: spikes.has(ping), row: undefined });
+        for (const { ping } of part) stretchAt.set(ping, stretch);
         return stretch;
       }),
     );
   });
   const events: FitEvent[] = [];
   yield* each(links.emissions, ({ beacon, time, pings }) => {
-    const heard = pings.map((ping) => hearings.get(ping)).filter((hearing) => hearing !== undefined);
+    const kept = pings.filter((ping) => stretchAt.has(ping));
+    const hearings = kept.map((ping) => hearingOf(ping.arrival, stretchAt.get(ping) as Stretch, spikes.has(ping)));
     const whole = Math.floor(time);
-    if (heard.length > 1) events.push({ hearings: heard, beacon, whole, fraction: time - whole });
+    if (kept.length > 1) events.push({ hearings, beacon, whole, fraction: time - whole });
   });
   const problems = links.sensors.map(({ pings, doubt }, i) => {
     if (stretches[i].length > 0) return undefined;
