@@ -4,12 +4,9 @@ import type { Sensor } from "../core/blocks/arrivals.js";
 import { Dictionary, NONE } from "../core/blocks/columns.js";
 import type { Diagnostic } from "../core/blocks/labels.js";
 import { State } from "../core/blocks/observations.js";
-import { toGeodetic } from "../core/geodesy.js";
-import type { Frame } from "../core/types.js";
 import { diagnostic } from "../diagnostics/index.js";
-import type { Log } from "../read/log/open.js";
-import { rangeSigmaOf } from "../read/signal.js";
-import type { Calibration, FittedPlace } from "./index.js";
+import { rangeSigmaOf, type Signal } from "../read/signal.js";
+import type { Calibration } from "./index.js";
 import { eachRow, type Work } from "./work.js";
 
 /**
@@ -23,7 +20,8 @@ export function* alignRows(calibration: Calibration, signal: Signal): Work<Diagn
   const { speed } = model;
   const [entries, sensors] = [block.sensors.values, new Dictionary<Sensor>()];
   const ids = recording.sensors.map(({ listed }) => listed.id);
-  for (const entry of entries) sensors.indexOf(entry.problem ? entry : calibration.placed(ids.indexOf(entry.id), entry));
+  for (const entry of entries)
+    sensors.indexOf(entry.problem ? entry : calibration.placed(ids.indexOf(entry.id), entry));
   const stated = entries.map((entry) => (rangeSigmaOf(entry, signal) ?? 0) / speed);
   const deviation = calibration.deviations();
   const [jumped, far] = [diagnostic("clockJumped"), diagnostic("noBeaconNear")];

@@ -2,6 +2,7 @@
 import type { Diagnostic } from "../core/blocks/labels.js";
 import { diagnostic } from "../diagnostics/index.js";
 import type { CalibrationReport } from "../log/report.js";
+import { noiseProblem } from "../noise/estimate.js";
 import { deviationOf } from "./fitted.js";
 import type { Calibration } from "./index.js";
 import { measuredDeviation } from "./report.js";

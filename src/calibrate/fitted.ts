@@ -10,7 +10,8 @@ import type { Adjustment } from "./fine/adjust.js";
 import { Stretch } from "./fine/curve.js";
 import { Terms, Unknown } from "./fine/equations.js";
 import type { Model } from "./fine/model.js";
-import { type Arrival, distance } from "./recording.js";
+import { distance } from "./recording.js";
+import type { SourceEvent } from "./sample.js";
 import type { Work } from "./work.js";
 
 export type Fitted = NonNullable<LogSettings["fit"]>[number];

@@ -1,10 +1,11 @@
 // Calibration: from a whole log to aligned clocks, the signal's speed, the sensors' positions and their noise.
 //
 // rough/ tells which of the beacons' arrivals belong together, and where clocks jump. fine/ fits everything at once.
+import type { Sensor } from "../core/blocks/arrivals.js";
 import { NONE } from "../core/blocks/columns.js";
 import type { Diagnostic } from "../core/blocks/labels.js";
+import { toGeodetic } from "../core/geodesy.js";
 import { median, widening } from "../core/statistics.js";
-import type { Vector } from "../core/types.js";
 import { diagnostic, usageError, type Warn } from "../diagnostics/index.js";
 import type { Log } from "../read/log/open.js";
 import { Clocks, type Readings } from "./clocks.js";
@@ -105,7 +106,8 @@ export class Calibration {
 
     if (!speedWasKnown && !fitted.knowsSpeed(adjustment)) throw usageError("notDetermined", "speed");
     if (fit.includes("positions")) fitted.checkPositions(adjustment, warn);
-    if (fitsOffsets) for (const i of fitted.openOffsets(adjustment, this.clocks)) this.problems[i] = diagnostic("offsetOpen");
+    if (fitsOffsets)
+      for (const i of fitted.openOffsets(adjustment, this.clocks)) this.problems[i] = diagnostic("offsetOpen");
   }
 
   /** Unless one is `wanted`: the sensor with the longest stretch, or without beacons the one that heard most. */
@@ -113,8 +115,9 @@ export class Calibration {
     const { sensors, beacons, beaconArrivals, sources } = this.recording;
     const why = (i: number): [string, Diagnostic] => [sensors[i].listed.id, this.problems[i] as Diagnostic];
     const aligned = this.model.stretches.flat();
-    // A sensor that did hear a beacon has the more telling problem.
-    if (aligned.length === 0) throw usageError("noClockAligned", ...why(beaconArrivals.at(-1)?.sensor ?? 0));
+    // Even signals are the most telling problem, and after that the one of any sensor that heard a beacon.
+    const even = this.problems.findLastIndex((problem) => problem?.code === "signalsTooEven");
+    if (!aligned.length) throw usageError("noClockAligned", ...why(even < 0 ? (beaconArrivals[0]?.sensor ?? 0) : even));
     if (wanted !== undefined && this.problems[wanted]) throw usageError("keeperUnaligned", ...why(wanted));
     if (wanted !== undefined || beacons.length > 0) return wanted ?? longest(aligned).sensor;
     const counts = sensors.map(() => 0);

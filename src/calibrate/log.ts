@@ -1,16 +1,13 @@
 // Calibrates a log, and hands it on as if its clocks had agreed and its table had been right.
-import type { Sensor } from "../core/blocks/arrivals.js";
 import type { Diagnostic } from "../core/blocks/labels.js";
 import type { Task } from "../core/task.js";
 import type { Frame } from "../core/types.js";
-import { KEY_WORDS, UsageError, usageError } from "../diagnostics/index.js";
+import { KEY_WORDS, UsageError, usageError, type Warn } from "../diagnostics/index.js";
 import type { Words } from "../diagnostics/words.js";
 import type { CalibrationReport } from "../log/report.js";
 import type { LogSettings } from "../log/types.js";
-import { noiseProblem } from "../noise/estimate.js";
 import type { Log } from "../read/log/open.js";
 import { findSensor } from "../read/log/sensors.js";
-import type { SensorTable } from "../read/sensor-table.js";
 import { alignRows } from "./align.js";
 import { type Findings, findingsOf } from "./findings.js";
 import { Calibration } from "./index.js";

@@ -1,7 +1,8 @@
 // What calibration works on. Positions are Cartesian; sensors and beacons go by their index in these lists.
+import type { Sensor } from "../core/blocks/arrivals.js";
 import { sight } from "../core/sight.js";
 import type { Instant } from "../core/time.js";
-import type { Vector } from "../core/types.js";
+import type { Frame, Vector } from "../core/types.js";
 import type { SourceRows } from "./source-rows.js";
 
 /** A sensor or a beacon. */

@@ -1,11 +1,9 @@
 // What a calibration found for each sensor, with one standard deviation of each figure. Clocks are against the keeper's.
 import type { Sensor } from "../core/blocks/arrivals.js";
 import type { Diagnostic } from "../core/blocks/labels.js";
-import type { Frame } from "../core/types.js";
 import { diagnostic } from "../diagnostics/index.js";
 import type { Strip, TimePoint } from "../draw/clocks.js";
 import type { Measured, SensorReport } from "../log/report.js";
-import { placed } from "./align.js";
 import { longest, type Stretch } from "./fine/curve.js";
 import { Terms } from "./fine/equations.js";
 import type { FitEvent, Hearing } from "./fine/model.js";

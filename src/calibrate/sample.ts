@@ -7,7 +7,7 @@ import { windowOf } from "../read/log/extent.js";
 import type { Log } from "../read/log/open.js";
 import type { Readings } from "./clocks.js";
 import { spareOfEvent } from "./fine/model.js";
-import { type Recording, spreadOut, thinned } from "./recording.js";
+import { type Arrival, type Recording, spreadOut, thinned } from "./recording.js";
 import type { SourceRows } from "./source-rows.js";
 import { eachRow, repeat, type Work } from "./work.js";
 

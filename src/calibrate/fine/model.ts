@@ -10,6 +10,7 @@ import { readEngine } from "../../core/engine.js";
 import { LocalAxes, toGeodetic } from "../../core/geodesy.js";
 import { isOutOfBounds } from "../../core/input/priors.js";
 import { median, sum } from "../../core/statistics.js";
+import type { Instant } from "../../core/time.js";
 import type { Vector } from "../../core/types.js";
 import { type Arrival, distance, type Recording, since } from "../recording.js";
 import { Beacon } from "./beacon.js";
