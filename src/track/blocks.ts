@@ -46,15 +46,15 @@ export async function* smoothBlocks(
   for await (const block of blocks) {
     const bytes = BLOCK_BYTES + 8 * State.Count * block.sensorCount + MEMBER_BYTES * block.offsets[block.count];
     const share = Math.max(block.count / stretch.rows, bytes / stretch.bytes);
-    if (filled >= 1) {
-      let count = 0;
-      while (count === 0 || filled - shares[count] >= LOOK_AHEAD) filled -= shares[count++];
-      shares.splice(0, count);
-      yield* answer(count);
-    }
+    const full = filled >= 1;
     smoother.add(block);
     shares.push(share);
     filled += share;
+    if (!full) continue;
+    let count = 0;
+    while (count === 0 || filled - shares[count] >= LOOK_AHEAD) filled -= shares[count++];
+    shares.splice(0, count);
+    yield* answer(count);
   }
   yield* answer();
 }

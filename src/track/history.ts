@@ -1,5 +1,5 @@
 // A track's state after each row, packed into one array of numbers: as objects, a stretch would fill the heap.
-import { withRoom } from "../core/blocks/columns.js";
+import { NONE, withRoom } from "../core/blocks/columns.js";
 import type { Candidate, Standing } from "./report.js";
 import type { Track } from "./track.js";
 
@@ -35,7 +35,7 @@ export class History {
   /** The highest place of any step. */
   lastPlace = 0;
   private numbers = new Float64Array(0);
-  private starts = new Float64Array(1);
+  private readonly starts = [0];
   /** Where the next number is written or read. */
   private at = 0;
 
@@ -50,11 +50,12 @@ export class History {
   add(place: number, time: number, track: Track | undefined): void {
     const start = (this.at = this.starts[this.count]);
     const { hypotheses = [], troubled = false, bent = false, widening = 1, width = 0, floor } = track ?? {};
-    this.put([0, place, hypotheses.length, time, Number(troubled), Number(bent), widening, width]);
+    for (const value of [0, place, hypotheses.length, time, Number(troubled), Number(bent), widening, width])
+      this.put(value);
     this.putList(floor);
     for (let k = 0; k < hypotheses.length; k++) {
       const { expected, deficit, cost, estimate, excluded, origins } = hypotheses[k];
-      this.put([expected, deficit, cost]);
+      for (const value of [expected, deficit, cost]) this.put(value);
       this.putList(estimate);
       this.putList(excluded);
       this.putList(origins);
@@ -67,9 +68,10 @@ export class History {
   /** A copy of the steps from the first whose place is `end` or more, and of the last before those that has moments. */
   from(end: number): Float64Array {
     const { numbers, starts, count } = this;
-    let [first, taken] = [0, numbers.subarray(0, 0)];
+    let [first, last] = [0, NONE];
     for (; first < count && numbers[starts[first] + Head.Place] < end; first++)
-      if (numbers[starts[first] + Head.Moments]) taken = numbers.subarray(starts[first], starts[first + 1]);
+      if (numbers[starts[first] + Head.Moments]) last = first;
+    const taken = last === NONE ? [] : numbers.subarray(starts[last], starts[last + 1]);
     const kept = new Float64Array(taken.length + starts[count] - starts[first]);
     kept.set(taken);
     kept.set(numbers.subarray(starts[first], starts[count]), taken.length);
@@ -107,17 +109,17 @@ export class History {
 
   private close(): void {
     this.lastPlace = Math.max(this.lastPlace, this.numbers[this.starts[this.count] + Head.Place]);
-    (this.starts = withRoom(this.starts, ++this.count + 1))[this.count] = this.at;
+    this.starts[++this.count] = this.at;
   }
 
-  private put(values: ArrayLike<number>): void {
-    (this.numbers = withRoom(this.numbers, this.at + values.length)).set(values, this.at);
-    this.at += values.length;
+  private put(value: number): void {
+    if (this.at === this.numbers.length) this.numbers = withRoom(this.numbers, this.at + 1);
+    this.numbers[this.at++] = value;
   }
 
   private putList(values: ArrayLike<number> | undefined): void {
-    (this.numbers = withRoom(this.numbers, this.at + 1))[this.at++] = values?.length ?? 0;
-    if (values) this.put(values);
+    this.put(values?.length ?? 0);
+    for (let k = 0; values && k < values.length; k++) this.put(values[k]);
   }
 
   private get(): number {

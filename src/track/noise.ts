@@ -1,6 +1,7 @@
 // Finds a source's noise where the observations state none: the deviation at which the errors that updates leave are as
-// large as the measurements to spare say.
+// large as the measurements to spare say. It is recursive: `varianceRatio` over a window of errors triples the cost of an update.
 import { Fit, Sigma } from "../../assembly/abi.js";
+import { widening } from "../core/statistics.js";
 import type { Jobs } from "./jobs.js";
 import type { Row } from "./row.js";
 
@@ -15,6 +16,8 @@ const [LEAST, MOST] = [1e-9, 2];
 const [MEAN_COUNT, OUTLIER_COUNT] = [0.515, 0.75];
 /** The measurements to spare over which the noise is taken to stay the same. */
 const MEMORY = 500;
+/** The degrees of freedom that a first guess is worth, and that each measurement to spare is once its error is clipped. */
+const [GUESSED, EFFICIENCY] = [2.5, 0.5];
 
 class Deviation {
   sigma = NaN;
@@ -66,6 +69,6 @@ export class FoundNoise {
 
   /** The factor on a covariance that allows for a noise found from few measurements. */
   widening({ lacksRangeNoise }: Row): number {
-    return lacksRangeNoise ? 1 + 6 / (this.range.weight + 2) : 1;
+    return lacksRangeNoise ? widening(GUESSED + EFFICIENCY * this.range.weight) : 1;
   }
 }

@@ -36,6 +36,7 @@ export class Smoother {
   private readonly history = new History();
   private readonly row = new Row();
   private steps = 0;
+  private lacksNoise = false;
 
   constructor(private readonly settings: Settings) {
     this.recordings = new Sources(settings.maxSources, settings.idle, () => new Recording());
@@ -47,6 +48,7 @@ export class Smoother {
     for (let row = 0; row < block.count; row++, this.end++) {
       const key = sourceAt(block.labels, row);
       if (!isTrackable(fixes, row, (times[row] = timeAt(block.labels, row)), key)) continue;
+      this.lacksNoise ||= this.row.moveTo(block, row, times[row]).lacksNoise;
       this.arrived.places.push(this.end);
       this.arrived.times.push(times[row]);
       this.arrived.keys.push(key);
@@ -103,7 +105,7 @@ export class Smoother {
     const source = (recording.source ??= new Source(settings.jobs, settings.acceleration));
     const places = recording.places.splice(0);
     // A noise that must be found is found first, so that the first rows have it too.
-    if (!source.track.noise && places.some((place) => this.moveTo(place) && row.lacksNoise)) {
+    if (this.lacksNoise && !source.track.noise && places.some((place) => this.moveTo(place) && row.lacksNoise)) {
       const trial = new Source(settings.jobs, settings.acceleration);
       for (const place of places) {
         if (trial.hasFrameOf(row, this.moveTo(place)) && trial.admits(row)) trial.track.follow(row);
