@@ -12,8 +12,8 @@ type Options = Pick<LogSettings, "maxOutliers" | "acceleration" | "forget" | "ma
 const STRETCH = { rows: 2 ** 17, bytes: 2 ** 28 };
 /** The share of a stretch that is only looked ahead to, and is answered with the next. */
 const LOOK_AHEAD = 0.25;
-/** About what a block and its fixes take when they are empty, and what each member of a row takes. */
-const [BLOCK_BYTES, MEMBER_BYTES] = [8192, 20];
+/** What an empty block and its fixes add to the process, with the collector's slack; and what each member of a row does. */
+const [BLOCK_BYTES, MEMBER_BYTES] = [32_768, 20];
 
 const settingsOf = ({ maxOutliers, acceleration, forget, maxSources }: Options): Settings =>
   readSettings({ maxOutliers, acceleration, idle: forget, maxSources });
