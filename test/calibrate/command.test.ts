@@ -2,6 +2,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync, symlinkSync } from "node:fs";
+import { DuckDBInstance } from "@duckdb/node-api";
 import { describe, expect, it } from "vitest";
 import { toGeodetic } from "../../src/core/geodesy.js";
 import { toNanosecondText } from "../../src/core/time.js";
@@ -96,6 +97,43 @@ describe("--beacons", () => {
     expectNear(fixes, made, 2.5);
     expect(notes.filter((note) => note.includes("s3"))).toEqual(['sensor "s3" is left out: it heard no beacon']);
     if (ids) expect(fixes[0].skipped).toEqual([{ sensor: "s3", reason: "it heard no beacon" }]);
+  });
+
+  it("calibrates a Parquet log as it does its CSV", async () => {
+    const made = scene({ ...SHORT, jumps: [[1, 900, 30]] });
+    const [sensors, beacons] = [made.recording.sensors, made.recording.beacons].map((places) => file(tableOf(places)));
+    const csv = file(logOf(made, "time_ns", (time) => toNanosecondText(time).split(".")[0]));
+    const parquet = file("", "parquet");
+    const duck = await (await DuckDBInstance.create(":memory:", { threads: "1" })).connect();
+    await duck.run(`COPY (FROM read_csv('${csv}', types = {'time_ns': 'BIGINT'})) TO '${parquet}' (FORMAT parquet)`);
+    for (const verb of ["solve", "calibrate"]) {
+      const [ofCsv, ofParquet] = [csv, parquet].map((log) =>
+        run(`${verb} --speed 1500 --fit speed --sensors`, "", sensors, "--beacons", beacons, log),
+      );
+      expect(ofCsv.stdout + ofCsv.stderr).toMatch(/6 clocks are aligned/);
+      expect(ofParquet).toEqual(ofCsv);
+    }
+  });
+
+  it("takes a row's own noise, and puts that row at the fitted place too", async () => {
+    const made = scene({ ...SHORT, count: 100, survey: LAKE.sensors.with(2, [213, 186]) });
+    const table = lines(
+      "id,x,y,position_sigma",
+      made.recording.sensors.map(({ name, position }, i) => [name, position, i === 2 ? 5 : ""]),
+    );
+    const [, ...rows] = logOf(made).trim().split("\n");
+    const late = (row) => made.recording.arrivals[row].signal.time > 900;
+    const log = lines(
+      "source,sensor,time_ns,range_sigma",
+      rows.map((row, k) => [row, late(k) ? 5 : 0.5]),
+    );
+    const { fixes } = await solveLog(
+      log,
+      table,
+      `--speed 1500 --fit positions --beacons ${file(tableOf(made.recording.beacons))}`,
+    );
+    expectNear(fixes, made, 1.5);
+    expect(fixes.at(-1).ellipse.semiMajor).toBeGreaterThan(5 * fixes[0].ellipse.semiMajor);
   });
 
   it("names a beacon that nobody heard", async () => {
