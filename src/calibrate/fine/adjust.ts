@@ -2,12 +2,14 @@
 import { sum, widening } from "../../core/statistics.js";
 import { each, eachSlowly, type Work } from "../work.js";
 import type { Stretch } from "./curve.js";
-import { type Block, Row, type Unknown } from "./equations.js";
+import type { Block, Row, Unknown } from "./equations.js";
 import { NormalEquations, order } from "./least-squares.js";
 import type { FitEvent, Hearing, Model } from "./model.js";
-import { Pool, standardised, Variance } from "./variances.js";
+import { Pool, redundancy, standardised, Variance } from "./variances.js";
 
 const MAX_ROUNDS = 30;
+/** Arrivals that are excluded or taken back in a round, for each event: a fit still bent by outliers, and a settled one. */
+const [MANY_FLIPS, FEW_FLIPS] = [0.05, 0.005];
 /** A residual of so many deviations is an outlier. */
 const OUTLIER = 4;
 /** With fewer measurements to spare than this, noise that is stated is better known than noise that is found. */
@@ -37,7 +39,6 @@ export class Adjustment {
   equations!: NormalEquations;
   private priors: Row[] = [];
   private unknowns: Unknown[] = [];
-  private rounds = 0;
 
   /** `sigma` is a first idea of the noise, s, for the sensors that state none. */
   constructor(
@@ -64,16 +65,16 @@ export class Adjustment {
   }
 
   *run(): Work {
-    // At first the anchors are firm, and give all the clocks the shape of the one that the emissions were timed on.
-    if (this.rounds === 0 && this.model.recording.beacons.length > 0) yield* this.solve(1);
+    // Firm anchors hold each signal at its rough time, which aligns every clock to the one that started the timeline.
+    if (!this.equations && this.model.recording.beacons.length > 0) yield* this.solve(1);
     for (let round = 0; ; round++) {
       yield* this.solve(LOOSE);
       const settled = this.equations.gain < 1 + 0.01 * this.unknowns.length;
       const flips = (yield* this.screen()) / this.model.events.length || 0;
       if (round === MAX_ROUNDS) break;
-      // A fit that outliers have bent would teach too much noise, and clocks that follow them.
-      if (flips > 0.05 && round % 3 < 2) continue;
-      if ((yield* this.learn()) < 1 && settled && flips < 0.005) break;
+      // While outliers still bend the fit, it would overstate both the noise and the wander.
+      if (flips > MANY_FLIPS && round % 3 < 2) continue;
+      if ((yield* this.learn()) < 1 && settled && flips < FEW_FLIPS) break;
     }
   }
 
@@ -89,9 +90,9 @@ export class Adjustment {
       for (const hearing of hearings) {
         const { stretch, row } = hearing;
         if (!row || row.excluded) continue;
-        const alone = stretch.curve.at(stretch.own(hearing), new Row());
-        alone.variance = row.variance;
-        blocks.push([alone]);
+        // The fit writes its rows anew in each round, so their terms are free to reuse.
+        stretch.curve.at(stretch.own(hearing), row.clear()).own = [];
+        blocks.push([row]);
       }
     });
     return yield* NormalEquations.of(blocks, this.unknowns);
@@ -129,6 +130,7 @@ export class Adjustment {
   private *solve(looseness: number): Work {
     const { model, beaconNoise, sourceNoise } = this;
     for (const variance of this.pools.flatMap(({ members }) => members)) variance.rows = [];
+    beaconNoise.redundancy = sourceNoise.redundancy = 0;
     const smoothness: Row[][] = [];
     yield* eachSlowly(model.stretches, (_, sensor) => smoothness.push(this.smoothness(sensor)));
     this.priors = smoothness.flat().concat(model.priors(beaconNoise.value));
@@ -144,12 +146,16 @@ export class Adjustment {
     blocks.push(...model.sourceBlocks(ofSource));
     this.unknowns = yield* order(blocks);
     this.equations = yield* NormalEquations.of(blocks, this.unknowns);
-    yield* this.equations.apply(blocks);
-    this.rounds++;
+    // With firm anchors only the step is wanted, and no residual.
+    yield* this.equations.apply(looseness > 1 ? blocks : []);
     yield* each(model.events, (event) => {
-      if (looseness > 1) event.fraction -= event.anchor?.residual ?? 0;
-      const { members } = this.noiseOf(event);
-      for (const { sensor, row } of event.hearings) if (row) members[sensor].rows.push(row);
+      event.fraction -= event.anchor?.residual ?? 0;
+      const pool = this.noiseOf(event);
+      for (const { sensor, row } of event.hearings) {
+        if (!row) continue;
+        pool.members[sensor].rows.push(row);
+        pool.redundancy += redundancy(row);
+      }
     });
   }
 

@@ -5,7 +5,7 @@ import { eachSlowly, type Work } from "../work.js";
 import type { Row } from "./equations.js";
 
 /** The share of a row's variance that is left to show in its residual. */
-function redundancy({ variance, fitted, excluded }: Row): number {
+export function redundancy({ variance, fitted, excluded }: Row): number {
   return excluded ? variance / (variance + fitted) : 1 - fitted / variance;
 }
 
@@ -26,10 +26,6 @@ export class Variance {
     public least = 0,
   ) {}
 
-  get redundancy(): number {
-    return this.rows.reduce((total, row) => total + redundancy(row), 0);
-  }
-
   /** What the rows show. Outliers do not count as noise. */
   measure(kind?: keyof typeof PULLS): number {
     let ratio: number;
@@ -39,7 +35,7 @@ export class Variance {
       this.freedom = found.kept.reduce((total, { row }) => total + redundancy(row), 0);
       ratio = found.ratio;
     } else {
-      this.freedom = this.redundancy;
+      this.freedom = sum(this.rows.map(redundancy));
       ratio = sum(this.rows.map(({ residual, variance }) => residual ** 2 / variance)) / this.freedom;
     }
     if (kind === "wander") ratio = withoutNoise(ratio);
@@ -69,6 +65,9 @@ const withoutNoise = (ratio: number): number => (ratio < 1 ? Math.max((4 * ratio
 
 /** Variances of one kind. Those with little data of their own take after the others. */
 export class Pool {
+  /** The measurements to spare in its rows, if it is a pool of noise. */
+  redundancy = 0;
+
   constructor(
     readonly members: readonly Variance[],
     private readonly kind: keyof typeof PULLS,
@@ -78,10 +77,6 @@ export class Pool {
 
   get freedom(): number {
     return sum(this.members.map(({ freedom }) => freedom));
-  }
-
-  get redundancy(): number {
-    return sum(this.members.map(({ redundancy }) => redundancy));
   }
 
   /** Returns the largest change in a member. */
