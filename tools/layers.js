@@ -5,8 +5,11 @@ const ABI = "assembly/abi";
 const LANE = ["assembly/lane/", "assembly/math/"];
 const MODEL = [...LANE, ABI, "assembly/model/"];
 const CORE = [ABI, "bindings/", "src/core/", "src/js/"];
-const FILES = [...CORE, "src/formats/", "src/draw/", "src/simulate/"];
-const STREAM = [...FILES, "src/parallel/", "src/track/", "src/calibrate/", "src/coverage/", "src/stream/"];
+/** Any stage may know the options' types, and give a diagnostic. */
+const STAGE = [...CORE, "src/log/types", "src/log/report", "src/diagnostics/"];
+const READ = [...STAGE, "src/arrow/", "src/read/", "src/simulate/"];
+const PIPELINE = [...READ, "src/group/", "src/noise/", "src/calibrate/", "src/track/", "src/pipeline/"];
+const OUTPUT = [...PIPELINE, "src/draw/", "src/write/"];
 
 /** What each folder may import beside itself. The first that holds a file is its layer. */
 const LAYERS = {
@@ -21,19 +24,26 @@ const LAYERS = {
   "src/js/": [ABI, "bindings/"],
   "src/core/": CORE,
   "src/parallel/": CORE,
-  "src/track/": CORE,
-  "src/calibrate/": CORE,
   "src/simulate/": CORE,
-  "src/draw/": CORE,
-  "src/coverage/": [...CORE, "src/draw/", "src/simulate/"],
-  "src/formats/": FILES,
-  "src/stream/": STREAM,
-  "src/mqtt/": STREAM,
-  "src/cli/": [...STREAM, "src/mqtt/"],
+  "src/arrow/": CORE,
+  "src/diagnostics/": [...STAGE, "src/draw/numbers", "src/noise/estimate"],
+  "src/draw/": STAGE,
+  "src/coverage/": [...STAGE, "src/draw/", "src/simulate/"],
+  "src/track/": STAGE,
+  "src/noise/": STAGE,
+  "src/read/": READ,
+  "src/group/": READ,
+  "src/write/": [...READ, "src/draw/"],
+  "src/calibrate/": [...READ, "src/group/", "src/noise/"],
+  "src/pipeline/": PIPELINE,
+  "src/log/": [...PIPELINE, "src/write/reported"],
+  "src/mqtt/": OUTPUT,
+  "src/cli/": [...OUTPUT, "src/coverage/", "src/mqtt/"],
 };
 
-/** The library's entries run anywhere, so these import nothing from Node and no package. */
-const PORTABLE = ["bindings/", "src/core/", "src/js/", "src/track/"];
+/** Only these may import from Node, or a package. The rest runs anywhere. */
+const FOR_NODE = ["src/cli/", "src/mqtt/", "src/parallel/", "src/arrow/", "src/read/columnar/", "src/write/"];
+const WITH_PACKAGES = [...FOR_NODE, "src/coverage/", "src/read/projection"];
 
 export default {
   create(context) {
@@ -46,7 +56,7 @@ export default {
       const target = local ? portable(join(dirname(file), source.value)) : source.value;
       const allowed = local
         ? [layer, ...LAYERS[layer]].some((folder) => target.startsWith(folder))
-        : !PORTABLE.includes(layer);
+        : (target.startsWith("node:") ? FOR_NODE : WITH_PACKAGES).some((folder) => portable(file).startsWith(folder));
       if (!allowed) context.report({ node: source, message: `${layer} may not import ${target}` });
     }
     const kinds = ["ImportDeclaration", "ImportExpression", "ExportNamedDeclaration", "ExportAllDeclaration"];

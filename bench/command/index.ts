@@ -4,7 +4,8 @@
 //   --against CLI         also time the cli.js of another build on the logs
 import { parseArgs } from "node:util";
 import { measureColumns } from "./columns.js";
-import { measureJson, measureLogs } from "./text.js";
+import { measureJson } from "./json.js";
+import { measureLogs } from "./logs.js";
 
 const { values, positionals } = parseArgs({
   options: { quick: { type: "boolean" }, against: { type: "string" } },
@@ -12,7 +13,9 @@ const { values, positionals } = parseArgs({
 });
 const [million, repeats] = values.quick ? [100_000, 1] : [1_000_000, 3];
 const PARTS: Record<string, () => unknown> = {
-  columns: () => measureColumns(2 * million, repeats),
+  async columns() {
+    for (const doppler of [false, true]) await measureColumns(2 * million, repeats, doppler);
+  },
   logs: () => measureLogs(million, repeats, values.against),
   json: () => measureJson(million),
 };

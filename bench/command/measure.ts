@@ -41,6 +41,12 @@ export function run(args: string[], output = devNull): Usage {
   return { seconds, megabytes: (Number(String(child.output[3])) * 1024) / 1e6 };
 }
 
+/** The seconds in which two commands run side by side. Against one, that shows what a second core can give here. */
+export function runBoth(first: string[], second: string[]): Usage {
+  const start = `const run = (args) => require("node:child_process").spawn(process.execPath, args, { stdio: "ignore" });`;
+  return run(["--eval", `${start} ${JSON.stringify([first, second])}.forEach(run);`]);
+}
+
 /** The median by time. */
 export function typical<T extends { seconds: number }>(repeats: number, measure: () => T): T {
   return Array.from({ length: repeats }, measure).sort((a, b) => a.seconds - b.seconds)[repeats >> 1];

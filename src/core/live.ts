@@ -1,6 +1,5 @@
 // A live feed's blocks, with the time that was spent waiting for them. Time spent on work does not count, so a pipe
 // that keeps up is read like a file.
-import { performance } from "node:perf_hooks";
 import { Interrupted } from "./task.js";
 
 /** Milliseconds between looks at a feed that is silent. */

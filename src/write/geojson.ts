@@ -29,8 +29,7 @@ export class GeoJsonWriter implements TextWriter {
   ) {}
 
   get tail(): string {
-    const lines = this.paths?.lines() ?? [];
-    return `${lines.map(({ geometry, ...fields }) => this.feature(geometry, "track", fields)).join("")}\n]}\n`;
+    return `${this.lines()}\n]}\n`;
   }
 
   row(fixes: Fixes, row: number): string {
@@ -58,6 +57,7 @@ export class GeoJsonWriter implements TextWriter {
     if (!place || !ellipse) return text;
     this.anyPlaced = true;
     this.paths?.add(fix, place, secondsAt(fixes.observations.labels, row));
+    if (this.paths?.isFull) text += this.lines();
     const outline = outlineOf(place, ellipse);
     if (outline) text += this.feature(outline, "ellipse", { id, status, source, time });
     for (const [k, { velocity, cost }] of alternatives.entries()) {
@@ -71,6 +71,12 @@ export class GeoJsonWriter implements TextWriter {
     if (!this.anyPlaced) throw usageError("geoJsonLocal");
     this.warn?.(diagnostic("geoJsonPartlyLocal"));
     this.warn = undefined;
+  }
+
+  private lines(): string {
+    return (this.paths?.lines() ?? [])
+      .map(({ geometry, ...fields }) => this.feature(geometry, "track", fields))
+      .join("");
   }
 
   private feature(geometry: object | undefined, kind: string, fields: Record<string, unknown>): string {

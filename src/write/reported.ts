@@ -31,6 +31,7 @@ const lineAt = ({ status, observations }: Fixes, row: number): number =>
 
 /** An id that a double would change is a `JsonText`. */
 export function idAt({ id }: Labels, row: number): unknown {
+  if (Array.isArray(id)) return id[row];
   const value = labelAt(id, row);
   return id instanceof BigInt64Array && typeof value === "string" ? { json: value } : value;
 }

@@ -22,7 +22,6 @@ function start(format, blocks, checkpoint = async () => {}) {
 
 it("writes each block before it asks for the next, and counts the fixes", async () => {
   const { done, counts } = start("csv", async function* (written) {
-    yield blockOf([]);
     expect(written()).toBe("");
     yield blockOf([fix]);
     expect(written()).toMatch(/^id,.*\n,ok,.*\n$/);

@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { tableFromArrays, tableToIPC } from "@uwdata/flechette";
 import { describe, expect, it } from "vitest";
-import { explain } from "../../src/core/status.js";
-import { inFlagWords } from "../../src/stream/flag-words.js";
-import { looksLikeDegrees } from "../../src/pipeline/unit-checks.js";
+import { explainWith } from "../../src/core/status.js";
+import { FLAG_WORDS } from "../../src/diagnostics/index.js";
+import { looksLikeDegrees } from "../../src/read/sensor-table.js";
 import { solveLog } from "../formats/solve-log.js";
 import { file, jsonLines, run } from "./run.js";
 
@@ -15,8 +15,8 @@ const messageOf = async (record, flags) => (await solveLog(JSON.stringify(record
 
 describe("messages on the command line", () => {
   it("name no key of the library, for any cause", () => {
-    for (let cause = 0; cause < 64; cause++)
-      expect(inFlagWords(explain(cause), {})).not.toMatch(/bounds\.\w|maxOutliers|"auto"|known height/);
+    for (let cause = 0; cause < 128; cause++)
+      expect(explainWith(FLAG_WORDS.option, cause)).not.toMatch(/bounds\.\w|maxOutliers|"auto"|known height/);
   });
 
   it("name a key that the record holds, and else its flag", async () => {
@@ -31,10 +31,18 @@ describe("messages on the command line", () => {
     );
   });
 
-  it("leave the user's own text alone", () => {
-    const message = 'sensor "maxOutliers" cannot be used; got ["noise.range"]';
-    expect(inFlagWords(message, {})).toBe(message);
-  });
+  it.each(["carrierFrequency", "maxOutliers", "noise.range", "known height"])(
+    "leave the user's own header %j alone",
+    async (header) => {
+      const log = `id,sensor,time_s,${header}\n1,gate,0.1,abc\n`;
+      const { fixes } = await solveLog(
+        log,
+        MICROPHONES,
+        `--time-sigma 1ms --carrier 1kHz --column "frequency=${header}"`,
+      );
+      expect(fixes[0].message).toBe(`line 2: ${header} must be a number; got "abc"`);
+    },
+  );
 
   it("are the same from columns on two threads as from JSON", () => {
     const sensors = file("id,x,y\na,0,0\nb,200,0\nc,400,0\nd,600,0\n");

@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { Readable } from "node:stream";
 import * as arrow from "apache-arrow";
 import { describe, expect, it } from "vitest";
+import { FileInput } from "../../src/cli/files.js";
 import { file, run } from "../cli/run.js";
 import { diffsOf, fixesOf, jsonOf, many, parquetOf, rangesOf, rowsOf, solveTo, sql, TABLE } from "./support.js";
 
@@ -10,10 +11,11 @@ const FLAGS = `--sensors ${TABLE} --range-sigma 0.3`;
 const RECORDS = many(1500, (k) => ({ id: k, source: `tag ${k % 3}`, rangeDiffs: diffsOf(rangesOf(k)) }));
 const ROWS = rowsOf(RECORDS, { id: "INT", source: "VARCHAR", rangeDiffs: "DOUBLE[]" });
 const EXPECTED = await fixesOf(jsonOf(RECORDS), FLAGS);
-const piped = (bytes, size) => ({
-  path: "-",
-  bytes: Readable.from(many(Math.ceil(bytes.length / size), (k) => Buffer.from(bytes.slice(k * size, (k + 1) * size)))),
-});
+const piped = (bytes, size) =>
+  Object.assign(new FileInput("-"), {
+    chunks: () =>
+      Readable.from(many(Math.ceil(bytes.length / size), (k) => Buffer.from(bytes.slice(k * size, (k + 1) * size)))),
+  });
 
 const item = new arrow.Field("item", new arrow.Float64(), true);
 function tableOf(list = new arrow.List(item), text = new arrow.Utf8()) {

@@ -2,8 +2,8 @@
 import { parse } from "csv-parse/sync";
 import { describe, expect, it, vi } from "vitest";
 import { toGeodetic } from "../../src/core/geodesy.js";
-import { ObservationRows } from "../../src/read/columnar/observations.js";
-import { HEAD } from "../../src/read/entry.js";
+import { HEAD } from "../../src/read/columnar/observations.js";
+import { RecordReader } from "../../src/read/records.js";
 import { file } from "../cli/run.js";
 import {
   diffsOf,
@@ -153,9 +153,9 @@ describe.each(Object.entries(CASES))("with %s", (_, [make, types, flags, ...stat
 
 it("makes no object for rows that are alike", async () => {
   const input = await parquetOf(rowsOf(many(COUNT, CASES["sensor counts that vary"][0]), OWN));
-  const entry = vi.spyOn(ObservationRows.prototype, "entry");
+  const entry = vi.spyOn(RecordReader.prototype, "add");
   await solveTo("arrow", input, "--range-sigma 0.3");
-  expect(entry.mock.calls.length).toBe(HEAD + 4);
+  expect(entry.mock.calls.length).toBe(HEAD);
   entry.mockRestore();
 });
 

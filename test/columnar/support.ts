@@ -1,12 +1,12 @@
 // Files from other writers, and the command's own steps in this process.
 import { writeFileSync } from "node:fs";
 import { DuckDBInstance } from "@duckdb/node-api";
-import { Entries } from "../../src/stream/entries.js";
-import { inputAt } from "../../src/stream/input.js";
-import { encoderFor, partsOf, solverFor } from "../../src/stream/parts.js";
-import { openPipeline } from "../../src/stream/pipeline.js";
+import { deliver } from "../../src/cli/deliver.js";
+import { FileInput, withTables } from "../../src/cli/files.js";
+import { FLAG_WORDS } from "../../src/diagnostics/index.js";
+import { Pipeline } from "../../src/pipeline/index.js";
 import { file, jsonLines } from "../cli/run.js";
-import { parseFlags } from "../formats/solve-log.js";
+import { asCommand, parseFlags } from "../formats/solve-log.js";
 
 const duck = await (await DuckDBInstance.create(":memory:", { threads: "1" })).connect();
 export const sql = async (text: string) => (await duck.runAndReadAll(text)).getRowObjectsJS();
@@ -25,19 +25,24 @@ export function rowsOf(records, types) {
 
 export const jsonOf = (records) => file(records.map((record) => `${JSON.stringify(record)}\n`).join(""), "jsonl");
 
-/** Solves files or `{ path, bytes }`, and gives the path of the output. */
+/** Solves files or inputs, and gives the path of the output. */
 export async function solveTo(format, given, words = "", ending = format) {
   const notes = [];
-  const warn = (note) => notes.push(note);
-  const flags = parseFlags(words);
-  const [path, inputs] = [file("", ending), [given].flat().map((input) => (input.path ? input : inputAt(input)))];
-  const pipeline = await openPipeline(flags, warn);
-  const source = new Entries(flags, pipeline, warn);
-  const encoder = await encoderFor(format, path, inputs, warn);
+  const task = { warn: (note) => notes.push(FLAG_WORDS.say(note)), async checkpoint() {} };
+  const [path, inputs] = [
+    file("", ending),
+    [given].flat().map((input) => (input.chunks ? input : new FileInput(input))),
+  ];
+  const pipeline = await Pipeline.open(withTables(parseFlags(words)), task);
   const pieces = [];
-  for await (const part of partsOf(source.batches(inputs), solverFor(source, pipeline, encoder), encoder))
-    pieces.push(...encoder.place(part.bytes).map((bytes) => Buffer.from(bytes)));
-  const bytes = Buffer.concat([...pieces, ...encoder.end()]);
+  const destination = {
+    format,
+    path,
+    write: async (...chunks) => pieces.push(...chunks.map((chunk) => Buffer.from(chunk))),
+  };
+  const output = { destination, tracked: false, labelTypes: () => inputs.map(({ labelTypes }) => labelTypes) };
+  await deliver({ fixes: pipeline.fixes(inputs) }, output, task).catch(asCommand);
+  const bytes = Buffer.concat(pieces);
   writeFileSync(path, bytes);
   return { path, bytes, notes };
 }

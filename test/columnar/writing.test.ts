@@ -1,6 +1,6 @@
 // Blocks as Arrow and Parquet, read back by other libraries.
 import { DuckDBInstance } from "@duckdb/node-api";
-import { float32, int32, TimeUnit, timestamp } from "@uwdata/flechette";
+import { float32, int32, timestamp, TimeUnit } from "@uwdata/flechette";
 import { RecordBatchReader, tableFromIPC } from "apache-arrow";
 import { parse } from "csv-parse/sync";
 import { expect, it } from "vitest";

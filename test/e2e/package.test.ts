@@ -34,6 +34,7 @@ console.log(JSON.stringify({ positions: [solve(observation), ...fixes].map((fix)
 const TYPED = `
 import { createSolver, type Fix, InputError } from "clear-tdoa";
 import { createPool, type Pool } from "clear-tdoa/parallel";
+import { calibrate, type CalibrationReport, type ReportedFix, solveLog } from "clear-tdoa/log";
 import { createTracker, type Tracker } from "clear-tdoa/track";
 import scalar from "clear-tdoa/scalar.wasm";
 import simd from "clear-tdoa/simd.wasm";
@@ -42,6 +43,8 @@ export const solvers = [simd, scalar].map((module) => createSolver({ module }));
 export const fix: Fix = createSolver({ method: "closed-form" }).solve({ rangeDiffs: [1, null] });
 export const pool: Pool = createPool({ threads: 2 });
 export const tracker: Tracker = createTracker({ acceleration: 0.5 });
+export const fixes: AsyncIterable<ReportedFix> = solveLog("", { sensors: [{ id: "a", x: 0, y: 0 }], timeSigma: "1ms" });
+export const report: Promise<CalibrationReport> = calibrate(new Uint8Array(), { fit: ["speed"], speed: 1480 });
 export const field = (error: unknown): string => (error instanceof InputError ? error.field : "");
 // @ts-expect-error There is no such method.
 createSolver({ method: "magic" });

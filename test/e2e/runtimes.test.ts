@@ -80,8 +80,12 @@ it.each([
   expectSame(JSON.parse(await run(project, tool(program), ...args, "main.js")));
 });
 
-it("gives the same fixes in Chromium, under a Content Security Policy", async () => {
-  const imports = { "clear-tdoa": "/node_modules/clear-tdoa/dist/index.js" };
+/** What a script of the project prints first in Chromium, under a Content Security Policy. */
+async function printedInChromium(path: string) {
+  const imports = {
+    "clear-tdoa": "/node_modules/clear-tdoa/dist/index.js",
+    "clear-tdoa/log": "/node_modules/clear-tdoa/dist/log.js",
+  };
   const server = createServer(({ url = "" }, response) => {
     const script = url.endsWith(".js");
     response.writeHead(200, {
@@ -89,7 +93,7 @@ it("gives the same fixes in Chromium, under a Content Security Policy", async ()
       "Content-Security-Policy": "script-src 'self' 'nonce-map' 'wasm-unsafe-eval'",
     });
     const map = `<script type="importmap" nonce="map">${JSON.stringify({ imports })}</script>`;
-    response.end(script ? readFileSync(join(project, url)) : `${map}<script type="module" src="/main.js"></script>`);
+    response.end(script ? readFileSync(join(project, url)) : `${map}<script type="module" src="/${path}"></script>`);
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
   onTestFinished(() => void server.close());
@@ -98,7 +102,26 @@ it("gives the same fixes in Chromium, under a Content Security Policy", async ()
   const page = await browser.newPage();
   const printed = page.waitForEvent("console");
   await page.goto(`http://127.0.0.1:${(server.address() as AddressInfo).port}/`);
-  expectSame(JSON.parse((await printed).text()));
+  return JSON.parse((await printed).text());
+}
+
+it("gives the same fixes in Chromium", async () => expectSame(await printedInChromium("main.js")));
+
+it("calibrates and smooths a log in Chromium, from a stream, as in Node", async () => {
+  const [log, sensors, beacons] = ["detections", "hydrophones", "beacons"].map((name) =>
+    readFileSync(`examples/data/lake/${name}.csv`, "utf8"),
+  );
+  const source = `
+    import { trackLog } from "clear-tdoa/log";
+    const fixes = [];
+    const options = ${JSON.stringify({ sensors, beacons, speed: 1480, smooth: true })};
+    for await (const { status, position } of trackLog(new Blob([${JSON.stringify(log)}]).stream(), options))
+      fixes.push([status, position?.map((x) => x.toFixed(2))]);
+    console.log(JSON.stringify(fixes));`;
+  writeFileSync(join(project, "log.js"), source);
+  const fixes = await printedInChromium("log.js");
+  expect(fixes.filter(([status]) => status === "ok").length).toBeGreaterThan(100);
+  expect(fixes).toEqual(JSON.parse(await run(project, process.execPath, "log.js")));
 });
 
 /** Bundles a worker as Wrangler does, with each .wasm import uploaded as a compiled module, and posts to it. */

@@ -2,13 +2,17 @@
 import proj4 from "proj4";
 import { describe, expect, it } from "vitest";
 import { toEcef } from "../../src/core/geodesy.js";
-import { writerFor } from "../../src/write/index.js";
+import { FLAG_WORDS } from "../../src/diagnostics/index.js";
+import { textWriter } from "../../src/write/text.js";
 import { distance } from "../cli/run.js";
 import { parseFlags, solveLog } from "./solve-log.js";
 
 const C = 299_792_458;
 const PLACES = { a: [0, 0], b: [300, 10], c: [280, 400], d: [-20, 350], e: [150, -120] };
 const NAMES = Object.keys(PLACES);
+const firstRow = (format, [fixes]) => textWriter(format, FLAG_WORDS).row(fixes, 0);
+const sensorsOf = ({ observations: block }, row) =>
+  Array.from({ length: block.sizeOf(row) }, (_, k) => [...block.states.subarray(block.stateOf(row, k)).slice(0, 2)]);
 const TABLE = `id,x,y\n${Object.entries(PLACES).join("\n")}\n`;
 const SOURCE = [110, 95];
 const SOUND = "--speed 343 --time-sigma 0.1ms";
@@ -120,16 +124,17 @@ describe("events", () => {
     const result = await solveLog(text, null, SOUND);
     expectAt(result, SOURCE);
     expect(result.fixes[0].skipped).toEqual([{ sensor: "b", reason: 'line 3: x must be a number; got "3#0"' }]);
-    expect(writerFor("csv").write(result.results[0])).toMatch(/Left out: b .*,,[-\d.e]+,"\[""b""\]",+\n$/);
+    expect(firstRow("csv", result.blocks)).toMatch(/Left out: b .*,,[-\d.e]+,"\[""b""\]",+\n$/);
   });
 
-  it("are plain data, in time order and with as few sensors as are asked for", async () => {
+  it("come to a track in time order, with as few as two sensors", async () => {
     const text = `id,tag,sensor,time_s\n${rows((s) => `late,t,${s},${9 + delay(s)}`)}${rows((s) => `early,t,${s},${delay(s)}`, ["a", "b"])}`;
-    const { entries } = await solveLog(text, TABLE, SOUND, { inTimeOrder: true, fewestSensors: 2 });
-    expect(structuredClone(entries).map(({ observation }) => observation)).toMatchObject([
-      { id: "early", source: "t", time: expect.closeTo(delay("a"), 9), sensors: [PLACES.a, PLACES.b] },
+    const { fixes, blocks } = await solveLog(text, TABLE, SOUND, { tracking: true });
+    expect(fixes).toMatchObject([
+      { id: "early", source: "t", time: expect.closeTo(delay("a"), 9) },
       { id: "late", source: "t" },
     ]);
+    expect(sensorsOf(blocks[0], 0)).toEqual([PLACES.a, PLACES.b]);
   });
 
   it("keep picoseconds beside the epoch, and across the wrap of a 40-bit counter", async () => {
@@ -169,8 +174,8 @@ describe("pairs", () => {
     const text = `${HEADER}\n${pairs(RING)}`;
     expect((await solveLog(text, TABLE, FLAGS)).notes.join()).toMatch(/too few sensors.*--window/);
     expectAt(await solveLog(text, TABLE, `${FLAGS} --window 11ms`), SOURCE);
-    const { entries } = await solveLog(text, TABLE, FLAGS, { lonePairs: true, fewestSensors: 2 });
-    expect(entries.map(({ observation }) => [observation.time, observation.sensors])).toEqual(
+    const { fixes, blocks } = await solveLog(text, TABLE, FLAGS, { tracking: true });
+    expect(fixes.map(({ time }, row) => [time, sensorsOf(blocks[0], row)])).toEqual(
       RING.map(([a, b], k) => [k / 400, (range(a) < range(b) ? [a, b] : [b, a]).map((s) => PLACES[s])]),
     );
   });
@@ -202,12 +207,12 @@ describe("--crs", () => {
   ])("solves in %s on the Earth, and answers on the grid and the map", async (_, column, heightOf, height, flags) => {
     const table = `point_id,utm_easting,utm_northing${column}\n${rows((s) => [s, ...grid(PLACES[s]), ...(column ? [heightOf(s)] : [])])}`;
     const flight = (s) => distance(toEcef(place(PLACES[s], heightOf(s))), toEcef(place(SOURCE, height))) / 343;
-    const { results, notes } = await solveLog(
+    const { fixes, blocks, notes } = await solveLog(
       log("tag,point_id,time_s", (s) => `owl,${s},${5 + flight(s)}`),
       table,
       `${SOUND} --crs ${flags}`,
     );
-    const [{ fix }] = results;
+    const [fix] = fixes;
     expect([fix.status, fix.position.length, fix.covariance.length, notes]).toEqual([
       "ok",
       column ? 3 : 2,
@@ -216,9 +221,9 @@ describe("--crs", () => {
     ]);
     expect(distance(fix.position, [...grid(SOURCE), height])).toBeLessThan(1e-3);
     const [latitude, longitude] = place(SOURCE, height);
-    const cells = writerFor("csv").write(results[0]).split(",").map(Number);
+    const cells = firstRow("csv", blocks).split(",").map(Number);
     expect(distance([cells[2], cells[5], cells[6]], [fix.position[0], latitude, longitude])).toBeLessThan(1e-7);
-    const { geometry, properties } = JSON.parse(writerFor("geojson").write(results[0]).split(",\n")[0]);
+    const { geometry, properties } = JSON.parse(firstRow("geojson", blocks).split(",\n")[0]);
     expect(distance([longitude, latitude], geometry.coordinates)).toBeLessThan(1e-7);
     expect(properties).toMatchObject({ source: "owl", time: expect.closeTo(5, 6), position: fix.position });
   });

@@ -1,15 +1,16 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { MAX_RECORD_LENGTH } from "../../src/read/entry.js";
+import { MAX_RECORD_LENGTH } from "../../src/read/input.js";
+import { parseRecord } from "../../src/read/json/parse.js";
 import { JsonSplitter } from "../../src/read/json/split.js";
-import { fixToJson, parseRecord } from "../../src/read/json/parse.js";
+import { fixToJson } from "../../src/write/json.js";
 
 /** Each record, or the line of a broken one. */
 function split(text, size = Infinity) {
   const splitter = new JsonSplitter();
   const entries = [];
   for (let at = 0; at < text.length; at += size) entries.push(...splitter.push(text.slice(at, at + size)));
-  return [...entries, ...splitter.end()].map(({ fix, line, observation }) => (fix ? `bad ${line}` : observation));
+  return [...entries, ...splitter.end()].map(({ problem, line, value }) => (problem ? `bad ${line}` : value));
 }
 
 describe("exact reading", () => {
@@ -89,7 +90,7 @@ describe("splitting", () => {
 
   it("refuses a record as soon as it passes the limit, and reads the next", () => {
     const splitter = new JsonSplitter();
-    expect(splitter.push(`{"a":"${"x".repeat(MAX_RECORD_LENGTH)}`)[0].fix.message).toMatch(/longer than the limit/);
-    expect(splitter.push('x"}\n{"n":1}\n')).toEqual([{ line: 2, observation: { n: 1 } }]);
+    expect(splitter.push(`{"a":"${"x".repeat(MAX_RECORD_LENGTH)}`)[0].problem.code).toBe("tooLong");
+    expect(splitter.push('x"}\n{"n":1}\n')).toEqual([{ line: 2, value: { n: 1 } }]);
   });
 });

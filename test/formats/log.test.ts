@@ -1,7 +1,7 @@
 import iconv from "iconv-lite";
 import { describe, expect, it } from "vitest";
+import { MAX_RECORD_LENGTH } from "../../src/read/input.js";
 import { parseNaming } from "../../src/read/roles.js";
-import { MAX_RECORD_LENGTH } from "../../src/read/entry.js";
 import { distance } from "../cli/run.js";
 import { solveLog as solveFiles } from "./solve-log.js";
 

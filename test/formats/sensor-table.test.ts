@@ -1,9 +1,16 @@
 import { expect, it } from "vitest";
+import { FileInput } from "../../src/cli/files.js";
+import { FLAG_WORDS } from "../../src/diagnostics/index.js";
 import { parseNaming } from "../../src/read/roles.js";
 import { readSensorTable } from "../../src/read/sensor-table.js";
 import { distance, file } from "../cli/run.js";
+import { asCommand } from "./solve-log.js";
 
-const read = (text, options = {}) => readSensorTable(file(text), options);
+const read = (text, options = {}) =>
+  readSensorTable(new FileInput(file(text)), {
+    ...options,
+    warn: (note) => options.warn?.(FLAG_WORDS.say(note)),
+  }).catch(asCommand);
 const positions = async (text, options) => (await read(text, options)).sensors.map(({ position }) => position);
 
 it.each([
@@ -33,7 +40,11 @@ it("settles 1.234 and 1,234 by the file's other numbers, or else asks", async ()
 
 it("marks placeholders, broken rows and clashing ids, and keeps the rest", async () => {
   const table = await read("id,lat,lon,alt\na,47,8,400\nb,0,0,0\nc,95,8,0\nd,47,,0\ne,47,8,1\ne,47,9,1\nf,,,\n");
-  expect([..."abcdef"].map((id) => table.find(id).problem?.replace(/.*csv, /, ""))).toEqual([
+  expect(
+    [..."abcdef"]
+      .map((id) => table.find(id).problem)
+      .map((problem) => problem && FLAG_WORDS.say(problem).replace(/.*csv, /, "")),
+  ).toEqual([
     undefined,
     "line 3: latitude 0, longitude 0 is a placeholder",
     'line 4: lat must be within ±90°; got "95"',

@@ -44,7 +44,9 @@ export async function solveLog(log, table, words = "", { size = 65_536, tracking
     asCommand(error);
   }
   notes.push(...pipeline.closingNotes().map(FLAG_WORDS.say));
-  const fixes = blocks.flatMap((block) => Array.from({ length: block.count }, (_, row) => reportedAt(block, row, FLAG_WORDS)));
+  const fixes = blocks.flatMap((block) =>
+    Array.from({ length: block.count }, (_, row) => reportedAt(block, row, FLAG_WORDS)),
+  );
   const outline = fixes.map(({ id, status, line }) => [id, status, line].filter(Boolean).join(" "));
   return { blocks, fixes, notes, outline, advice: () => pipeline.advice().map(FLAG_WORDS.say) };
 }

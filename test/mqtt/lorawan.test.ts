@@ -1,17 +1,20 @@
 // What the network servers share: faulty gateways, missing altitudes, and telling one server's events from another's.
 import { describe, expect, it } from "vitest";
 import { Random } from "../../bench/support/random.js";
+import { withTables } from "../../src/cli/files.js";
 import { LocalAxes, toEcef } from "../../src/core/geodesy.js";
-import { conversionFor } from "../../src/stream/conversions.js";
-import { openPipeline } from "../../src/stream/pipeline.js";
+import { FLAG_WORDS } from "../../src/diagnostics/index.js";
+import { Pipeline } from "../../src/pipeline/index.js";
+import { reportedAt } from "../../src/write/reported.js";
 import { file } from "../cli/run.js";
 import { DEVICE, GATEWAYS, ttsUplink, uplink } from "./uplinks.js";
 
 const KNOWN = { timeSigma: 20e-9, height: DEVICE[2] };
 
 async function solve(events, flags = KNOWN, notes = []) {
-  const pipeline = await openPipeline(flags, (note) => notes.push(note));
-  return pipeline.results(events.map((observation) => ({ observation }))).map(({ fix }) => fix);
+  const pipeline = await Pipeline.open(withTables(flags), { warn: (note) => notes.push(FLAG_WORDS.say(note)) });
+  const fixes = (await pipeline.forMessages())(events.map((value) => ({ value })));
+  return events.map((_, row) => reportedAt(fixes, row, FLAG_WORDS));
 }
 
 /** East and north, m. */
@@ -211,7 +214,7 @@ describe("The Things Stack", () => {
 it("gives the observation, and every fix, the device and the time in UTC", async () => {
   const event = { ...uplink(), time: "2025-01-04T00:26:22.301442001+01:00" };
   const sender = { source: "0101010101010101", time: "2025-01-03T23:26:22.301442001Z" };
-  expect(conversionFor({ input: "chirpstack" }, undefined, () => {})(event).observation).toMatchObject(sender);
+
   expect(await solve([event, { ...event, rxInfo: [] }])).toMatchObject([sender, { ...sender, status: "unobservable" }]);
 });
 

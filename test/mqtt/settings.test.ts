@@ -1,11 +1,14 @@
 // What the command checks before it connects, and what it makes of a message. Nothing here opens a socket.
 import { describe, expect, it, vi } from "vitest";
-import { MAX_RECORD_LENGTH } from "../../src/read/entry.js";
-import { fixToJson } from "../../src/read/json/parse.js";
-import { answerAll, asDocument } from "../../src/mqtt/answer.js";
+import { FLAG_WORDS } from "../../src/diagnostics/index.js";
+import { answerAll } from "../../src/mqtt/answer.js";
 import { readBroker } from "../../src/mqtt/broker.js";
 import { readPayload } from "../../src/mqtt/payload.js";
 import { filtersFor } from "../../src/mqtt/topics.js";
+import { Pipeline } from "../../src/pipeline/index.js";
+import { MAX_RECORD_LENGTH } from "../../src/read/input.js";
+import { documentAt } from "../../src/write/text.js";
+import { blockOf } from "../formats/blocks.js";
 
 describe("the broker", () => {
   it.each([
@@ -68,39 +71,51 @@ describe("topics", () => {
 });
 
 describe("messages", () => {
+  const printer = (format) => (fixes, row) => documentAt(format, fixes, row);
+
   it("reads timestamps exactly, after a byte-order mark", () => {
-    const { observation } = readPayload(Buffer.from('\ufeff{\n"arrivalTimesNs": [1700000000123456789]\n}\n'));
-    expect(observation).toEqual({ arrivalTimesNs: ["1700000000123456789"] });
+    const { value } = readPayload(Buffer.from('\ufeff{\n"arrivalTimesNs": [1700000000123456789]\n}\n'));
+    expect(value).toEqual({ arrivalTimesNs: ["1700000000123456789"] });
   });
 
   it.each([
-    ["", /^\{"status":"invalid","message":"not valid JSON/],
+    ["", /^\{"status":"invalid","message":"topic t: not valid JSON/],
     ['{"id":"a\\"b","sensors":[[0,', /^\{"id":"a\\"b","status":"invalid"/],
     ['{"id":12345678901234567891,', /^\{"id":12345678901234567891,"status":"invalid"/],
     ['{"id":123', /^\{"status":"invalid"/],
     ['{"id":"\\x",', /^\{"status":"invalid"/],
     ["\x0a\x24\xff\xfe", /not UTF-8.*protobuf/],
-  ])("gives %j an invalid fix, with its id where that is whole", (text, fix) => {
-    expect(fixToJson(readPayload(Buffer.from(text, "latin1")).fix!)).toMatch(fix);
+  ])("gives %j an invalid fix, with its id where that is whole", async (text, fix) => {
+    const solve = await (await Pipeline.open({}, { warn() {} })).forMessages();
+    const [{ payload }] = answerAll(
+      [{ topic: "t", payload: Buffer.from(text, "latin1") }],
+      solve,
+      printer("jsonl"),
+      () => {},
+    );
+    expect(payload).toMatch(fix);
   });
 
   it("takes a message up to the limit", () => {
     const padded = (length) => readPayload(Buffer.from('{"id":1}'.padEnd(length)));
-    expect(padded(MAX_RECORD_LENGTH).observation).toEqual({ id: 1 });
-    expect(padded(MAX_RECORD_LENGTH + 1).fix).toMatchObject({
-      id: 1,
-      message: expect.stringMatching(/16777217 bytes/),
-    });
+    expect(padded(MAX_RECORD_LENGTH).value).toEqual({ id: 1 });
+    const { value, problem } = padded(MAX_RECORD_LENGTH + 1);
+    expect([value, FLAG_WORDS.say(problem)]).toEqual([{ id: 1 }, expect.stringMatching(/16777217 bytes/)]);
   });
 
   /** Answers a message for each id, from a solver that puts everything in one place and trips over the id 2. */
   function answers(ids, format = "jsonl", frame = "wgs84") {
     const messages = ids.map((id, i) => ({ topic: `t/${i}`, payload: Buffer.from(JSON.stringify({ id })) }));
-    const solve = ({ observation: { id } }) => {
+    const solve = ({ value: { id } }) => {
       if (id === 2) throw new RangeError("oops");
-      return { fix: { id, status: "ok", position: [47, 8, 400] }, frame };
+      return { id, position: [47, 8, 400], ellipse: { semiMajor: 2, semiMinor: 1, bearing: 0 }, frame };
     };
-    return answerAll(messages, (entries) => entries.map(solve), asDocument(format));
+    return answerAll(
+      messages,
+      (records) => blockOf(records.map(solve)),
+      printer(format),
+      () => {},
+    );
   }
 
   it("confines an exception to the message that caused it", () => {

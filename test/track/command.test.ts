@@ -95,6 +95,16 @@ it("cuts a line at the antimeridian, and leaves out fixes that are unsure", () =
   expect(paths.lines()).toEqual([{ geometry: { type: "MultiLineString", coordinates }, start: 0, end: 3 }]);
 });
 
+it("goes on in a new line from the last point, when it holds too many", () => {
+  const paths = new Paths();
+  let time = 0;
+  const add = () => paths.add({ status: "ok", time }, [0, 0], time++);
+  while (!paths.isFull) add();
+  expect(paths.lines()).toMatchObject([{ start: 0, end: time - 1 }]);
+  add();
+  expect([paths.isFull, paths.lines()]).toMatchObject([false, [{ start: time - 2, end: time - 1 }]]);
+});
+
 it.each(["--group solvers --client-id one", "--subscribe $share/solvers/tags"])("refuses mqtt --track %s", (flags) => {
   const { status, stderr } = run(`mqtt mqtt://localhost:1 --track ${flags}`);
   expect([status, stderr]).toEqual([2, expect.stringContaining("--track cannot be used with --group")]);

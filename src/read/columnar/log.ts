@@ -64,7 +64,7 @@ class TypedRows extends Rows {
   override name(row: number, column: Pick<Column, "index">, names: NameReader): number {
     const batch = this.batches[column.index];
     const [text, starts] = [batch && asciiOf(batch), batch && offsetsOf(batch)];
-    if (!text || !starts || isNull(batch, this.start + row)) return super.name(row, column, names);
+    if (!batch || !text || !starts || isNull(batch, this.start + row)) return super.name(row, column, names);
     return names.read(text, starts[this.start + row], starts[this.start + row + 1]);
   }
 

@@ -1,8 +1,8 @@
-// JSON beside loops that only move it, and CSV logs beside another build of the command.
-import { readFileSync, writeFileSync } from "node:fs";
+// JSON beside loops that only move it.
+import { writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { buildSync } from "esbuild";
-import { COMMAND, inFolder, print, report, run, sizeOf, typical, type Usage } from "./measure.js";
+import { COMMAND, inFolder, print, report, run, sizeOf } from "./measure.js";
 
 const SENSORS = `id,x,y,z,vx,vy,vz
 a,300,100,150,30,-20,20
@@ -32,31 +32,4 @@ export function measureJson(lines: number): void {
     report("  clear-tdoa solve", one, [one.seconds / same.seconds, one.seconds / echo.seconds]);
     report("  on two threads", two, [undefined, undefined, one.seconds / two.seconds]);
   }
-}
-
-/** `other` is the cli.js of a build to compare with. */
-export function measureLogs(events: number, repeats: number, other: string | undefined): void {
-  const [log, gaps] = ["log.csv", "gaps.csv"].map(inFolder);
-  // Sensors at rest, so that the log's rows need not say where they are.
-  writeFileSync(inFolder("sensors.csv"), SENSORS.replace(/(,[^,\n]*){3}$/gm, ""));
-  run(
-    [...SIMULATE, "--count", String(events), "--interval", "0.001", "--velocity", "0,0,0.01", "--format", "csv"],
-    log,
-  );
-  writeFileSync(gaps, readFileSync(log, "latin1").replace(/^\d*[05],c,.*\n/gm, ""));
-  const solve = (command: string, ...args: string[]): Usage =>
-    typical(repeats, () => run([command, "solve", ...args, ...TABLE, "--format", "csv"], inFolder("fixes.csv")));
-  print(`\nCSV log to CSV, ${events} events, ${sizeOf(log)}`, ["seconds", "peak MB", "gain", "thread gain"]);
-  for (const [name, input] of Object.entries({
-    "Five sensors hear each": log,
-    "One sensor misses every fifth": gaps,
-  })) {
-    const before = other ? solve(other, input) : undefined;
-    const [one, two] = ["1", "2"].map((threads) => solve(COMMAND, input, "--threads", threads));
-    console.log(name);
-    if (before) report("  the other build", before);
-    report("  clear-tdoa solve", one, [before && before.seconds / one.seconds]);
-    report("  on two threads", two, [undefined, one.seconds / two.seconds]);
-  }
-  report("With no ids, grouped by time", solve(COMMAND, log, "--column", "id="));
 }

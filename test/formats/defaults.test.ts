@@ -1,10 +1,12 @@
 import { expect, it } from "vitest";
-import { loadSensorTable, Supplier } from "../../src/read/defaults.js";
-import { file } from "./run.js";
+import { FileInput } from "../../src/cli/files.js";
+import { SiteDefaults } from "../../src/read/defaults.js";
+import { readSensorTable } from "../../src/read/sensor-table.js";
+import { file } from "../cli/run.js";
 
 async function supplied(flags, record) {
-  new Supplier(flags, await loadSensorTable(flags)).apply(record);
-  return record;
+  const table = flags.sensors && (await readSensorTable(new FileInput(flags.sensors), { warn() {} }));
+  return new SiteDefaults(flags, table).siteFor(Object.freeze(record), false);
 }
 
 it("fills in key by key, and leaves what the record says", async () => {
@@ -62,6 +64,6 @@ it("gives the table only to records without sensors, and its sigmas before the f
 });
 
 it("refuses flags that contradict each other", () => {
-  expect(() => new Supplier({ minHeight: 5, maxHeight: 1 })).toThrow(/is above/);
-  expect(() => new Supplier({ minHeight: 5, height: 1 })).toThrow(/lies outside/);
+  expect(() => new SiteDefaults({ minHeight: 5, maxHeight: 1 })).toThrow(/is above/);
+  expect(() => new SiteDefaults({ minHeight: 5, height: 1 })).toThrow(/lies outside/);
 });
