@@ -34,7 +34,7 @@ const LAYERS = {
   "src/read/": READ,
   "src/group/": READ,
   "src/write/": [...READ, "src/draw/"],
-  "src/calibrate/": [...READ, "src/group/", "src/noise/"],
+  "src/calibrate/": [...READ, "src/draw/clocks", "src/group/", "src/noise/"],
   "src/pipeline/": PIPELINE,
   "src/log/": [...PIPELINE, "src/write/reported"],
   "src/mqtt/": OUTPUT,

@@ -5,7 +5,10 @@ import { Interrupted } from "./task.js";
 /** Milliseconds between looks at a feed that is silent. */
 const TICK = 50;
 
-const idleSeconds = (): number => (performance.eventLoopUtilization?.().idle || performance.now()) / 1000;
+/** Node counts the time that it was idle. Elsewhere all the time of a wait counts. */
+const idleSeconds = (): number =>
+  ((performance as { eventLoopUtilization?(): { idle: number } }).eventLoopUtilization?.().idle || performance.now()) /
+  1000;
 
 function within<T>(promise: Promise<T>, milliseconds: number): Promise<T | undefined> {
   return new Promise((resolve, reject) => {
