@@ -1,8 +1,6 @@
 // Arrow's columns as flat arrays, with no value made for each row. What is worked out for a batch is kept with it.
-import { isAscii } from "node:buffer";
 import { type Batch, type DataType, Type } from "@uwdata/flechette";
 import { setTime, type Time } from "../core/time.js";
-import { asBuffer } from "./ipc.js";
 import { isNumber, isTime, plain } from "./values.js";
 
 export type Column = Batch<unknown>;
@@ -42,13 +40,6 @@ export const doublesOf = kept((batch): Float64Array => {
 /** Signed counts of 64 bits, of nanoseconds unless the type has a unit. */
 export const isTicks = ({ type, values }: Column): boolean =>
   values instanceof BigInt64Array && (type.typeId === Type.Int || (isTime(type) && type.typeId !== Type.Dictionary));
-
-/** A column of text as one string, if it is all ASCII, so that its offsets hold there too. */
-export const asciiOf = kept(({ type, values }): string | undefined =>
-  (type.typeId === Type.Utf8 || type.typeId === Type.LargeUtf8) && isAscii(values)
-    ? asBuffer(values as Uint8Array).toString("latin1")
-    : undefined,
-);
 
 /** Sets `time` from a row of a column that `isTicks`, whose unit is 10^`power` seconds. */
 export function splitCount(batch: Column, index: number, power: number, time: Time): Time {

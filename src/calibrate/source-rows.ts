@@ -30,9 +30,11 @@ export class SourceRows {
   /** A sensor's rows, in the order of its clock. Most logs never need them. */
   heardBy(sensor: number): Int32Array {
     if (!this.bySensor) {
-      const { order, offsets } = sortByKey(
+      const order = new Int32Array(this.sensor.length);
+      const offsets = sortByKey(
         this.sensor.map((i) => i - NONE),
         this.sensorCount + 1,
+        order,
       );
       this.bySensor = Array.from({ length: this.sensorCount }, (_, i) => {
         const rows = order.subarray(offsets[i + 1], offsets[i + 2]);

@@ -6,7 +6,7 @@ import type { Observations } from "../core/blocks/observations.js";
 import { untilInterrupted } from "../core/live.js";
 import type { Task } from "../core/task.js";
 import { FLAG_WORDS } from "../diagnostics/index.js";
-import { solverFor, type SolveSettings } from "../pipeline/solve.js";
+import type { SolveSettings } from "../pipeline/solve.js";
 import type { LabelTypes } from "../read/columnar/index.js";
 import type { SensorTable } from "../read/sensor-table.js";
 import {
@@ -21,7 +21,7 @@ import {
 import type { Destination } from "./destination.js";
 import { Tally } from "./tally.js";
 import { Threads } from "./threads.js";
-import { encodeBlock, type EncodedBlock } from "./transfer.js";
+import { blockWorker, encodeBlock, type EncodedBlock } from "./transfer.js";
 
 export type Work =
   | { fixes: AsyncIterable<Fixes> }
@@ -98,8 +98,8 @@ export async function deliver(work: Work, output: Output, task: Task): Promise<T
         const { encoding, encode, write } = (outlet ??= await open(output, block.labels, task));
         if (!threads) {
           const settings = work.settings();
-          const solve = await solverFor(settings);
-          threads = new Threads(work.threads, { settings, encoding }, (own) => encodeBlock(solve(own), encode), write);
+
+          threads = new Threads(work.threads, { settings, encoding }, await blockWorker(settings, encode), write);
         }
         await threads.add(block);
       }

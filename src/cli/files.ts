@@ -9,9 +9,6 @@ import type { LabelTypes } from "../read/columnar/index.js";
 import type { Decoder, Packing, ReadOptions, Source, Stream } from "../read/input.js";
 import type { Flags } from "./flags.js";
 
-/** Large enough that a block's fixed costs are small, and small enough that its text dies young. */
-const CHUNK_BYTES = 2 ** 17;
-
 const PROBLEMS: Record<string, string> = {
   ENOENT: "there is no such file",
   EISDIR: "it is a folder",
@@ -86,7 +83,7 @@ export class FileInput implements Stream {
   async *chunks(): AsyncGenerator<Buffer> {
     const { path, stop } = this;
     try {
-      const chunks = path === "-" ? process.stdin : createReadStream(path, { highWaterMark: CHUNK_BYTES });
+      const chunks = path === "-" ? process.stdin : createReadStream(path);
       let done = 0;
       for await (const chunk of stop ? until(chunks, stop) : chunks) {
         this.done = done += chunk.length;

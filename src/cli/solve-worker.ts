@@ -2,17 +2,16 @@
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import type { Observations } from "../core/blocks/observations.js";
 import { FLAG_WORDS } from "../diagnostics/index.js";
-import { solverFor } from "../pipeline/solve.js";
 import { encoderFor } from "../write/index.js";
 import type { Assignment } from "./threads.js";
-import { asObservations, buffersOf, encodeBlock, withOwnBytes } from "./transfer.js";
+import { asObservations, blockWorker, buffersOf, withOwnBytes } from "./transfer.js";
 
 const port = parentPort as MessagePort;
 const { settings, encoding }: Assignment = workerData;
-const [solve, encode] = await Promise.all([solverFor(settings), encoderFor(encoding, FLAG_WORDS)]);
+const work = await blockWorker(settings, await encoderFor(encoding, FLAG_WORDS));
 
 port.on("message", (block: Observations) => {
-  const answer = withOwnBytes(encodeBlock(solve(asObservations(block)), encode));
+  const answer = withOwnBytes(work(asObservations(block)));
   port.postMessage(answer, [...buffersOf(answer)]);
 });
 port.postMessage("ready");

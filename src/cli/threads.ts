@@ -2,6 +2,7 @@
 import { setImmediate } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
 import type { Observations } from "../core/blocks/observations.js";
+import { sum } from "../core/statistics.js";
 import type { SolveSettings } from "../pipeline/solve.js";
 import type { Encoding } from "../write/index.js";
 import { asEncodedBlock, buffersOf, type EncodedBlock, withOwnBytes } from "./transfer.js";
@@ -12,35 +13,52 @@ export interface Assignment {
   encoding: Encoding;
 }
 
-/** A worker holds so many blocks, so that it does not run dry while the main thread reads and solves one. */
-const QUEUE = 3;
-/** For each thread, so many blocks may wait to be written. This bounds the memory where one block is slow. */
-const BACKLOG = 2 * QUEUE;
+/** A worker holds so many blocks, so that it does not run dry while the main thread is busy. */
+const IN_HAND = 4;
+/**
+ * So many rows may wait for a worker while the reading goes on; past that the main thread solves some itself. A log's
+ * events come in bursts of about this size.
+ */
+const MOST_QUEUED = 2 ** 17;
 /** Sending fewer rows costs as much as solving them, and would only delay a live feed. */
 const FEWEST_ROWS = 64;
 
+/** A block whose result is awaited. */
+interface Order {
+  block: Observations;
+  resolve(result: EncodedBlock): void;
+  reject(error: Error): void;
+}
+
 /** A worker says once that it is ready, and then answers its blocks in order. */
 class SolveWorker {
-  readonly waiting: { resolve(block: EncodedBlock): void; reject(error: Error): void }[] = [];
-  ready = false;
-  error: Error | undefined;
+  private readonly orders: Order[] = [];
+  private ready = false;
   private readonly worker: Worker;
 
-  constructor(workerData: Assignment) {
+  /** `next` gives it work, if there is any. */
+  constructor(
+    workerData: Assignment,
+    private readonly next: () => Order | undefined,
+    onError: (error: Error) => void,
+  ) {
     this.worker = new Worker(new URL("solve-worker.js", import.meta.url), { workerData });
     this.worker.on("message", (answer: EncodedBlock) => {
-      if (this.ready) this.waiting.shift()?.resolve(asEncodedBlock(answer));
+      if (this.ready) this.orders.shift()?.resolve(asEncodedBlock(answer));
       this.ready = true;
+      this.feed();
     });
     this.worker.on("error", (error) => {
-      this.error = error;
-      for (const { reject } of this.waiting) reject(error);
+      for (const { reject } of this.orders) reject(error);
+      onError(error);
     });
   }
 
-  solve(block: Observations): Promise<EncodedBlock> {
-    this.worker.postMessage(block, [...buffersOf(block)]);
-    return new Promise((resolve, reject) => this.waiting.push({ resolve, reject }));
+  feed(): void {
+    for (let order; this.ready && this.orders.length < IN_HAND && (order = this.next());) {
+      this.orders.push(order);
+      this.worker.postMessage(order.block, [...buffersOf(order.block)]);
+    }
   }
 
   stop(): void {
@@ -51,8 +69,11 @@ class SolveWorker {
 /** Solves blocks on `count` threads, this one included, and writes them in order. */
 export class Threads {
   private readonly workers: SolveWorker[] = [];
-  /** For the latest blocks: the promise that it, and all before it, are written. */
-  private readonly written: Promise<void>[] = [];
+  private readonly queue: Order[] = [];
+  /** For each block that is not yet written: the promise that it, and all before it, are. */
+  private readonly unwritten: Promise<void>[] = [];
+  private first = true;
+  private error: Error | undefined;
 
   constructor(
     private readonly count: number,
@@ -63,35 +84,52 @@ export class Threads {
 
   /** Returns once there is room for the next. */
   async add(block: Observations): Promise<void> {
-    const { workers, written } = this;
+    const { workers, queue, unwritten } = this;
     // An input of one block is done before a worker could start.
-    const worker =
-      this.count > 1 && written.length > 0 && block.count >= FEWEST_ROWS ? await this.freeWorker() : undefined;
-    // With nothing else under way, the block is written before the next is read, straight from the encoder's buffer.
-    const alone = !worker && workers.every(({ waiting }) => waiting.length === 0);
-    const result = worker?.solve(block) ?? (alone ? this.solveHere(block) : withOwnBytes(this.solveHere(block)));
-    const done = Promise.all([result, written.at(-1)]).then(([encoded]) => this.write(encoded));
+    const alone = this.count === 1 || this.first || block.count < FEWEST_ROWS;
+    this.first = false;
+    if (alone && unwritten.length === 0) return this.write(this.solveHere(block));
+
+    const result = new Promise<EncodedBlock>((resolve, reject) => queue.push({ block, resolve, reject }));
+    const done = Promise.all([result, unwritten.at(-1)]).then(async ([encoded]) => {
+      await this.write(encoded);
+      unwritten.shift();
+    });
     // A failure passes down the chain, and is thrown where that is next awaited.
-    done.catch(() => {});
-    if (written.push(done) > BACKLOG * this.count) await written.shift();
-    if (alone) await done;
+    done.catch((error) => (this.error = error));
+    unwritten.push(done);
+    while (workers.length < this.count - 1)
+      workers.push(
+        new SolveWorker(
+          this.assignment,
+          () => queue.shift(),
+          (error) => (this.error = error),
+        ),
+      );
+    for (const worker of workers) worker.feed();
+    await this.solveDownTo(MOST_QUEUED);
+    // This bounds the memory where one block is slow, or the output is.
+    while (unwritten.length > queue.length + 2 * IN_HAND * this.count) await unwritten[0];
   }
 
   async finish(): Promise<void> {
     try {
-      await this.written.at(-1);
+      await this.solveDownTo(0);
+      await this.unwritten.at(-1);
     } finally {
       for (const worker of this.workers) worker.stop();
     }
   }
 
-  private async freeWorker(): Promise<SolveWorker | undefined> {
-    const { workers } = this;
-    while (workers.length < this.count - 1) workers.push(new SolveWorker(this.assignment));
-    // Their answers come in only at a turn of the event loop.
-    await setImmediate();
-    for (const { error } of workers) if (error) throw error;
-    const free = workers.filter(({ ready, waiting }) => ready && waiting.length < QUEUE);
-    return free.sort((a, b) => a.waiting.length - b.waiting.length)[0];
+  /** Takes the oldest blocks until no more than so many rows wait. */
+  private async solveDownTo(rows: number): Promise<void> {
+    for (const { queue } = this; ;) {
+      // The workers' answers come in only at a turn of the event loop.
+      await setImmediate();
+      if (this.error) throw this.error;
+      if (sum(queue.map(({ block }) => block.count)) <= rows) return;
+      const { block, resolve } = queue.shift() as Order;
+      resolve(withOwnBytes(this.solveHere(block)));
+    }
   }
 }

@@ -1,6 +1,7 @@
 // Blocks on their way between threads. Their columns are moved, and the rest is cloned, which loses its classes.
 import { Fixes } from "../core/blocks/fixes.js";
 import { Observations } from "../core/blocks/observations.js";
+import { solverFor, type SolveSettings } from "../pipeline/solve.js";
 import type { Encoded, Encoder } from "../write/index.js";
 import { type Counts, Tally } from "./tally.js";
 
@@ -14,6 +15,21 @@ export function encodeBlock(fixes: Fixes, encode: Encoder): EncodedBlock {
   const tally = new Tally();
   tally.add(fixes);
   return { content: encode(fixes), tally };
+}
+
+/** What each thread does with a block. Bytes hold until the next call. */
+export async function blockWorker(
+  settings: SolveSettings,
+  encode: Encoder,
+): Promise<(block: Observations) => EncodedBlock> {
+  const solve = await solverFor(settings);
+  let spare: Fixes | undefined;
+  return (block) => {
+    const fixes = solve(block, spare);
+    const encoded = encodeBlock(fixes, encode);
+    spare = encoded.content === fixes ? undefined : fixes;
+    return encoded;
+  };
 }
 
 /** With bytes of its own, which outlast the encoder's next call. */

@@ -1,4 +1,5 @@
 // Times from text and back, with every digit kept: ISO 8601, and decimal numbers in any unit.
+import { withRoom } from "./blocks/columns.js";
 
 /** Whole seconds, and nanoseconds to add to them. Both fit a double, which epoch nanoseconds alone do not. */
 export interface Instant {
@@ -57,54 +58,52 @@ export const MAX_SECONDS = 1e15;
 /** Digits past this decimal of a second are not read. */
 const LAST_DECIMAL = 24;
 const POWERS_OF_TEN = Array.from({ length: 16 }, (_, power) => 10 ** power);
-const EXPONENT = /^e[+-]?\d{1,2}$/i;
 
-const [PLUS, MINUS, POINT, ZERO, NINE] = [0x2b, 0x2d, 0x2e, 0x30, 0x39];
+const [PLUS, MINUS, POINT, ZERO] = [0x2b, 0x2d, 0x2e, 0x30];
 
 /**
- * From a number with a decimal point, which stands in `text` from `from` up to `to`, in units of 10^`power` seconds.
- * Nothing if it is none, or is past 10^15 s.
+ * Sets `time` from a number with a decimal point and no exponent, in units of 10^`power` seconds. Its characters are those
+ * from `from` up to `to`. Returns false if it is no such number, or is past 10^15 s.
  */
-export function decimalTime(
-  text: string,
-  power: number,
-  into = blankTime(),
-  from = 0,
-  to = text.length,
-): Time | undefined {
-  if (from === to) return undefined;
-  const sign = text.charCodeAt(from);
+export function readDecimalTime(codes: Uint8Array, from: number, to: number, power: number, time: Time): boolean {
+  const sign = codes[from];
   const start = sign === MINUS || sign === PLUS ? from + 1 : from;
-  let point = -1;
-  let end = start;
-  for (; end < to; end++) {
-    const code = text.charCodeAt(end);
-    if (code === POINT && point < 0) point = end;
-    else if (code < ZERO || code > NINE) break;
-  }
-  if (end - start === (point < 0 ? 0 : 1)) return undefined;
-  if (end < to && !EXPONENT.test(text.slice(end, to))) return undefined;
+  let point = start;
+  while (point < to && codes[point] !== POINT) point++;
+  if (to - start <= (point < to ? 1 : 0)) return false;
 
   // How many digits of whole seconds are still to come; below zero, how many decimals have passed.
-  let place = (point < 0 ? end : point) - start + power + (end < to ? Number(text.slice(end + 1, to)) : 0);
+  let place = point - start + power;
   let seconds = 0;
   let nanoseconds = 0;
   let rest = 0;
-  for (let at = start; at < end && place > -LAST_DECIMAL; at++) {
+  for (let at = start; at < to; at++) {
     if (at === point) continue;
-    const digit = text.charCodeAt(at) - ZERO;
+    const digit = codes[at] - ZERO;
+    if (digit < 0 || digit > 9) return false;
     if (place > 0) seconds = 10 * seconds + digit;
     else if (place > -9) nanoseconds = 10 * nanoseconds + digit;
-    else rest = 10 * rest + digit;
+    else if (place > -LAST_DECIMAL) rest = 10 * rest + digit;
+    else continue;
     place--;
   }
   if (place > 0) seconds *= 10 ** place;
   else if (place > -9) nanoseconds *= POWERS_OF_TEN[place + 9];
   else if (rest) nanoseconds += rest / POWERS_OF_TEN[-9 - place];
-  if (seconds >= MAX_SECONDS) return undefined;
-  return sign === MINUS
-    ? setTime(into, 0 - seconds, 0 - nanoseconds, "number")
-    : setTime(into, seconds, nanoseconds, "number");
+  if (seconds >= MAX_SECONDS) return false;
+  setTime(time, sign === MINUS ? 0 - seconds : seconds, sign === MINUS ? 0 - nanoseconds : nanoseconds, "number");
+  return true;
+}
+
+const SCIENTIFIC = /^([^e]*)(?:e([+-]?\d{1,2}))?$/i;
+let codes = new Uint8Array(0);
+
+/** The same from text, which may have an exponent. */
+export function decimalTime(text: string, power: number, into = blankTime()): Time | undefined {
+  const [, digits = "", exponent = 0] = SCIENTIFIC.exec(text) ?? [];
+  codes = withRoom(codes, digits.length);
+  for (let at = 0; at < digits.length; at++) codes[at] = Math.min(digits.charCodeAt(at), 0xff);
+  return readDecimalTime(codes, 0, digits.length, power + Number(exponent), into) ? into : undefined;
 }
 
 /**

@@ -55,6 +55,8 @@ export class PendingArrivals {
     const { held } = this;
     this.letGo();
     this.countChanges(block);
+    // Room that is never written takes no memory, while growing bit by bit would copy the rows each time.
+    if (held.count > LAG) held.reserve(2 * ROWS_PER_EVENT * DEFAULT_OPEN_EVENTS + 4 * LAG);
     held.append(block);
     if (held.count < this.mostRows && held.ids.values.length < this.mostIds) return undefined;
     const events = this.splitter.split(held);

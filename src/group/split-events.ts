@@ -1,7 +1,7 @@
 // Splits arrivals into events. One counting sort brings together the rows of each id, or of each source where there are no
 // ids, and those are then cut by their times. The order of the rows does not decide the events.
 import { type Arrivals, Whole } from "../core/blocks/arrivals.js";
-import { groupBy, NONE, sortByKey } from "../core/blocks/columns.js";
+import { groupBy, NONE, sortByKey, withRoom } from "../core/blocks/columns.js";
 import { State } from "../core/blocks/observations.js";
 import { Box } from "../core/box.js";
 import { windowOf } from "../read/log/extent.js";
@@ -28,18 +28,17 @@ function cutWhere(rows: number[], starts: (previous: number, row: number) => boo
   return parts;
 }
 
-/** A key for each row: its id, else its source, but its own for a row of the log that is a whole event. */
-function keysOf({ count, id, source, whole, seconds, ids, sources }: Arrivals): [keys: Int32Array, range: number] {
-  const keys = new Int32Array(count);
+/** Gives each row a key: its id, else its source, but its own for a row of the log that is a whole event. Returns their range. */
+function findKeys({ count, id, source, whole, seconds, ids, sources }: Arrivals, keys: Int32Array): number {
   const unnamed = ids.values.length + 2;
   let next = unnamed + sources.values.length;
   for (let row = 0; row < count; row++) {
     if (whole[row]) keys[row] = whole[row] === Whole.First || row === 0 ? next++ : next - 1;
     else if (id[row] !== NONE) keys[row] = 1 + id[row];
-    // With neither an id nor a time, a row is in no event and keeps key 0.
-    else if (!Number.isNaN(seconds[row])) keys[row] = unnamed + source[row];
+    // With neither an id nor a time, a row is in no event.
+    else keys[row] = Number.isNaN(seconds[row]) ? 0 : unnamed + source[row];
   }
-  return [keys, next];
+  return next;
 }
 
 /** It learns from each block of a log how to split the next. */
@@ -54,23 +53,31 @@ export class EventSplitter {
   private arrivals!: Arrivals;
   private hearers!: Hearers;
   private window = 0;
-  /** The events so far: their rows, where each ends among those, and its window. */
-  private rows!: Int32Array;
-  private ends: number[] = [];
-  private windows: number[] = [];
+  /** The events so far: how many, their rows, where each starts among those, its earliest row and its window. */
+  private count = 0;
+  private rows = new Int32Array(0);
+  private offsets = new Int32Array(0);
+  private starts = new Int32Array(0);
+  private windows = new Float64Array(0);
+  /** Room for two more numbers for each row. Fresh memory for each block would cost as much as the work. */
+  private keys = new Int32Array(0);
+  private order = new Int32Array(0);
 
   constructor(private readonly log: Log) {}
 
-  /** The events are in the order of output, and all `Waiting`. */
+  /** The events are in the order of output, and all `Waiting`. They hold until the next call. */
   split(arrivals: Arrivals): Events {
     this.arrivals = arrivals;
     this.hearers = new Hearers(arrivals, this.log);
     this.window = windowOf(this.log);
-    [this.rows, this.ends, this.windows] = [new Int32Array(arrivals.count), [0], []];
+    this.count = 0;
+    for (const name of ["rows", "offsets", "starts", "keys", "order"] as const)
+      this[name] = withRoom(this[name], arrivals.count + 1);
+    this.windows = withRoom(this.windows, arrivals.count);
     this.learnSources();
-    const [keys, range] = keysOf(arrivals);
-    const { order, offsets } = sortByKey(keys, range);
-    for (let key = 1; key < range; key++) {
+    const { order } = this;
+    const offsets = sortByKey(this.keys.subarray(0, arrivals.count), findKeys(arrivals, this.keys), order);
+    for (let key = 1; key < offsets.length - 1; key++) {
       const [from, to] = [offsets[key], offsets[key + 1]];
       if (from === to) continue;
       if (arrivals.whole[order[from]]) this.add(order, from, to, this.fold(order, from, to));
@@ -124,33 +131,52 @@ export class EventSplitter {
     }
   }
 
-  private add(rows: ArrayLike<number>, from: number, to: number, window: number): void {
-    let at = this.ends[this.ends.length - 1];
+  private add(
+    rows: ArrayLike<number>,
+    from: number,
+    to: number,
+    window: number,
+    start = earliestOf(this.arrivals, rows, from, to),
+  ): void {
+    this.starts[this.count] = start;
+    this.windows[this.count++] = window;
+    this.offsets[this.count] = this.offsets[this.count - 1];
+    this.extend(rows, from, to);
+  }
+
+  /** Adds rows to the last event. */
+  private extend(rows: ArrayLike<number>, from: number, to: number): void {
+    let at = this.offsets[this.count];
     for (let k = from; k < to; k++) this.rows[at++] = rows[k];
-    this.ends.push(at);
-    this.windows.push(window);
+    this.offsets[this.count] = at;
   }
 
   /** With no id, an event is what follows its first arrival within the window, and the echoes just after. */
   private splitByWindow(rows: Int32Array): void {
-    const { ends, windows } = this;
-    const first = ends.length - 1;
-    let sorted = true;
-    for (let at = 1; sorted && at < rows.length; at++) sorted = this.arrivals.elapsed(rows[at - 1], rows[at]) >= 0;
+    const first = this.count;
+    if (this.cutByWindow(rows)) return;
+    this.count = first;
     // The sort of a plain array takes the runs that are in order as they are.
-    if (!sorted) rows.set(Array.from(rows).sort(this.byTime));
+    rows.set(Array.from(rows).sort(this.byTime));
+    this.cutByWindow(rows);
+    for (let k = first; k < this.count; k++) this.rows.subarray(this.offsets[k], this.offsets[k + 1]).sort();
+  }
+
+  /** Gives up, and returns false, if the rows are not in time order. */
+  private cutByWindow(rows: Int32Array): boolean {
+    const { arrivals } = this;
     for (let from = 0, last = NONE, to; from < rows.length; from = to) {
-      const window = this.windowAt(rows[from], rows, from, rows.length, true);
-      for (to = from + 1; to < rows.length && !(this.secondsBetween(rows[from], rows[to]) > window);) to++;
-      const echoes = last !== NONE && this.areEchoes(rows, last, from, to, windows[windows.length - 1]);
-      this.add(rows, from, to, window);
-      if (!echoes) last = from;
-      else {
-        ends.splice(-2, 1);
-        windows.pop();
+      const start = rows[from];
+      const window = this.windowAt(start, rows, from, rows.length, true);
+      for (to = from + 1; to < rows.length; to++) {
+        if (arrivals.elapsed(rows[to - 1], rows[to]) < 0) return false;
+        if (arrivals.elapsed(start, rows[to]) / 1e9 > window) break;
       }
+      if (last !== NONE && this.areEchoes(rows, last, from, to, this.windows[this.count - 1]))
+        this.extend(rows, from, to);
+      else this.add(rows, (last = from), to, window, start);
     }
-    for (let k = first; !sorted && k < ends.length - 1; k++) this.rows.subarray(ends[k], ends[k + 1]).sort();
+    return true;
   }
 
   /** Whether the rows from `from` only repeat a few sensors of the event that is just before them, from `last`. */
@@ -189,7 +215,7 @@ export class EventSplitter {
     for (let at = from; at < to; at++) spread ||= this.secondsBetween(start, rows[at]) > reach;
     const scattered = rows[to - 1] - rows[from] >= to - from + APART - 1;
     // Two runs need this many rows between them, each with enough sensors to be an event.
-    if (!spread && (!scattered || to - from < 2 * (SOME - 1))) return this.add(rows, from, to, window);
+    if (!spread && (!scattered || to - from < 2 * (SOME - 1))) return this.add(rows, from, to, window, start);
     const own = Array.from(rows.slice(from, to));
     for (const part of spread ? this.byRounds(own, window, reach) : this.byRuns(own))
       this.add(part, 0, part.length, window);
@@ -238,18 +264,16 @@ export class EventSplitter {
   }
 
   private inOrder(): Events {
-    const { arrivals, hearers, rows, ends, windows } = this;
-    const count = windows.length;
-    const starts = new Int32Array(count);
-    const eventAt = new Int32Array(arrivals.count).fill(NONE);
-    for (let k = 0; k < count; k++) {
-      starts[k] = earliestOf(arrivals, rows, ends[k], ends[k + 1]);
-      eventAt[rows[ends[k]]] = k;
-    }
-    const sequence: number[] = [];
-    for (let row = 0; row < eventAt.length; row++) if (eventAt[row] !== NONE) sequence.push(eventAt[row]);
-    if (this.log.inTimeOrder) sequence.sort((a, b) => this.byTime(starts[a], starts[b]));
-    const [offsets, order] = [new Int32Array(count + 1), eventAt];
+    const { arrivals, hearers, count, rows, starts, windows, keys: eventAt, offsets: ends, order } = this;
+    eventAt.fill(NONE, 0, arrivals.count);
+    for (let k = 0; k < count; k++) eventAt[rows[ends[k]]] = k;
+    // By their first rows, which is mostly the order of their times too.
+    let sequence: Int32Array | number[] = eventAt.subarray(0, count);
+    for (let row = 0, k = 0; k < count; row++) if (eventAt[row] !== NONE) sequence[k++] = eventAt[row];
+    const byStart = (a: number, b: number): number => this.byTime(starts[a], starts[b]);
+    if (this.log.inTimeOrder && sequence.some((event, k, all) => k > 0 && byStart(all[k - 1], event) > 0))
+      sequence = Array.from(sequence).sort(byStart);
+    const offsets = new Int32Array(count + 1);
     const [start, window] = [new Int32Array(count), new Float64Array(count)];
     for (let k = 0, at = 0; k < count; k++) {
       const event = sequence[k];

@@ -4,7 +4,7 @@ import { withWaits } from "../core/live.js";
 import { type Chunk, type Input, prepend } from "../read/input.js";
 
 /** Text and bytes are read in pieces of this length, and objects so many at a time, so that no block grows with the log. */
-const [PIECE, ROWS] = [2 ** 17, 2048];
+const [PIECE, ROWS] = [2 ** 16, 2048];
 
 const isChunk = (value: unknown): value is Chunk => typeof value === "string" || value instanceof Uint8Array;
 const asBytes = (value: unknown): unknown => (value instanceof ArrayBuffer ? new Uint8Array(value) : value);

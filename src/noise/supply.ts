@@ -12,6 +12,8 @@ import { Sampler, usualWidth } from "./sampler.js";
 const ENOUGH = 1000;
 /** A stream's first observations wait for those no longer than this many seconds, and no more than so many of them. */
 const [PATIENCE, MOST_HELD] = [1, 20_000];
+/** A file's observations wait for its end if they fit in this, as a million events do. A longer file is read twice. */
+const MOST_BYTES = 160 * 2 ** 20;
 /** Until there are enough, the noise is found anew whenever there are this many times more. */
 const GROWTH = 4;
 /** m/s. The search for the Doppler noise starts above that of any real receiver. */
@@ -64,23 +66,32 @@ export class NoiseFinder {
     private readonly is: { tracking: boolean; log: boolean },
   ) {}
 
-  /** `again` reads all the blocks once more, where that can be done. Throws `UsageError`. */
+  /** With `again`, which reads all the blocks once more, the sample is of them all. Throws `UsageError`. */
   async *supply(
     blocks: AsyncIterable<Observations>,
     again?: () => AsyncIterable<Observations>,
   ): AsyncGenerator<Observations> {
     if (!again) return yield* this.supplyStream(blocks);
+    const held: Observations[] = [];
+    let bytes = 0;
     for await (const block of blocks) {
-      if (!anyLacks(block)) {
-        yield block;
+      if (this.used >= 0 || (held.length === 0 && !anyLacks(block))) {
+        yield this.fill(block);
         continue;
       }
-      if (this.used < 0) {
-        for await (const other of again()) this.sample(other);
-        this.find([block], true);
-      }
-      yield this.fill(block);
+      held.push(block);
+      if ((bytes += block.bytes) < MOST_BYTES) continue;
+      for await (const other of again()) this.sample(other);
+      yield* this.finish(held);
     }
+    for (const block of held) this.sample(block);
+    yield* this.finish(held);
+  }
+
+  /** Finds the noise for good, and gives up the blocks that have waited for it. */
+  private *finish(held: Observations[]): Generator<Observations> {
+    if (held.length > 0) this.find(held, true);
+    for (let block; (block = held.shift());) yield this.fill(block);
   }
 
   private async *supplyStream(blocks: AsyncIterable<Observations>): AsyncGenerator<Observations> {
@@ -99,8 +110,7 @@ export class NoiseFinder {
       }
       for (const ready of held.splice(0)) yield this.fill(ready);
     }
-    if (held.length > 0) this.find(held, true);
-    for (const ready of held) yield this.fill(ready);
+    yield* this.finish(held);
   }
 
   private sample(block: Observations): void {
@@ -130,6 +140,7 @@ export class NoiseFinder {
   }
 
   private fill(block: Observations): Observations {
+    if (!anyLacks(block)) return block;
     const { range, rate, problem } = this;
     for (let row = 0; row < block.count; row++) if (lacksNoise(block, row)) block.traits[row] |= Trait.NoiseFound;
     if (range && !problem) fillIn(block, Sigma.Range, widened(range));

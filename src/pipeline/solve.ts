@@ -2,7 +2,7 @@
 // fixes what their input knows.
 import { Status } from "../../assembly/abi.js";
 import { copyRun } from "../core/blocks/columns.js";
-import type { Fixes } from "../core/blocks/fixes.js";
+import { Fixes } from "../core/blocks/fixes.js";
 import type { Misclosure, Times } from "../core/blocks/labels.js";
 import { type Observations, Trait } from "../core/blocks/observations.js";
 import { solveBlock } from "../core/blocks/solve.js";
@@ -74,10 +74,11 @@ export async function finisherFor({ crs, flat = false, inDegrees }: SolveSetting
   };
 }
 
-export async function solverFor(settings: SolveSettings): Promise<(block: Observations) => Fixes> {
+/** The fixes may take the memory of `spare` ones. */
+export async function solverFor(settings: SolveSettings): Promise<(block: Observations, spare?: Fixes) => Fixes> {
   const engine = readEngine({ method: settings.method, maxOutliers: settings.maxOutliers });
   const finish = await finisherFor(settings);
-  return (block) => finish(solveBlock(engine, block));
+  return (block, spare) => finish(solveBlock(engine, block, new Fixes(block, false, spare)));
 }
 
 /** Its library is loaded only for those who need it. Throws `UsageError`. */

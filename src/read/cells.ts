@@ -35,8 +35,8 @@ export function itemsOf(cell: string): string[] {
 export abstract class Rows {
   /** `first` is the line of row 0 in its file, and `width` the number of headers. */
   constructor(
-    readonly count: number,
-    private readonly first: number,
+    public count: number,
+    protected first: number,
     protected readonly numbers: NumberStyle,
     protected readonly width: number,
   ) {}
@@ -51,7 +51,7 @@ export abstract class Rows {
   }
 
   name(row: number, column: Pick<Column, "index">, names: NameReader): number {
-    return names.read(this.text(row, column));
+    return names.numberOf(this.text(row, column));
   }
 
   isMissing(row: number, column: Pick<Column, "index">): boolean {

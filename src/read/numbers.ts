@@ -3,6 +3,7 @@ import type { LogSettings } from "../log/types.js";
 
 type DecimalMark = "." | ",";
 
+const POINT = 0x2e;
 const PLAIN = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 /** "1,234" is a little over one, or over a thousand. */
 const EITHER = /^[+-]?[1-9]\d{0,2}([.,])\d{3}$/;
@@ -44,14 +45,14 @@ export class NumberStyle {
     if (comma && !point) this.lead--;
   }
 
-  /** Whether a point in the cell, from `from` up to `to`, can only be a decimal point. */
-  isSure(text: string, from = 0, to = text.length): boolean {
-    return this.stated ? this.stated === "." : to - from > 8 || to - from < 5 || text[to - 4] !== ".";
+  /** Whether a point in a cell of this length can only be a decimal point. `fourthLast` is the code of that character. */
+  isSure(length: number, fourthLast: number): boolean {
+    return this.stated ? this.stated === "." : length > 8 || length < 5 || fourthLast !== POINT;
   }
 
   /** Whether it is a number as programs write them. */
   isPlain(cell: string): boolean {
-    return this.isSure(cell) && PLAIN.test(cell);
+    return this.isSure(cell.length, cell.charCodeAt(cell.length - 4)) && PLAIN.test(cell);
   }
 
   /** The cell's digits with a decimal point and no grouping, or nothing if it is no number. Null if its mark is in doubt. */

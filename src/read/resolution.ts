@@ -24,7 +24,8 @@ export class Resolution {
       this.varies = value !== this.first || Math.abs(value) >= TYPED;
     }
     const picoseconds = Math.round(1000 * nanoseconds);
-    while (this.decimal > 1 && !Number.isInteger(picoseconds / this.decimal)) this.decimal /= 10;
+    while (this.decimal > 1 && Math.floor(picoseconds / this.decimal) * this.decimal !== picoseconds)
+      this.decimal /= 10;
     if (this.doubles.length > 0)
       this.doubles = seconds < EPOCH_SECONDS ? [] : stepsThatDivide(this.doubles, nanoseconds);
   }

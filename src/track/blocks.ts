@@ -1,6 +1,6 @@
 // Tracking as a stage of the pipeline: blocks of observations in, blocks of fixes out.
 import { Fixes } from "../core/blocks/fixes.js";
-import { type Observations, State } from "../core/blocks/observations.js";
+import type { Observations } from "../core/blocks/observations.js";
 import type { Task } from "../core/task.js";
 import type { LogSettings } from "../log/types.js";
 import { Follower, readSettings, type Settings } from "./follower.js";
@@ -12,8 +12,6 @@ type Options = Pick<LogSettings, "maxOutliers" | "acceleration" | "forget" | "ma
 const STRETCH = { rows: 2 ** 17, bytes: 2 ** 28 };
 /** The share of a stretch that is only looked ahead to, and is answered with the next. */
 const LOOK_AHEAD = 0.25;
-/** What an empty block and its fixes add to the process, with the collector's slack; and what each member of a row does. */
-const [BLOCK_BYTES, MEMBER_BYTES] = [32_768, 20];
 
 const settingsOf = ({ maxOutliers, acceleration, forget, maxSources }: Options): Settings =>
   readSettings({ maxOutliers, acceleration, idle: forget, maxSources });
@@ -44,8 +42,7 @@ export async function* smoothBlocks(
     yield* smoother.release(count);
   }
   for await (const block of blocks) {
-    const bytes = BLOCK_BYTES + 8 * State.Count * block.sensorCount + MEMBER_BYTES * block.offsets[block.count];
-    const share = Math.max(block.count / stretch.rows, bytes / stretch.bytes);
+    const share = Math.max(block.count / stretch.rows, block.bytes / stretch.bytes);
     const full = filled >= 1;
     smoother.add(block);
     shares.push(share);

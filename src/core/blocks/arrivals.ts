@@ -83,6 +83,16 @@ export class Arrivals {
     for (const name of OPTIONAL) if (this[name]) this.column(name);
   }
 
+  /** Empties it for so many new rows, in the same memory. */
+  reset(room: number): void {
+    this.reserve(room);
+    this.whole.fill(Whole.No, 0, this.count);
+    for (const name of OPTIONAL) this[name]?.fill(NaN, 0, this.count * WIDTHS[name]);
+    this.count = 0;
+    this.problems.clear();
+    [this.sensors, this.sources, this.ids] = [new Dictionary(), new Dictionary(), new Dictionary()];
+  }
+
   /** An optional column, which is made if need be. */
   column(name: Optional): Float64Array {
     const [before, length] = [this[name] ?? new Float64Array(0), WIDTHS[name] * this.seconds.length];

@@ -37,16 +37,15 @@ export class Dictionary<T> {
 }
 
 /**
- * A stable counting sort of the rows by their keys, which are below `range`. The rows with key k are those in `order`
- * from `offsets[k]` up to `offsets[k + 1]`.
+ * A stable counting sort of the rows by their keys, which are below `range`, into `order`. It returns offsets: the rows
+ * with key k are those from `offsets[k]` up to `offsets[k + 1]`.
  */
-export function sortByKey(keys: Int32Array, range: number): { order: Int32Array; offsets: Int32Array } {
+export function sortByKey(keys: Int32Array, range: number, order: Int32Array): Int32Array {
   const offsets = new Int32Array(range + 2);
   for (let row = 0; row < keys.length; row++) offsets[keys[row] + 2]++;
   for (let key = 2; key < offsets.length; key++) offsets[key] += offsets[key - 1];
-  const order = new Int32Array(keys.length);
   for (let row = 0; row < keys.length; row++) order[offsets[keys[row] + 1]++] = row;
-  return { order, offsets };
+  return offsets.subarray(0, range + 1);
 }
 
 export function groupBy<K, T>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {

@@ -9,7 +9,7 @@ import { writeEllipse } from "../ellipse.js";
 import { FRAMES } from "../input/site.js";
 import type { Frame } from "../types.js";
 import { toWgs84 } from "../wgs84.js";
-import { withRoom } from "./columns.js";
+import { type TypedColumn, withRoom } from "./columns.js";
 import type { Diagnostic } from "./labels.js";
 import { dimensionIn, type Observations, Trait } from "./observations.js";
 
@@ -26,6 +26,8 @@ export enum Summary {
 
 /** A position and a velocity in 3-D. */
 export const LONGEST_STATE = 6;
+
+const BYTES = ["status", "cause", "ambiguity", "frame", "dimension", "side", "others"] as const;
 
 export class Fixes {
   count = 0;
@@ -54,11 +56,18 @@ export class Fixes {
   /** Only where the positions were put on a map's grid: three numbers, the latitude, longitude and any height. */
   places: Float64Array | undefined;
 
-  /** With `tracked`, every row has room for a velocity. The rows that were refused have their status already. */
+  /**
+   * With `tracked`, every row has room for a velocity. The rows that were refused have their status already.
+   * It takes over the memory of `spare`, which is done with: fresh memory costs as much as filling it.
+   */
   constructor(
     readonly observations: Observations,
     tracked = false,
+    spare?: Fixes,
   ) {
+    if (spare)
+      for (const key of [...BYTES, "summaries", "firstOther", "solutions"] as const)
+        (this[key] as TypedColumn) = spare[key];
     let side = 0;
     for (let row = 0; row < observations.count; row++) {
       const traits = observations.traits[row];
@@ -75,8 +84,7 @@ export class Fixes {
     if (this.excluded.size) this.excluded.clear();
     this.solutions = withRoom(this.solutions, count * this.stride);
     if (count <= this.status.length) return;
-    for (const key of ["status", "cause", "ambiguity", "frame", "dimension", "side", "others"] as const)
-      this[key] = new Uint8Array(count);
+    for (const key of BYTES) this[key] = new Uint8Array(count);
     this.summaries = new Float64Array(count * Summary.Count);
     this.firstOther = new Int32Array(count);
   }

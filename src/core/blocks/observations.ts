@@ -58,6 +58,9 @@ export interface Setup {
   covariance: Pick<SiteNoise, "covariance" | "side"> | undefined;
 }
 
+/** What an empty block and its fixes add to the process, with the collector's slack; and what each member of a row does. */
+const [BLOCK_BYTES, MEMBER_BYTES] = [32_768, 20];
+
 export class Observations {
   count = 0;
   readonly labels = new Labels();
@@ -96,6 +99,11 @@ export class Observations {
   clear(): void {
     this.count = this.layoutCount = this.sensorCount = 0;
     this.covariances.clear();
+  }
+
+  /** About how much memory it holds. */
+  get bytes(): number {
+    return BLOCK_BYTES + 8 * State.Count * this.sensorCount + MEMBER_BYTES * this.offsets[this.count];
   }
 
   sizeOf(row: number): number {

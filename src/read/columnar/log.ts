@@ -1,6 +1,6 @@
 // A table of typed columns as a log.
 import { type DataType, Type } from "@uwdata/flechette";
-import { asciiOf, type Column as Batch, doublesOf, isNull, isTicks, offsetsOf, splitCount } from "../../arrow/flat.js";
+import { type Column as Batch, doublesOf, isNull, isTicks, offsetsOf, splitCount } from "../../arrow/flat.js";
 import {
   decimalText,
   decoded,
@@ -63,9 +63,9 @@ class TypedRows extends Rows {
 
   override name(row: number, column: Pick<Column, "index">, names: NameReader): number {
     const batch = this.batches[column.index];
-    const [text, starts] = [batch && asciiOf(batch), batch && offsetsOf(batch)];
-    if (!batch || !text || !starts || isNull(batch, this.start + row)) return super.name(row, column, names);
-    return names.read(text, starts[this.start + row], starts[this.start + row + 1]);
+    const starts = batch && isText(batch.type) ? offsetsOf(batch) : undefined;
+    if (!batch || !starts || isNull(batch, this.start + row)) return super.name(row, column, names);
+    return names.read(batch.values as Uint8Array, starts[this.start + row], starts[this.start + row + 1]);
   }
 
   override number(row: number, column: Column): number | undefined {

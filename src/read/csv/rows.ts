@@ -2,6 +2,7 @@
 import type { Diagnostic } from "../../core/blocks/labels.js";
 import { diagnostic } from "../../diagnostics/index.js";
 import { MAX_RECORD_LENGTH } from "../input.js";
+import type { PlainRows } from "./plain.js";
 
 export interface Row {
   line: number;
@@ -26,8 +27,7 @@ export async function* wholeLines(texts: AsyncIterable<string>): AsyncGenerator<
   for await (const text of texts) {
     const end = text.lastIndexOf("\n") + 1;
     const start = rest.length <= MAX_RECORD_LENGTH ? 0 : end ? text.indexOf("\n") : text.length;
-    // Unlike a sum or a slice, a joined text is flat, and so twice as quick to scan.
-    if (end) yield [rest, text.slice(start, end - 1), "\n"].join("");
+    if (end) yield rest + text.slice(start, end);
     rest = end ? text.slice(end) : rest + text.slice(start);
   }
   if (rest) yield `${rest}\n`;
@@ -94,11 +94,11 @@ export class RowSplitter {
     this.openingQuote = new RegExp(`(?:^|${edge})${pad}"[^"]*(?:""[^"]*)*$`);
   }
 
-  /** Lets `read` take lines, from the number of the first, in place of `push`. It gives nothing if it does not. */
-  bypass<T extends { count: number }>(read: (line: number) => T | undefined): T | undefined {
-    const rows = this.waiting.length ? undefined : read(this.line);
-    this.line += rows?.count ?? 0;
-    return rows;
+  /** Lets `rows` take whole lines in place of `push`. Returns whether they did. */
+  bypass(lines: string, rows: PlainRows): boolean {
+    const taken = this.waiting.length === 0 && rows.take(lines, this.line);
+    if (taken) this.line += rows.count;
+    return taken;
   }
 
   push(more: string[], last = false): Row[] {

@@ -6,7 +6,7 @@ import { NumberStyle } from "../numbers.js";
 import type { Column, Columns, Table, TableKind } from "../table.js";
 import { isNumeric, type Role } from "../vocabulary.js";
 import { findHeader, type Header } from "./header.js";
-import { plainRows } from "./plain.js";
+import { PlainRows } from "./plain.js";
 import { linesOf, type Row, RowSplitter, unwrap, wholeLines } from "./rows.js";
 
 /** So many rows show how the file writes its numbers. */
@@ -36,13 +36,14 @@ class TextTable implements Table {
     this.sample = new TextRows(rows, this.numbers, this.headers.length);
   }
 
-  /** The rows that hold data, as they arrive. */
+  /** The rows that hold data, as they arrive. Each batch holds until the next. */
   async *batches(): AsyncGenerator<Rows> {
     const splitter = new RowSplitter(this.header.delimiter, this.header.firstRow);
-    for await (const lines of this.lines) {
-      const read = (first: number): Rows | undefined => plainRows(lines, first, this.header, this.numbers);
-      yield (this.sampled >= SAMPLE_ROWS && splitter.bypass(read)) || this.sift(splitter.push(linesOf(lines)));
-    }
+    const plain = new PlainRows(this.header, this.numbers);
+    for await (const lines of this.lines)
+      yield this.sampled >= SAMPLE_ROWS && splitter.bypass(lines, plain)
+        ? plain
+        : this.sift(splitter.push(linesOf(lines)));
     yield this.sift(splitter.push([], true));
   }
 

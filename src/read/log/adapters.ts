@@ -17,7 +17,7 @@ function eachRow(reader: ArrivalReader, sensor: Column | undefined, only: string
     const block = reader.open(rows.count);
     const { names } = reader;
     for (let row = 0; row < rows.count; row++)
-      reader.heard(rows, row, sensor ? rows.name(row, sensor, names) : names.read(only), times);
+      reader.heard(rows, row, sensor ? rows.name(row, sensor, names) : names.numberOf(only), times);
     return block;
   };
 }
@@ -60,7 +60,7 @@ function columns(reader: ArrivalReader, { table, warn }: LogOptions): Adapter {
   if (unknown.length) warn(diagnostic("unknownSensorColumns", unknown, log.name, table?.name ?? ""));
   return (rows) => {
     const block = reader.open(rows.count * found.length);
-    const sensors = found.map(([name]) => reader.names.read(name));
+    const sensors = found.map(([name]) => reader.names.numberOf(name));
     for (let row = 0; row < rows.count; row++)
       for (let k = 0; k < sensors.length; k++) reader.heard(rows, row, sensors[k], times[k]);
     return block;

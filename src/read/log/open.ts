@@ -29,7 +29,7 @@ export interface LogOptions extends ReadOptions {
 }
 
 export interface Log {
-  /** Raw but for each sensor's `time_offset`. They can be read once. */
+  /** Raw but for each sensor's `time_offset`. They can be read once, and each block holds until the next. */
   arrivals: AsyncIterable<Arrivals> | Iterable<Arrivals>;
   options: LogSettings;
   signal: Signal;

@@ -1,6 +1,6 @@
 // Reads a table's rows into blocks of arrivals. The layouts say which cells hold each arrival.
 import { Arrivals, Whole } from "../../core/blocks/arrivals.js";
-import { type Dictionary, NONE } from "../../core/blocks/columns.js";
+import { NONE } from "../../core/blocks/columns.js";
 import { diagnostic } from "../../diagnostics/index.js";
 import type { Rows } from "../cells.js";
 import { NameReader } from "../names.js";
@@ -8,17 +8,14 @@ import { type Column, RowError, type Table } from "../table.js";
 import { Clock, type Timebase, type TimeColumn } from "./clock.js";
 import type { SensorFinder } from "./sensors.js";
 
-const namesFor = (dictionary: Dictionary<string>): NameReader =>
-  new NameReader((name) => (name ? dictionary.indexOf(name) : NONE));
-
 export class ArrivalReader {
   readonly clock: Clock;
-  /** The block that is being filled. */
-  block = new Arrivals();
-  private ids!: NameReader;
-  private sources!: NameReader;
+  /** The block that is being filled. It serves batch after batch. */
+readonly block = new Arrivals();
+  private readonly ids = new NameReader((name) => (name ? this.block.ids.indexOf(name) : NONE));
+  private readonly sources = new NameReader((name) => (name ? this.block.sources.indexOf(name) : NONE));
   /** Gives the index in the block of a sensor by its name. */
-  names!: NameReader;
+  readonly names = new NameReader((name) => this.block.sensors.indexOf(this.sensors.named(name)));
 
   /**
    * `doppler` is the column of those measurements, if they are used. With `whole`, each line holds one event.
@@ -37,10 +34,9 @@ export class ArrivalReader {
 
   /** Starts a block with room for so many arrivals. */
   open(room: number): Arrivals {
-    const block = (this.block = new Arrivals(room));
-    [this.ids, this.sources] = [namesFor(block.ids), namesFor(block.sources)];
-    this.names = new NameReader((name) => block.sensors.indexOf(this.sensors.named(name)));
-    return block;
+    for (const names of [this.ids, this.sources, this.names]) names.forget();
+    this.block.reset(room);
+return this.block;
   }
 
   /** Adds a sensor's arrival at the sum of `times`. */
