@@ -25,7 +25,7 @@ import { blockWorker, encodeBlock, type EncodedBlock } from "./transfer.js";
 
 export type Work =
   | { fixes: AsyncIterable<Fixes> }
-  | { observations: AsyncIterable<Observations>; settings(): SolveSettings; threads: number };
+  | { observations: AsyncIterable<Observations>; settings(): SolveSettings; threads: number; shareRead(): number };
 
 export interface Output {
   /** The caller closes it. */
@@ -99,7 +99,13 @@ export async function deliver(work: Work, output: Output, task: Task): Promise<T
         if (!threads) {
           const settings = work.settings();
 
-          threads = new Threads(work.threads, { settings, encoding }, await blockWorker(settings, encode), write);
+          threads = new Threads(
+            work.threads,
+            { settings, encoding },
+            await blockWorker(settings, encode),
+            write,
+            work.shareRead,
+          );
         }
         await threads.add(block);
       }

@@ -45,6 +45,20 @@ async function* until(chunks: AsyncIterable<Buffer>, stop: AbortSignal): AsyncGe
   }
 }
 
+/** Small enough that its text is not among V8's large objects, each of which takes fresh memory. */
+const CHUNK_BYTES = 2 ** 16;
+
+/** A file never keeps its reader waiting, so a stream would only add a turn of the event loop to each chunk. */
+async function* chunksOfFile(path: string): AsyncGenerator<Buffer> {
+  const descriptor = openSync(path, "r");
+  try {
+    for (let bytes, length; (length = readSync(descriptor, (bytes = Buffer.allocUnsafeSlow(CHUNK_BYTES))));)
+      yield bytes.subarray(0, length);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
 function readAt(path: string, offset: number, length: number): Buffer<ArrayBuffer> {
   const [bytes, descriptor] = [Buffer.allocUnsafeSlow(length), openSync(path, "r")];
   try {
@@ -61,7 +75,7 @@ export class FileInput implements Stream {
   readonly name: string;
   readonly live: boolean;
   readonly repeatable: boolean;
-  /** Its bytes, or 0 for a pipe, and how far the reading has got. */
+  /** Its bytes, or NaN for a pipe, and how far the reading has got. */
   readonly size: number;
   done = 0;
   ended = false;
@@ -77,13 +91,13 @@ export class FileInput implements Stream {
     this.name = path === "-" ? "standard input" : path;
     this.live = stats?.isFile() === false;
     this.repeatable = path !== "-" && !this.live;
-    this.size = stats?.isFile() ? stats.size : 0;
+    this.size = stats?.isFile() ? stats.size : NaN;
   }
 
   async *chunks(): AsyncGenerator<Buffer> {
     const { path, stop } = this;
     try {
-      const chunks = path === "-" ? process.stdin : createReadStream(path);
+      const chunks = this.repeatable ? chunksOfFile(path) : path === "-" ? process.stdin : createReadStream(path);
       let done = 0;
       for await (const chunk of stop ? until(chunks, stop) : chunks) {
         this.done = done += chunk.length;

@@ -50,6 +50,11 @@ export class Run implements Task {
     return this.controller.signal.reason;
   }
 
+  /** NaN where a pipe is among the inputs. */
+  get shareRead(): number {
+    return Math.min(sum(this.inputs.map(({ done }) => done)) / sum(this.inputs.map(({ size }) => size)), 1);
+  }
+
   /** From here on, signals are the run's to handle. */
   start(calibrates: boolean): void {
     for (const name of SIGNALS) process.on(name, this.onSignal);
@@ -97,8 +102,8 @@ export class Run implements Task {
 
   private showProgress(stage: Stage, now: number): void {
     this.nextProgress = now + PROGRESS_INTERVAL;
-    const [size, done] = (["size", "done"] as const).map((key) => sum(this.inputs.map((input) => input[key])));
-    const read = size ? `${Math.min(Math.floor((100 * done) / size), 100)}%` : `${(done / 1e6).toFixed(1)} MB`;
+    const done = sum(this.inputs.map((input) => input.done));
+    const read = this.shareRead >= 0 ? `${Math.floor(100 * this.shareRead)}%` : `${(done / 1e6).toFixed(1)} MB`;
     const busy = stage === "calibrating" || stage === "smoothing" ? `, ${stage} (${Math.round(now / 1000)} s)` : "";
     process.stderr.write(`${CLEAR_LINE}${read} read, ${this.fixes} fixes${busy}`);
   }

@@ -29,7 +29,12 @@ export async function runSolve(files: string[], flags: FileFlags, tracking: bool
 
   const work = tracking
     ? { fixes: pipeline.fixes(inputs) }
-    : { observations: pipeline.observations(inputs), settings: () => pipeline.settings, threads };
+    : {
+        observations: pipeline.observations(inputs),
+        settings: () => pipeline.settings,
+        threads,
+        shareRead: () => run.shareRead,
+      };
   const labelTypes = (): (LabelTypes | undefined)[] => inputs.map((input) => input.labelTypes);
   const progress = (fixes: number): number => (run.fixes = fixes);
   const tally = await deliver(

@@ -20,6 +20,11 @@ const IN_HAND = 4;
  * events come in bursts of about this size.
  */
 const MOST_QUEUED = 2 ** 17;
+/**
+ * Milliseconds. Workers start only if the solving that is left looks to take this long: each must first load and compile
+ * its code, which takes about half as long, and slows the other threads. The forecast rests on at least the second figure.
+ */
+const [WORTH_WORKERS, TRIAL] = [2000, 200];
 /** Sending fewer rows costs as much as solving them, and would only delay a live feed. */
 const FEWEST_ROWS = 64;
 
@@ -72,7 +77,8 @@ export class Threads {
   private readonly queue: Order[] = [];
   /** For each block that is not yet written: the promise that it, and all before it, are. */
   private readonly unwritten: Promise<void>[] = [];
-  private first = true;
+  /** Milliseconds of solving on this thread, before there were workers. */
+  private spent = 0;
   private error: Error | undefined;
 
   constructor(
@@ -80,15 +86,19 @@ export class Threads {
     private readonly assignment: Assignment,
     private readonly solveHere: (block: Observations) => EncodedBlock,
     private readonly write: (block: EncodedBlock) => Promise<void>,
+    /** The share of the input that has been read; NaN for a pipe. */
+    private readonly shareRead: () => number,
   ) {}
 
   /** Returns once there is room for the next. */
   async add(block: Observations): Promise<void> {
     const { workers, queue, unwritten } = this;
-    // An input of one block is done before a worker could start.
-    const alone = this.count === 1 || this.first || block.count < FEWEST_ROWS;
-    this.first = false;
-    if (alone && unwritten.length === 0) return this.write(this.solveHere(block));
+    if (unwritten.length === 0 && (block.count < FEWEST_ROWS || !this.wantsWorkers())) {
+      const start = performance.now();
+      const encoded = this.solveHere(block);
+      this.spent += performance.now() - start;
+      return this.write(encoded);
+    }
 
     const result = new Promise<EncodedBlock>((resolve, reject) => queue.push({ block, resolve, reject }));
     const done = Promise.all([result, unwritten.at(-1)]).then(async ([encoded]) => {
@@ -119,6 +129,13 @@ export class Threads {
     } finally {
       for (const worker of this.workers) worker.stop();
     }
+  }
+
+  private wantsWorkers(): boolean {
+    if (this.count === 1 || this.spent < TRIAL) return false;
+    // Where the reading tells nothing, as when it is all done before the solving starts, as much again is expected.
+    const share = this.shareRead();
+    return this.workers.length > 0 || this.spent * (share < 1 ? 1 / share - 1 : 1) > WORTH_WORKERS;
   }
 
   /** Takes the oldest blocks until no more than so many rows wait. */

@@ -17,6 +17,8 @@ export interface Events {
   arrivals: Arrivals;
   hearers: Hearers;
   count: number;
+  /** They are those of so many first rows. */
+  rows: number;
   /** Event k has the rows in `order` from `offsets[k]` up to `offsets[k + 1]`, as the log has them. */
   offsets: Int32Array;
   order: Int32Array;

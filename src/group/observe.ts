@@ -83,6 +83,7 @@ export class Observer {
     const times = (labels.time = { seconds, nanoseconds: new Float64Array(due.length), dated });
     block.step = step;
     block.layouts = new Int32Array(size);
+    if (arrivals.sigma ?? arrivals.state) block.states = new Float64Array(size * State.Count);
     labels.places = new Int32Array(size);
     if (!arrivals.other) labels.lead = new Float64Array(due.length);
     this.numbers = new Int32Array(arrivals.sensors.values.length).fill(NONE);

@@ -1,5 +1,5 @@
-// Holds a stream of arrivals, in bounded memory, until their events can be handed on. What is held is split into events
-// each time that it has doubled, so a row is sorted only a few times however long the log is.
+// Holds a stream of arrivals, in bounded memory, until their events can be handed on. The oldest part of what is held
+// is split into events, a step at a time, so that a row is sorted only once or twice however long the log is.
 import { Arrivals } from "../core/blocks/arrivals.js";
 import { usageError } from "../diagnostics/index.js";
 import { windowOf } from "../read/log/extent.js";
@@ -12,6 +12,8 @@ import { EventSplitter } from "./split-events.js";
 const ROWS_PER_EVENT = 5;
 /** Rows for which even a complete event waits: for its echoes, and so that the times are judged by more than a few. */
 const LAG = 10_000;
+/** The share of its limits that it lets go at a time: enough to be worth moving up the rest, and small enough for the cache. */
+const STEP = 1 / 4;
 /** How many times its limit of rows it may hold of a log that is out of order. */
 const STRETCH = 4;
 /** A log is out of order if this share of its events reach over half the limit, or so many rows are of one sensor. */
@@ -33,6 +35,8 @@ export class PendingArrivals {
   /** How many of each may be held before the next split. */
   private mostRows = 0;
   private mostIds = 0;
+  /** And how many names before the unused ones are forgotten. */
+  private mostNames = LAG;
   /** How many rows there have been, and how often the sensor has changed from one to the next. */
   private rows = 0;
   private changes = 0;
@@ -42,7 +46,7 @@ export class PendingArrivals {
     this.splitter = new EventSplitter(log);
     this.eventLimit = log.options.openEvents ?? DEFAULT_OPEN_EVENTS;
     this.rowLimit = ROWS_PER_EVENT * Math.max(this.eventLimit, DEFAULT_OPEN_EVENTS);
-    this.planSplit();
+    this.planSplit(0);
   }
 
   get count(): number {
@@ -55,12 +59,11 @@ export class PendingArrivals {
     const { held } = this;
     this.letGo();
     this.countChanges(block);
-    // Room that is never written takes no memory, while growing bit by bit would copy the rows each time.
-    if (held.count > LAG) held.reserve(2 * ROWS_PER_EVENT * DEFAULT_OPEN_EVENTS + 4 * LAG);
+
     held.append(block);
     if (held.count < this.mostRows && held.ids.values.length < this.mostIds) return undefined;
-    const events = this.splitter.split(held);
     let horizon = this.horizon();
+    const events = this.splitter.split(held, horizon > 0 ? horizon : held.count);
     if (this.isOutOfOrder(events, horizon)) {
       if (held.count >= STRETCH * this.rowLimit) throw usageError("farOutOfOrder", held.count);
       horizon = 0;
@@ -68,7 +71,7 @@ export class PendingArrivals {
     let inTurn = !this.log.inTimeOrder;
     return this.release(events, (event) => {
       const first = firstRow(events, event);
-      return first < horizon || (inTurn &&= first < held.count - LAG && this.isComplete(events, event));
+      return first < horizon || (inTurn &&= first < events.rows - LAG && this.isComplete(events, event));
     });
   }
 
@@ -111,17 +114,17 @@ export class PendingArrivals {
   private horizon(): number {
     const { count, id, ids } = this.held;
     const surplus = ids.values.length - this.eventLimit;
-    return Math.max(count - this.rowLimit, surplus > 0 ? id.indexOf(surplus) : 0);
+    return Math.max(count - this.rowLimit, surplus > 0 ? id.subarray(0, count).findIndex((own) => own >= surplus) : 0);
   }
 
   private isOutOfOrder(events: Events, horizon: number): boolean {
     if (horizon <= 0) return false;
-    const reach = (this.held.count - horizon) / 2;
+
     let [due, far] = [0, 0];
     for (let event = 0; event < events.count; event++) {
       if (firstRow(events, event) >= horizon) continue;
       due++;
-      if (lastRow(events, event) - firstRow(events, event) > Math.max(reach, horizon / 2)) far++;
+      if (lastRow(events, event) - firstRow(events, event) > Math.min(this.held.count, this.rowLimit) / 2) far++;
     }
     return far > FAR_SHARE * due || this.changes < Math.max(this.rows / LONG_RUN, 2);
   }
@@ -150,23 +153,30 @@ export class PendingArrivals {
   private letGo(): void {
     const { held, returned } = this;
     if (!returned) return;
-    const { count, fate, order, offsets } = returned;
-    const waiting = new Uint8Array(held.count);
+    const { count, rows, fate, order, offsets } = returned;
+    let kept = 0;
     for (let event = 0; event < count; event++)
       for (let at = offsets[event]; fate[event] === Fate.Waiting && at < offsets[event + 1]; at++)
-        waiting[order[at]] = 1;
-    let kept = 0;
-    for (let row = 0; row < held.count; row++) if (waiting[row]) order[kept++] = row;
-    if (kept < held.count) held.keep(order.subarray(0, kept));
+        order[kept++] = order[at];
+    if (kept < rows) held.keep(order.subarray(0, kept).sort(), rows);
+    if (held.names > this.mostNames) {
+      held.forgetNames();
+      this.mostNames = 2 * held.names + LAG;
+    }
     this.returned = undefined;
-    this.planSplit();
+    this.planSplit(kept);
   }
 
-  private planSplit(): void {
+  /** At least as many rows must come as were split `inVain`, or the time would grow with the square of their number. */
+  private planSplit(inVain: number): void {
     const { held, rowLimit } = this;
-    // Events that come in the order of their times all wait for the limit.
-    const least = this.log.inTimeOrder ? 2 * rowLimit : 4 * LAG;
-    this.mostRows = Math.min(Math.max(2 * held.count, least), STRETCH * rowLimit);
-    this.mostIds = 2 * Math.max(held.ids.values.length, this.eventLimit);
+    // Below the limit only complete events are let go, and none where they come in the order of their times.
+    const early = held.count < rowLimit && !this.log.inTimeOrder;
+    const next = early
+      ? held.count + Math.max(inVain, 3 * LAG)
+      : Math.max(held.count, rowLimit) + Math.max(inVain, STEP * rowLimit);
+    this.mostRows = Math.min(next, (early ? 1 + STEP : STRETCH) * rowLimit);
+    this.mostIds =
+      Math.max(held.ids.values.length, this.eventLimit) + Math.max(inVain / ROWS_PER_EVENT, STEP * this.eventLimit);
   }
 }

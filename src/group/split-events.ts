@@ -18,6 +18,17 @@ const APART = 16;
 
 const ascending = (a: number, b: number): number => a - b;
 
+/** An insertion sort for as long as that is the quicker, as it is where only neighbours are out of order. */
+function sortNearlySorted(items: Int32Array, compare: (a: number, b: number) => number): void {
+  for (let at = 1, moves = 0; at < items.length; at++) {
+    const item = items[at];
+    let to = at;
+    for (; to > 0 && compare(items[to - 1], item) > 0; to--) items[to] = items[to - 1];
+    items[to] = item;
+    if ((moves += at - to) > items.length * Math.log2(items.length)) return void items.sort(compare);
+  }
+}
+
 /** Cuts before each row for which `starts` holds. */
 function cutWhere(rows: number[], starts: (previous: number, row: number) => boolean): number[][] {
   const parts: number[][] = [];
@@ -29,16 +40,34 @@ function cutWhere(rows: number[], starts: (previous: number, row: number) => boo
 }
 
 /** Gives each row a key: its id, else its source, but its own for a row of the log that is a whole event. Returns their range. */
-function findKeys({ count, id, source, whole, seconds, ids, sources }: Arrivals, keys: Int32Array): number {
+function findKeys({ id, source, whole, seconds, ids, sources }: Arrivals, keys: Int32Array): number {
   const unnamed = ids.values.length + 2;
   let next = unnamed + sources.values.length;
-  for (let row = 0; row < count; row++) {
+  for (let row = 0; row < keys.length; row++) {
     if (whole[row]) keys[row] = whole[row] === Whole.First || row === 0 ? next++ : next - 1;
     else if (id[row] !== NONE) keys[row] = 1 + id[row];
     // With neither an id nor a time, a row is in no event.
     else keys[row] = Number.isNaN(seconds[row]) ? 0 : unnamed + source[row];
   }
   return next;
+}
+
+/** How many first rows hold the whole of every event that has a row before `horizon`. Ids are numbered as they first appear. */
+function rowsToSplit({ count, id, whole, seconds, nanoseconds }: Arrivals, horizon: number, window: number): number {
+  let [lastId, latest] = [NONE, -Infinity];
+  for (let row = 0; row < horizon; row++) {
+    if (id[row] > lastId) lastId = id[row];
+    if (seconds[row] + nanoseconds[row] / 1e9 > latest) latest = seconds[row] + nanoseconds[row] / 1e9;
+  }
+  // Echoes may start at the end of their reach, and last a window. One more allows for the rounding of these times.
+  const until = latest + (ECHO_REACH + 2) * window + Math.abs(latest) * Number.EPSILON;
+  let end = count;
+  for (; end > horizon; end--) {
+    const row = end - 1;
+    if (!whole[row] && (id[row] === NONE ? seconds[row] + nanoseconds[row] / 1e9 <= until : id[row] <= lastId)) break;
+  }
+  while (end < count && whole[end] === Whole.Further) end++;
+  return end;
 }
 
 /** It learns from each block of a log how to split the next. */
@@ -65,18 +94,21 @@ export class EventSplitter {
 
   constructor(private readonly log: Log) {}
 
-  /** The events are in the order of output, and all `Waiting`. They hold until the next call. */
-  split(arrivals: Arrivals): Events {
+  /** The events are in the order of output, and all `Waiting`. They hold until the next call.
+   * Only those with a row before `horizon` are sure to be among them, and whole.
+   */
+  split(arrivals: Arrivals, horizon = arrivals.count): Events {
     this.arrivals = arrivals;
     this.hearers = new Hearers(arrivals, this.log);
     this.window = windowOf(this.log);
     this.count = 0;
+    const size = horizon < arrivals.count ? rowsToSplit(arrivals, horizon, this.window) : arrivals.count;
     for (const name of ["rows", "offsets", "starts", "keys", "order"] as const)
-      this[name] = withRoom(this[name], arrivals.count + 1);
-    this.windows = withRoom(this.windows, arrivals.count);
+      this[name] = withRoom(this[name], size + 1);
+    this.windows = withRoom(this.windows, size);
     this.learnSources();
-    const { order } = this;
-    const offsets = sortByKey(this.keys.subarray(0, arrivals.count), findKeys(arrivals, this.keys), order);
+    const [{ order }, keys] = [this, this.keys.subarray(0, size)];
+    const offsets = sortByKey(keys, findKeys(arrivals, keys), order);
     for (let key = 1; key < offsets.length - 1; key++) {
       const [from, to] = [offsets[key], offsets[key + 1]];
       if (from === to) continue;
@@ -87,7 +119,7 @@ export class EventSplitter {
         for (const rows of groupBy(order.subarray(from, to), (row) => arrivals.source[row]).values())
           this.splitId(rows, 0, rows.length);
     }
-    return this.inOrder();
+    return this.inOrder(size);
   }
 
   private learnSources(): void {
@@ -156,8 +188,7 @@ export class EventSplitter {
     const first = this.count;
     if (this.cutByWindow(rows)) return;
     this.count = first;
-    // The sort of a plain array takes the runs that are in order as they are.
-    rows.set(Array.from(rows).sort(this.byTime));
+    sortNearlySorted(rows, this.byTime);
     this.cutByWindow(rows);
     for (let k = first; k < this.count; k++) this.rows.subarray(this.offsets[k], this.offsets[k + 1]).sort();
   }
@@ -263,16 +294,14 @@ export class EventSplitter {
     return changes.some((change) => change <= 0) && changes.some(Boolean) ? runs : [rows];
   }
 
-  private inOrder(): Events {
+  private inOrder(size: number): Events {
     const { arrivals, hearers, count, rows, starts, windows, keys: eventAt, offsets: ends, order } = this;
-    eventAt.fill(NONE, 0, arrivals.count);
+    eventAt.fill(NONE, 0, size);
     for (let k = 0; k < count; k++) eventAt[rows[ends[k]]] = k;
     // By their first rows, which is mostly the order of their times too.
-    let sequence: Int32Array | number[] = eventAt.subarray(0, count);
+    const sequence = eventAt.subarray(0, count);
     for (let row = 0, k = 0; k < count; row++) if (eventAt[row] !== NONE) sequence[k++] = eventAt[row];
-    const byStart = (a: number, b: number): number => this.byTime(starts[a], starts[b]);
-    if (this.log.inTimeOrder && sequence.some((event, k, all) => k > 0 && byStart(all[k - 1], event) > 0))
-      sequence = Array.from(sequence).sort(byStart);
+    if (this.log.inTimeOrder) sortNearlySorted(sequence, (a, b) => this.byTime(starts[a], starts[b]));
     const offsets = new Int32Array(count + 1);
     const [start, window] = [new Int32Array(count), new Float64Array(count)];
     for (let k = 0, at = 0; k < count; k++) {
@@ -282,6 +311,6 @@ export class EventSplitter {
       start[k] = starts[event];
       window[k] = windows[event];
     }
-    return { arrivals, hearers, count, offsets, order, start, window, fate: new Uint8Array(count) };
+    return { arrivals, hearers, count, rows: size, offsets, order, start, window, fate: new Uint8Array(count) };
   }
 }

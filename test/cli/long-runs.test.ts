@@ -4,7 +4,7 @@ import { once } from "node:events";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { expect, it } from "vitest";
-import { COMMAND, distance, file, run } from "./run.js";
+import { COMMAND, distance, FAST_CLOCK, file, run } from "./run.js";
 
 const PLACES = [[0, 0], [100, 0], [100, 100], [0, 100]]; // prettier-ignore
 const SENSORS = file(`id,x,y\n${PLACES.map((place, i) => `h${i},${place}\n`).join("")}`);
@@ -14,11 +14,9 @@ const rowsOf = (k) => PLACES.map((place, i) => `h${i},${(k + distance(place, [40
 const logOf = (events) => file(`sensor,time_s\n${Array.from({ length: events }, (_, k) => rowsOf(k)).join("")}`);
 const LOG = logOf(EVENTS);
 
-/** Makes the command take its standard streams for a terminal, and its clock run fast. */
+/** Makes the command take its standard streams for a terminal. */
 const AS_TERMINAL = file(
-  `process.stderr.isTTY = process.stdout.isTTY = true;
-   const now = performance.now.bind(performance);
-   performance.now = () => 1000 * now();`,
+  `require(${JSON.stringify(FAST_CLOCK)}); process.stderr.isTTY = process.stdout.isTTY = true;`,
   "cjs",
 );
 

@@ -17,6 +17,12 @@ export function file(content: string | Buffer, ending = "csv") {
   return path;
 }
 
+/** For node's -r: the command's clock runs a thousand times as fast, so that a short run does what a long one would. */
+export const FAST_CLOCK = file(
+  "const now = performance.now.bind(performance); performance.now = () => 1000 * now();",
+  "cjs",
+);
+
 export const jsonLines = (text: string) =>
   text
     .split("\n")

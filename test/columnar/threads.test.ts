@@ -3,10 +3,13 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { RecordBatchReader } from "apache-arrow";
-import { expect, it } from "vitest";
+import { beforeAll, expect, it, vi } from "vitest";
 import { toGeodetic } from "../../src/core/geodesy.js";
-import { COMMAND, file, run } from "../cli/run.js";
+import { COMMAND, FAST_CLOCK, file, run } from "../cli/run.js";
 import { diffsOf, jsonOf, many, parquetOf, rangesOf, SENSORS, TABLE } from "./support.js";
+
+// Workers start only for long work.
+beforeAll(() => void vi.stubEnv("NODE_OPTIONS", `--require ${FAST_CLOCK}`));
 
 const FLAGS = `--sensors ${TABLE} --range-sigma 0.3`;
 const record = (k) => ({ id: k, rangeDiffs: diffsOf(rangesOf(k)) });

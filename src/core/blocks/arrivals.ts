@@ -35,6 +35,7 @@ export enum Whole {
   Further,
 }
 
+const GROWTH = 8;
 const COLUMNS = ["seconds", "nanoseconds", "line", "sensor", "source", "id", "whole"] as const;
 /** The columns that only some logs have, with the numbers of each row. NaN is no value. */
 const WIDTHS = { frequency: 1, height: 1, other: 1, delay: 1, sigma: 1, received: 1, state: State.Count };
@@ -73,13 +74,20 @@ export class Arrivals {
   sources = new Dictionary<string>();
   ids = new Dictionary<string>();
 
+  /** How many rows there is room for, and how many of those each optional column has been made ready for. */
+  private room = 0;
+  private readonly ready: Partial<Record<Optional, number>> = {};
+
   constructor(room = 0) {
     this.reserve(room);
   }
 
   reserve(rows: number): void {
-    if (rows <= this.seconds.length) return;
-    for (const name of COLUMNS) (this[name] as TypedColumn) = withRoom(this[name], rows);
+    if (rows <= this.room) return;
+    this.room = rows;
+    // Memory that is never written costs nothing, while each move to a larger column does.
+    const length = rows > this.seconds.length && this.seconds.length > 0 ? GROWTH * rows : rows;
+    for (const name of COLUMNS) (this[name] as TypedColumn) = withRoom(this[name], length);
     for (const name of OPTIONAL) if (this[name]) this.column(name);
   }
 
@@ -95,8 +103,11 @@ export class Arrivals {
 
   /** An optional column, which is made if need be. */
   column(name: Optional): Float64Array {
-    const [before, length] = [this[name] ?? new Float64Array(0), WIDTHS[name] * this.seconds.length];
-    return (this[name] = before.length < length ? withRoom(before, length).fill(NaN, before.length) : before);
+    const [ready = 0, width] = [this.ready[name], WIDTHS[name]];
+    if (ready === this.room && this[name]) return this[name];
+    this.ready[name] = this.room;
+    const column = withRoom(this[name] ?? new Float64Array(0), width * this.seconds.length);
+    return (this[name] = column.fill(NaN, ready * width, this.room * width));
   }
 
   isTimed(row: number): boolean {
@@ -137,41 +148,55 @@ export class Arrivals {
     this.renumber(start, block);
   }
 
-  /** Keeps only these rows, which ascend, and the names that they use. */
-  keep(rows: Int32Array): void {
-    for (const name of COLUMNS) gather(this[name], rows, 1);
-    for (const name of OPTIONAL) if (this[name]) gather(this[name], rows, WIDTHS[name]);
-    const { problems, sensors, sources, ids } = this;
+  /** Keeps only these rows, which ascend, and all from `tail` on. */
+  keep(rows: Int32Array, tail = this.count): void {
+    for (const name of COLUMNS) gather(this[name], rows, tail, this.count, 1);
+    for (const name of OPTIONAL) if (this[name]) gather(this[name], rows, tail, this.count, WIDTHS[name]);
+    const { problems } = this;
     this.problems = new Map();
     if (problems.size)
       rows.forEach((row, k) => problems.has(row) && this.problems.set(k, problems.get(row) as Diagnostic));
-    this.count = rows.length;
+    for (const [row, problem] of problems) if (row >= tail) this.problems.set(row - tail + rows.length, problem);
+    this.count += rows.length - tail;
+  }
+
+  /** How many sensors, sources and ids it has names for. */
+  get names(): number {
+    return this.sensors.values.length + this.sources.values.length + this.ids.values.length;
+  }
+
+  /** Forgets the names that no row uses. */
+  forgetNames(): void {
+    const { sensors, sources, ids } = this;
     [this.sensors, this.sources, this.ids] = [new Dictionary(), new Dictionary(), new Dictionary()];
     this.renumber(0, { sensors, sources, ids });
   }
 
   /** Brings the rows from `start` on from other dictionaries to this block's. */
   private renumber(start: number, from: Pick<Arrivals, "sensors" | "sources" | "ids">): void {
-    const translate = <T>(column: Int32Array | Float64Array, old: Dictionary<T>, own: Dictionary<T>): void => {
-      const indices = new Int32Array(old.values.length).fill(NONE);
-      for (let row = start; row < this.count; row++) {
-        const index = column[row];
-        if (!(index >= 0)) continue;
-        if (indices[index] === NONE) indices[index] = own.indexOf(old.values[index]);
-        column[row] = indices[index];
-      }
-    };
-    translate(this.sensor, from.sensors, this.sensors);
-    if (this.other) translate(this.other, from.sensors, this.sensors);
-    translate(this.source, from.sources, this.sources);
-    translate(this.id, from.ids, this.ids);
+    const { count } = this;
+    translate(this.sensor.subarray(start, count), from.sensors, this.sensors);
+    if (this.other) translate(this.other.subarray(start, count), from.sensors, this.sensors);
+    translate(this.source.subarray(start, count), from.sources, this.sources);
+    translate(this.id.subarray(start, count), from.ids, this.ids);
   }
 }
 
-/** Moves rows to the front of a column, a run of neighbours at a time. */
-function gather(column: TypedColumn, rows: Int32Array, width: number): void {
+function translate<T>(column: Int32Array | Float64Array, from: Dictionary<T>, to: Dictionary<T>): void {
+  const indices = new Int32Array(from.values.length).fill(NONE);
+  for (let row = 0; indices.length > 0 && row < column.length; row++) {
+    const index = column[row];
+    if (!(index >= 0)) continue;
+    if (indices[index] === NONE) indices[index] = to.indexOf(from.values[index]);
+    column[row] = indices[index];
+  }
+}
+
+/** Moves rows to the front of a column, a run of neighbours at a time, and then those from `tail` up to `count`. */
+function gather(column: TypedColumn, rows: Int32Array, tail: number, count: number, width: number): void {
   for (let k = 0, end; k < rows.length; k = end) {
     for (end = k + 1; end < rows.length && rows[end] === rows[end - 1] + 1;) end++;
     if (rows[k] !== k) column.copyWithin(k * width, rows[k] * width, (rows[end - 1] + 1) * width);
   }
+  column.copyWithin(rows.length * width, tail * width, count * width);
 }
