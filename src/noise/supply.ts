@@ -30,6 +30,8 @@ export const lacksNoise = (block: Observations, row: number): boolean =>
   lacks(block, row, Sigma.Range) || lacks(block, row, Sigma.Rate);
 
 function anyLacks(block: Observations, test = lacksNoise): boolean {
+  // Rows share their sensors, so those are the fewer to look at.
+  if (!block.states.subarray(0, block.sensorCount * State.Count).includes(NaN)) return false;
   for (let row = 0; row < block.count; row++) if (test(block, row)) return true;
   return false;
 }

@@ -10,19 +10,25 @@ import {
 } from "parquet-wasm";
 import { emptyArrow } from "./arrow-batches.js";
 import type { LabelColumnTypes } from "./arrow-labels.js";
+import { NUMBERS } from "./columns.js";
 import type { Writer } from "./index.js";
 
 /** DuckDB's own, which is what it gives to one thread. It takes some 15 MB. */
 const ROW_GROUP = 122_880;
 
 function propertiesOf(): WriterProperties {
-  return new WriterPropertiesBuilder()
+  let builder = new WriterPropertiesBuilder()
     .setMaxRowGroupSize(ROW_GROUP)
     .setCompression(Compression.SNAPPY)
     .setStatisticsEnabled(EnabledStatistics.Chunk)
     .setDictionaryEnabled(false)
-    .setColumnDictionaryEnabled("message", true)
-    .build();
+    .setColumnDictionaryEnabled("message", true);
+  // The digits of measured numbers do not compress.
+  for (const name of NUMBERS) builder = builder.setColumnCompression(name, Compression.UNCOMPRESSED);
+  // A reader skips row groups by their extremes, which but for the position are much the same in each.
+  for (const name of NUMBERS.slice(NUMBERS.indexOf("vx")))
+    builder = builder.setColumnStatisticsEnabled(name, EnabledStatistics.None);
+  return builder.build();
 }
 
 function batchIn(stream: Uint8Array): RecordBatch {

@@ -9,7 +9,7 @@ import { writeEllipse } from "../ellipse.js";
 import { FRAMES } from "../input/site.js";
 import type { Frame } from "../types.js";
 import { toWgs84 } from "../wgs84.js";
-import { type TypedColumn, withRoom } from "./columns.js";
+import { copyRun, type TypedColumn, withRoom } from "./columns.js";
 import type { Diagnostic } from "./labels.js";
 import { dimensionIn, type Observations, Trait } from "./observations.js";
 
@@ -133,24 +133,23 @@ export class Fixes {
       this.solutions = withRoom(this.solutions, (this.slots += others) * this.stride);
     }
     const { solutions, summaries } = this;
-    let sum = 0;
+    let finite = true;
     for (let nth = 0; nth <= others; nth++) {
       const other = job.alternative(from, nth - 1);
       const covariance = nth ? other + states + 1 : job.doubles(Field.Covariance) + from * states * states;
       const position = nth ? other : job.doubles(Field.Position) + from * n;
       let at = this.stateOf(row, nth);
       solutions[at - 1] = f64[nth ? other + states : job.doubles(Field.Cost) + from];
-      for (let i = 0; i < n; i++) sum += solutions[at++] = f64[position + i];
-      for (let i = n; i < side; i++) sum += solutions[at++] = f64[nth ? other + i : velocity + i - n];
-      for (let i = 0; i < side; i++)
-        for (let j = 0; j < side; j++) sum += solutions[at++] = f64[covariance + i * states + j];
+      for (let i = 0; i < side; i++) solutions[at + i] = f64[nth || i < n ? position + i : velocity + i - n];
+      for (let i = 0; i < side; i++) copyRun(solutions, at + side * (i + 1), f64, covariance + i * states, side);
+      for (const end = at + side * (side + 1); at < end; at++) if (solutions[at] - solutions[at] !== 0) finite = false;
     }
     const summary = row * Summary.Count;
     writeEllipse(summaries, summary, solutions, this.stateOf(row), n, side, frame);
     summaries[summary + Summary.Azimuth] = ambiguity ? direction[0] : NaN;
     summaries[summary + Summary.Elevation] = ambiguity ? direction[1] : NaN;
     // Only absurd input overflows, and then nothing in the fix can be trusted.
-    if (!Number.isFinite(sum + summaries[summary]))
+    if (!finite || !Number.isFinite(summaries[summary]))
       return this.leaveUnsolved(row, Status.Unobservable, Cause.Degenerate);
     this.status[row] = status;
     this.cause[row] = cause;

@@ -1,12 +1,14 @@
 // A table whose rows are observations, under the keys that JSON has. The first of the rows that are alike is read as a
 // record, with all its checks, and the numbers of the others go straight from their columns into the block.
 import { type Batch, type DataType, Type } from "@uwdata/flechette";
-import { doublesOf, isNull, isTicks, splitCount } from "../../arrow/flat.js";
+import { doublesOf, isNull, isTicks, offsetsOf, splitCount } from "../../arrow/flat.js";
 import { decimalText, decoded, isTime, itemOf, nanosecondsOf, plain, tickOf } from "../../arrow/values.js";
 import { NONE } from "../../core/blocks/columns.js";
 import type { Label } from "../../core/blocks/labels.js";
 import { Observations } from "../../core/blocks/observations.js";
 import { type Fields, given } from "../../core/input/check.js";
+import { RANGE_KEYS, type RangeKey } from "../../core/input/measurements.js";
+import { sum } from "../../core/statistics.js";
 import { blankTime, powerOf } from "../../core/time.js";
 import { isObject } from "../defaults.js";
 import { withoutDates } from "../json/parse.js";
@@ -90,7 +92,9 @@ function blockOf(keys: Key[], slice: Slice, line: number, ignored: string[], rea
       : { path, batch: whole.children[field], struct: whole.nullCount ? whole : undefined };
   });
   const cells = all.filter(({ path, batch }) => !LABELS.includes(path) && batch.type.typeId !== Type.Null);
-  const block = new Observations(count);
+  // A list of differences has one entry fewer than its row has sensors.
+  const lists = cells.flatMap(({ path, batch }) => (RANGE_KEYS.includes(path as RangeKey) && offsetsOf(batch)) || []);
+  const block = new Observations(count, sum(lists.map((starts) => starts[start + count] - starts[start] + count)));
   const kinds = kindsOf(cells, slice);
   const copiers: (RowCopier | undefined)[] = [];
   for (let row = 0; row < count; row++) {
