@@ -16,7 +16,7 @@ import { eachRow, type Work } from "./work.js";
 export function* alignRows(calibration: Calibration, signal: Signal): Work<Diagnostic[]> {
   const { recording, problems, model } = calibration;
   const { block, sensor: sensorOf } = recording.sources;
-  const { seconds, nanoseconds, variance } = yield* calibration.readings();
+  const variance = yield* calibration.clocks.read(block, problems);
   const { speed } = model;
   const [entries, sensors] = [block.sensors.values, new Dictionary<Sensor>()];
   const ids = recording.sensors.map(({ listed }) => listed.id);
@@ -42,8 +42,7 @@ export function* alignRows(calibration: Calibration, signal: Signal): Work<Diagn
   yield* eachRow(block.count, (row) => {
     const sensor = sensorOf[row];
     if (sensor === NONE) return;
-    if (Number.isNaN(seconds[row]))
-      return leaveOut(row, problems[sensor] ?? (Number.isNaN(variance[row]) ? jumped : far));
+    if (!block.isTimed(row)) return leaveOut(row, problems[sensor] ?? (Number.isNaN(variance[row]) ? jumped : far));
     let own = stated[block.sensor[row]];
     if (block.state && block.hasOwnState(row)) {
       const [at, place] = [row * State.Count, sensors.values[block.sensor[row]]];
@@ -56,6 +55,6 @@ export function* alignRows(calibration: Calibration, signal: Signal): Work<Diagn
     // The column of variances becomes that of the deviations.
     variance[row] = speed * deviation(sensor, variance[row], own);
   });
-  Object.assign(block, { seconds, nanoseconds, sigma: variance, sensors });
+  Object.assign(block, { sigma: variance, sensors });
   return [...notes.values()];
 }

@@ -10,12 +10,6 @@ import type { RoughClocks } from "./rough/index.js";
 import type { SourceRows } from "./source-rows.js";
 import { eachRow, eachSlowly, type Work } from "./work.js";
 
-/** For each of the sources' rows. A faulty row keeps its time, and one that cannot be read has NaN `seconds`. */
-export interface Readings extends Pick<Arrivals, "seconds" | "nanoseconds"> {
-  /** What the clock's uncertainty adds to the sensor's noise, s². NaN where a jump leaves the time open. */
-  variance: Float64Array;
-}
-
 /** Two readings of one time are the same if they are within so many deviations. */
 const SAME_READING = 4;
 /** Arrivals within so many crossings of the array may be of one signal. */
@@ -28,10 +22,7 @@ const isWithin = (time: number, ends: readonly number[]): boolean => ends[0] <= 
 export class Clocks {
   /** The keeper's clock. If that jumps, its longest stretch is carried on. */
   readonly keeper: Stretch;
-  /** The variance that a stretch has beyond its own, from the fit's other unknowns. */
-  private readonly shared = new Map<Stretch, number>();
-  /** The common times between which a stretch may hold: from its neighbours' nearest beacon signals. */
-  private readonly limits = new Map<Stretch, [from: number, to: number]>();
+  private readonly all: Stretch[];
   private readonly sources: SourceRows;
   private readonly terms = new Terms();
 
@@ -41,6 +32,7 @@ export class Clocks {
     keeper: number,
   ) {
     this.keeper = longest(adjustment.model.stretches[keeper]);
+    this.all = adjustment.model.stretches.flat();
     this.sources = adjustment.model.recording.sources;
   }
 
@@ -49,51 +41,74 @@ export class Clocks {
     for (const [sensor, own] of adjustment.model.stretches.entries()) {
       const [from, to] = reaches[sensor];
       yield* eachSlowly(own, (stretch, k) => {
-        clocks.shared.set(stretch, clocks.sharedVariance(stretch));
-        clocks.limits.set(stretch, [own[k - 1]?.span[1] ?? from, own[k + 1]?.span[0] ?? to]);
+        stretch.shared = clocks.sharedVariance(stretch);
+        [stretch.from, stretch.to] = [own[k - 1]?.span[1] ?? from, own[k + 1]?.span[0] ?? to];
       });
     }
     return clocks;
   }
 
-  /** The rows of a sensor with a problem are not read. */
-  *read(problems: readonly unknown[]): Work<Readings> {
+  /**
+   * Moves a block's times to the keeper's clock. It is the sources' own, or a copy of these `rows` of it. A faulty row
+   * keeps its time, and one that cannot be read, as those of a sensor with a problem, gets NaN `seconds`. Returns what
+   * the clock's uncertainty adds to each row's noise, s², which is NaN where a jump leaves the time open.
+   */
+  *read({ count, seconds, nanoseconds }: Arrivals, problems: readonly unknown[], rows?: number[]): Work<Float64Array> {
     const { keeper, sources } = this;
-    const { block } = sources;
-    const [seconds, nanoseconds] = [block.seconds.slice(0, block.count), block.nanoseconds.slice(0, block.count)];
-    const variance = new Float64Array(block.count).fill(NaN);
-    const most = this.adjustment.model.recording.crossing ** 2;
-    yield* eachRow(block.count, (row) => {
-      if (sources.sensor[row] === NONE) return;
-      seconds[row] = NaN;
-      const stretch = problems[sources.sensor[row]] ? undefined : this.stretchOf(row);
-      if (!stretch) return;
-      const own = sources.since(stretch.origin, row);
-      if ((variance[row] = this.variance(stretch, own)) > most) return;
-      const error = stretch.curve.value(own);
-      nanoseconds[row] += 1e9 * (keeper.curve.value(keeper.toOwn(own - error)) - error);
-      const carry = Math.floor(nanoseconds[row] / 1e9);
-      seconds[row] = block.seconds[row] - stretch.origin + keeper.origin + carry;
-      nanoseconds[row] -= 1e9 * carry;
+    const { stretches, recording } = this.adjustment.model;
+    const variances = stretches.map((own) =>
+      own.map((stretch) => stretch.curve.tabulated((time) => this.variance(stretch, time))),
+    );
+    // A row's stretch can depend on other rows' times, so the column holds the number of each before any is moved.
+    const column = new Float64Array(count);
+    yield* eachRow(count, (k) => {
+      const row = rows ? rows[k] : k;
+      const sensor = sources.sensor[row];
+      const stretch = sensor === NONE || problems[sensor] ? undefined : this.stretchOf(row);
+      column[k] = stretch ? stretches[sensor].indexOf(stretch) : NONE;
     });
-    return { seconds, nanoseconds, variance };
+    yield* eachRow(count, (k) => {
+      const sensor = sources.sensor[rows ? rows[k] : k];
+      const index = column[k] | 0;
+      const whole = seconds[k];
+      column[k] = NaN;
+      if (sensor !== NONE) seconds[k] = NaN;
+      if (index === NONE) return;
+      const { origin, curve } = stretches[sensor][index];
+      const own = whole - origin + nanoseconds[k] / 1e9;
+      if ((column[k] = variances[sensor][index](own)) > recording.crossing ** 2) return;
+      const error = curve.value(own);
+      nanoseconds[k] += 1e9 * (keeper.curve.value(keeper.toOwn(own - error)) - error);
+      const carry = Math.floor(nanoseconds[k] / 1e9);
+      seconds[k] = whole - origin + keeper.origin + carry;
+      nanoseconds[k] -= 1e9 * carry;
+    });
+    return column;
+  }
+
+  /** A row's common time, or that of its own clock if it has no reading. */
+  timeOf(row: number): number {
+    const stretch = this.sources.sensor[row] === NONE ? undefined : this.stretchOf(row);
+    return stretch ? this.commonTime(stretch, row) : this.sources.since(this.keeper.origin, row);
   }
 
   /** What a clock's uncertainty adds to an arrival at one of its own times, s². */
   variance(stretch: Stretch, time: number): number {
-    const wander = this.adjustment.wanderVariance(stretch, time);
-    return this.ownVariance(stretch, time) + wander + (this.shared.get(stretch) as number);
+    return this.ownVariance(stretch, time) + this.adjustment.wanderVariance(stretch, time) + stretch.shared;
   }
 
   /** The variance of a stretch's clock in its middle. */
   middleVariance(stretch: Stretch): number {
-    return this.ownVariance(stretch, middleOf(stretch)) + (this.shared.get(stretch) as number);
+    return this.ownVariance(stretch, middleOf(stretch)) + stretch.shared;
+  }
+
+  stretchOf(row: number): Stretch | undefined {
+    const own = this.adjustment.model.stretches[this.sources.sensor[row]];
+    return own.length !== 1 ? this.choose(row) : this.mayHold(own[0], row) ? own[0] : undefined;
   }
 
   /** Near a jump, or after one backwards, a time has several readings. The other sensors tell which is a signal's. */
-  stretchOf(row: number): Stretch | undefined {
-    const own = this.adjustment.model.stretches[this.sources.sensor[row]];
-    if (own.length === 1) return this.mayHold(own[0], row) ? own[0] : undefined;
+  private choose(row: number): Stretch | undefined {
     let candidates = this.candidates(row);
     if (candidates.length < 2) return candidates[0];
     const [a, b] = candidates;
@@ -114,11 +129,8 @@ export class Clocks {
 
   /** An error that all the clocks have alike harms no fix, so each is held against the weighted mean of them. */
   private sharedVariance(stretch: Stretch): number {
-    const { model, equations } = this.adjustment;
     const time = stretch.toCommon(middleOf(stretch));
-    const peers = model.stretches
-      .flat()
-      .filter((peer) => peer === stretch || (peer.span[0] < time && time < peer.span[1]));
+    const peers = this.all.filter((peer) => peer === stretch || (peer.span[0] < time && time < peer.span[1]));
     const variances = peers.map((peer) => this.ownVariance(peer, peer.toOwn(time)));
     // A clock that is held fixed is no better known against the rest than the best of them.
     const least = Math.min(...variances.filter(Boolean));
@@ -127,7 +139,10 @@ export class Clocks {
     const total = sum(weights);
     const terms = stretch.curve.at(middleOf(stretch), new Terms());
     peers.forEach((peer, k) => peer.curve.at(peer.toOwn(time), terms, -weights[k] / total));
-    return Math.max(equations.distantVariance(terms) + 1 / total - variances[peers.indexOf(stretch)], 0);
+    return Math.max(
+      this.adjustment.equations.distantVariance(terms) + 1 / total - variances[peers.indexOf(stretch)],
+      0,
+    );
   }
 
   private commonTime(stretch: Stretch, row: number): number {
@@ -135,8 +150,8 @@ export class Clocks {
   }
 
   private mayHold(stretch: Stretch, row: number): boolean {
-    const limits = this.limits.get(stretch) as number[];
-    return (limits[0] === -Infinity && limits[1] === Infinity) || isWithin(this.commonTime(stretch, row), limits);
+    const { from, to } = stretch;
+    return (from === -Infinity && to === Infinity) || isWithin(this.commonTime(stretch, row), [from, to]);
   }
 
   private candidates(row: number): Stretch[] {
@@ -146,8 +161,8 @@ export class Clocks {
   /** Whether an arrival of the same source, whose time has only one reading, lies near this common time. */
   private isConfirmed(row: number, time: number): boolean {
     const gate = SAME_SIGNAL * this.adjustment.model.recording.crossing;
-    for (const [stretch, [from, to]] of this.limits) {
-      if (time < from - gate || time > to + gate) continue;
+    for (const stretch of this.all) {
+      if (time < stretch.from - gate || time > stretch.to + gate) continue;
       const near = this.sources.near(stretch, row, stretch.toOwn(time), gate);
       if (near.some((other) => this.mayHold(stretch, other) && this.candidates(other).length === 1)) return true;
     }

@@ -8,7 +8,7 @@ import { toGeodetic } from "../core/geodesy.js";
 import { median, widening } from "../core/statistics.js";
 import { diagnostic, usageError, type Warn } from "../diagnostics/index.js";
 import type { Log } from "../read/log/open.js";
-import { Clocks, type Readings } from "./clocks.js";
+import { Clocks } from "./clocks.js";
 import { Adjustment } from "./fine/adjust.js";
 import { longest } from "./fine/curve.js";
 import { Model } from "./fine/model.js";
@@ -37,8 +37,6 @@ export class Calibration {
   readonly problems: (Diagnostic | undefined)[];
   clocks!: Clocks;
   sourceNoise!: SourceNoise;
-  /** Those of the present `clocks`, once they have been read. */
-  private read: Readings | undefined;
 
   private constructor(
     readonly recording: Recording,
@@ -57,11 +55,6 @@ export class Calibration {
     const calibration = new Calibration(recording, rough);
     yield* calibration.fit(request, rough.reaches);
     return calibration;
-  }
-
-  /** The sources' rows on the keeper's clock. */
-  *readings(): Work<Readings> {
-    return (this.read ??= yield* this.clocks.read(this.problems));
   }
 
   /**
@@ -95,11 +88,10 @@ export class Calibration {
 
     const speedWasKnown = fitted.knowsSpeed(adjustment);
     const fitsOffsets = recording.beacons.length === 0 && fit.includes("offsets");
-    const sample = yield* sampleEvents(log, recording, yield* this.readings());
+    const sample = yield* sampleEvents(log, recording.sources, this.clocks, this.problems);
     if (fitsOffsets) yield* fitted.addOffsets(model, sample, keeper);
     const events = sample.map((event) => eventOf(event, model, this.clocks));
     if (needsSources(adjustment, fit)) {
-      this.read = undefined;
       this.sourceNoise = yield* joinSources(events, adjustment);
       this.clocks = yield* Clocks.of(adjustment, reaches, keeper);
     } else this.sourceNoise = yield* measureSources(events, adjustment, this.clocks);

@@ -68,7 +68,10 @@ export function countBefore(count: number, time: number, timeAt: (k: number) => 
 }
 
 /** A share from 0 to 1. The golden ratio spreads those of any run of whole numbers evenly. */
-export const spreadOut = (k: number): number => ((Math.abs(k) * (Math.sqrt(5) - 1)) / 2) % 1;
+export function spreadOut(k: number): number {
+  const turns = (Math.abs(k) * (Math.sqrt(5) - 1)) / 2;
+  return turns - Math.floor(turns);
+}
 
 /** At most `most` of the items, evenly spread. */
 export function thinned<T>(items: readonly T[], most: number): T[] {

@@ -1,13 +1,14 @@
 // A sample of the events of the sources that are not beacons.
-import { Arrivals, Whole } from "../core/blocks/arrivals.js";
-import { NONE } from "../core/blocks/columns.js";
+import { Arrivals } from "../core/blocks/arrivals.js";
+import { copyRun, NONE } from "../core/blocks/columns.js";
+import { State } from "../core/blocks/observations.js";
 import { EventSplitter } from "../group/split-events.js";
 import { priorsOf } from "../read/defaults.js";
 import { windowOf } from "../read/log/extent.js";
 import type { Log } from "../read/log/open.js";
-import type { Readings } from "./clocks.js";
+import type { Clocks } from "./clocks.js";
 import { spareOfEvent } from "./fine/model.js";
-import { type Arrival, type Recording, spreadOut, thinned } from "./recording.js";
+import { type Arrival, spreadOut, thinned } from "./recording.js";
 import type { SourceRows } from "./source-rows.js";
 import { eachRow, repeat, type Work } from "./work.js";
 
@@ -23,36 +24,44 @@ const MAX_EVENTS = 1000;
 const MAX_ROWS = 100_000;
 /** Rows without ids are taken in periods of so many windows, whose ends cut few events. */
 const PERIOD = 200;
+/** Ids are taken so many in a row, so that others still stand between the rounds of one that comes round. */
+const IDS = 8;
 
-/** The sources' rows at these times. In a long log most lose their time and their id, and so are in no event. */
-function* rowsToSplit(log: Log, sources: SourceRows, { seconds, nanoseconds }: Readings): Work<Arrivals> {
-  const { block } = sources;
-  const part: Arrivals = Object.assign(new Arrivals(), block, { seconds: seconds.slice(), nanoseconds });
-  [part.id, part.whole] = [block.id.slice(0, block.count), block.whole.slice(0, block.count)];
-  const [share, period, start] = [MAX_ROWS / block.count, PERIOD * windowOf(log), seconds.find(Number.isFinite) ?? 0];
-  yield* eachRow(block.count, (row) => {
-    const time = seconds[row] - start + nanoseconds[row] / 1e9;
-    if (spreadOut(sources.id[row] === NONE ? Math.floor(time / period) : sources.id[row]) < share) return;
-    part.seconds[row] = NaN;
-    part.id[row] = NONE;
-    part.whole[row] = Whole.No;
+/** A block of some rows of another. It shares the names. */
+function copyOf(block: Arrivals, rows: number[]): Arrivals {
+  const columns = Object.entries(block).flatMap(([name, column]) => {
+    if (!ArrayBuffer.isView(column)) return [];
+    const [from, width] = [column as Float64Array, name === "state" ? State.Count : 1];
+    const to = from.slice(0, rows.length * width);
+    rows.forEach((row, k) => copyRun(to, k * width, from, row * width, width));
+    return [[name, to]];
   });
-  return part;
+  return Object.assign(new Arrivals(), block, Object.fromEntries(columns), { count: rows.length });
 }
 
-/** Some of the events that have measurements to spare, as these readings group them. */
-export function* sampleEvents(log: Log, { sources }: Recording, readings: Readings): Work<SourceEvent[]> {
-  const aligned = yield* rowsToSplit(log, sources, readings);
+/** Some of the events that have measurements to spare, as these clocks group them. */
+export function* sampleEvents(log: Log, sources: SourceRows, clocks: Clocks, problems: unknown[]): Work<SourceEvent[]> {
+  const { block, id } = sources;
+  const [share, period, rows] = [MAX_ROWS / block.count, PERIOD * windowOf(log), [] as number[]];
+  let start = NaN;
+  yield* eachRow(block.count, (row) => {
+    const time = id[row] === NONE ? clocks.timeOf(row) : NaN;
+    // The first period is always taken, since a brief log may have no other.
+    if (Number.isNaN(start)) start = time;
+    if (spreadOut(Math.floor(id[row] === NONE ? (time - start) / period : id[row] / IDS)) < share) rows.push(row);
+  });
+  const aligned = copyOf(block, rows);
+  yield* clocks.read(aligned, problems, rows);
   const { count, offsets, order } = new EventSplitter(log).split(aligned);
-  const isSound = (row: number): boolean => sources.sensor[row] !== NONE && aligned.isTimed(row);
+  const isSound = (k: number): boolean => sources.sensor[rows[k]] !== NONE && aligned.isTimed(k);
   const [spare, withoutHeight] = [[] as SourceEvent[], priorsOf(log.options, log.dimension, undefined)];
   yield* repeat(count, (event) => {
     // The latest come first, so that a sensor's first arrival takes the place of its echoes.
     const heard = [...order.subarray(offsets[event], offsets[event + 1])]
       .filter(isSound)
       .sort((a, b) => aligned.elapsed(a, b));
-    const arrivals = [...new Map(heard.map((row) => [sources.sensor[row], sources.arrivalAt(row)])).values()];
-    const height = heard.map((row) => aligned.height?.[row]).find(Number.isFinite);
+    const arrivals = [...new Map(heard.map((k) => [sources.sensor[rows[k]], sources.arrivalAt(rows[k])])).values()];
+    const height = heard.map((k) => aligned.height?.[k]).find(Number.isFinite);
     const priors = height === undefined ? withoutHeight : priorsOf(log.options, log.dimension, height);
     if (spareOfEvent(arrivals.length, priors, log.dimension) > 0) spare.push({ arrivals, priors });
   });

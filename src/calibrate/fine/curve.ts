@@ -11,10 +11,23 @@ interface Knot {
   rate?: Unknown;
 }
 
+// Apart from its caller, which would otherwise allocate the closure's scope on every call.
+const knotsBefore = (knots: Knot[], time: number): number => countBefore(knots.length, time, (k) => knots[k].time);
+
+/** Between two knots the curve is a cubic, so its variance has twice that degree. */
+const DEGREE = 6;
+
+/** The coefficients of Newton's polynomial through values at 0, 1, 2 and so on, in their place. */
+function dividedDifferences(values: number[]): number[] {
+  for (let order = 1; order <= DEGREE; order++)
+    for (let k = DEGREE; k >= order; k--) values[k] = (values[k] - values[k - 1]) / order;
+  return values;
+}
+
 export class Curve {
   /** None for a clock that is taken as right. */
   knots: Knot[] = [];
-  /** What `countBefore` last gave. Times mostly come in order, so it is likely to hold for the next. */
+  /** What `knotsBefore` last gave. Times mostly come in order, so it is likely to hold for the next. */
   private passed = 0;
 
   /** The error at a time, added to `terms`. */
@@ -53,6 +66,25 @@ export class Curve {
     if (!a?.rate) return 0;
     const away = b ? ((time - a.time) * (b.time - time)) / (b.time - a.time) : Math.abs(time - a.time);
     return (away * away * away) / 3;
+  }
+
+  /** A quick form of a variance of the curve as it now is: its polynomial is worked out once between each two knots. */
+  tabulated(variance: (time: number) => number): (time: number) => number {
+    const pieces = new Array<number[] | undefined>(this.knots.length);
+    const pieceOf = (a: Knot, b: Knot): number[] =>
+      dividedDifferences(
+        Array.from({ length: DEGREE + 1 }, (_, k) => variance(a.time + ((b.time - a.time) * k) / DEGREE)),
+      );
+    return (time) => {
+      const a = this.before(time);
+      const b = this.after();
+      if (!a || !b) return variance(time);
+      const piece = (pieces[this.passed] ??= pieceOf(a, b));
+      const x = (DEGREE * (time - a.time)) / (b.time - a.time);
+      let total = 0;
+      for (let k = DEGREE; k >= 0; k--) total = total * (x - k) + piece[k];
+      return total;
+    };
   }
 
   /** Moves the knots to some of these times, about `spacing` apart. With `final`, the curve is used beyond them. */
@@ -96,7 +128,7 @@ export class Curve {
     const { knots, passed } = this;
     if (knots.length === 0) return undefined;
     const holds = passed > 0 && passed < knots.length && knots[passed - 1].time < time && time <= knots[passed].time;
-    if (!holds) this.passed = countBefore(knots.length, time, (k) => knots[k].time);
+    if (!holds) this.passed = knotsBefore(knots, time);
     return knots[Math.max(this.passed - 1, 0)];
   }
 
@@ -111,6 +143,11 @@ export class Stretch implements OwnClock {
   readonly curve = new Curve();
   /** Its own times of the beacons' signals, rising. */
   times: number[] = [];
+  /** Once it is fitted: the common times between which it may hold, from its neighbours' nearest beacon signals. */
+  from = -Infinity;
+  to = Infinity;
+  /** Once it is fitted: the variance that it has beyond its own, from the fit's other unknowns. */
+  shared = 0;
 
   constructor(
     readonly sensor: number,

@@ -5,7 +5,7 @@ import { median, widening } from "../../core/statistics.js";
 import { countBefore, type OwnClock, type Recording, spreadOut } from "../recording.js";
 import { sameId } from "../source-rows.js";
 import { each, type Work } from "../work.js";
-import type { Emission, Ping, Timeline } from "./timeline.js";
+import { type Emission, type Ping, Timeline } from "./timeline.js";
 
 /** The most that two clocks' rates differ by. Crystals are within a tenth of it. */
 export const MAX_DRIFT = 1e-3;
@@ -145,8 +145,11 @@ export function* matchPings(heard: Heard, known: Known): Work<Matched> {
     const run = [...earlier, start, ...follow(start, left.slice(at + 1), known)];
     if (matched.runs.some((other) => clashes(run, start, other))) continue;
     if (matched.doubt !== "assumed") matched.doubt = sure ? undefined : "assumed";
-    const taken = new Set(run.map(({ ping }) => ping));
+    // A sensor hears an emission once, so the pings that are left need trying only with the emissions that are left.
+    const taken = new Set<Ping | Emission>();
+    for (const { ping, emission } of run) taken.add(ping).add(emission);
     left = left.filter((ping) => !taken.has(ping));
+    known = { ...known, emissions: new Timeline(known.emissions.signals.filter((emission) => !taken.has(emission))) };
     matched.runs.push(run);
     failures = -1;
   }

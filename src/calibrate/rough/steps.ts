@@ -47,6 +47,20 @@ function bestLine(points: Difference[]): { distances: number[]; deviation: numbe
   return lines.reduce((a, b) => (b.deviation < a.deviation ? b : a));
 }
 
+/** The median of each value and those within `SIDE` of it. They are sorted by insertion, which makes no garbage. */
+function mediansAround(values: number[]): number[] {
+  const sorted = new Float64Array(2 * SIDE + 1);
+  return values.map((_, k) => {
+    let count = 0;
+    for (let next = Math.max(k - SIDE, 0); next <= k + SIDE && next < values.length; next++) {
+      let at = count++;
+      for (; at > 0 && sorted[at - 1] > values[next]; at--) sorted[at] = sorted[at - 1];
+      sorted[at] = values[next];
+    }
+    return (sorted[(count - 1) >> 1] + sorted[count >> 1]) / 2;
+  });
+}
+
 /** The noise is taken to be at least `least`. */
 export function shapeOf(points: Difference[], least: number): Shape {
   const gaps = points.slice(1).map(({ time }, k) => time - points[k].time);
@@ -54,10 +68,7 @@ export function shapeOf(points: Difference[], least: number): Shape {
   const usual = median(gaps);
   // Across a silence the slope's error counts in proportion, and in the end the clocks' wander counts for more.
   const stretch = (gap: number): number => Math.max(1, gap / usual, (gap / usual) ** 1.5 / 2);
-  const changes = gaps.map((gap, k) => {
-    const around = slopes.slice(Math.max(k - SIDE, 0), k + SIDE + 1);
-    return Math.abs((slopes[k] - median(around)) * gap) / stretch(gap);
-  });
+  const changes = mediansAround(slopes).map((around, k) => Math.abs((slopes[k] - around) * gaps[k]) / stretch(gaps[k]));
   const line = points.length < SHORT ? bestLine(points) : undefined;
   // A point has the noise of two times, and a change that of four. Half of them lie within 0.675 deviations.
   const sigma = Math.max(line ? line.deviation / Math.SQRT2 : median(changes) / 0.675 / 2, least);
