@@ -30,12 +30,8 @@ export class SourceRows {
   /** A sensor's rows, in the order of its clock. Most logs never need them. */
   heardBy(sensor: number): Int32Array {
     if (!this.bySensor) {
-      const order = new Int32Array(this.sensor.length);
-      const offsets = sortByKey(
-        this.sensor.map((i) => i - NONE),
-        this.sensorCount + 1,
-        order,
-      );
+      const [order, keys] = [new Int32Array(this.sensor.length), this.sensor.map((i) => i - NONE)];
+      const offsets = sortByKey(keys, this.sensorCount + 1, order);
       this.bySensor = Array.from({ length: this.sensorCount }, (_, i) => {
         const rows = order.subarray(offsets[i + 1], offsets[i + 2]);
         const sorted = rows.every((row, k) => k === 0 || this.block.elapsed(rows[k - 1], row) >= 0);

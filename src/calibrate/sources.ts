@@ -50,7 +50,7 @@ function noiseOf(
   varianceOf: (hearing: Hearing, trial: number) => number,
 ): Work<FoundNoise | undefined> {
   const { speed, recording } = model;
-  const { block, members } = model.observe(events, () => NaN);
+  const [block, members] = model.observe(events, () => NaN);
   return searchNoise(block, Sigma.Range, searchFor(recording.crossing * speed), (sigma, k) => {
     const survey = model.surveyVariance(members[k].sensor);
     return speed * Math.sqrt(varianceOf(members[k], (sigma / speed) ** 2) + survey);

@@ -87,6 +87,7 @@ function checkBeacons(all: Arrivals, table: SensorTable, warn: Warn): Sensor[] {
 
 /** Each row's id. A row of the log that is a whole event has one of its own, unless it names another. */
 function idsOf({ count, id, ids, whole }: Arrivals): Int32Array {
+  if (!whole.subarray(0, count).includes(Whole.First)) return id;
   let unnamed = ids.values.length;
   return id.subarray(0, count).map((own, row) => {
     if (whole[row] === Whole.First) unnamed++;
@@ -107,7 +108,6 @@ function* record(all: Arrivals, log: Log, tables: Tables, warn: Warn): Work<Reco
     const beacon = all.source[row] === NONE ? NONE : beaconOf[all.source[row]];
     if (beacon === NONE) {
       sensorOf[count] = sensor;
-      ids[count] = id;
       kept[count++] = row;
     } else if (sensor !== NONE)
       beaconArrivals.push({ sensor, seconds: all.seconds[row], nanoseconds: all.nanoseconds[row], beacon, id, row });
@@ -124,7 +124,7 @@ function* record(all: Arrivals, log: Log, tables: Tables, warn: Warn): Work<Reco
   const crossing = widthOf(sensors.map(({ position }) => position)) / speed;
   // Times that are rounded to a step have at least the deviation of a uniform error.
   const leastNoise = Math.max(LEAST_NOISE * crossing, log.timebase.step / Math.sqrt(12));
-  const sources = new SourceRows(all, sensorOf.subarray(0, count), ids, sensors.length);
+  const sources = new SourceRows(all, sensorOf.subarray(0, count), idsOf(all), sensors.length);
   return { sensors, beacons, beaconArrivals, sources, frame, speed, crossing, leastNoise };
 }
 

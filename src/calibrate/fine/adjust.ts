@@ -10,6 +10,10 @@ import { Pool, redundancy, standardised, Variance } from "./variances.js";
 const MAX_ROUNDS = 30;
 /** Arrivals that are excluded or taken back in a round, for each event: a fit still bent by outliers, and a settled one. */
 const [MANY_FLIPS, FEW_FLIPS] = [0.05, 0.005];
+/** A change in the wander or a bias matters so many times less than in the noise: smoothing goes by a fourth root. */
+const SLIGHT = 3;
+/** Steps in the wander with the same knots. After more, they would be so much too close that rounding errors grow. */
+const WANDER_STEPS = 4;
 /** A residual of so many deviations is an outlier. */
 const OUTLIER = 4;
 /** With fewer measurements to spare than this, noise that is stated is better known than noise that is found. */
@@ -22,9 +26,8 @@ const LOOSE = 1e6;
 /** If one arrival is all that is left of an event, it may be the echo: the middle one takes its place. */
 function recentre({ hearings }: FitEvent): boolean {
   if (hearings.length < 3 || hearings.filter(({ excluded }) => !excluded).length > 1) return false;
-  const middle = hearings.toSorted((a, b) => Number(a.row?.residual) - Number(b.row?.residual))[
-    (hearings.length - 1) >> 1
-  ];
+  const sorted = hearings.toSorted((a, b) => Number(a.row?.residual) - Number(b.row?.residual));
+  const middle = sorted[(sorted.length - 1) >> 1];
   if (!middle.excluded) return false;
   for (const hearing of hearings) hearing.excluded = hearing !== middle;
   return true;
@@ -65,16 +68,20 @@ export class Adjustment {
   }
 
   *run(): Work {
+    const { model } = this;
     // Firm anchors hold each signal at its rough time, which aligns every clock to the one that started the timeline.
-    if (!this.equations && this.model.recording.beacons.length > 0) yield* this.solve(1);
+    if (!this.equations && model.recording.beacons.length > 0) yield* this.solve(1);
     for (let round = 0; ; round++) {
       yield* this.solve(LOOSE);
       const settled = this.equations.gain < 1 + 0.01 * this.unknowns.length;
-      const flips = (yield* this.screen()) / this.model.events.length || 0;
+      const flips = (yield* this.screen()) / model.events.length || 0;
       if (round === MAX_ROUNDS) break;
       // While outliers still bend the fit, it would overstate both the noise and the wander.
       if (flips > MANY_FLIPS && round % 3 < 2) continue;
-      if ((yield* this.learn()) < 1 && settled && flips < FEW_FLIPS) break;
+      const steady = (yield* this.learnNoise()) < 1 && flips < FEW_FLIPS;
+      const biases = [model.pathBias, ...model.beacons.flatMap(({ variances }) => variances)];
+      const change = Math.max(...biases.map((bias) => bias.update()));
+      if ((yield* this.learnWander(steady ? WANDER_STEPS : 1)) && change < SLIGHT && steady && settled) break;
     }
   }
 
@@ -164,10 +171,7 @@ export class Adjustment {
     let flips = 0;
     const limits = new Map(this.pools.map((pool) => [pool, OUTLIER * Math.sqrt(widening(pool.redundancy))]));
     yield* each(this.model.events, (event) => {
-      if (event.beacon !== undefined && recentre(event)) {
-        flips++;
-        return;
-      }
+      if (event.beacon !== undefined && recentre(event)) return void flips++;
       const limit = limits.get(this.noiseOf(event)) as number;
       let worst: Hearing | undefined, best: Hearing | undefined;
       let [most, least] = [limit, limit];
@@ -187,16 +191,25 @@ export class Adjustment {
     return [...new Set([this.beaconNoise, this.sourceNoise])];
   }
 
-  /** Returns the largest change, which is below 1 once they have all settled. */
-  private *learn(): Work<number> {
-    const { model, wander } = this;
-    const stated = model.recording.sensors.every(({ sigma }) => sigma);
+  /** Returns the largest change, which is below 1 once it has settled. */
+  private *learnNoise(): Work<number> {
+    const stated = this.model.recording.sensors.every(({ sigma }) => sigma);
     const changes: number[] = [];
     for (const pool of this.pools) if (pool.redundancy >= (stated ? FEW : 0.5)) changes.push(yield* pool.update());
-    wander.members.forEach((member, sensor) => (member.least = this.wanderAt(sensor, Infinity)));
-    // A clock is smoothed over the fourth root of its wander, so that matters much less.
-    changes.push((yield* wander.update()) / 3);
-    const biases = [model.pathBias, ...model.beacons.flatMap(({ variances }) => variances)];
-    return Math.max(...changes, ...biases.map((bias) => bias.update() / 3));
+    return Math.max(...changes);
+  }
+
+  /** It may start far off, but a step in it alone needs no pass over the events. Returns whether it was settled. */
+  private *learnWander(steps: number): Work<boolean> {
+    const { members } = this.wander;
+    members.forEach((member, sensor) => (member.least = this.wanderAt(sensor, Infinity)));
+    for (let step = 1; ; step++) {
+      const before = members.map(({ value }) => value);
+      const settled = (yield* this.wander.update()) < SLIGHT;
+      if (settled || step === steps) return settled && step === 1;
+      const rows = members.flatMap(({ rows }) => rows);
+      const variances = members.flatMap(({ rows, value }, i) => rows.map((row) => (row.variance * value) / before[i]));
+      yield* this.equations.reweigh(rows, variances);
+    }
   }
 }

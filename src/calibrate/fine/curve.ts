@@ -17,11 +17,12 @@ const knotsBefore = (knots: Knot[], time: number): number => countBefore(knots.l
 /** Between two knots the curve is a cubic, so its variance has twice that degree. */
 const DEGREE = 6;
 
-/** The coefficients of Newton's polynomial through values at 0, 1, 2 and so on, in their place. */
-function dividedDifferences(values: number[]): number[] {
+/** The coefficients of Newton's polynomial through a function, in steps of 1 from one knot to `DEGREE` at the next. */
+function polynomialOf(value: (time: number) => number, a: Knot, b: Knot): number[] {
+  const found = Array.from({ length: DEGREE + 1 }, (_, k) => value(a.time + ((b.time - a.time) * k) / DEGREE));
   for (let order = 1; order <= DEGREE; order++)
-    for (let k = DEGREE; k >= order; k--) values[k] = (values[k] - values[k - 1]) / order;
-  return values;
+    for (let k = DEGREE; k >= order; k--) found[k] = (found[k] - found[k - 1]) / order;
+  return found;
 }
 
 export class Curve {
@@ -71,15 +72,11 @@ export class Curve {
   /** A quick form of a variance of the curve as it now is: its polynomial is worked out once between each two knots. */
   tabulated(variance: (time: number) => number): (time: number) => number {
     const pieces = new Array<number[] | undefined>(this.knots.length);
-    const pieceOf = (a: Knot, b: Knot): number[] =>
-      dividedDifferences(
-        Array.from({ length: DEGREE + 1 }, (_, k) => variance(a.time + ((b.time - a.time) * k) / DEGREE)),
-      );
     return (time) => {
       const a = this.before(time);
       const b = this.after();
       if (!a || !b) return variance(time);
-      const piece = (pieces[this.passed] ??= pieceOf(a, b));
+      const piece = (pieces[this.passed] ??= polynomialOf(variance, a, b));
       const x = (DEGREE * (time - a.time)) / (b.time - a.time);
       let total = 0;
       for (let k = DEGREE; k >= 0; k--) total = total * (x - k) + piece[k];
@@ -98,7 +95,9 @@ export class Curve {
     this.knots = chosen.map((time, k) => {
       const next = chosen[k + 1] ?? end;
       const until = final && k === chosen.length - 1 ? Infinity : next - this.value(next);
-      return { time, offset: new Unknown(this.value(time), until), rate: new Unknown(this.rate(time), until) };
+      // Only a start for the fit, so a chord will do.
+      const rate = (this.value(time + spacing / 8) - this.value(time - spacing / 8)) / (spacing / 4);
+      return { time, offset: new Unknown(this.value(time), until), rate: new Unknown(rate, until) };
     });
   }
 
@@ -112,15 +111,6 @@ export class Curve {
       stray.add(a.rate, -span / 2).add(b.rate, -span / 2);
       return [expectZero(turn, wander * span), expectZero(stray, (wander * span ** 3) / 12)];
     });
-  }
-
-  private rate(time: number): number {
-    const [a, b] = [this.before(time), this.after()];
-    const [from, to] = [a?.rate?.value ?? 0, b?.rate?.value ?? 0];
-    if (!a || !b) return from;
-    const u = (time - a.time) / (b.time - a.time);
-    const mean = (b.offset.value - a.offset.value) / (b.time - a.time);
-    return from * (1 - u) * (1 - 3 * u) + to * u * (3 * u - 2) + 6 * mean * u * (1 - u);
   }
 
   /** The last knot before a time, or else the first of all. */

@@ -1,7 +1,7 @@
 // Sparse least squares for many small blocks of equations. A block is one event, and has unknowns of its own (when it
 // was sent, and from where), which are projected out before it joins the normal equations: a Schur complement.
 import { each, type Work } from "../work.js";
-import type { Block, Terms, Unknown } from "./equations.js";
+import type { Block, Row, Terms, Unknown } from "./equations.js";
 import { Skyline } from "./skyline.js";
 
 /** The most unknowns that a block has of its own: a time and three coordinates. */
@@ -83,7 +83,7 @@ function inner(block: Block, a: number[], b: number[]): number {
 export class NormalEquations {
   /** How much the step lowers the sum of squares. */
   gain = NaN;
-  private covariances!: Float64Array;
+  private readonly covariances: Float64Array;
   private readonly step: Float64Array;
   private readonly projection: Projection;
   /** The covariances of a block's unknowns, times one of its loads. */
@@ -93,6 +93,7 @@ export class NormalEquations {
     private readonly matrix: Skyline,
     private readonly unknowns: readonly Unknown[],
   ) {
+    this.covariances = new Float64Array(matrix.entries.length);
     this.step = new Float64Array(unknowns.length);
     this.spread = new Float64Array(unknowns.length);
     this.projection = new Projection(unknowns.length);
@@ -107,14 +108,19 @@ export class NormalEquations {
       for (const { unknowns, count } of block)
         for (let k = 0; k < count; k++) first[unknowns[k].index] = Math.min(first[unknowns[k].index], least);
     });
-    const matrix = new Skyline(first);
-    const equations = new NormalEquations(matrix, unknowns);
-    yield* each(blocks, (block) => equations.add(block));
-    yield* matrix.factor();
-    equations.gain = matrix.forward(equations.step);
-    matrix.backward(equations.step);
-    equations.covariances = yield* matrix.inverse();
-    return equations;
+    return yield* new NormalEquations(new Skyline(first), unknowns).solveWith(blocks);
+  }
+
+  /** After `apply`: fits again with new variances for some rows that are blocks by themselves, and reviews only those. */
+  *reweigh(rows: readonly Row[], variances: readonly number[]): Work {
+    const blocks = rows.map((row) => [row]);
+    // All else is in balance, so it is enough to add the weight that each row gains.
+    rows.forEach((row, k) => ([row.misfit, row.variance] = [row.residual, 1 / (1 / variances[k] - row.weight)]));
+    this.step.fill(0);
+    yield* this.matrix.restore();
+    yield* this.solveWith(blocks);
+    rows.forEach((row, k) => (row.variance = variances[k]));
+    yield* this.apply(blocks);
   }
 
   /** Of a combination whose unknowns all meet in one block. */
@@ -141,6 +147,15 @@ export class NormalEquations {
   *apply(blocks: readonly Block[]): Work {
     yield* each(blocks, (block) => this.review(block));
     for (const unknown of this.unknowns) unknown.value += this.step[unknown.index];
+  }
+
+  private *solveWith(blocks: readonly Block[]): Work<this> {
+    yield* each(blocks, (block) => this.add(block));
+    yield* this.matrix.factor();
+    this.gain = this.matrix.forward(this.step);
+    this.matrix.backward(this.step);
+    yield* this.matrix.invert(this.covariances);
+    return this;
   }
 
   private add(block: Block): void {

@@ -113,10 +113,7 @@ export class Model {
   }
 
   /** Events as the solver takes them, without the hearings that are excluded. Its nth sensor is the nth of `members`. */
-  observe(
-    events: readonly FitEvent[],
-    varianceOf: (hearing: Hearing) => number,
-  ): { block: Observations; members: Hearing[] } {
+  observe(events: readonly FitEvent[], varianceOf: (hearing: Hearing) => number): [Observations, members: Hearing[]] {
     const { speed } = this;
     const dimension = this.recording.sensors[0].position.length;
     const traits = traitsOf(dimension, this.recording.frame === "local" ? "local" : "ecef");
@@ -139,7 +136,7 @@ export class Model {
         members.push(hearing);
       });
     }
-    return { block, members };
+    return [block, members];
   }
 
   /**
@@ -165,7 +162,7 @@ export class Model {
   /** The other sources' events, each about the place where the solver now puts it. */
   sourceBlocks(varianceOf: (hearing: Hearing) => number): Block[] {
     const events = this.events.filter(({ beacon }) => beacon === undefined);
-    const fixes = solveBlock(this.engine, this.observe(events, varianceOf).block);
+    const fixes = solveBlock(this.engine, this.observe(events, varianceOf)[0]);
     const positions = events.map((_, k) =>
       Array.from(fixes.solutions.subarray(fixes.stateOf(k), fixes.stateOf(k) + fixes.dimension[k])),
     );

@@ -39,6 +39,18 @@ export class Skyline {
     });
   }
 
+  /** Undoes `factor`, which saves keeping a copy. */
+  restore(): Work {
+    const { first, start, entries } = this;
+    return repeat(first.length, (done) => {
+      for (let i = first.length - 1 - done, j = i; j >= first[i]; j--) {
+        let total = 0;
+        for (let k = Math.max(first[i], first[j]); k <= j; k++) total += entries[start[i] + k] * entries[start[j] + k];
+        entries[start[i] + j] = total;
+      }
+    });
+  }
+
   /** Replaces x by L⁻¹x, and returns its squared length. */
   forward(x: Float64Array): number {
     const { first, start, entries } = this;
@@ -61,16 +73,15 @@ export class Skyline {
     }
   }
 
-  /** The entries of the inverse that lie within the outline, from the factor, by Takahashi's recurrence. */
-  *inverse(): Work<Float64Array> {
+  /** Writes the entries of the inverse that lie within the outline, from the factor, by Takahashi's recurrence. */
+  invert(inverse: Float64Array): Work {
     const { first, start, entries } = this;
-    const inverse = new Float64Array(entries.length);
     const column = new Float64Array(first.length);
     const product = new Float64Array(first.length);
     /** The rows that reach column k, falling. */
     const below = new Int32Array(first.length);
     let count = 0;
-    yield* repeat(first.length, (done) => {
+    return repeat(first.length, (done) => {
       const k = first.length - 1 - done;
       const before = count;
       count = 0;
@@ -92,6 +103,5 @@ export class Skyline {
       inverse[start[k] + k] = diagonal;
       below[count++] = k;
     });
-    return inverse;
   }
 }

@@ -10,8 +10,7 @@ import { type Recording, since } from "../recording.js";
 import { each, eachSlowly, type Work } from "../work.js";
 import { inspect } from "./jumps.js";
 import { link, type Links } from "./link.js";
-import type { Match } from "./match.js";
-import type { Ping } from "./timeline.js";
+import type { Match, Ping } from "./timeline.js";
 
 export interface RoughClocks {
   /** For each sensor, in the order of time. */
@@ -79,6 +78,7 @@ export function* alignRoughly(recording: Recording, keeper: number | undefined, 
   for (const emission of links.emissions) emission.pings = emission.pings.filter(({ run }) => run !== NONE);
   const shared = ({ emission }: Match): boolean => emission.pings.length > 1;
   const [stretchAt, spikes] = [new Map<Ping, Stretch>(), new Set<Ping>()];
+  const reaches: RoughClocks["reaches"] = links.sensors.map(() => [-Infinity, Infinity]);
   const [stretches, parts, sigmas] = [[] as Stretch[][], [] as Match[][][], [] as number[][]];
   yield* eachSlowly(links.sensors, ({ runs }) => {
     const found = runs.map((run) => inspect(run, recording.leastNoise));
@@ -86,13 +86,9 @@ export function* alignRoughly(recording: Recording, keeper: number | undefined, 
     const own = found.flatMap(({ parts }) => parts).filter((part) => part.some(shared));
     parts.push(own);
     sigmas.push(found.flatMap(({ sigmas }) => sigmas));
-    stretches.push(
-      own.map((part) => {
-        const stretch = stretchOf(part, links.epoch);
-        for (const { ping } of part) stretchAt.set(ping, stretch);
-        return stretch;
-      }),
-    );
+    const made = own.map((part) => stretchOf(part, links.epoch));
+    own.forEach((part, k) => part.forEach(({ ping }) => stretchAt.set(ping, made[k])));
+    stretches.push(made);
   });
   const events: FitEvent[] = [];
   yield* each(links.emissions, ({ beacon, time, pings }) => {
@@ -105,9 +101,6 @@ export function* alignRoughly(recording: Recording, keeper: number | undefined, 
     if (stretches[i].length > 0) return undefined;
     return diagnostic(pings.length === 0 ? "noBeaconHeard" : doubt ? "signalsTooEven" : "signalsUnmatched");
   });
-  const reaches: RoughClocks["reaches"] = [];
-  yield* eachSlowly(parts, (own, i) =>
-    reaches.push(own.length > 0 ? reachOf(links.sensors[i].pings, own, events) : [-Infinity, Infinity]),
-  );
+  yield* eachSlowly(parts, (own, i) => own.length > 0 && (reaches[i] = reachOf(links.sensors[i].pings, own, events)));
   return { stretches, problems, reaches, events, sigma: median(sigmas.flat()) };
 }

@@ -2,9 +2,8 @@
 // differ by a smooth curve. A step or a spike in it is laid to the sensor that shows it against most of its partners.
 import { groupBy } from "../../core/blocks/columns.js";
 import { since } from "../recording.js";
-import type { Match } from "./match.js";
 import { type Difference, LEVEL, shapeOf, SHORTEST } from "./steps.js";
-import type { Ping } from "./timeline.js";
+import type { Match, Ping } from "./timeline.js";
 
 const PARTNERS = 3;
 

@@ -5,18 +5,17 @@ import { quantile, sum } from "../../core/statistics.js";
 import { countBefore, distance, type Recording, since } from "../recording.js";
 import { sameId } from "../source-rows.js";
 import { each, eachSlowly, type Work } from "../work.js";
+import { gateAfter, type Heard, type Known, type Matched, matchPings, MAX_DRIFT } from "./match.js";
 import {
-  gateAfter,
-  type Heard,
-  type Known,
+  byTime,
+  type Emission,
+  emissionOf,
   type Match,
-  type Matched,
-  matchPings,
-  MAX_DRIFT,
   offsetBetween,
   offsetOf,
-} from "./match.js";
-import { byTime, type Emission, emissionOf, type Ping, Timeline } from "./timeline.js";
+  type Ping,
+  Timeline,
+} from "./timeline.js";
 
 export interface Links {
   /** The whole second from which the emissions' times count. */
@@ -40,15 +39,8 @@ function* listen({ sensors, beacons, beaconArrivals, speed, crossing }: Recordin
     const own = heard[sensor];
     if (own.pings.length === 0) own.origin = arrival.seconds;
     const flight = distance(beacons[beacon].position, sensors[sensor].position) / speed;
-    own.pings.push({
-      beacon,
-      id,
-      time: since(own.origin, arrival) - flight,
-      row,
-      arrival,
-      interval: Infinity,
-      run: NONE,
-    });
+    const time = since(own.origin, arrival) - flight;
+    own.pings.push({ beacon, id, time, row, arrival, interval: Infinity, run: NONE });
   });
   const series: Ping[][][] = [];
   yield* eachSlowly(heard, ({ pings }) =>
@@ -59,19 +51,13 @@ function* listen({ sensors, beacons, beaconArrivals, speed, crossing }: Recordin
     const gaps = longest.slice(1).map(({ time }, k) => time - longest[k].time);
     // Echoes make short gaps, and pings that were missed make long ones.
     const long = quantile(gaps, 0.75);
-    const interval =
-      quantile(
-        gaps.filter((gap) => gap > long / 5),
-        0.4,
-      ) || Infinity;
+    const proper = gaps.filter((gap) => gap > long / 5);
+    const interval = quantile(proper, 0.4) || Infinity;
     for (const pings of same) for (const ping of pings) ping.interval = interval;
   }
   const isFirst = (ping: Ping, k: number, pings: Ping[]): boolean =>
     k === 0 || !sameId(ping.id, pings[k - 1].id) || ping.time - pings[k - 1].time > echoReach(ping, crossing);
-  yield* eachSlowly(
-    heard,
-    (own) => (own.pings = series[own.sensor].flatMap((pings) => pings.filter(isFirst)).sort(byTime)),
-  );
+  yield* eachSlowly(heard, (own, i) => (own.pings = series[i].flatMap((pings) => pings.filter(isFirst)).sort(byTime)));
   return heard;
 }
 
@@ -146,10 +132,8 @@ function* linkFrom(seed: number, heard: Heard[], recording: Recording): Work<Lin
     if (added.length > 0) known.emissions = new Timeline(signals.concat(added));
   }
   const shared = ({ ping, emission }: Match): boolean => emission.pings.length > 1 && emission.pings.includes(ping);
-  yield* eachSlowly(
-    sensors,
-    (own) => (own.runs = own.runs.map((run) => run.filter(shared)).filter((run) => run.length)),
-  );
+  const sharedOf = (runs: Match[][]): Match[][] => runs.map((run) => run.filter(shared)).filter((run) => run.length);
+  yield* eachSlowly(sensors, (own) => (own.runs = sharedOf(own.runs)));
   return { epoch: origin, emissions: known.emissions.signals, sensors };
 }
 

@@ -5,7 +5,7 @@ import { median, widening } from "../../core/statistics.js";
 import { countBefore, type OwnClock, type Recording, spreadOut } from "../recording.js";
 import { sameId } from "../source-rows.js";
 import { each, type Work } from "../work.js";
-import { type Emission, type Ping, Timeline } from "./timeline.js";
+import { type Emission, type Match, offsetBetween, offsetOf, type Ping, Timeline } from "./timeline.js";
 
 /** The most that two clocks' rates differ by. Crystals are within a tenth of it. */
 export const MAX_DRIFT = 1e-3;
@@ -16,13 +16,6 @@ const [SURE_SHARE, DOUBTFUL_SHARE] = [0.3, 0.6];
 /** A match gains 1. A miss loses less, since a clock that was set back mixes two runs of pings. */
 const [MISS, GIVE_UP] = [0.3, 5];
 const MAX_FAILURES = 8;
-
-export interface Match {
-  ping: Ping;
-  emission: Emission;
-}
-
-export const offsetOf = ({ ping, emission }: Match): number => ping.time - emission.time;
 
 /** The timeline so far, on the clock of the sensor that started it. */
 export interface Known extends OwnClock {
@@ -69,11 +62,6 @@ function roughness(run: readonly Match[]): number {
     return Math.abs(offsetOf(middle) - offsetBetween(before, after, middle.ping.time));
   });
   return median(strays) + 1e-15 * Math.abs(run[0].ping.time) + 1e-15 * Math.abs(run[0].emission.time);
-}
-
-export function offsetBetween(a: Match, b: Match, time: number): number {
-  const span = b.ping.time - a.ping.time;
-  return offsetOf(a) + (span > 0 ? ((offsetOf(b) - offsetOf(a)) * (time - a.ping.time)) / span : 0);
 }
 
 /** The runs whose `cost` is within `factor` of the least. A cost of NaN tells nothing. */

@@ -28,13 +28,19 @@ export interface Emission extends BeaconSignal {
 
 export const byTime = (a: BeaconSignal, b: BeaconSignal): number => a.time - b.time;
 
-export const emissionOf = ({ beacon, id, row }: Ping, time: number, pings: Ping[]): Emission => ({
-  beacon,
-  id,
-  time,
-  row,
-  pings,
-});
+export const emissionOf = (ping: BeaconSignal, time: number, pings: Ping[]): Emission => ({ ...ping, time, pings });
+
+export interface Match {
+  ping: Ping;
+  emission: Emission;
+}
+
+export const offsetOf = ({ ping, emission }: Match): number => ping.time - emission.time;
+
+export function offsetBetween(a: Match, b: Match, time: number): number {
+  const span = b.ping.time - a.ping.time;
+  return offsetOf(a) + (span > 0 ? ((offsetOf(b) - offsetOf(a)) * (time - a.ping.time)) / span : 0);
+}
 
 export class Timeline {
   private readonly byBeacon: Emission[][] = [];
@@ -55,11 +61,8 @@ export class Timeline {
     const times = this.times[beacon];
     if (!times) return undefined;
     let nearest: Emission | undefined;
-    for (
-      let k = countBefore(times.length, time - gate, (k) => times[k]);
-      k < times.length && times[k] <= time + gate;
-      k++
-    ) {
+    const first = countBefore(times.length, time - gate, (k) => times[k]);
+    for (let k = first; k < times.length && times[k] <= time + gate; k++) {
       if (!sameId(this.byBeacon[beacon][k].id, id)) continue;
       nearest = this.byBeacon[beacon][k];
       gate = Math.abs(times[k] - time);
