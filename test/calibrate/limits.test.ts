@@ -1,5 +1,6 @@
 // Calibration as a piece of long work: its report, its refusal of too much, and its interruption.
 import { expect, it } from "vitest";
+import { Skyline } from "../../src/calibrate/fine/skyline.js";
 import { calibrateLog } from "../../src/calibrate/log.js";
 import { Interrupted } from "../../src/core/task.js";
 import { calibrate, LAKE, open, scene } from "./scene.js";
@@ -34,6 +35,12 @@ it("refuses too many rows before it copies them", async () => {
   block.count = 2e7;
   block.source = new Int32Array(block.count);
   await expect(calibrateLog(log, {}, tables, PATIENT)).rejects.toThrow(/first 20000000 arrivals.*Split the log/);
+});
+
+it("refuses normal equations that are too large, by their outline and not by their count of unknowns", () => {
+  const full = new Int32Array(100_000);
+  expect(() => new Skyline(full)).toThrow(/100000 unknowns would take over 2 GB.*Split the log/);
+  expect(new Skyline(full.map((_, i) => i)).entries).toHaveLength(full.length);
 });
 
 it("can be interrupted anywhere, and the more often the longer the fit is", async () => {
