@@ -81,7 +81,7 @@ export function deviationOf({ equations }: Adjustment, unknown: Unknown | undefi
 
 /** What the uncertainty of a fitted speed adds to the variance of each time, for a source among the sensors. */
 export const speedVariance = (adjustment: Adjustment): number =>
-  ((deviationOf(adjustment, adjustment.model.slowness) * adjustment.model.recording.crossing) / 4) ** 2;
+  deviationOf(adjustment, adjustment.model.slowness) ** 2 * adjustment.model.recording.flightVariance;
 
 export const knowsSpeed = (adjustment: Adjustment): boolean =>
   deviationOf(adjustment, adjustment.model.slowness) < tolerance(adjustment);

@@ -42,6 +42,8 @@ export interface Recording {
   speed: number;
   /** The time that a signal takes across the array's width, s. */
   crossing: number;
+  /** The variance of a signal's times of flight to the sensors, s², averaged over sources at the sensors' places. */
+  flightVariance: number;
   /** The least deviation that a time is taken to have, s. */
   leastNoise: number;
 }

@@ -4,6 +4,7 @@ import { Dictionary, isSameRun, NONE } from "../core/blocks/columns.js";
 import { State } from "../core/blocks/observations.js";
 import { widthOf } from "../core/box.js";
 import { untilInterrupted } from "../core/live.js";
+import { sum } from "../core/statistics.js";
 import type { Task } from "../core/task.js";
 import { diagnostic, usageError, type Warn } from "../diagnostics/index.js";
 import { Hearers } from "../group/hearers.js";
@@ -11,9 +12,9 @@ import { LEAST_NOISE } from "../noise/estimate.js";
 import type { Log } from "../read/log/open.js";
 import type { SensorTable } from "../read/sensor-table.js";
 import { rangeSigmaOf, speedOf, stateOf } from "../read/signal.js";
-import { type BeaconArrival, MAX_BYTES, type Place, type Recording } from "./recording.js";
+import { type BeaconArrival, distance, MAX_BYTES, type Place, type Recording } from "./recording.js";
 import { SourceRows } from "./source-rows.js";
-import { eachRow, finish, type Work } from "./work.js";
+import { each, eachRow, finish, type Work } from "./work.js";
 
 export interface Tables {
   sensors?: SensorTable;
@@ -122,10 +123,16 @@ function* record(all: Arrivals, log: Log, tables: Tables, warn: Warn): Work<Reco
   });
   const [sensors, beacons] = [ofSensors.map(placeOf), ofBeacons.map(placeOf)];
   const crossing = widthOf(sensors.map(({ position }) => position)) / speed;
+  let flightVariance = 0;
+  yield* each(sensors, ({ position }) => {
+    const flights = sensors.map((sensor) => distance(position, sensor.position) / speed);
+    const mean = sum(flights) / flights.length;
+    flightVariance += sum(flights.map((flight) => (flight - mean) ** 2)) / (flights.length - 1 || 1) / sensors.length;
+  });
   // Times that are rounded to a step have at least the deviation of a uniform error.
   const leastNoise = Math.max(LEAST_NOISE * crossing, log.timebase.step / Math.sqrt(12));
   const sources = new SourceRows(all, sensorOf.subarray(0, count), idsOf(all), sensors.length);
-  return { sensors, beacons, beaconArrivals, sources, frame, speed, crossing, leastNoise };
+  return { sensors, beacons, beaconArrivals, sources, frame, speed, crossing, flightVariance, leastNoise };
 }
 
 /** Throws `UsageError`. */
