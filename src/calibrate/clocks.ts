@@ -17,7 +17,7 @@ const SAME_SIGNAL = 1.5;
 
 const middleOf = ({ times }: Stretch): number => (times[0] + times[times.length - 1]) / 2 || 0;
 
-const isWithin = (time: number, ends: readonly number[]): boolean => ends[0] <= time && time <= ends[1];
+const isWithin = (time: number, from: number, to: number): boolean => from <= time && time <= to;
 
 export class Clocks {
   /** The keeper's clock. If that jumps, its longest stretch is carried on. */
@@ -56,6 +56,7 @@ export class Clocks {
   *read({ count, seconds, nanoseconds }: Arrivals, problems: readonly unknown[], rows?: number[]): Work<Float64Array> {
     const { keeper, sources } = this;
     const { stretches, recording } = this.adjustment.model;
+    const most = recording.crossing ** 2;
     const variances = stretches.map((own) =>
       own.map((stretch) => stretch.curve.tabulated((time) => this.variance(stretch, time))),
     );
@@ -76,9 +77,9 @@ export class Clocks {
       if (index === NONE) return;
       const { origin, curve } = stretches[sensor][index];
       const own = whole - origin + nanoseconds[k] / 1e9;
-      if ((column[k] = variances[sensor][index](own)) > recording.crossing ** 2) return;
+      if ((column[k] = variances[sensor][index](own)) > most) return;
       const error = curve.value(own);
-      nanoseconds[k] += 1e9 * (keeper.curve.value(keeper.toOwn(own - error)) - error);
+      nanoseconds[k] += 1e9 * (keeper.errorAt(own - error) - error);
       const carry = Math.floor(nanoseconds[k] / 1e9);
       seconds[k] = whole - origin + keeper.origin + carry;
       nanoseconds[k] -= 1e9 * carry;
@@ -109,7 +110,7 @@ export class Clocks {
 
   /** Near a jump, or after one backwards, a time has several readings. The other sensors tell which is a signal's. */
   private choose(row: number): Stretch | undefined {
-    let candidates = this.candidates(row);
+    const candidates = this.candidates(row);
     if (candidates.length < 2) return candidates[0];
     const [a, b] = candidates;
     const varianceIn = (stretch: Stretch): number => this.variance(stretch, this.sources.since(stretch.origin, row));
@@ -117,10 +118,8 @@ export class Clocks {
     // A few echoes in a row can look like a jump, which the fit then finds to be none.
     if (candidates.length === 2 && gap ** 2 < SAME_READING ** 2 * (varianceIn(a) + varianceIn(b))) return a;
     const heard = candidates.filter((stretch) => this.isConfirmed(row, this.commonTime(stretch, row)));
-    candidates = heard.length
-      ? heard
-      : candidates.filter((stretch) => isWithin(this.commonTime(stretch, row), stretch.span));
-    return candidates.length === 1 ? candidates[0] : undefined;
+    const left = heard.length ? heard : candidates.filter((own) => isWithin(this.commonTime(own, row), ...own.span));
+    return left.length === 1 ? left[0] : undefined;
   }
 
   private ownVariance({ curve }: Stretch, time: number): number {
@@ -151,7 +150,7 @@ export class Clocks {
 
   private mayHold(stretch: Stretch, row: number): boolean {
     const { from, to } = stretch;
-    return (from === -Infinity && to === Infinity) || isWithin(this.commonTime(stretch, row), [from, to]);
+    return (from === -Infinity && to === Infinity) || isWithin(this.commonTime(stretch, row), from, to);
   }
 
   private candidates(row: number): Stretch[] {

@@ -7,7 +7,7 @@ import { diagnostic, usageError, type Warn } from "../diagnostics/index.js";
 import type { LogSettings } from "../log/types.js";
 import type { Clocks } from "./clocks.js";
 import type { Adjustment } from "./fine/adjust.js";
-import { Stretch } from "./fine/curve.js";
+import { Curve, Stretch } from "./fine/curve.js";
 import { Terms, Unknown } from "./fine/equations.js";
 import type { Model } from "./fine/model.js";
 import { distance } from "./recording.js";
@@ -57,9 +57,8 @@ export function* addOffsets({ stretches, recording }: Model, events: readonly So
   const middle = sensors[0].position.map((_, k) => sum(lags.map(([i]) => sensors[i].position[k])) / lags.length);
   for (const [sensor, lag] of lags.slice(1)) {
     const offset = small ? 0 : lag - flight(sensor, middle) + flight(keeper, middle);
-    const stretch = new Stretch(sensor, stretches[keeper][0].origin + Math.round(offset));
-    stretch.curve.knots = [{ time: 0, offset: new Unknown(offset - Math.round(offset)) }];
-    stretches[sensor] = [stretch];
+    const curve = new Curve([{ time: 0, offset: new Unknown(offset - Math.round(offset)) }]);
+    stretches[sensor] = [new Stretch(sensor, stretches[keeper][0].origin + Math.round(offset), curve)];
   }
 }
 

@@ -69,6 +69,9 @@ export function countBefore(count: number, time: number, timeAt: (k: number) => 
   return low;
 }
 
+export const countEarlier = (items: readonly { time: number }[], time: number): number =>
+  countBefore(items.length, time, (k) => items[k].time);
+
 /** A share from 0 to 1. The golden ratio spreads those of any run of whole numbers evenly. */
 export function spreadOut(k: number): number {
   const turns = (Math.abs(k) * (Math.sqrt(5) - 1)) / 2;

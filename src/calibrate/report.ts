@@ -123,8 +123,7 @@ class Reporter {
   private wander(stretch: Stretch): TimePoint[] {
     const { keeper } = this.calibration.clocks;
     const [from, to] = stretch.span;
-    const error = (time: number): number =>
-      stretch.curve.value(stretch.toOwn(time)) - keeper.curve.value(keeper.toOwn(time));
+    const error = (time: number): number => stretch.errorAt(time) - keeper.errorAt(time);
     return Array.from({ length: CURVE_POINTS + 1 }, (_, k) => {
       const share = k / CURVE_POINTS;
       const time = from + share * (to - from);

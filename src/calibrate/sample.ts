@@ -52,18 +52,20 @@ export function* sampleEvents(log: Log, sources: SourceRows, clocks: Clocks, pro
   });
   const aligned = copyOf(block, rows);
   yield* clocks.read(aligned, problems, rows);
-  const { count, offsets, order } = new EventSplitter(log).split(aligned);
+  const { count, offsets, order, hearers } = new EventSplitter(log).split(aligned);
   const isSound = (k: number): boolean => sources.sensor[rows[k]] !== NONE && aligned.isTimed(k);
-  const [spare, withoutHeight] = [[] as SourceEvent[], priorsOf(log.options, log.dimension, undefined)];
+  const withoutHeight = priorsOf(log.options, log.dimension, undefined);
+  const spare: { heard: number[]; priors: SourceEvent["priors"] }[] = [];
   yield* repeat(count, (event) => {
-    // The latest come first, so that a sensor's first arrival takes the place of its echoes.
-    const heard = [...order.subarray(offsets[event], offsets[event + 1])]
-      .filter(isSound)
-      .sort((a, b) => aligned.elapsed(a, b));
-    const arrivals = [...new Map(heard.map((k) => [sources.sensor[rows[k]], sources.arrivalAt(rows[k])])).values()];
-    const height = heard.map((k) => aligned.height?.[k]).find(Number.isFinite);
+    const heard: number[] = [];
+    for (let at = offsets[event]; at < offsets[event + 1]; at++) if (isSound(order[at])) heard.push(order[at]);
+    const height = aligned.height && heard.map((k) => aligned.height?.[k]).find(Number.isFinite);
     const priors = height === undefined ? withoutHeight : priorsOf(log.options, log.dimension, height);
-    if (spareOfEvent(arrivals.length, priors, log.dimension) > 0) spare.push({ arrivals, priors });
+    if (spareOfEvent(hearers.count(heard), priors, log.dimension) > 0) spare.push({ heard, priors });
   });
-  return thinned(spare, MAX_EVENTS);
+  return thinned(spare, MAX_EVENTS).map(({ heard, priors }) => {
+    // The latest come first, so that a sensor's first arrival takes the place of its echoes.
+    const arrivals = heard.sort((a, b) => aligned.elapsed(a, b)).map((k) => sources.arrivalAt(rows[k]));
+    return { arrivals: [...new Map(arrivals.map((arrival) => [arrival.sensor, arrival])).values()], priors };
+  });
 }

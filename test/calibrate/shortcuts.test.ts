@@ -14,8 +14,7 @@ function run(work) {
 }
 
 function fit(wander) {
-  const curve = new Curve();
-  curve.knots = [{ time: 0, offset: new Unknown() }];
+  const curve = new Curve([{ time: 0, offset: new Unknown() }]);
   curve.place(TIMES, 2, true);
   const smoothness = curve.smoothness(wander);
   const data = TIMES.map((time) => Object.assign(expectZero(curve.at(time, new Row()), 1), { misfit: Math.sin(time) }));

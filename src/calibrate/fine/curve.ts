@@ -1,7 +1,7 @@
 // A clock's error over a stretch without jumps. Its rate is a random walk, which gains a variance of `wander` each second.
 // The likeliest path is then a cubic Hermite spline, with an offset and a rate at each knot.
 import type { Instant } from "../../core/time.js";
-import { countBefore, type OwnClock, since } from "../recording.js";
+import { countEarlier, type OwnClock, since } from "../recording.js";
 import { expectZero, Row, type Terms, Unknown } from "./equations.js";
 
 interface Knot {
@@ -10,9 +10,6 @@ interface Knot {
   /** Absent if the offset is constant. */
   rate?: Unknown;
 }
-
-// Apart from its caller, which would otherwise allocate the closure's scope on every call.
-const knotsBefore = (knots: Knot[], time: number): number => countBefore(knots.length, time, (k) => knots[k].time);
 
 /** Between two knots the curve is a cubic, so its variance has twice that degree. */
 const DEGREE = 6;
@@ -26,15 +23,18 @@ function polynomialOf(value: (time: number) => number, a: Knot, b: Knot): number
 }
 
 export class Curve {
-  /** None for a clock that is taken as right. */
-  knots: Knot[] = [];
-  /** What `knotsBefore` last gave. Times mostly come in order, so it is likely to hold for the next. */
-  private passed = 0;
+  /** The cursor: between these times the curve runs from knot `a` to `b`, or beyond the ends goes on from `a` alone. */
+  private from = NaN;
+  private to = NaN;
+  private a: Knot | undefined;
+  private b: Knot | undefined;
+
+  /** It has no knots if the clock is taken as right. */
+  constructor(public knots: readonly Knot[] = []) {}
 
   /** The error at a time, added to `terms`. */
   at<T extends Terms>(time: number, terms: T, factor = 1): T {
-    const a = this.before(time);
-    const b = this.after();
+    const { a, b } = this.seek(time);
     if (!a || !b) return a ? terms.add(a.offset, factor).add(a.rate, factor * (time - a.time)) : terms;
     const span = b.time - a.time;
     const u = (time - a.time) / span;
@@ -49,8 +49,7 @@ export class Curve {
 
   /** What `at` comes to. It is spelt out, since every row of a log needs it. */
   value(time: number): number {
-    const a = this.before(time);
-    const b = this.after();
+    const { a, b } = this.seek(time);
     if (!a) return 0;
     const rate = a.rate?.value ?? 0;
     if (!b) return a.offset.value + rate * (time - a.time);
@@ -62,8 +61,7 @@ export class Curve {
 
   /** The variance that a `wander` of 1 adds at a time, however well the knots are known. */
   wanderVariance(time: number): number {
-    const a = this.before(time);
-    const b = this.after();
+    const { a, b } = this.seek(time);
     if (!a?.rate) return 0;
     const away = b ? ((time - a.time) * (b.time - time)) / (b.time - a.time) : Math.abs(time - a.time);
     return (away * away * away) / 3;
@@ -71,12 +69,12 @@ export class Curve {
 
   /** A quick form of a variance of the curve as it now is: its polynomial is worked out once between each two knots. */
   tabulated(variance: (time: number) => number): (time: number) => number {
-    const pieces = new Array<number[] | undefined>(this.knots.length);
+    const pieces = new Map<Knot, number[]>();
     return (time) => {
-      const a = this.before(time);
-      const b = this.after();
+      const { a, b } = this.seek(time);
       if (!a || !b) return variance(time);
-      const piece = (pieces[this.passed] ??= polynomialOf(variance, a, b));
+      let piece = pieces.get(a);
+      if (!piece) pieces.set(a, (piece = polynomialOf(variance, a, b)));
       const x = (DEGREE * (time - a.time)) / (b.time - a.time);
       let total = 0;
       for (let k = DEGREE; k >= 0; k--) total = total * (x - k) + piece[k];
@@ -99,6 +97,7 @@ export class Curve {
       const rate = (this.value(time + spacing / 8) - this.value(time - spacing / 8)) / (spacing / 4);
       return { time, offset: new Unknown(this.value(time), until), rate: new Unknown(rate, until) };
     });
+    this.from = NaN;
   }
 
   /** What the walk expects between each two knots: no change of rate, and an offset that follows the mean rate. */
@@ -113,24 +112,20 @@ export class Curve {
     });
   }
 
-  /** The last knot before a time, or else the first of all. */
-  private before(time: number): Knot | undefined {
-    const { knots, passed } = this;
-    if (knots.length === 0) return undefined;
-    const holds = passed > 0 && passed < knots.length && knots[passed - 1].time < time && time <= knots[passed].time;
-    if (!holds) this.passed = knotsBefore(knots, time);
-    return knots[Math.max(this.passed - 1, 0)];
-  }
-
-  /** The knot on the other side of the time that `before` was last given. None beyond the ends. */
-  private after(): Knot | undefined {
-    return this.passed > 0 && this.passed < this.knots.length ? this.knots[this.passed] : undefined;
+  /** Moves the cursor. Times mostly come in order, so it is likely to be there already. */
+  private seek(time: number): this {
+    if (this.from < time && time <= this.to) return this;
+    const passed = countEarlier(this.knots, time);
+    this.a = this.knots.at(Math.max(passed - 1, 0));
+    this.b = passed > 0 ? this.knots.at(passed) : undefined;
+    this.from = passed > 0 ? this.knots[passed - 1].time : -Infinity;
+    this.to = this.knots.at(passed)?.time ?? Infinity;
+    return this;
   }
 }
 
 /** A sensor's clock between two jumps. The common time is its own, counted from `origin`, less the curve. */
 export class Stretch implements OwnClock {
-  readonly curve = new Curve();
   /** Its own times of the beacons' signals, rising. */
   times: number[] = [];
   /** Once it is fitted: the common times between which it may hold, from its neighbours' nearest beacon signals. */
@@ -142,6 +137,7 @@ export class Stretch implements OwnClock {
   constructor(
     readonly sensor: number,
     readonly origin: number,
+    public curve = new Curve(),
   ) {}
 
   own(time: Instant): number {
@@ -153,7 +149,14 @@ export class Stretch implements OwnClock {
   }
 
   toOwn(common: number): number {
-    return common + this.curve.value(common + this.curve.value(common));
+    return common + this.errorAt(common);
+  }
+
+  /** The curve at a common time. Each pass shrinks the error by the clock's drift. */
+  errorAt(common: number): number {
+    let error = 0;
+    for (let pass = 0; pass < 3; pass++) error = this.curve.value(common + error);
+    return error;
   }
 
   /** The common times of its first and last beacon signal. Without beacons, it has no ends. */

@@ -3,7 +3,7 @@ import { NONE } from "../../core/blocks/columns.js";
 import type { Diagnostic } from "../../core/blocks/labels.js";
 import { median } from "../../core/statistics.js";
 import { diagnostic, type Warn } from "../../diagnostics/index.js";
-import { Stretch } from "../fine/curve.js";
+import { Curve, Stretch } from "../fine/curve.js";
 import { Unknown } from "../fine/equations.js";
 import { type FitEvent, hearingOf } from "../fine/model.js";
 import { type Recording, since } from "../recording.js";
@@ -30,7 +30,7 @@ function stretchOf(part: Match[], epoch: number): Stretch {
   const stretch = new Stretch(arrival.sensor, epoch + Math.round(since(epoch, arrival) - first.emission.time));
   stretch.times = part.map(({ ping }) => stretch.own(ping.arrival)).sort((a, b) => a - b);
   const offset = new Unknown(stretch.own(arrival) - first.emission.time);
-  stretch.curve.knots = [{ time: stretch.times[0], offset, rate: new Unknown() }];
+  stretch.curve = new Curve([{ time: stretch.times[0], offset, rate: new Unknown() }]);
   return stretch;
 }
 

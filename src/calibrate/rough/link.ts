@@ -99,7 +99,7 @@ function addRest(runs: Match[][], pings: Ping[], known: Known): Emission[] {
   });
   return placed.flatMap(({ ping, run, time }) => {
     const old = known.emissions.near(ping, time, echoReach(ping, known.recording.crossing));
-    const emission = old ?? emissionOf(ping, time, []);
+    const emission = old ?? emissionOf(ping, time);
     run.push({ ping, emission });
     return old ? [] : [emission];
   });
@@ -108,8 +108,8 @@ function addRest(runs: Match[][], pings: Ping[], known: Known): Emission[] {
 function* linkFrom(seed: number, heard: Heard[], recording: Recording): Work<Links> {
   const sensors = heard.map(({ pings }): Links["sensors"][number] => ({ pings, runs: [] }));
   const { pings, origin } = heard[seed];
-  const own = pings.map((ping) => emissionOf(ping, ping.time, [ping]));
-  sensors[seed].runs = [own.map((emission, k) => ({ ping: pings[k], emission }))];
+  const own = pings.map((ping) => emissionOf(ping, ping.time));
+  sensors[seed].runs = [own.map((emission, k) => ({ ping: (emission.pings[0] = pings[k]), emission }))];
   const known: Known = { sensor: seed, origin, emissions: new Timeline(own), recording };
   const series = heard.map(({ pings }) => [...groupBy(pings, ({ beacon }) => beacon)]);
   const usable = (i: number): number =>

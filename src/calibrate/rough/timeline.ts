@@ -1,5 +1,5 @@
 // The signals that are known to have been sent, on one clock, for other sensors' arrivals to be matched with.
-import { type Arrival, countBefore } from "../recording.js";
+import { type Arrival, countEarlier } from "../recording.js";
 import { sameId } from "../source-rows.js";
 
 interface BeaconSignal {
@@ -28,7 +28,7 @@ export interface Emission extends BeaconSignal {
 
 export const byTime = (a: BeaconSignal, b: BeaconSignal): number => a.time - b.time;
 
-export const emissionOf = (ping: BeaconSignal, time: number, pings: Ping[]): Emission => ({ ...ping, time, pings });
+export const emissionOf = ({ beacon, id, row }: Ping, time: number): Emission => ({ beacon, id, time, row, pings: [] });
 
 export interface Match {
   ping: Ping;
@@ -44,12 +44,9 @@ export function offsetBetween(a: Match, b: Match, time: number): number {
 
 export class Timeline {
   private readonly byBeacon: Emission[][] = [];
-  /** Their times side by side, since the search for an offset looks up little else. */
-  private readonly times: Float64Array[];
 
   constructor(readonly signals: Emission[]) {
     for (const signal of signals.sort(byTime)) (this.byBeacon[signal.beacon] ??= []).push(signal);
-    this.times = this.byBeacon.map((own) => new Float64Array(own.map(({ time }) => time)));
   }
 
   of(beacon: number): Emission[] {
@@ -58,15 +55,10 @@ export class Timeline {
 
   /** The signal of the same beacon, and id, that is nearest to `time` and no farther than `gate`. */
   near({ beacon, id }: Ping, time: number, gate: number): Emission | undefined {
-    const times = this.times[beacon];
-    if (!times) return undefined;
+    const own = this.of(beacon);
     let nearest: Emission | undefined;
-    const first = countBefore(times.length, time - gate, (k) => times[k]);
-    for (let k = first; k < times.length && times[k] <= time + gate; k++) {
-      if (!sameId(this.byBeacon[beacon][k].id, id)) continue;
-      nearest = this.byBeacon[beacon][k];
-      gate = Math.abs(times[k] - time);
-    }
+    for (let k = countEarlier(own, time - gate); k < own.length && own[k].time <= time + gate; k++)
+      if (sameId(own[k].id, id)) gate = Math.abs((nearest = own[k]).time - time);
     return nearest;
   }
 }
