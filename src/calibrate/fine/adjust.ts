@@ -78,10 +78,11 @@ export class Adjustment {
       if (round === MAX_ROUNDS) break;
       // While outliers still bend the fit, it would overstate both the noise and the wander.
       if (flips > MANY_FLIPS && round % 3 < 2) continue;
-      const steady = (yield* this.learnNoise()) < 1 && flips < FEW_FLIPS;
+      const steady = (yield* this.learnNoise()) < 1 && flips < MANY_FLIPS;
       const biases = [model.pathBias, ...model.beacons.flatMap(({ variances }) => variances)];
       const change = Math.max(...biases.map((bias) => bias.update()));
-      if ((yield* this.learnWander(steady ? WANDER_STEPS : 1)) && change < SLIGHT && steady && settled) break;
+      const still = yield* this.learnWander(steady ? WANDER_STEPS : 1);
+      if (still && change < SLIGHT && steady && settled && flips < FEW_FLIPS) break;
     }
   }
 
