@@ -26,8 +26,7 @@ function cellWidth(window: number): number {
 const bucketOf = (hash: number, cell: number): number =>
   mix(mix(hash, cell | 0), (cell / 2 ** 32) | 0) & (CAPACITY - 1);
 
-const timeOf = ({ arrivals, start }: Events, event: number): number =>
-  arrivals.seconds[start[event]] + arrivals.nanoseconds[start[event]] / 1e9;
+const timeOf = ({ arrivals, start }: Events, event: number): number => arrivals.roughTime(start[event]);
 
 /** An event in the terms by which it is remembered. */
 class Identity {

@@ -234,8 +234,7 @@ export class Observer {
   /** Noise is found for all of an event's sensors or for none. */
   private checkSigmas(row: number, kind: Sigma, option: string): void {
     const { block } = this;
-    const isEmpty = (member: number): boolean =>
-      Number.isNaN(block.states[block.stateOf(row, member) + State.Sigmas + kind]);
+    const isEmpty = (member: number): boolean => Number.isNaN(block.sigmaOf(row, member, kind));
     for (let member = 1; member < block.sizeOf(row); member++) {
       if (isEmpty(member) === isEmpty(0)) continue;
       const sensor = block.layouts[block.layout[row] + (isEmpty(0) ? 0 : member)];

@@ -53,18 +53,19 @@ function findKeys({ id, source, whole, seconds, ids, sources }: Arrivals, keys: 
 }
 
 /** How many first rows hold the whole of every event that has a row before `horizon`. Ids are numbered as they first appear. */
-function rowsToSplit({ count, id, whole, seconds, nanoseconds }: Arrivals, horizon: number, window: number): number {
+function rowsToSplit(arrivals: Arrivals, horizon: number, window: number): number {
+  const { count, id, whole } = arrivals;
   let [lastId, latest] = [NONE, -Infinity];
   for (let row = 0; row < horizon; row++) {
     if (id[row] > lastId) lastId = id[row];
-    if (seconds[row] + nanoseconds[row] / 1e9 > latest) latest = seconds[row] + nanoseconds[row] / 1e9;
+    if (arrivals.roughTime(row) > latest) latest = arrivals.roughTime(row);
   }
   // Echoes may start at the end of their reach, and last a window. One more allows for the rounding of these times.
   const until = latest + (ECHO_REACH + 2) * window + Math.abs(latest) * Number.EPSILON;
   let end = count;
   for (; end > horizon; end--) {
     const row = end - 1;
-    if (!whole[row] && (id[row] === NONE ? seconds[row] + nanoseconds[row] / 1e9 <= until : id[row] <= lastId)) break;
+    if (!whole[row] && (id[row] === NONE ? arrivals.roughTime(row) <= until : id[row] <= lastId)) break;
   }
   while (end < count && whole[end] === Whole.Further) end++;
   return end;
@@ -94,7 +95,8 @@ export class EventSplitter {
 
   constructor(private readonly log: Log) {}
 
-  /** The events are in the order of output, and all `Waiting`. They hold until the next call.
+  /**
+   * The events are in the order of output, and all `Waiting`. They hold until the next call.
    * Only those with a row before `horizon` are sure to be among them, and whole.
    */
   split(arrivals: Arrivals, horizon = arrivals.count): Events {
@@ -112,8 +114,10 @@ export class EventSplitter {
     for (let key = 1; key < offsets.length - 1; key++) {
       const [from, to] = [offsets[key], offsets[key + 1]];
       if (from === to) continue;
-      if (arrivals.whole[order[from]]) this.add(order, from, to, this.fold(order, from, to));
-      else if (arrivals.id[order[from]] === NONE) this.splitByWindow(order.subarray(from, to));
+      if (arrivals.whole[order[from]]) {
+        this.alignTurns(order, from, to);
+        this.add(order, from, to, this.window);
+      } else if (arrivals.id[order[from]] === NONE) this.splitByWindow(order.subarray(from, to));
       else if (this.sourceOfSensor || sourceOf(arrivals, order, from, to) !== NONE) this.splitId(order, from, to);
       else
         for (const rows of groupBy(order.subarray(from, to), (row) => arrivals.source[row]).values())
@@ -145,8 +149,8 @@ export class EventSplitter {
    */
   private windowAt(start: number, rows: ArrayLike<number>, from: number, to: number, sorted: boolean): number {
     const { log, box, hearers, arrivals } = this;
+    if (!log.extent.moves) return this.window;
     for (let window = this.window; ;) {
-      if (!log.extent.moves) return window;
       box.clear();
       for (let at = from; at < to; at++) {
         const row = rows[at];
@@ -220,8 +224,8 @@ export class EventSplitter {
       .every((row) => rows.subarray(last, from).some((other) => hearers.isSame(row, other)));
   }
 
-  /** Rows that are far apart in a log may have been given different turns of a clock that comes round. Returns the window. */
-  private fold(rows: ArrayLike<number>, from: number, to: number): number {
+  /** Rows that are far apart in a log may have been given different turns of a clock that comes round. */
+  private alignTurns(rows: ArrayLike<number>, from: number, to: number): void {
     const { arrivals, window } = this;
     const { period } = this.log.timebase;
     for (let at = from, first = NONE; period && at < to; at++) {
@@ -230,7 +234,6 @@ export class EventSplitter {
       const turns = Math.round(gap / period);
       if (turns && Math.abs(gap - turns * period) <= ECHO_REACH * window) arrivals.shift(rows[at], -turns * period);
     }
-    return window;
   }
 
   /**
@@ -238,7 +241,7 @@ export class EventSplitter {
    * together, so that one bad clock shows as an outlier.
    */
   private splitId(rows: Int32Array | number[], from: number, to: number): void {
-    this.fold(rows, from, to);
+    this.alignTurns(rows, from, to);
     const start = earliestOf(this.arrivals, rows, from, to);
     const window = this.windowAt(start, rows, from, to, false);
     const reach = Math.max(ECHO_REACH * window, SHORTEST_ROUND);

@@ -41,12 +41,9 @@ function countDifferences(block: Observations, row: number, values: Float64Array
   return count;
 }
 
-const priorOf = (block: Observations, row: number, name: Prior): number =>
-  block.traits[row] & Trait.Priors ? block.priors[row * Prior.Count + name] : NaN;
-
 /** A row's differences of range and its height, less the coordinates that they must fix. */
 export function spareOf(block: Observations, row: number): number {
-  const height = Number.isNaN(priorOf(block, row, Prior.Height)) ? 0 : 1;
+  const height = Number.isNaN(block.priorOf(row, Prior.Height)) ? 0 : 1;
   return countDifferences(block, row, block.range) + height - dimensionIn(block.traits[row]);
 }
 
@@ -60,7 +57,7 @@ function misfitOf(fixes: Fixes, row: number): Misfit {
     cost: solutions[at - 1],
     freedom: spareOf(block, row) - (fixes.excluded.get(row)?.length ?? 0) + rates,
   };
-  const [height, sigma] = [priorOf(block, row, Prior.Height), priorOf(block, row, Prior.HeightSigma)];
+  const [height, sigma] = [block.priorOf(row, Prior.Height), block.priorOf(row, Prior.HeightSigma)];
   if (!(sigma > 0) || Number.isNaN(height)) return misfit;
   // The part that belongs to a height with a deviation says nothing of the sensors.
   const position = solutions.slice(at, at + 3);

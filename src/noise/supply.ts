@@ -23,10 +23,10 @@ const FIRST_RATE = 10;
 function lacks(block: Observations, row: number, kind: Sigma): boolean {
   const traits = block.traits[row];
   if (traits & Trait.Refused || (kind === Sigma.Rate && !(traits & Trait.Doppler))) return false;
-  return Number.isNaN(block.states[block.stateOf(row, 0) + State.Sigmas + kind]);
+  return Number.isNaN(block.sigmaOf(row, 0, kind));
 }
 
-export const lacksNoise = (block: Observations, row: number): boolean =>
+const lacksNoise = (block: Observations, row: number): boolean =>
   lacks(block, row, Sigma.Range) || lacks(block, row, Sigma.Rate);
 
 function anyLacks(block: Observations, test = lacksNoise): boolean {

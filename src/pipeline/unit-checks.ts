@@ -1,7 +1,7 @@
 // Units that are likely wrong. Some would solve to a wrong answer, and the solver would blame others on the layout.
 import { Sigma } from "../../assembly/abi.js";
 import type { Diagnostic } from "../core/blocks/labels.js";
-import { type Observations, State, Trait } from "../core/blocks/observations.js";
+import { type Observations, Trait } from "../core/blocks/observations.js";
 import { SPEED_OF_LIGHT } from "../core/input/site.js";
 import { diagnostic } from "../diagnostics/index.js";
 import { looksLikeDegrees } from "../read/sensor-table.js";
@@ -23,16 +23,14 @@ function largestSigma(block: Observations, row: number): number {
   let largest = 0;
   // A difference has the variance of two sensors.
   for (let k = 0; covariance && k < side; k++) largest = Math.max(largest, Math.sqrt(covariance[k * (side + 1)] / 2));
-  for (let k = 0; k < block.sizeOf(row); k++)
-    largest = Math.max(largest, block.states[block.stateOf(row, k) + State.Sigmas + Sigma.Range]);
+  for (let k = 0; k < block.sizeOf(row); k++) largest = Math.max(largest, block.sigmaOf(row, k, Sigma.Range));
   return largest;
 }
 
 function coarseTimes(block: Observations, row: number): Diagnostic | undefined {
   const rounding = (block.step * block.speed[row]) / Math.sqrt(12);
   // The first sensor's noise mostly settles it.
-  if (!(rounding > ROUNDING_MARGIN * block.states[block.stateOf(row, 0) + State.Sigmas + Sigma.Range]))
-    return undefined;
+  if (!(rounding > ROUNDING_MARGIN * block.sigmaOf(row, 0, Sigma.Range))) return undefined;
   return rounding > ROUNDING_MARGIN * largestSigma(block, row)
     ? diagnostic("coarseTimes", block.step, block.speed[row])
     : undefined;

@@ -1,7 +1,7 @@
 // Notes the options that no observation has taken.
 import { Prior, Sigma } from "../../assembly/abi.js";
 import type { Diagnostic } from "../core/blocks/labels.js";
-import { type Observations, State, Trait } from "../core/blocks/observations.js";
+import { type Observations, Trait } from "../core/blocks/observations.js";
 import { diagnostic } from "../diagnostics/index.js";
 import type { Idleness } from "../diagnostics/options.js";
 import type { LogSettings } from "../log/types.js";
@@ -15,14 +15,13 @@ const inSigmas =
   (kind: Sigma, unit?: "speed" | "wavelength"): Test =>
   (block, row, value) => {
     const wanted = unit ? value * block[unit][row] : value;
-    for (let k = 0; k < block.sizeOf(row); k++)
-      if (isNear(block.states[block.stateOf(row, k) + State.Sigmas + kind], wanted)) return true;
+    for (let k = 0; k < block.sizeOf(row); k++) if (isNear(block.sigmaOf(row, k, kind), wanted)) return true;
     return false;
   };
 const inPriors =
   (prior: Prior): Test =>
   (block, row, value) =>
-    (block.traits[row] & Trait.Priors) !== 0 && block.priors[row * Prior.Count + prior] === value;
+    block.priorOf(row, prior) === value;
 
 /** Whether a row has taken an option's value, and why none may have. Those that want Doppler are tried only where it is. */
 const EFFECTS: { [K in keyof LogSettings]?: [Test, Idleness] } = {

@@ -75,7 +75,7 @@ export class Row {
   }
 
   prior(name: Prior): number {
-    return this.traits & Trait.Priors ? this.block.priors[this.index * Prior.Count + name] : NaN;
+    return this.block.priorOf(this.index, name);
   }
 
   priors(): number[] | undefined {
@@ -85,7 +85,7 @@ export class Row {
 
   /** A member's deviation, as stated or else as found. */
   sigma(member: number, kind: Sigma): number {
-    const stated = this.block.states[this.stateOf(member) + State.Sigmas + kind];
+    const stated = this.block.sigmaOf(this.index, member, kind);
     return Number.isNaN(stated) ? this.found[kind] : stated;
   }
 

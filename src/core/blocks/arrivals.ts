@@ -114,6 +114,11 @@ export class Arrivals {
     return !Number.isNaN(this.seconds[row]);
   }
 
+  /** In seconds, as near as one double can say. */
+  roughTime(row: number): number {
+    return this.seconds[row] + this.nanoseconds[row] / 1e9;
+  }
+
   /** Nanoseconds from one row's time to another's. Whole ones are exact up to 104 days. */
   elapsed(from: number, to: number): number {
     return (this.seconds[to] - this.seconds[from]) * 1e9 + (this.nanoseconds[to] - this.nanoseconds[from]);

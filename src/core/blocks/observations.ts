@@ -115,6 +115,15 @@ export class Observations {
     return State.Count * this.layouts[this.layout[row] + member];
   }
 
+  sigmaOf(row: number, member: number, kind: Sigma): number {
+    return this.states[this.stateOf(row, member) + State.Sigmas + kind];
+  }
+
+  /** NaN where it is not known. */
+  priorOf(row: number, name: Prior): number {
+    return this.traits[row] & Trait.Priors ? this.priors[row * Prior.Count + name] : NaN;
+  }
+
   /** The width of the row's array, m. */
   widthOf(row: number): number {
     const box = new Box();
@@ -197,7 +206,11 @@ export class Observations {
     const layout = this.addLayout(count);
     for (let k = 0; k < count; k++) this.layouts[layout + k] = this.addSensor(from.states, from.stateOf(row, k));
     const copy = this.addRow({
-      ...{ traits, layout, count, speed: from.speed[row], wavelength: from.wavelength[row] },
+      traits,
+      layout,
+      count,
+      speed: from.speed[row],
+      wavelength: from.wavelength[row],
       priors: traits & Trait.Priors ? from.priors.subarray(priors, priors + Prior.Count) : undefined,
       covariance: from.covariances.get(row),
     });

@@ -74,7 +74,7 @@ async function* merged(files: AsyncGenerator<Arrivals>[]): AsyncGenerator<Arriva
         continue;
       }
       const last = value.seconds.subarray(0, value.count).findLastIndex((seconds) => !Number.isNaN(seconds));
-      if (last >= 0) reached.set(file, value.seconds[last] + value.nanoseconds[last] / 1e9);
+      if (last >= 0) reached.set(file, value.roughTime(last));
       yield value;
     }
   } finally {
