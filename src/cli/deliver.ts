@@ -9,15 +9,7 @@ import { FLAG_WORDS } from "../diagnostics/index.js";
 import type { SolveSettings } from "../pipeline/solve.js";
 import type { LabelTypes } from "../read/columnar/index.js";
 import type { SensorTable } from "../read/sensor-table.js";
-import {
-  type Encoder,
-  encoderFor,
-  type Encoding,
-  encodingOf,
-  type FixFormat,
-  writerFor,
-  type WriterOptions,
-} from "../write/index.js";
+import { type Encoder, encoderFor, type Encoding, encodingOf, type FixFormat, writerFor } from "../write/index.js";
 import type { Destination } from "./destination.js";
 import { Tally } from "./tally.js";
 import { Threads } from "./threads.js";
@@ -60,13 +52,8 @@ interface Outlet {
 async function open(output: Output, labels: Labels, task: Task): Promise<Outlet> {
   const { destination, tracked, table } = output;
   const encoding = await encodingOf(destination.format, labels, output.labelTypes());
-  const options: WriterOptions = {
-    indexed: takesIndex(destination.path),
-    tracked,
-    table,
-    warn: (note) => task.warn(note),
-  };
-  const writer = await writerFor(encoding, FLAG_WORDS, options);
+  const indexed = takesIndex(destination.path);
+  const writer = await writerFor(encoding, FLAG_WORDS, { indexed, tracked, table, warn: (note) => task.warn(note) });
   const tally = new Tally();
   return {
     encoding,
@@ -98,14 +85,8 @@ export async function deliver(work: Work, output: Output, task: Task): Promise<T
         const { encoding, encode, write } = (outlet ??= await open(output, block.labels, task));
         if (!threads) {
           const settings = work.settings();
-
-          threads = new Threads(
-            work.threads,
-            { settings, encoding },
-            await blockWorker(settings, encode),
-            write,
-            work.shareRead,
-          );
+          const solveHere = await blockWorker(settings, encode);
+          threads = new Threads(work.threads, { settings, encoding }, solveHere, write, work.shareRead);
         }
         await threads.add(block);
       }

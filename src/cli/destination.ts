@@ -3,7 +3,7 @@ import { closeSync, fstatSync, openSync, realpathSync, renameSync, rmSync, type 
 import { basename, dirname, extname, join } from "node:path";
 import { isatty } from "node:tty";
 import { UsageError } from "../diagnostics/index.js";
-import { statOf } from "./files.js";
+import { faultOf, statOf } from "./files.js";
 import { print, warn } from "./terminal.js";
 
 const ENDINGS = {
@@ -18,12 +18,6 @@ const ENDINGS = {
 export type Format = keyof typeof ENDINGS;
 
 const UNREADABLE: Format[] = ["svg", "arrow", "parquet"];
-const PROBLEMS: Record<string, string> = {
-  ENOENT: "there is no such folder",
-  EISDIR: "it is a folder",
-  EACCES: "permission is denied",
-  ENOSPC: "the disk is full",
-};
 
 /** A name with no ending leaves the choice to `stated`, or else to the first of `formats`. */
 function formatOf<F extends Format>(path: string, formats: readonly F[], stated: F | undefined): F {
@@ -99,8 +93,7 @@ export class Destination<F extends Format> {
     try {
       action();
     } catch (error) {
-      const { code = "", message } = error as NodeJS.ErrnoException;
-      throw new UsageError(`cannot write ${this.path}: ${PROBLEMS[code] ?? message}`);
+      throw new UsageError(`cannot write ${this.path}: ${faultOf(error, "folder")}`);
     }
   }
 }

@@ -9,11 +9,17 @@ import type { LabelTypes } from "../read/columnar/index.js";
 import type { Decoder, Packing, ReadOptions, Source, Stream } from "../read/input.js";
 import type { Flags } from "./flags.js";
 
-const PROBLEMS: Record<string, string> = {
-  ENOENT: "there is no such file",
+const FAULTS: Record<string, string> = {
   EISDIR: "it is a folder",
   EACCES: "permission is denied",
+  ENOSPC: "the disk is full",
 };
+
+/** Why the system refused, in plain words. `needed` is what had to be there already. */
+export function faultOf(error: unknown, needed: "file" | "folder"): string {
+  const { code = "", message } = error as NodeJS.ErrnoException;
+  return code === "ENOENT" ? `there is no such ${needed}` : (FAULTS[code] ?? message);
+}
 
 export function statOf(path: string): Stats | undefined {
   try {
@@ -106,8 +112,7 @@ export class FileInput implements Stream {
       this.ended = true;
     } catch (error) {
       if (error instanceof Interrupted) throw error;
-      const { code = "", message } = error as NodeJS.ErrnoException;
-      throw new UsageError(`cannot read ${this.name}: ${PROBLEMS[code] ?? message}`);
+      throw new UsageError(`cannot read ${this.name}: ${faultOf(error, "file")}`);
     }
   }
 

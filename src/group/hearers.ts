@@ -5,9 +5,11 @@ import { State } from "../core/blocks/observations.js";
 import type { Log } from "../read/log/open.js";
 import { stateOf } from "../read/signal.js";
 
+const isListed = ({ line, problem }: Sensor): boolean => line > 0 && !problem;
+
 export class Hearers {
   /** For each of the block's sensors, a number that it shares only with its namesakes. */
-  readonly numbers: Int32Array;
+  private readonly numbers: Int32Array;
   /** For each number: the latest count in which it was met. */
   private readonly marks: Int32Array;
   private counts = 0;
@@ -63,5 +65,3 @@ export class Hearers {
     return (arrivals.state as Float64Array).subarray(row * State.Count, (row + 1) * State.Count);
   }
 }
-
-export const isListed = ({ line, problem }: Sensor): boolean => line > 0 && !problem;

@@ -50,7 +50,7 @@ export class Pipeline {
     readonly options: PipelineOptions & ReadOptions,
     readonly table: SensorTable | undefined,
     private readonly task: Task,
-    readonly tracking: boolean,
+    private readonly tracking: boolean,
   ) {
     this.records = new RecordReader(options, table, tracking);
     this.unused = new UnusedOptions(options);
@@ -90,20 +90,10 @@ export class Pipeline {
       for (const name of LOG_OPTIONS) if (options[name]) task.warn(diagnostic("noEffect", name, "notALog"));
     if ("log" in opened && options.idle && !opened.log.live) task.warn(diagnostic("noEffect", "idle", "notAPipe"));
 
-    const quiet = { ...options, warn() {} };
-    const again = async function* (this: Pipeline): AsyncGenerator<Observations> {
-      const reader = new RecordReader(quiet, this.table, tracking);
-      yield* this.read(
-        await this.open(inputs, quiet),
-        reader,
-        { checkpoint: task.checkpoint, warn: quiet.warn },
-        refuseImplausible,
-      );
-    };
     const repeatable = !this.calibrates && inputs.every((input) => input.repeatable);
     const finder = new NoiseFinder(task.warn, { tracking, log: this.isLog });
     const blocks = this.read(opened, this.records, task, (block) => this.check(block));
-    for await (const block of finder.supply(blocks, repeatable ? again.bind(this) : undefined)) {
+    for await (const block of finder.supply(blocks, repeatable ? () => this.reread(inputs) : undefined)) {
       this.noiseCheck.add(block);
       yield block;
     }
@@ -217,6 +207,19 @@ export class Pipeline {
         if (block.count > 0) yield block;
       }
     }
+  }
+
+  /** The same blocks once more, with no notes and no trace in the closing ones. */
+  private async *reread(inputs: readonly Input[]): AsyncGenerator<Observations> {
+    const warn = (): void => {};
+    const options = { ...this.options, warn };
+    const reader = new RecordReader(options, this.table, this.tracking);
+    yield* this.read(
+      await this.open(inputs, options),
+      reader,
+      { checkpoint: this.task.checkpoint, warn },
+      refuseImplausible,
+    );
   }
 
   private check(block: Observations): void {

@@ -49,17 +49,20 @@ export async function withSignature(source: AsyncIterable<Chunk>): Promise<[stri
   return [signature.join(""), prepend([start], chunks)];
 }
 
-async function decoderFor(input: Stream, encoding: string): Promise<Decoder> {
+function standardDecoder(encoding: string): Decoder | undefined {
   try {
-    const standard = input.decoderFor ? undefined : new TextDecoder(encoding);
-    const decoder = standard
-      ? { write: (bytes: Uint8Array) => standard.decode(bytes, { stream: true }), end: () => standard.decode() }
-      : await input.decoderFor?.(encoding);
-    if (decoder) return decoder;
+    const decoder = new TextDecoder(encoding);
+    return { write: (bytes) => decoder.decode(bytes, { stream: true }), end: () => decoder.decode() };
   } catch (error) {
-    if (!(error instanceof RangeError)) throw error;
+    if (error instanceof RangeError) return undefined;
+    throw error;
   }
-  throw usageError("unknownEncoding", encoding);
+}
+
+async function decoderFor(input: Stream, encoding: string): Promise<Decoder> {
+  const decoder = input.decoderFor ? await input.decoderFor(encoding) : standardDecoder(encoding);
+  if (!decoder) throw usageError("unknownEncoding", encoding);
+  return decoder;
 }
 
 /** A stray byte among good characters is damage, not a code page. */

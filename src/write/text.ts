@@ -27,8 +27,8 @@ export function textWriter(format: TextFormat, words: Words, { warn, tracked }: 
 }
 
 /** A whole document with this one fix, less its last newline. Throws `UsageError`. */
-export function documentAt(format: TextFormat, fixes: Fixes, row: number, words: Words = FLAG_WORDS): string {
-  const writer = textWriter(format, words);
+export function documentAt(format: TextFormat, fixes: Fixes, row: number): string {
+  const writer = textWriter(format, FLAG_WORDS);
   return (writer.head + writer.row(fixes, row) + writer.tail).slice(0, -1);
 }
 

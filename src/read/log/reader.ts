@@ -11,7 +11,7 @@ import type { SensorFinder } from "./sensors.js";
 export class ArrivalReader {
   readonly clock: Clock;
   /** The block that is being filled. It serves batch after batch. */
-readonly block = new Arrivals();
+  private readonly block = new Arrivals();
   private readonly ids = new NameReader((name) => (name ? this.block.ids.indexOf(name) : NONE));
   private readonly sources = new NameReader((name) => (name ? this.block.sources.indexOf(name) : NONE));
   /** Gives the index in the block of a sensor by its name. */
@@ -36,7 +36,7 @@ readonly block = new Arrivals();
   open(room: number): Arrivals {
     for (const names of [this.ids, this.sources, this.names]) names.forget();
     this.block.reset(room);
-return this.block;
+    return this.block;
   }
 
   /** Adds a sensor's arrival at the sum of `times`. */
