@@ -33,7 +33,10 @@ export function priorsOf(options: LogSettings, dimension: number, height: number
 /** Sensors on a map's grid with no heights are in 2-D: the source lies level with them, and no option of height applies. */
 export const onTheGround = <T extends LogSettings>(options: T): T => ({
   ...options,
-  ...{ height: 0, heightSigma: undefined, minHeight: undefined, maxHeight: undefined },
+  height: 0,
+  heightSigma: undefined,
+  minHeight: undefined,
+  maxHeight: undefined,
 });
 
 /** `own` with the values that it lacks. Nothing if neither has any. */

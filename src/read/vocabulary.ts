@@ -9,10 +9,11 @@ const LENGTH: Units = { m: 1, metres: 1, meters: 1, km: 1e3, cm: 1e-2, mm: 1e-3,
 const SPEED: Units = { mps: 1, ms: 1, kmh: 1 / 3.6, kph: 1 / 3.6, kms: 1e3, kt: 1852 / 3600, knots: 1852 / 3600 };
 const ANGLE: Units = { deg: 1, degrees: 1, dd: 1, wgs84: 1, rad: 180 / Math.PI };
 const FREQUENCY: Units = { hz: 1, khz: 1e3, mhz: 1e6, ghz: 1e9 };
+// prettier-ignore
 export const TIME: Units = {
-  ...{ s: 1, sec: 1, secs: 1, seconds: 1, ms: 1e-3, msec: 1e-3, millis: 1e-3, milliseconds: 1e-3 },
-  ...{ us: 1e-6, usec: 1e-6, micros: 1e-6, microseconds: 1e-6 },
-  ...{ ns: 1e-9, nsec: 1e-9, nanos: 1e-9, nanoseconds: 1e-9, ps: 1e-12, picoseconds: 1e-12 },
+  s: 1, sec: 1, secs: 1, seconds: 1, ms: 1e-3, msec: 1e-3, millis: 1e-3, milliseconds: 1e-3,
+  us: 1e-6, usec: 1e-6, micros: 1e-6, microseconds: 1e-6,
+  ns: 1e-9, nsec: 1e-9, nanos: 1e-9, nanoseconds: 1e-9, ps: 1e-12, picoseconds: 1e-12,
 };
 
 export interface Meaning {

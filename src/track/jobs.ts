@@ -84,8 +84,16 @@ export class Jobs {
     if (!job) {
       const doppler = (traits & Trait.Doppler) !== 0;
       const shape: JobShape = {
-        ...{ dimension, count, doppler, noiseCovariance, tracked, sensors: Supply.Shared, sigmas: Supply.Shared },
-        ...{ covariance: true, alternatives: true, excluded: !tracked },
+        dimension,
+        count,
+        doppler,
+        noiseCovariance,
+        tracked,
+        sensors: Supply.Shared,
+        sigmas: Supply.Shared,
+        covariance: true,
+        alternatives: true,
+        excluded: !tracked,
         flags: flagsOf(this.engine, frameIn(traits)) & ~Flag.ClosedForm,
         maxOutliers: outliers ? Math.max(this.engine.maxOutliers, START_OUTLIERS) : 0,
         velocities: doppler && traits & Trait.MovingSensors ? Supply.Shared : Supply.None,

@@ -7,21 +7,29 @@ import { readPlace } from "./places.js";
 import { excludedAt, messageAt, skippedAt } from "./reported.js";
 
 /** In the order in which `putNumbers` writes them. */
+// prettier-ignore
 export const NUMBERS = [
-  ...["x", "y", "z", "latitude", "longitude", "height", "vx", "vy", "vz"],
-  ...["semi_major", "semi_minor", "bearing", "cost"],
-  ...["azimuth", "elevation", "vertical_sigma", "vx_sigma", "vy_sigma", "vz_sigma"],
+  "x", "y", "z", "latitude", "longitude", "height", "vx", "vy", "vz",
+  "semi_major", "semi_minor", "bearing", "cost",
+  "azimuth", "elevation", "vertical_sigma", "vx_sigma", "vy_sigma", "vz_sigma",
 ];
 const [PLACE, VELOCITY, ELLIPSE, COST, DIRECTION, VERTICAL_SIGMA, VELOCITY_SIGMA] = [
-  ...["latitude", "vx", "semi_major", "cost", "azimuth", "vertical_sigma", "vx_sigma"],
+  "latitude",
+  "vx",
+  "semi_major",
+  "cost",
+  "azimuth",
+  "vertical_sigma",
+  "vx_sigma",
 ].map((name) => NUMBERS.indexOf(name));
 
 /** So many of the numbers stand before the columns of text, and the rest after them. */
 export const FIRST_NUMBERS = COST + 1;
 
+// prettier-ignore
 export const COLUMNS = [
-  ...["id", "status", ...NUMBERS.slice(0, FIRST_NUMBERS)],
-  ...["alternatives", "excluded", "message", "source", "time", "skipped", "ambiguity", ...NUMBERS.slice(FIRST_NUMBERS)],
+  "id", "status", ...NUMBERS.slice(0, FIRST_NUMBERS),
+  "alternatives", "excluded", "message", "source", "time", "skipped", "ambiguity", ...NUMBERS.slice(FIRST_NUMBERS),
 ];
 
 /** The deviation of the height, m; NaN in 2-D. */

@@ -11,10 +11,11 @@ import { reportedAt } from "./reported.js";
 
 /** In their order. The note follows them. */
 export const TEXTS = ["id", "source", "time", "status"];
+// prettier-ignore
 export const HEADINGS = [
   ...TEXTS,
-  ...["x (m)", "y (m)", "latitude", "longitude", "±95% (m)", "z (m)", "height (m)", "±z (m)"],
-  ...["vx", "vy", "vz", "±v (m/s)"],
+  "x (m)", "y (m)", "latitude", "longitude", "±95% (m)", "z (m)", "height (m)", "±z (m)",
+  "vx", "vy", "vz", "±v (m/s)",
 ];
 
 export interface Row {

@@ -18,8 +18,12 @@ const KEYS: Record<string, readonly string[]> = {
 const INNER = ["noise", "height", "bounds"];
 /** Names that the flags have, or that belong further in. */
 const ELSEWHERE: Record<string, string> = {
-  ...{ speedofsound: "propagationSpeed", soundspeed: "propagationSpeed", speed: "propagationSpeed" },
-  ...{ carrier: "carrierFrequency", heightsigma: "height.sigma", fdoa: "frequencyDiffs" },
+  speedofsound: "propagationSpeed",
+  soundspeed: "propagationSpeed",
+  speed: "propagationSpeed",
+  carrier: "carrierFrequency",
+  heightsigma: "height.sigma",
+  fdoa: "frequencyDiffs",
   ...Object.fromEntries(KEYS["bounds."].map((key) => [key.toLowerCase(), `bounds.${key}`])),
 };
 /** So many unknown keys are looked into. */

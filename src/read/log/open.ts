@@ -111,7 +111,13 @@ export function openLog(tables: readonly Table[], options: LogOptions): Log {
   const flat = Boolean(options.projection?.flat) && form.frame === "wgs84";
   const stated = (Object.keys(signal.sigmas) as SigmaKey[]).filter((key) => signal.sigmas[key]);
   return {
-    ...{ ...form, flat, signal, timebase, extent, tracking, live },
+    ...form,
+    flat,
+    signal,
+    timebase,
+    extent,
+    tracking,
+    live,
     arrivals: files.length > 1 ? merged(files.map(({ blocks }) => blocks)) : files[0].blocks,
     options: flat ? onTheGround(options) : options,
     listed: listed && new Set(listed.sensors.filter(({ problem }) => !problem).map(({ id }) => id)).size,
