@@ -12,10 +12,10 @@ import type { SensorTable } from "../read/sensor-table.js";
 import { type Encoder, encoderFor, type Encoding, encodingOf, type FixFormat, writerFor } from "../write/index.js";
 import type { Destination } from "./destination.js";
 import { Tally } from "./tally.js";
-import { Threads } from "./threads.js";
+import { SolveThreads } from "./threads.js";
 import { blockWorker, encodeBlock, type EncodedBlock } from "./transfer.js";
 
-export type Work =
+export type Blocks =
   | { fixes: AsyncIterable<Fixes> }
   | { observations: AsyncIterable<Observations>; settings(): SolveSettings; threads: number; shareRead(): number };
 
@@ -71,7 +71,7 @@ async function open(output: Output, labels: Labels, task: Task): Promise<Outlet>
 }
 
 /** Each block is written as soon as those before it are, so a live feed is answered at once. Throws `UsageError`. */
-export async function deliver(work: Work, output: Output, task: Task): Promise<Tally> {
+export async function deliver(work: Blocks, output: Output, task: Task): Promise<Tally> {
   let outlet: Outlet | undefined;
   if ("fixes" in work) {
     for await (const fixes of untilInterrupted(paced(work.fixes, task))) {
@@ -79,14 +79,14 @@ export async function deliver(work: Work, output: Output, task: Task): Promise<T
       await outlet.write(encodeBlock(fixes, outlet.encode));
     }
   } else {
-    let threads: Threads | undefined;
+    let threads: SolveThreads | undefined;
     try {
       for await (const block of untilInterrupted(paced(work.observations, task))) {
         const { encoding, encode, write } = (outlet ??= await open(output, block.labels, task));
         if (!threads) {
           const settings = work.settings();
           const solveHere = await blockWorker(settings, encode);
-          threads = new Threads(work.threads, { settings, encoding }, solveHere, write, work.shareRead);
+          threads = new SolveThreads(work.threads, { settings, encoding }, solveHere, write, work.shareRead);
         }
         await threads.add(block);
       }

@@ -72,7 +72,7 @@ class SolveWorker {
 }
 
 /** Solves blocks on `count` threads, this one included, and writes them in order. */
-export class Threads {
+export class SolveThreads {
   private readonly workers: SolveWorker[] = [];
   private readonly queue: Order[] = [];
   /** For each block that is not yet written: the promise that it, and all before it, are. */

@@ -30,7 +30,7 @@ export interface Events {
 }
 
 /** So many sensors make an event in their own right, and are no stray echoes. */
-export const SOME = 3;
+export const EVENT_SENSORS = 3;
 
 /** The first if none has a time. */
 export function earliestOf(arrivals: Arrivals, rows: ArrayLike<number>, from = 0, to = rows.length): number {

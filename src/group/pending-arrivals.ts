@@ -5,7 +5,7 @@ import { usageError } from "../diagnostics/index.js";
 import { windowOf } from "../read/log/extent.js";
 import type { Log } from "../read/log/open.js";
 import { EmittedEvents } from "./emitted-events.js";
-import { type Events, Fate, SOME } from "./events.js";
+import { EVENT_SENSORS, type Events, Fate } from "./events.js";
 import { DEFAULT_OPEN_EVENTS } from "./limits.js";
 import { EventSplitter } from "./split-events.js";
 
@@ -147,7 +147,7 @@ export class PendingArrivals {
     // After all the table's sensors, only one that the table lacks can be late. A few others are echoes.
     const rows = order.subarray(offsets[event], offsets[event + 1]);
     if (rows.some((row) => arrivals.sensorAt(row).line === 0 && !arrivals.sensorAt(row).problem)) return Fate.Late;
-    return hearers.count(rows) >= SOME ? Fate.Ready : Fate.Dropped;
+    return hearers.count(rows) >= EVENT_SENSORS ? Fate.Ready : Fate.Dropped;
   }
 
   private letGo(): void {

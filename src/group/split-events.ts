@@ -6,7 +6,7 @@ import { State } from "../core/blocks/observations.js";
 import { Box } from "../core/box.js";
 import { windowOf } from "../read/log/extent.js";
 import type { Log } from "../read/log/open.js";
-import { earliestOf, type Events, SOME, sourceOf } from "./events.js";
+import { earliestOf, EVENT_SENSORS, type Events, sourceOf } from "./events.js";
 import { Hearers } from "./hearers.js";
 
 /** Windows within which a sensor's second hearing is an echo. */
@@ -218,7 +218,7 @@ export class EventSplitter {
   private areEchoes(rows: Int32Array, last: number, from: number, to: number, window: number): boolean {
     const { hearers } = this;
     if (this.arrivals.other || this.secondsBetween(rows[last], rows[from]) > ECHO_REACH * window) return false;
-    if (hearers.count(rows, from, to) >= Math.min(SOME, hearers.count(rows, last, from))) return false;
+    if (hearers.count(rows, from, to) >= Math.min(EVENT_SENSORS, hearers.count(rows, last, from))) return false;
     return rows
       .subarray(from, to)
       .every((row) => rows.subarray(last, from).some((other) => hearers.isSame(row, other)));
@@ -249,7 +249,7 @@ export class EventSplitter {
     for (let at = from; at < to; at++) spread ||= this.secondsBetween(start, rows[at]) > reach;
     const scattered = rows[to - 1] - rows[from] >= to - from + APART - 1;
     // Two runs need this many rows between them, each with enough sensors to be an event.
-    if (!spread && (!scattered || to - from < 2 * (SOME - 1))) return this.add(rows, from, to, window, start);
+    if (!spread && (!scattered || to - from < 2 * (EVENT_SENSORS - 1))) return this.add(rows, from, to, window, start);
     const own = Array.from(rows.slice(from, to));
     for (const part of spread ? this.byRounds(own, window, reach) : this.byRuns(own))
       this.add(part, 0, part.length, window);
@@ -266,7 +266,7 @@ export class EventSplitter {
       if (gap > reach) [round, repeats] = [Math.min(round, gap), repeats + 1];
       last.set(hearers.of(row), row);
     }
-    if (repeats >= SOME) this.round = round;
+    if (repeats >= EVENT_SENSORS) this.round = round;
     // A sensor may have missed a few rounds.
     const pause = Math.max(window, round / 4);
     const parts = cutWhere(sorted, (previous, row) => this.secondsBetween(previous, row) > pause);
@@ -287,7 +287,8 @@ export class EventSplitter {
     const { arrivals, hearers } = this;
     const { delay } = arrivals;
     const runs = cutWhere(rows, (previous, row) => row - previous > APART);
-    if (runs.length === 1 || runs.some((run) => hearers.count(run) < (delay ? SOME - 1 : SOME))) return [rows];
+    if (runs.length === 1 || runs.some((run) => hearers.count(run) < (delay ? EVENT_SENSORS - 1 : EVENT_SENSORS)))
+      return [rows];
     const first = new Map(runs[0].map((row) => [hearers.of(row), row]));
     const changes = rows.slice(runs[0].length).map((again) => {
       const once = first.get(hearers.of(again));

@@ -3,7 +3,7 @@
 import type { Diagnostic } from "../core/blocks/labels.js";
 import { decimalTime, isoDate, isoTime, powerOf, type Time } from "../core/time.js";
 import { diagnostic } from "../diagnostics/index.js";
-import { type Row, unwrap } from "./csv/rows.js";
+import { type TextRow, unwrap } from "./csv/rows.js";
 import type { NameReader } from "./names.js";
 import { type NumberStyle, parseAngle } from "./numbers.js";
 import { unitOf } from "./roles.js";
@@ -94,7 +94,7 @@ export abstract class Rows {
    * Items that are lists themselves are spread over new columns, after the table's own.
    */
   unnest(columns: readonly Column[]): Rows {
-    const rows = Array.from({ length: this.count }, (_, row): Row[] => {
+    const rows = Array.from({ length: this.count }, (_, row): TextRow[] => {
       const own = Array.from({ length: this.width }, (_, index) => this.text(row, { index }));
       const whole = { line: this.line(row), cells: own, problem: this.problem?.(row) };
       const lists = columns.map((column) => (this.isMissing(row, column) ? [] : itemsOf(this.text(row, column))));
@@ -138,7 +138,7 @@ export abstract class Rows {
 
 export class TextRows extends Rows {
   constructor(
-    private readonly rows: readonly Row[],
+    private readonly rows: readonly TextRow[],
     numbers: NumberStyle,
     width: number,
   ) {

@@ -3,7 +3,7 @@ import { Fixes } from "../core/blocks/fixes.js";
 import type { Observations } from "../core/blocks/observations.js";
 import type { Task } from "../core/task.js";
 import type { LogSettings } from "../log/types.js";
-import { Follower, readSettings, type Settings } from "./follower.js";
+import { Follower, readSettings, type TrackSettings } from "./follower.js";
 import { Smoother } from "./smoother.js";
 
 type Options = Pick<LogSettings, "maxOutliers" | "acceleration" | "forget" | "maxSources">;
@@ -13,7 +13,7 @@ const STRETCH = { rows: 2 ** 17, bytes: 2 ** 28 };
 /** The share of a stretch that is only looked ahead to, and is answered with the next. */
 const LOOK_AHEAD = 0.25;
 
-const settingsOf = ({ maxOutliers, acceleration, forget, maxSources }: Options): Settings =>
+const settingsOf = ({ maxOutliers, acceleration, forget, maxSources }: Options): TrackSettings =>
   readSettings({ maxOutliers, acceleration, idle: forget, maxSources });
 
 /** Its tracks last from one block to the next. */

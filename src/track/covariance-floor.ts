@@ -7,7 +7,7 @@ import { LocalAxes, toGeodetic } from "../core/geodesy.js";
 import { sight } from "../core/sight.js";
 import { addBlock, distanceBetween, entry, type Estimate, spreadOf } from "./estimate.js";
 import type { Jobs } from "./jobs.js";
-import type { Member } from "./recent-sensors.js";
+import type { RecentSensor } from "./recent-sensors.js";
 import type { Row, SavedRow } from "./row.js";
 
 /** The solve takes the variances as this many times smaller, since a track tells places apart that a single fix cannot. */
@@ -30,7 +30,7 @@ export interface GeometryCheck {
 }
 
 /** The row that the members would give for this estimate, with what is known of the source as in the row `like`. */
-function noiseFree(estimate: Estimate, members: readonly Member[], like: Row): SavedRow {
+function noiseFree(estimate: Estimate, members: readonly RecentSensor[], like: Row): SavedRow {
   const n = like.dimension;
   const [position, velocity] = [estimate.subarray(0, n), estimate.subarray(n, 2 * n)];
   const sights = members.map((member) => sight(position, velocity, member.position, member.velocity));
@@ -59,7 +59,7 @@ function addHeight(floor: Estimate, sharp: Estimate, sigma: number, { traits }: 
 export function checkGeometry(
   jobs: Jobs,
   estimate: Estimate,
-  members: readonly Member[],
+  members: readonly RecentSensor[],
   row: Row,
   persistence: number,
 ): GeometryCheck | undefined {

@@ -6,7 +6,7 @@ import { given, notNegative, positive, record } from "../core/input/check.js";
 import { isTrackable, sourceAt, timeAt } from "./check.js";
 import { Jobs } from "./jobs.js";
 import { Row } from "./row.js";
-import { Source } from "./source.js";
+import { TrackedSource } from "./source.js";
 import { Sources } from "./sources.js";
 
 const IDLE = 86_400;
@@ -14,7 +14,7 @@ const MAX_SOURCES = 100_000;
 /** An acceleration of zero is taken as this, m/s, so that a track can still find that it was wrong. */
 const LEAST_ACCELERATION = 1e-9;
 
-export interface Settings {
+export interface TrackSettings {
   jobs: Jobs;
   acceleration: number | undefined;
   idle: number;
@@ -22,7 +22,7 @@ export interface Settings {
 }
 
 /** Throws `InputError`. */
-export function readSettings(options: unknown): Settings {
+export function readSettings(options: unknown): TrackSettings {
   const fields = record("options", options);
   const engine = readEngine(fields);
   if (!engine.kernel.exports.update) {
@@ -39,11 +39,11 @@ export function readSettings(options: unknown): Settings {
 }
 
 export class Follower {
-  readonly sources: Sources<Source>;
+  readonly sources: Sources<TrackedSource>;
   private readonly row = new Row();
 
-  constructor({ jobs, acceleration, idle, maxSources }: Settings) {
-    this.sources = new Sources(maxSources, idle, () => new Source(jobs, acceleration));
+  constructor({ jobs, acceleration, idle, maxSources }: TrackSettings) {
+    this.sources = new Sources(maxSources, idle, () => new TrackedSource(jobs, acceleration));
   }
 
   /** Writes the fix of one row. For `site`, see `Row`. */

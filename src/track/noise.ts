@@ -49,7 +49,7 @@ class Deviation {
   }
 }
 
-export class FoundNoise {
+export class RunningNoise {
   private readonly range = new Deviation();
   private readonly rate = new Deviation();
 

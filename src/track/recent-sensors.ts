@@ -20,7 +20,7 @@ const CLIP = 3;
 
 const box = new Box();
 
-export class Member {
+export class RecentSensor {
   readonly position = [NaN, NaN, NaN];
   readonly velocity = [NaN, NaN, NaN];
   /** Its whole variances, that of a rate being infinite without Doppler, and the parts of them that its survey causes. */
@@ -34,10 +34,10 @@ export class Member {
 }
 
 export class RecentSensors {
-  members: Member[] = [];
+  members: RecentSensor[] = [];
   width = 0;
   /** The last row's sensors; nothing for those that measured nothing. */
-  private readonly heard: (Member | undefined)[] = [];
+  private readonly heard: (RecentSensor | undefined)[] = [];
   /** Its site, if all of its sensors measured. */
   private last: object | undefined;
   private count = 0;
@@ -73,7 +73,7 @@ export class RecentSensors {
       member.heardAt = this.count;
     }
     const most = row.ranges + 1 + MOST_ABSENT;
-    const isRecent = ({ heardAt }: Member): boolean => heardAt > this.count - MEMORY;
+    const isRecent = ({ heardAt }: RecentSensor): boolean => heardAt > this.count - MEMORY;
     if (members.length > most || !members.every(isRecent))
       this.members = members
         .filter(isRecent)
@@ -84,7 +84,7 @@ export class RecentSensors {
   }
 
   /** The sensors that fix the source's position: those of the last row if they are enough, else all. */
-  locating({ spare }: Row): Member[] {
+  locating({ spare }: Row): RecentSensor[] {
     return spare < 0 ? this.members : this.members.filter(({ heardAt }) => heardAt === this.count);
   }
 
@@ -127,7 +127,7 @@ export class RecentSensors {
   }
 
   /** The member for the sensor whose state is at `at`. */
-  private find(row: Row, at: number): Member {
+  private find(row: Row, at: number): RecentSensor {
     const { members, count } = this;
     const { states } = row.block;
     for (let k = 0; k < members.length; k++) {
@@ -136,12 +136,12 @@ export class RecentSensors {
       if (same && members[k].heardAt !== count) return members[k];
     }
     let tolerance = DRIFT * distanceBetween(3, states.subarray(row.stateOf(0)), states, row.stateOf(1));
-    let nearest: Member | undefined;
+    let nearest: RecentSensor | undefined;
     for (const member of members) {
       const distance = member.heardAt === count ? Infinity : distanceBetween(3, member.position, states, at);
       if (distance <= tolerance) [nearest, tolerance] = [member, distance];
     }
-    if (!nearest) members.push((nearest = new Member()));
+    if (!nearest) members.push((nearest = new RecentSensor()));
     return nearest;
   }
 }

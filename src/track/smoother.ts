@@ -4,10 +4,10 @@ import { Fixes } from "../core/blocks/fixes.js";
 import type { Observations } from "../core/blocks/observations.js";
 import { BackwardPass } from "./backward-pass.js";
 import { isTrackable, sourceAt, timeAt } from "./check.js";
-import type { Settings } from "./follower.js";
+import type { TrackSettings } from "./follower.js";
 import { History } from "./history.js";
 import { Row } from "./row.js";
-import { MAX_LATE, Source } from "./source.js";
+import { MAX_LATE, TrackedSource } from "./source.js";
 import { type Followed, Sources } from "./sources.js";
 
 /** It pauses after so many steps, which take well under a tenth of a second even while a track starts. */
@@ -19,7 +19,7 @@ class Recording implements Followed {
   heard = true;
   /** The rows that are yet to be filtered, in time order. */
   places: number[] = [];
-  source: Source | undefined;
+  source: TrackedSource | undefined;
   /** The part of its history that the next stretch needs. */
   unanswered: Float64Array | undefined;
 }
@@ -38,7 +38,7 @@ export class Smoother {
   private steps = 0;
   private lacksNoise = false;
 
-  constructor(private readonly settings: Settings) {
+  constructor(private readonly settings: TrackSettings) {
     this.recordings = new Sources(settings.maxSources, settings.idle, () => new Recording());
   }
 
@@ -102,11 +102,11 @@ export class Smoother {
 
   private *filter(recording: Recording): Generator<void> {
     const { row, settings } = this;
-    const source = (recording.source ??= new Source(settings.jobs, settings.acceleration));
+    const source = (recording.source ??= new TrackedSource(settings.jobs, settings.acceleration));
     const places = recording.places.splice(0);
     // A noise that must be found is found first, so that the first rows have it too.
     if (this.lacksNoise && !source.track.noise && places.some((place) => this.moveTo(place) && row.lacksNoise)) {
-      const trial = new Source(settings.jobs, settings.acceleration);
+      const trial = new TrackedSource(settings.jobs, settings.acceleration);
       for (const place of places) {
         if (trial.hasFrameOf(row, this.moveTo(place)) && trial.admits(row)) trial.track.follow(row);
         if (++this.steps % PAUSE_EVERY === 0) yield;

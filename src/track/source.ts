@@ -25,7 +25,7 @@ function fingerprint(row: Row): number {
   return ofRanges + ofSensors;
 }
 
-export class Source implements Followed {
+export class TrackedSource implements Followed {
   latest = -Infinity;
   heard = true;
   track: Track;

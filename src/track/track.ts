@@ -5,7 +5,7 @@ import { distanceBetween, type Estimate, spreadOf } from "./estimate.js";
 import { Hypothesis, RAPID, survivors, UNLIKELY } from "./hypothesis.js";
 import type { Jobs, Solved } from "./jobs.js";
 import { adoptMirrors } from "./mirror-solutions.js";
-import { FoundNoise } from "./noise.js";
+import { RunningNoise } from "./noise.js";
 import { accelerationTo, ownStart } from "./own-start.js";
 import { RecentSensors } from "./recent-sensors.js";
 import type { Standing } from "./report.js";
@@ -48,7 +48,7 @@ export class Track implements Standing {
   constructor(
     private readonly jobs: Jobs,
     private readonly stated: number | undefined,
-    public noise?: FoundNoise,
+    public noise?: RunningNoise,
   ) {}
 
   /** Of the array that hears it. */
@@ -62,7 +62,7 @@ export class Track implements Standing {
 
   /** Takes in a row that is no older than the last. Returns whether the hypotheses then give its position. */
   follow(row: Row): boolean {
-    if (row.lacksNoise) (this.noise ??= new FoundNoise()).supply(row);
+    if (row.lacksNoise) (this.noise ??= new RunningNoise()).supply(row);
     this.widening = this.noise?.widening(row) ?? 1;
     this.sensors.hear(row);
     const looseness = this.loosenessAt(row);

@@ -4,16 +4,16 @@ import { Status } from "../../assembly/abi.js";
 import { asBuffer } from "../arrow/ipc.js";
 import { withRoom } from "../core/blocks/columns.js";
 import { Fixes } from "../core/blocks/fixes.js";
+import { LABELS } from "../core/blocks/labels.js";
 import { Observations } from "../core/blocks/observations.js";
 import { AMBIGUITIES, STATUSES } from "../core/status.js";
 import { FLAG_WORDS } from "../diagnostics/index.js";
 import type { Words } from "../diagnostics/words.js";
-import { alternativesColumn, doubleColumn, namesColumn, type Rows, textColumn } from "./arrow-columns.js";
+import { alternativesColumn, doubleColumn, namesColumn, type SparseRows, textColumn } from "./arrow-columns.js";
 import { labelColumn, type LabelColumnTypes } from "./arrow-labels.js";
 import { Bytes } from "./bytes.js";
 import { COLUMNS, excludedNamesAt, NUMBERS, putNumbers, remarksAt, skippedNamesAt } from "./columns.js";
 import type { Encoder } from "./index.js";
-import { LABELS } from "./labels.js";
 
 /** Doubles between columns. Without them, a row's numbers in a block of 8,192 would all compete for one set of the cache. */
 const PADDING = 8;
@@ -21,7 +21,7 @@ const PADDING = 8;
 let numbers = new Float64Array(0);
 
 /** The rows that have more than a status, labels and numbers. They are usually few. */
-function remarkableRows({ count, status, others, excluded, observations }: Fixes): Rows {
+function remarkableRows({ count, status, others, excluded, observations }: Fixes): SparseRows {
   const { skipped } = observations.labels;
   const anyLeftOut = excluded.size + skipped.size > 0;
   const among: number[] = [];

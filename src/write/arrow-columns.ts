@@ -37,7 +37,7 @@ export function doubleColumn(values: Float64Array): Column {
 }
 
 /** Which of a column's `length` rows may have a value, in ascending order. Without `among`, all may. */
-export interface Rows {
+export interface SparseRows {
   length: number;
   among?: number[];
 }
@@ -47,7 +47,7 @@ export interface Rows {
  * row is null. `finish` gives them all.
  */
 function runColumn(
-  { length, among }: Rows,
+  { length, among }: SparseRows,
   add: (row: number) => number | undefined,
   finish: () => Pick<Parts, "type" | "values" | "children">,
 ): Column {
@@ -67,7 +67,7 @@ function runColumn(
 
 const letters = new Bytes();
 
-export function textColumn(rows: Rows, textAt: (row: number) => string | undefined): Column {
+export function textColumn(rows: SparseRows, textAt: (row: number) => string | undefined): Column {
   function add(row: number): number | undefined {
     const text = textAt(row);
     if (text === undefined) return undefined;
@@ -77,7 +77,7 @@ export function textColumn(rows: Rows, textAt: (row: number) => string | undefin
   return runColumn(rows, add, () => ({ type: TEXT, values: new Uint8Array(letters.take()) }));
 }
 
-export function namesColumn(rows: Rows, namesAt: (row: number) => unknown[] | undefined): Column {
+export function namesColumn(rows: SparseRows, namesAt: (row: number) => unknown[] | undefined): Column {
   const all: unknown[] = [];
   function add(row: number): number | undefined {
     const names = namesAt(row);
@@ -87,7 +87,7 @@ export function namesColumn(rows: Rows, namesAt: (row: number) => unknown[] | un
 }
 
 /** For each row a list of positions, each a list of numbers. */
-export function alternativesColumn(rows: Rows, fixes: Fixes): Column {
+export function alternativesColumn(rows: SparseRows, fixes: Fixes): Column {
   const [starts, numbers]: number[][] = [[0], []];
   function add(row: number): number | undefined {
     for (let nth = 1; nth <= fixes.others[row]; nth++) {

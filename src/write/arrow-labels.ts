@@ -2,11 +2,11 @@
 import { type DataType, int64, timestamp, type TimestampType, TimeUnit, Type } from "@uwdata/flechette";
 import type { Column } from "../arrow/flat.js";
 import { decoded, tickOf } from "../arrow/values.js";
-import { isTimes, type JsonText, type Label, type Labels, type Times } from "../core/blocks/labels.js";
+import { isTimes, type JsonText, type Label, type LabelName, type Labels, type Times } from "../core/blocks/labels.js";
 import { decimalTime, type Instant, isoTime, secondsOf } from "../core/time.js";
 import type { LabelTypes } from "../read/columnar/index.js";
 import { bitsFor, columnOf, doubleColumn, textColumn } from "./arrow-columns.js";
-import { type LabelName, labelTextAt } from "./labels.js";
+import { labelTextAt } from "./labels.js";
 
 /** Plain data, which Flechette's types are not, so that it can go to another thread. An object is a timestamp. */
 type LabelColumnType = "text" | "double" | "integer" | Pick<TimestampType, "unit" | "timezone">;

@@ -1,11 +1,7 @@
 // A row's id, source and time, which a record may give as any JSON value, as text or as seconds.
-import { isTimes, labelAt, type Labels } from "../core/blocks/labels.js";
+import { isTimes, labelAt, type LabelName, type Labels } from "../core/blocks/labels.js";
 import { isoTime, secondsOf } from "../core/time.js";
 import { idToJson } from "./json.js";
-
-/** The input's own values, which a fix only repeats. */
-export const LABELS = ["id", "source", "time"] as const;
-export type LabelName = (typeof LABELS)[number];
 
 /** Text as it is, and any other value as JSON. */
 export function labelText(name: LabelName, value: unknown): string | undefined {

@@ -18,7 +18,7 @@ export const HEADINGS = [
   "vx", "vy", "vz", "±v (m/s)",
 ];
 
-export interface Row {
+export interface TableRow {
   /** By heading. */
   cells: Record<string, string | undefined>;
   note: string;
@@ -42,11 +42,11 @@ function timeText(time: unknown): string {
   return (labelText("time", time) ?? "").replace(/(?<=:\d\d\.\d{3})\d+/, "");
 }
 
-export function tableRowAt(fixes: Fixes, row: number, words: Words): Row {
+export function tableRowAt(fixes: Fixes, row: number, words: Words): TableRow {
   const [fix, frame] = [reportedAt(fixes, row, words), FRAMES[fixes.frame[row]]];
   const { status, position, velocity, ellipse, direction, alternatives = [], message } = fix;
   const [id = "", source = "", time] = [labelText("id", fix.id), labelText("source", fix.source), timeText(fix.time)];
-  const cells: Row["cells"] = { status };
+  const cells: TableRow["cells"] = { status };
   for (const [name, text] of Object.entries({ id, source, time })) cells[name] = shorten(text, LONGEST_LABEL);
   const notes: string[] = [];
   if (position && ellipse) {

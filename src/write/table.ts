@@ -2,7 +2,7 @@
 import type { Fixes } from "../core/blocks/fixes.js";
 import type { Words } from "../diagnostics/words.js";
 import type { Chunks, Writer } from "./index.js";
-import { HEADINGS, type Row, tableRowAt, TEXTS } from "./table-row.js";
+import { HEADINGS, type TableRow, tableRowAt, TEXTS } from "./table-row.js";
 
 /** Further messages stand in their rows. */
 const MOST_FOOTNOTES = 30;
@@ -72,7 +72,7 @@ export class TableWriter implements Writer<Fixes> {
     this.widths.set(heading, [Math.max(left, before), Math.max(right, after)]);
   }
 
-  private noteOn({ note, message }: Row): string {
+  private noteOn({ note, message }: TableRow): string {
     const { footnotes } = this;
     if (message && !footnotes.includes(message) && footnotes.length < MOST_FOOTNOTES) footnotes.push(message);
     const number = footnotes.indexOf(message ?? "") + 1;

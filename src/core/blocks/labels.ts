@@ -15,6 +15,10 @@ export interface Times {
   dated: boolean;
 }
 
+/** The input's own values, which a fix only repeats. */
+export const LABELS = ["id", "source", "time"] as const;
+export type LabelName = (typeof LABELS)[number];
+
 /** A value for each row: anything from JSON or a log, or a column of an Arrow input as it lies. NaN is no value. */
 export type Label = unknown[] | Float64Array | BigInt64Array | Times;
 

@@ -4,7 +4,7 @@ import { diagnostic } from "../../diagnostics/index.js";
 import { MAX_RECORD_LENGTH } from "../input.js";
 import type { PlainRows } from "./plain.js";
 
-export interface Row {
+export interface TextRow {
   line: number;
   cells: string[];
   /** Why the cells cannot be trusted. */
@@ -101,9 +101,9 @@ export class RowSplitter {
     return taken;
   }
 
-  push(more: string[], last = false): Row[] {
+  push(more: string[], last = false): TextRow[] {
     const lines = this.waiting.length ? this.waiting.concat(more) : more;
-    const rows: Row[] = [];
+    const rows: TextRow[] = [];
 
     let at = 0;
     while (at < lines.length) {

@@ -7,7 +7,7 @@ import type { Column, Columns, Table, TableKind } from "../table.js";
 import { isNumeric, type Role } from "../vocabulary.js";
 import { findHeader, type Header } from "./header.js";
 import { PlainRows } from "./plain.js";
-import { linesOf, type Row, RowSplitter, unwrap, wholeLines } from "./rows.js";
+import { linesOf, RowSplitter, type TextRow, unwrap, wholeLines } from "./rows.js";
 
 /** So many rows show how the file writes its numbers. */
 const SAMPLE_ROWS = 1000;
@@ -47,7 +47,7 @@ class TextTable implements Table {
     yield this.sift(splitter.push([], true));
   }
 
-  private sift(rows: Row[]): Rows {
+  private sift(rows: TextRow[]): Rows {
     const data = rows.filter((row) => this.holdsData(row));
     const { cells, delimiter } = this.header;
     const numeric = Object.values(this.columns).filter(({ role }) => isNumeric(role));
@@ -65,7 +65,7 @@ class TextTable implements Table {
   }
 
   /** Not a blank row, a comment, or the header again where files were joined. */
-  private holdsData({ cells, line }: Row): boolean {
+  private holdsData({ cells, line }: TextRow): boolean {
     const first = unwrap(cells[0]);
     const { headers } = this;
     if (first === headers[0] && headers.every((header, i) => header === unwrap(cells[i] ?? ""))) return false;

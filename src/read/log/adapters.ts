@@ -6,7 +6,7 @@ import { speedOf } from "../signal.js";
 import { type Column, firstCells, ignoredIn } from "../table.js";
 import type { TimeColumn } from "./clock.js";
 import { isListOfTimes, type Layout, sensorColumns, sensorOfFile, timeColumns } from "./layouts.js";
-import type { LogOptions } from "./open.js";
+import type { LogContext } from "./open.js";
 import type { ArrivalReader } from "./reader.js";
 
 type Adapter = (rows: Rows) => Arrivals;
@@ -26,7 +26,7 @@ const timesOf = ({ table, clock }: ArrivalReader): TimeColumn[] =>
   timeColumns(table).map((column) => clock.settle(column));
 
 /** A row for each arrival. A file with no sensor column is that of one sensor, unless its rows give positions. */
-function arrivals(reader: ArrivalReader, options: LogOptions): Adapter {
+function arrivals(reader: ArrivalReader, options: LogContext): Adapter {
   const { table: log, sensors } = reader;
   const only = sensors.states.positionRoles.length ? "" : (sensorOfFile(log.name, options.table) ?? "");
   options.table?.requireIds();
@@ -50,7 +50,7 @@ function lists(reader: ArrivalReader): Adapter {
 }
 
 /** A row for each event, with a column for each sensor. Columns that options name as the time are added to each. */
-function columns(reader: ArrivalReader, { table, warn }: LogOptions): Adapter {
+function columns(reader: ArrivalReader, { table, warn }: LogContext): Adapter {
   const { table: log, clock } = reader;
   const start = log.namedTimes.map((column) => clock.settle(column));
   const found = sensorColumns(log.headers, table);
@@ -68,7 +68,7 @@ function columns(reader: ArrivalReader, { table, warn }: LogOptions): Adapter {
 }
 
 /** A row for each difference between two sensors. */
-function pairs(reader: ArrivalReader, options: LogOptions): Adapter {
+function pairs(reader: ArrivalReader, options: LogContext): Adapter {
   const { table: log, clock } = reader;
   const { sensor_a: a, sensor_b: b, range_diff: range, time_diff: time } = log.columns;
   const [plus, minus] = (options.pairs === "a-b" ? [a, b] : [b, a]) as Column[];
@@ -98,7 +98,7 @@ function pairs(reader: ArrivalReader, options: LogOptions): Adapter {
   };
 }
 
-export const ADAPTERS: Record<Layout, (reader: ArrivalReader, options: LogOptions) => Adapter> = {
+export const ADAPTERS: Record<Layout, (reader: ArrivalReader, options: LogContext) => Adapter> = {
   arrivals,
   lists,
   columns,

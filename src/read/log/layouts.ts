@@ -6,7 +6,7 @@ import { unitAtEnd } from "../roles.js";
 import type { SensorTable } from "../sensor-table.js";
 import { type Column, type Columns, firstCells, type Table, type TableKind } from "../table.js";
 import { LOG_COLUMNS, type Role } from "../vocabulary.js";
-import type { LogOptions } from "./open.js";
+import type { LogContext } from "./open.js";
 import { findSensor } from "./sensors.js";
 
 export type Layout = "arrivals" | "lists" | "columns" | "pairs";
@@ -35,7 +35,7 @@ export function sensorOfFile(name: string, table: SensorTable | undefined): stri
   return found && [...found][0];
 }
 
-function layoutOfHeader(columns: Columns, headers: readonly string[], { table, pairs }: LogOptions): Layout {
+function layoutOfHeader(columns: Columns, headers: readonly string[], { table, pairs }: LogContext): Layout {
   if (pairs) return "pairs";
   if (columns.time && columns.sensor) return "arrivals";
   const own = sensorColumns(headers, table);
@@ -46,7 +46,7 @@ function layoutOfHeader(columns: Columns, headers: readonly string[], { table, p
 }
 
 /** What the header of a log in the file `name` must have. */
-export function logKind(name: string, options: LogOptions): TableKind {
+export function logKind(name: string, options: LogContext): TableKind {
   function lacks(columns: Columns, headers: readonly string[]): Role | undefined {
     const layout = layoutOfHeader(columns, headers, options);
     if (layout === "columns") return undefined;
@@ -61,7 +61,7 @@ export function logKind(name: string, options: LogOptions): TableKind {
 }
 
 /** Also takes away the roles that mean nothing in that layout. Throws `UsageError`. */
-export function settleLayout(log: Table, options: LogOptions): Layout {
+export function settleLayout(log: Table, options: LogContext): Layout {
   const { columns, headers } = log;
   const layout = layoutOfHeader(columns, headers, options);
   const { id, sensor, sensor_a: a, sensor_b: b } = columns;

@@ -19,7 +19,7 @@ import { ArrivalReader } from "./reader.js";
 import { SensorFinder } from "./sensors.js";
 
 /** What a log is read with. */
-export interface LogOptions extends ReadOptions {
+export interface LogContext extends ReadOptions {
   table: SensorTable | undefined;
   signal: Signal;
   /** It is read for tracks: by time, with each lone pair an event, and with events of any size. */
@@ -83,7 +83,7 @@ async function* merged(files: AsyncGenerator<Arrivals>[]): AsyncGenerator<Arriva
 }
 
 /** The tables have the roles of `logKind`. Throws `UsageError` if the log cannot be read at all. */
-export function openLog(tables: readonly Table[], options: LogOptions): Log {
+export function openLog(tables: readonly Table[], options: LogContext): Log {
   const { table: listed, signal, warn, tracking, live } = options;
   const [timebase, extent, placed] = [new Timebase(options), new Extent(), new Map<string, Sensor>()];
   const ownSigmas = [...(listed?.sigmaKeys ?? [])];

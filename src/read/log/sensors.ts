@@ -9,7 +9,7 @@ import type { SensorTable } from "../sensor-table.js";
 import { stateOf } from "../signal.js";
 import { firstCells, RowError, type Table } from "../table.js";
 import type { Extent } from "./extent.js";
-import type { LogOptions } from "./open.js";
+import type { LogContext } from "./open.js";
 
 /** So many names are remembered, so that the rows of one sensor share one object. */
 const REMEMBERED = 10_000;
@@ -27,7 +27,7 @@ const isUnchanged = (a: Sensor, b: Sensor): boolean =>
   (a.sigmas === b.sigmas || JSON.stringify(a.sigmas) === JSON.stringify(b.sigmas));
 
 /** Settles whether a log's own coordinates are used. Throws `UsageError`. */
-function ownStates(log: Table, options: LogOptions): StateReader {
+function ownStates(log: Table, options: LogContext): StateReader {
   const { table, warn } = options;
   const states = new StateReader(log, options);
   const columns = states.positionRoles.flatMap((role) => log.columns[role] ?? []);
@@ -60,7 +60,7 @@ export class SensorFinder {
   /** `placed` has each sensor as the log's rows first gave it, in whichever file. Throws `UsageError`. */
   constructor(
     log: Table,
-    private readonly options: LogOptions,
+    private readonly options: LogContext,
     private readonly extent: Extent,
     private readonly placed: Map<string, Sensor>,
   ) {
