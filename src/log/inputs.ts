@@ -13,8 +13,9 @@ async function* inPieces(chunks: AsyncIterable<unknown> | Iterable<unknown>, fie
   for await (const item of chunks) {
     const chunk = asBytes(item);
     if (!isChunk(chunk)) throw new InputError(field, "must go on as it began, with text or bytes", chunk);
+    // Bytes are copied, since the readers hold some back and the caller may fill its buffer again.
     for (let at = 0; at < chunk.length; at += PIECE)
-      yield typeof chunk === "string" ? chunk.slice(at, at + PIECE) : chunk.subarray(at, at + PIECE);
+      yield typeof chunk === "string" ? chunk.slice(at, at + PIECE) : new Uint8Array(chunk.subarray(at, at + PIECE));
   }
 }
 

@@ -89,6 +89,14 @@ it("solves records, and leaves the caller's objects as they were", async () => {
   expect(bad).toMatchObject({ status: "invalid", line: 2 });
 });
 
+it("reads a stream that fills one buffer again and again", async () => {
+  const bytes = Buffer.from(textOf("claps").replace(/\n(?=.)/g, "\né鳥"));
+  function* chunks(buffer) {
+    for (let at = 0; at < bytes.length; at += buffer.length) yield buffer.subarray(0, bytes.copy(buffer, 0, at));
+  }
+  expect(await all(solveLog(chunks(Buffer.alloc(5)), CLAPS))).toEqual(await all(solveLog(bytes, CLAPS)));
+});
+
 it("reads dates, and names columns in any of three ways", async () => {
   const rows = rowsOf("claps").map(({ id, sensor }) => ({ id, sensor, heard: new Date(1e12) }));
   for (const column of ["time=heard", ["time=heard"], { time: "heard" }])
