@@ -68,12 +68,19 @@ async function open(options: LogOptions, tracking: boolean): Promise<[Pipeline, 
   return [await Pipeline.open(await optionsOf(rest), task, tracking), task];
 }
 
+/** A whole number that a double would round is given as its digits. */
+function idOf({ json }: JsonText): unknown {
+  const id = JSON.parse(json);
+  return /^-?\d+$/.test(json) && !Number.isSafeInteger(id) ? json : id;
+}
+
 async function* fixesOf(log: LogInput, options: LogOptions, tracking: boolean): AsyncGenerator<ReportedFix> {
   const [pipeline, task] = await open(options, tracking);
-  for await (const fixes of pipeline.fixes([await inputOf("log", log)])) {
+  const input = await inputOf("log", log);
+  for await (const fixes of pipeline.fixes([input])) {
     for (let row = 0; row < fixes.count; row++) {
       const fix = reportedAt(fixes, row, KEY_WORDS);
-      if (typeof fix.id === "object" && fix.id) fix.id = JSON.parse((fix.id as JsonText).json);
+      if ("chunks" in input && typeof fix.id === "object" && fix.id) fix.id = idOf(fix.id as JsonText);
       yield fix;
     }
     await task.checkpoint("solving");

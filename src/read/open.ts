@@ -2,7 +2,6 @@
 import { diagnostic, usageError } from "../diagnostics/index.js";
 import { openCsv } from "./csv/table.js";
 import { type Input, type Packing, prepend, type ReadOptions, type RowList, type Source } from "./input.js";
-import { withExactId } from "./json/parse.js";
 import { JsonSplitter } from "./json/split.js";
 import { openObjects } from "./objects.js";
 import { isRecord } from "./records.js";
@@ -60,8 +59,7 @@ async function openRows(input: RowList, options: ReadOptions): Promise<Source> {
   return {
     async *observations(reader) {
       let line = 0;
-      for await (const values of lists)
-        yield reader.read(values.map((value) => ({ line: ++line, value: withExactId(value) })));
+      for await (const values of lists) yield reader.read(values.map((value) => ({ line: ++line, value })));
     },
   };
 }

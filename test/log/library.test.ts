@@ -97,6 +97,14 @@ it("reads a stream that fills one buffer again and again", async () => {
   expect(await all(solveLog(chunks(Buffer.alloc(5)), CLAPS))).toEqual(await all(solveLog(bytes, CLAPS)));
 });
 
+it("keeps every digit of an id", async () => {
+  const idsOf = async (log) => (await all(solveLog(log, CLAPS))).map(({ id }) => id);
+  const ids = [2n ** 60n + 1n, { n: 1n }, new Date(0), { json: "1" }];
+  expect(await idsOf(ids.map((id) => ({ id, rangeDiffs: [0] })))).toEqual(ids);
+  const lines = ["1152921504606846977", "1.0", '{"n":1}'].map((id) => `{"id":${id},"rangeDiffs":[0]}`);
+  expect(await idsOf(lines.join("\n"))).toEqual(["1152921504606846977", 1, { n: 1 }]);
+});
+
 it("reads dates, and names columns in any of three ways", async () => {
   const rows = rowsOf("claps").map(({ id, sensor }) => ({ id, sensor, heard: new Date(1e12) }));
   for (const column of ["time=heard", ["time=heard"], { time: "heard" }])

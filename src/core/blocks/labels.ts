@@ -22,7 +22,7 @@ export type LabelName = (typeof LABELS)[number];
 /** A value for each row: anything from JSON or a log, or a column of an Arrow input as it lies. NaN is no value. */
 export type Label = unknown[] | Float64Array | BigInt64Array | Times;
 
-/** An id in the JSON that it came as, because a double would change its digits. Any id that is an object is one. */
+/** An id in the JSON that it came as, because a double would change its digits. Any object that a file gives as an id is one. */
 export interface JsonText {
   json: string;
 }

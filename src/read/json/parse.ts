@@ -1,6 +1,5 @@
 // One record from JSON, with no digit of a timestamp or an id lost on the way.
 import type { Diagnostic } from "../../core/blocks/labels.js";
-import type { Fields } from "../../core/input/check.js";
 import { decimalTime, isoTime, type Time, toNanosecondText } from "../../core/time.js";
 import { diagnostic } from "../../diagnostics/index.js";
 
@@ -42,13 +41,6 @@ function exactId(json: string, id: number | object): unknown {
   const source = sourceOf(json, "id");
   if (typeof id === "object") return { json: source.replace(SPACE_OUTSIDE_STRINGS, "$1") };
   return source.trim() === String(id) ? id : { json: source.trim() };
-}
-
-/** A record that was never JSON, with its id as `parseRecord` would give it. */
-export function withExactId(record: unknown): unknown {
-  const { id } = (record ?? {}) as Fields;
-  if (typeof id === "bigint") return { ...(record as Fields), id: { json: String(id) } };
-  return typeof id === "object" && id !== null ? { ...(record as Fields), id: { json: JSON.stringify(id) } } : record;
 }
 
 const isRounded = (time: unknown): boolean => typeof time === "number" && !Number.isSafeInteger(time);
