@@ -28,8 +28,8 @@ export const EVENTS = {
   heightOutOfBounds: ({ option }, height: number) =>
     `the source's height is exact, so it must lie within ${option("minHeight")} and ${option("maxHeight")}; got ${height}`,
   tooManySensors: (_, most: number) => `the event has more than ${most} sensors, the most that a fix can use`,
-  tooFewSensors: (_, heard: number, needed: number) =>
-    `Too few sensors heard this event: ${heard}, where a position needs ${needed}${needed === 4 ? ", or 3 with a known height" : ""}.`,
+  tooFewSensors: ({ option }, heard: number, needed: number) =>
+    `Too few sensors heard this event: ${heard}, where a position needs ${needed}${needed === 4 ? `, or 3 with ${option("height")}` : ""}.`,
   sensorNeeded: ({ say }, sensor: string, why: Diagnostic) =>
     `sensor ${quote(sensor)} cannot be used, and the others are too few: ${say(why)}`,
   sensorLeftOut: ({ say }, sensor: string, why: Diagnostic) => `sensor ${quote(sensor)} is left out: ${say(why)}`,

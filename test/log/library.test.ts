@@ -138,6 +138,12 @@ it("names no flag in a fix", async () => {
   expect(fix.message).not.toMatch("--");
 });
 
+it("names the option that would make three sensors enough", async () => {
+  const sensors = "id,x,y,z\na,0,0,0\nb,9,0,0\nc,0,9,1";
+  const [fix] = await all(solveLog("id,sensor,time_s\n1,a,0.0101\n1,b,0.0102\n1,c,0.0103", { ...CLAPS, sensors }));
+  expect(fix.message).toMatch(/needs 4, or 3 with the option height/);
+});
+
 it("bundles for a browser, with no part of Node", async () => {
   const { outputFiles } = await build({
     entryPoints: ["dist/log.js"],
