@@ -172,3 +172,14 @@ describe("smoothing", () => {
     await expect(smoothBlocks(input(), {}, TASK).next()).rejects.toThrow(Interrupted);
   });
 });
+
+it("counts a full covariance among the bytes that limit a stretch", () => {
+  const sensors = Array.from({ length: 101 }, (_, k) => [Math.cos(k), Math.sin(k)]);
+  const covariance = sensors.slice(1).map((_, i, all) => all.map((_, j) => Number(i === j)));
+  const [plain, full] = [{ range: 1 }, { covariance }].map((noise) => {
+    const block = new Observations();
+    block.addRow(block.addSite(readSite({ sensors, noise })));
+    return block.bytes;
+  });
+  expect(full - plain).toBe(8 * 100 ** 2);
+});

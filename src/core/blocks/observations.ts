@@ -103,7 +103,9 @@ export class Observations {
 
   /** About how much memory it holds. */
   get bytes(): number {
-    return BLOCK_BYTES + 8 * State.Count * this.sensorCount + MEMBER_BYTES * this.offsets[this.count];
+    let doubles = State.Count * this.sensorCount;
+    for (const noise of new Set(this.covariances.values())) doubles += noise?.covariance?.length ?? 0;
+    return BLOCK_BYTES + 8 * doubles + MEMBER_BYTES * this.offsets[this.count];
   }
 
   sizeOf(row: number): number {
