@@ -1,5 +1,6 @@
 // Splits arrivals into events. One counting sort brings together the rows of each id, or of each source where there are no
 // ids, and those are then cut by their times. The order of the rows does not decide the events.
+import { MAX_SENSORS } from "../../assembly/abi.js";
 import { type Arrivals, Whole } from "../core/blocks/arrivals.js";
 import { groupBy, NONE, sortByKey, withRoom } from "../core/blocks/columns.js";
 import { State } from "../core/blocks/observations.js";
@@ -18,14 +19,15 @@ const APART = 16;
 
 const ascending = (a: number, b: number): number => a - b;
 
-/** An insertion sort for as long as that is the quicker, as it is where only neighbours are out of order. */
-function sortNearlySorted(items: Int32Array, compare: (a: number, b: number) => number): void {
-  for (let at = 1, moves = 0; at < items.length; at++) {
-    const item = items[at];
+/** Stable. It is an insertion sort for as long as that is the quicker, as it is where only neighbours are out of order. */
+function sortByTime(arrivals: Arrivals, rows: Int32Array): void {
+  const mostMoves = rows.length * Math.log2(rows.length);
+  for (let at = 1, moves = 0; at < rows.length; at++) {
+    const row = rows[at];
     let to = at;
-    for (; to > 0 && compare(items[to - 1], item) > 0; to--) items[to] = items[to - 1];
-    items[to] = item;
-    if ((moves += at - to) > items.length * Math.log2(items.length)) return void items.sort(compare);
+    for (; to > 0 && arrivals.elapsed(rows[to - 1], row) < 0; to--) rows[to] = rows[to - 1];
+    rows[to] = row;
+    if ((moves += at - to) > mostMoves) return void rows.sort((a, b) => arrivals.elapsed(b, a) || a - b);
   }
 }
 
@@ -141,8 +143,6 @@ export class EventSplitter {
     return this.arrivals.elapsed(from, to) / 1e9;
   }
 
-  private readonly byTime = (a: number, b: number): number => this.arrivals.elapsed(b, a) || a - b;
-
   /**
    * The window of the event that begins with the row `start`. An array that moves is far smaller than the area that it
    * has covered, so there the window shrinks until it is that of the sensors which are heard within it.
@@ -183,35 +183,30 @@ export class EventSplitter {
   /** Adds rows to the last event. */
   private extend(rows: ArrayLike<number>, from: number, to: number): void {
     let at = this.offsets[this.count];
-    for (let k = from; k < to; k++) this.rows[at++] = rows[k];
+    const first = this.offsets[this.count - 1];
+    // An event's rows stay in the order of the log. For the usual few, insertion is quicker than a call of `sort`.
+    const few = at - first + to - from <= MAX_SENSORS;
+    for (let k = from; k < to; k++) {
+      let place = at++;
+      for (; few && place > first && this.rows[place - 1] > rows[k]; place--) this.rows[place] = this.rows[place - 1];
+      this.rows[place] = rows[k];
+    }
+    if (!few) this.rows.subarray(first, at).sort();
     this.offsets[this.count] = at;
   }
 
   /** With no id, an event is what follows its first arrival within the window, and the echoes just after. */
   private splitByWindow(rows: Int32Array): void {
-    const first = this.count;
-    if (this.cutByWindow(rows)) return;
-    this.count = first;
-    sortNearlySorted(rows, this.byTime);
-    this.cutByWindow(rows);
-    for (let k = first; k < this.count; k++) this.rows.subarray(this.offsets[k], this.offsets[k + 1]).sort();
-  }
-
-  /** Gives up, and returns false, if the rows are not in time order. */
-  private cutByWindow(rows: Int32Array): boolean {
     const { arrivals } = this;
+    sortByTime(arrivals, rows);
     for (let from = 0, last = NONE, to; from < rows.length; from = to) {
       const start = rows[from];
       const window = this.windowAt(start, rows, from, rows.length, true);
-      for (to = from + 1; to < rows.length; to++) {
-        if (arrivals.elapsed(rows[to - 1], rows[to]) < 0) return false;
-        if (arrivals.elapsed(start, rows[to]) / 1e9 > window) break;
-      }
+      for (to = from + 1; to < rows.length && !(this.secondsBetween(start, rows[to]) > window);) to++;
       if (last !== NONE && this.areEchoes(rows, last, from, to, this.windows[this.count - 1]))
         this.extend(rows, from, to);
       else this.add(rows, (last = from), to, window, start);
     }
-    return true;
   }
 
   /** Whether the rows from `from` only repeat a few sensors of the event that is just before them, from `last`. */
@@ -258,7 +253,7 @@ export class EventSplitter {
   private byRounds(rows: number[], window: number, reach: number): number[][] {
     const { arrivals, hearers } = this;
     const timed = rows.filter((row) => arrivals.isTimed(row));
-    const sorted = timed.toSorted(this.byTime);
+    const sorted = timed.toSorted((a, b) => arrivals.elapsed(b, a));
     const last = new Map<number, number>();
     let [round, repeats] = [this.round, 0];
     for (const row of sorted) {
@@ -301,15 +296,20 @@ export class EventSplitter {
   private inOrder(size: number): Events {
     const { arrivals, hearers, count, rows, starts, windows, keys: eventAt, offsets: ends, order } = this;
     eventAt.fill(NONE, 0, size);
-    for (let k = 0; k < count; k++) eventAt[rows[ends[k]]] = k;
-    // By their first rows, which is mostly the order of their times too.
-    const sequence = eventAt.subarray(0, count);
-    for (let row = 0, k = 0; k < count; row++) if (eventAt[row] !== NONE) sequence[k++] = eventAt[row];
-    if (this.log.inTimeOrder) sortNearlySorted(sequence, (a, b) => this.byTime(starts[a], starts[b]));
+    const { inTimeOrder } = this.log;
+    for (let k = 0; k < count; k++) eventAt[inTimeOrder ? starts[k] : rows[ends[k]]] = k;
+    const heads = new Int32Array(count);
+    for (let row = 0, k = 0; k < count; row++) if (eventAt[row] !== NONE) heads[k++] = row;
+    if (inTimeOrder) {
+      // An event with no time keeps its place.
+      const timed = heads.filter((row) => arrivals.isTimed(row));
+      sortByTime(arrivals, timed);
+      for (let k = 0, next = 0; k < count; k++) if (arrivals.isTimed(heads[k])) heads[k] = timed[next++];
+    }
     const offsets = new Int32Array(count + 1);
     const [start, window] = [new Int32Array(count), new Float64Array(count)];
     for (let k = 0, at = 0; k < count; k++) {
-      const event = sequence[k];
+      const event = eventAt[heads[k]];
       for (let from = ends[event]; from < ends[event + 1]; from++) order[at++] = rows[from];
       offsets[k + 1] = at;
       start[k] = starts[event];
