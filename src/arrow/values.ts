@@ -37,7 +37,7 @@ export const tickOf = (type: DataType): number => 1000 ** (3 - (decoded(type) as
 
 const BILLION = 1_000_000_000n;
 
-export const instantOf = (nanoseconds: bigint): Instant => ({
+const instantOf = (nanoseconds: bigint): Instant => ({
   seconds: Number(nanoseconds / BILLION),
   nanoseconds: Number(nanoseconds % BILLION),
 });

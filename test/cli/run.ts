@@ -29,9 +29,10 @@ export const jsonLines = (text: string) =>
     .filter(Boolean)
     .map((line) => JSON.parse(line));
 
-/** `words` is split at spaces; `paths` are added as they are. */
+/** Workers start only on a long run, so the clock is sped up wherever threads are asked for. `words` is split at spaces; `paths` are added as they are. */
 export function run(words: string, input = "", ...paths: string[]) {
-  const args = [COMMAND, ...words.split(" ").filter(Boolean), ...paths];
+    const clock = words.includes("--threads") ? ["-r", FAST_CLOCK] : [];
+  const args = [...clock, COMMAND, ...words.split(" ").filter(Boolean), ...paths];
   const { status, stdout, stderr } = spawnSync(process.execPath, args, { input, encoding: "utf8", maxBuffer: 2 ** 28 });
   return { status, stdout, stderr };
 }

@@ -1,6 +1,7 @@
 // Which columns of a table are the keys of observations, and whether their types suit.
 import { type DataType, type Field, Type } from "@uwdata/flechette";
 import { isBytes, isNumber, isText, isTime, itemOf, nameOfType } from "../../arrow/values.js";
+import { LABELS } from "../../core/blocks/labels.js";
 import { RANGE_KEYS, RATE_KEYS } from "../../core/input/measurements.js";
 import { usageError } from "../../diagnostics/index.js";
 
@@ -26,15 +27,13 @@ const form = (words: string, fits: Form["fits"]): Form => ({
 const listsOf = ({ words, fits }: Form): Form =>
   form(`lists of ${words}`, (type) => itemOf(type) !== undefined && fits(itemOf(type) as DataType));
 
-export const LABELS = ["id", "source", "time"];
-
 const NUMBER = form("numbers", isNumber);
 const LIST = listsOf(NUMBER);
 const SIGMA = form("numbers, or lists of them", (type) => NUMBER.fits(type) || LIST.fits(type));
 const TIMES = listsOf(form("whole numbers or timestamps", (type) => isNumber(type) || isTime(type) || isText(type)));
 
 const FORMS: [Form, readonly string[]][] = [
-  [form("anything", () => true), LABELS],
+  [form("anything", () => true), [...LABELS]],
   [TIMES, ["arrivalTimesNs"]],
   [LIST, ["rangeDiffs", "timeDiffs", ...RATE_KEYS]],
   [listsOf(LIST), ["sensors", "sensorVelocities", "noise.covariance"]],

@@ -4,7 +4,7 @@ import { type Batch, type DataType, Type } from "@uwdata/flechette";
 import { doublesOf, isNull, isTicks, offsetsOf, splitCount } from "../../arrow/flat.js";
 import { decimalText, decoded, isTime, itemOf, nanosecondsOf, plain, tickOf } from "../../arrow/values.js";
 import { NONE } from "../../core/blocks/columns.js";
-import type { Label } from "../../core/blocks/labels.js";
+import { type Label, LABELS } from "../../core/blocks/labels.js";
 import { Observations } from "../../core/blocks/observations.js";
 import { type Fields, given } from "../../core/input/check.js";
 import { RANGE_KEYS, type RangeKey } from "../../core/input/measurements.js";
@@ -15,7 +15,7 @@ import { withoutDates } from "../json/parse.js";
 import type { RecordReader } from "../records.js";
 import { RowCopier } from "./copy.js";
 import type { ColumnFile, Slice } from "./file.js";
-import { type Key, LABELS } from "./keys.js";
+import type { Key } from "./keys.js";
 import { kindsOf } from "./kinds.js";
 
 /** So many first rows of a file are all read as records. They show how its times are rounded. */
@@ -91,7 +91,9 @@ function blockOf(keys: Key[], slice: Slice, line: number, ignored: string[], rea
       ? { path, batch: whole, struct: undefined }
       : { path, batch: whole.children[field], struct: whole.nullCount ? whole : undefined };
   });
-  const cells = all.filter(({ path, batch }) => !LABELS.includes(path) && batch.type.typeId !== Type.Null);
+  const cells = all.filter(
+    ({ path, batch }) => !LABELS.some((label) => label === path) && batch.type.typeId !== Type.Null,
+  );
   // A list of differences has one entry fewer than its row has sensors.
   const lists = cells.flatMap(({ path, batch }) => (RANGE_KEYS.includes(path as RangeKey) && offsetsOf(batch)) || []);
   const block = new Observations(count, sum(lists.map((starts) => starts[start + count] - starts[start] + count)));
