@@ -52,7 +52,7 @@ function recordAt(cells: KeyCells[], index: number, ignored: string[]): Fields {
   const record: Record<string, unknown> = {};
   const set = (path: string, value: unknown): void => {
     const [outer, inner] = path.split(".");
-    if (!inner) record[outer] ??= value;
+    if (!inner) record[outer] ??= value ?? undefined;
     else if (value !== null || isObject(record[outer]))
       ((record[outer] ??= {}) as Record<string, unknown>)[inner] = value;
   };
