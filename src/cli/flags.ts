@@ -47,7 +47,7 @@ function addGroup(command: Command, heading: string, flags: Record<string, strin
 /** `--sensors`, and how to read tables. */
 export function addTableFlags(command: Command, sensorsRequired = false): Command {
   addGroup(command, "Sensors and tables:", {
-    "--sensors <file>": "CSV table of sensors: id, and x, y[, z] or latitude, longitude, height",
+    "--sensors <file>": "table of sensors: id, and x, y[, z] or latitude, longitude, height or depth",
     "--sensors-header <names>": "the header of a table that has none, as in id,x,y",
     "--frame <frame>": "what the coordinates are",
     "--column <role=header>": "name a column, as in time_ns=stamp; may be repeated",
@@ -72,6 +72,8 @@ export const addPriorFlags = (command: Command): Command =>
   addGroup(command, "What is known of the source (heights apply in 3-D only):", {
     "--height <m>": "its height: z, or above the ellipsoid",
     "--height-sigma <m>": "standard deviation of that height; exact unless given",
+    "--depth <m>": "its depth: the height with the other sign",
+    "--depth-sigma <m>": "standard deviation of that depth",
     "--min-height <m>": "it is no lower",
     "--max-height <m>": "it is no higher",
     "--max-range <m>": "it is no farther from the nearest sensor",
@@ -79,7 +81,9 @@ export const addPriorFlags = (command: Command): Command =>
   });
 
 export const addCrsFlag = (command: Command): Command =>
-  addGroup(command, "Options:", { "--crs <code>": "the projection that x and y are in: EPSG:32611, or a PROJ string" });
+  addGroup(command, "Options:", {
+    "--crs <code>": "the projection that x and y are in: an EPSG code, a PROJ string or a .prj file",
+  });
 
 /** All that bears on records. */
 export function addSolveFlags(command: Command): Command {
@@ -99,7 +103,7 @@ export const addTrackFlags = (command: Command): Command =>
 
 export const addCalibrationFlags = (command: Command): Command =>
   addGroup(command, "Calibration, which reads the whole log first:", {
-    "--beacons <file>": "CSV table of sources at known places, whose signals align the clocks",
+    "--beacons <file>": "table of sources at known places, whose signals align the clocks",
     "--keeper <sensor>": "whose clock is taken as right",
     "--fit <list>": "also find any of speed, offsets, positions",
   });
@@ -109,6 +113,9 @@ export const addLogFlags = (command: Command): Command =>
     "--header <names>": "the header of a log that has none, as in id,sensor,time_ns",
     "--window <s>": "arrivals this close are one event; from the array's size unless given",
     "--time-unit <unit>": "the unit of times whose header gives none: s, ms, us, ns or ps",
+    "--date-order <order>": "for dates that may be read either way, such as 03/04/2026",
+    "--time-zone <name>": "of times that state none, as in Europe/Berlin or -05:00; UTC unless given",
+    "--positions <file>": "which counts where both place a sensor; the log unless given",
     "--tick-rate <Hz>": "times count ticks or samples at this rate",
     "--tick-bits <count>": "that counter wraps at 2 to this power",
     "--pairs <sign>": "rows are differences: which range is taken from which",

@@ -6,15 +6,32 @@ import type { OptionWriter } from "../core/status.js";
 import type { Task } from "../core/task.js";
 import { CALIBRATION } from "./calibration.js";
 import { EVENTS } from "./events.js";
+import { FILES } from "./files.js";
+import { GRIDS } from "./grids.js";
 import { NOISE } from "./noise.js";
 import { OPTIONS } from "./options.js";
+import { PLACES } from "./places.js";
 import { READING } from "./reading.js";
 import { RECORDS } from "./records.js";
+import { TIMES } from "./times.js";
 import { TRACKING } from "./tracking.js";
 import type { Words } from "./words.js";
 import { WRITING } from "./writing.js";
 
-const MESSAGES = { ...OPTIONS, ...READING, ...RECORDS, ...EVENTS, ...NOISE, ...CALIBRATION, ...TRACKING, ...WRITING };
+const MESSAGES = {
+  ...OPTIONS,
+  ...FILES,
+  ...READING,
+  ...TIMES,
+  ...PLACES,
+  ...GRIDS,
+  ...RECORDS,
+  ...EVENTS,
+  ...NOISE,
+  ...CALIBRATION,
+  ...TRACKING,
+  ...WRITING,
+};
 
 type Code = keyof typeof MESSAGES;
 type Arguments<C extends Code> = Parameters<(typeof MESSAGES)[C]> extends [Words?, ...infer Rest] ? Rest : never;

@@ -18,7 +18,10 @@ export interface LogSettings {
   encoding?: string;
   decimal?: "point" | "comma";
   header?: string[];
-  sensorsHeader?: string[];
+    sensorsHeader?: string[];
+  dateOrder?: "dmy" | "mdy";
+  timeZone?: string;
+  positions?: "table" | "log";
   // The signal, and each sensor's noise.
   speed?: number;
   carrier?: number;
@@ -29,6 +32,8 @@ export interface LogSettings {
   // What is known of the source.
   height?: number;
   heightSigma?: number;
+    depth?: number;
+  depthSigma?: number;
   minHeight?: number;
   maxHeight?: number;
   maxRange?: number;

@@ -69,6 +69,9 @@ export const OPTION_VALUES: { [K in keyof LogSettings]-?: ValueType<NonNullable<
   decimal: choice("point", "comma"),
   header: names,
   sensorsHeader: names,
+    dateOrder: choice("dmy", "mdy"),
+  timeZone: text,
+  positions: choice("table", "log"),
   speed: speed.positive,
   carrier: frequency.positive,
   rangeSigma: length.positive,
@@ -77,6 +80,8 @@ export const OPTION_VALUES: { [K in keyof LogSettings]-?: ValueType<NonNullable<
   frequencySigma: frequency.positive,
   height: length.any,
   heightSigma: length.zeroOrMore,
+    depth: length.any,
+  depthSigma: length.zeroOrMore,
   minHeight: length.any,
   maxHeight: length.any,
   maxRange: length.positive,
@@ -110,7 +115,9 @@ export const OPTION_VALUES: { [K in keyof LogSettings]-?: ValueType<NonNullable<
 export const RIVALS: Partial<Record<keyof LogSettings, keyof LogSettings>> = {
   timeSigma: "rangeSigma",
   frequencySigma: "rateSigma",
-  tickRate: "timeUnit",
+    tickRate: "timeUnit",
+  depth: "height",
+  depthSigma: "heightSigma",
 };
 
 export const TRACK_OPTIONS = ["acceleration", "smooth", "forget", "maxSources"] as const;

@@ -38,9 +38,9 @@ export class Projection {
     this.metresPerUnit = grid.to_meter ?? 1;
   }
 
-  /** Latitude, longitude and height, or nothing if the point is off the grid. x and y are in its unit, or `inMetres`. */
-  toPlace([x, y, height = 0]: number[], inMetres: boolean): number[] | undefined {
-    const point = inMetres ? [x / this.metresPerUnit, y / this.metresPerUnit] : [x, y];
+  /** Latitude, longitude and height, or nothing if the point is off the grid. A coordinate whose header named a unit was multiplied by that one of `units`. */
+  toPlace([x, y, height = 0]: number[], units: (number | undefined)[]): number[] | undefined {
+    const point = units[0] !== undefined ? [x / this.metresPerUnit, y / this.metresPerUnit] : [x, y];
     const [longitude, latitude] = this.converter.inverse(point) ?? [];
     if (!Number.isFinite(longitude + latitude)) return undefined;
     const back = this.toGrid([latitude, longitude, height]);

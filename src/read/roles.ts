@@ -1,4 +1,5 @@
 // Tells from a header which column is which, and in what unit.
+import { splitHeader } from "./qualifiers.js";
 import type { Column, Columns } from "./table.js";
 import {
   ALL_COLUMNS,
@@ -18,6 +19,9 @@ export interface Naming {
   /** Some file had this header. */
   found?: boolean;
 }
+
+/** More than any other rank, so that a log with times in UTC and in local time is read by the first. */
+const QUALIFIED = 100;
 
 function simplify(header: string): string {
   return header
@@ -51,7 +55,7 @@ export function unitOf(text: string, role: Role): number | undefined {
 export const unitAtEnd = (header: string, role: Role): number | undefined =>
   unitOf(/[\s_([]([^\s_([]+)$/.exec(header)?.[1] ?? "", role);
 
-function matchHeader(header: string, wanted: Meaning): ReturnType<typeof match> {
+function matchName(header: string, wanted: Meaning): ReturnType<typeof match> {
   // "times" is a plural and "ts" a timestamp, but "t_s" is in seconds.
   const singular = header.replace(
     /(time|timestamp|arrival|toa|Time|Timestamp|Arrival)s$|(TIME|TIMESTAMP|ARRIVAL)S$/,
@@ -60,10 +64,24 @@ function matchHeader(header: string, wanted: Meaning): ReturnType<typeof match> 
   return match(simplify(singular.replace(/^t[\s_([]+s\W?$/i, "time_s")), wanted);
 }
 
+/** A header that is known as it stands, such as time_utc, comes before one that is known without its qualifiers. */
+function matchHeader(header: string, role: Role, wanted: Meaning = ALL_COLUMNS[role]): ReturnType<typeof match> {
+  const whole = matchName(header, wanted);
+  const bare = whole ? undefined : matchName(splitHeader(header, role).name, wanted);
+  return whole ?? (bare && { ...bare, rank: bare.rank + QUALIFIED });
+}
+
+/** Its unit is the header's, unless one is given. */
+export function columnAt(headers: readonly string[], index: number, role: Role, unit?: number): Column {
+  const header = headers[index];
+  const { name, ...qualifiers } = splitHeader(header, role);
+  return { index, header, role, unit: unit ?? matchHeader(header, role)?.unit ?? unitAtEnd(name, role), ...qualifiers };
+}
+
 /** The role that a header would have but for its ending, which may be a unit that is not known. */
 export function nearlyNamed(header: string, roles: Role[]): Role | undefined {
   const start = header.replace(/\s*[([].*|[\s_][^\s_]*$/, "");
-  return start === header ? undefined : roles.find((role) => matchHeader(start, ALL_COLUMNS[role]));
+  return start === header ? undefined : roles.find((role) => matchHeader(start, role));
 }
 
 /** Reads "time_ns=Stamp". Nothing if it names no role. */
@@ -91,8 +109,8 @@ const PLACE_ROLES: Role[] = ["x", "y", "latitude", "longitude"];
 /** The columns that fit a role best. */
 function candidates(headers: readonly string[], role: Role, wanted: Meaning, taken: Column[]): Column[] {
   const fits = headers.flatMap((header, index) => {
-    const found = !taken.some((column) => column.index === index) && matchHeader(header, wanted);
-    return found ? [{ index, header, role, ...found }] : [];
+    const found = !taken.some((column) => column.index === index) && matchHeader(header, role, wanted);
+    return found ? [{ ...columnAt(headers, index, role), ...found }] : [];
   });
   return fits.filter(({ rank }) => fits.every((other) => rank <= other.rank));
 }
@@ -110,9 +128,7 @@ export function identify(
     const simple = simplify(naming.header);
     const index = headers.findIndex((cell) => cell === naming.header || (simple !== "" && simplify(cell) === simple));
     if (index < 0 || naming.header === "") return;
-    const header = headers[index];
-    const unit = naming.unit ?? matchHeader(header, ALL_COLUMNS[role])?.unit ?? unitAtEnd(header, role);
-    const column = (columns[role] = { index, header, role, unit });
+    const column = (columns[role] = columnAt(headers, index, role, naming.unit));
     const earlier = namedTimes.findIndex((other) => other.index === index);
     if (role === "time") namedTimes[earlier < 0 ? namedTimes.length : earlier] = column;
     found.namings.push(naming);

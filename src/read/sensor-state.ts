@@ -84,7 +84,10 @@ export class StateReader {
     const fault = (role: Role, problem: CellFault): RowError => cellError(rows, row, columns[role] as Column, problem);
     let position = this.vector(rows, row, this.positionRoles);
     if (position && projection) {
-      position = projection.toPlace(position, columns.x?.unit !== undefined);
+      position = projection.toPlace(
+        position,
+        this.positionRoles.map((role) => columns[role]?.unit),
+      );
       if (!position) throw fault("x", "offGrid");
     } else if (position && this.frame === "wgs84" && !isOnEarth(position, 0)) {
       const role = Math.abs(position[0]) > 90 ? "latitude" : "longitude";

@@ -7,7 +7,7 @@ import type { Rows } from "./cells.js";
 import type { Input, ReadOptions } from "./input.js";
 import { openTable } from "./open.js";
 import { positionLacks, type SigmaKey, StateReader } from "./sensor-state.js";
-import { firstCells, missingColumn, noteNearMisses, RowError, type Table, type TableKind } from "./table.js";
+import { cellError, firstCells, missingColumn, noteNearMisses, RowError, type Table, type TableKind } from "./table.js";
 import { BEACON_COLUMNS, type Role, TABLE_COLUMNS, type Vocabulary } from "./vocabulary.js";
 
 /** Degrees. A sensor at 0° N 0° E with no other this near is a placeholder, not a buoy in the Gulf of Guinea. */
@@ -92,11 +92,13 @@ export function usableSensors({ sensors }: SensorTable, warn: Warn): Sensor[] {
 }
 
 function readSensor(table: Table, reader: StateReader, rows: Rows, row: number, index: number): Sensor {
-  const { sensor, time_offset: offset } = table.columns;
+  const { sensor, time_offset: offset, tick_rate: rate } = table.columns;
   const line = rows.line(row);
   const id = sensor ? rows.text(row, sensor) : String(index);
   try {
-    return { id, line, ...reader.readPlaced(rows, row), timeOffset: offset && rows.number(row, offset) };
+    const tickRate = rate && rows.number(row, rate);
+    if (rate && tickRate !== undefined && tickRate <= 0) throw cellError(rows, row, rate, "positive");
+    return { id, line, ...reader.readPlaced(rows, row), timeOffset: offset && rows.number(row, offset), tickRate };
   } catch (error) {
     if (!(error instanceof RowError)) throw error;
     return { id, line, problem: diagnostic("at", table.name, line, error.why) };

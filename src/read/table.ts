@@ -4,10 +4,11 @@ import { diagnostic, UsageError, usageError } from "../diagnostics/index.js";
 import type { CellFault, ColumnHint } from "../diagnostics/reading.js";
 import type { Rows } from "./cells.js";
 import type { ReadOptions } from "./input.js";
+import type { Qualifiers } from "./qualifiers.js";
 import { type Identified, identify, type Naming, nearlyNamed } from "./roles.js";
 import { isNumeric, type Role, type Vocabulary } from "./vocabulary.js";
 
-export interface Column {
+export interface Column extends Qualifiers {
   index: number;
   header: string;
   role: Role;

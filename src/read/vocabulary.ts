@@ -3,9 +3,15 @@
 /** Each unit's size in the SI unit, or in degrees. Without a unit a column is in the first. */
 export type Units = Readonly<Record<string, number>>;
 
-const FOOT = 0.3048;
+export const FOOT = 0.3048;
+export const SURVEY_FOOT = 1200 / 3937;
 const NONE: Units = {};
-const LENGTH: Units = { m: 1, metres: 1, meters: 1, km: 1e3, cm: 1e-2, mm: 1e-3, ft: FOOT, feet: FOOT };
+// prettier-ignore
+const LENGTH: Units = {
+  m: 1, metres: 1, meters: 1, km: 1e3, cm: 1e-2, mm: 1e-3, ft: FOOT, feet: FOOT, usft: SURVEY_FOOT, ftus: SURVEY_FOOT,
+};
+/** Other scales have another zero too, so a header that names one does not match. */
+const CELSIUS: Units = { c: 1, degc: 1, celsius: 1 };
 const SPEED: Units = { mps: 1, ms: 1, kmh: 1 / 3.6, kph: 1 / 3.6, kms: 1e3, kt: 1852 / 3600, knots: 1852 / 3600 };
 const ANGLE: Units = { deg: 1, degrees: 1, dd: 1, wgs84: 1, rad: 180 / Math.PI };
 const FREQUENCY: Units = { hz: 1, khz: 1e3, mhz: 1e6, ghz: 1e9 };
@@ -55,6 +61,7 @@ const SENSOR_COLUMNS = {
   latitude: ofSensor(ANGLE, "latitude lat"),
   longitude: ofSensor(ANGLE, "longitude lon lng long"),
   height: ofSensor(LENGTH, "height altitude alt elevation elev ele h hae ellipsoidalheight"),
+  depth: ofSensor(LENGTH, "depth"),
   vx: velocity("x", "east"),
   vy: velocity("y", "north"),
   vz: velocity("z", "up"),
@@ -71,12 +78,17 @@ const RECORDER = "point recorder aru hydro rec tbr basestation bs detector";
 const VENDORS_SENSORS = `${RECORDER} ${joined(RECORDER, "id name")} ${joined(`${RECEIVER} tbr`, "serialnumber serialno sn")}`;
 const endOfPair = (ends: string): Meaning => meaning(NONE, joined(`${RECEIVER} ${RECORDER} id`, ends));
 const difference = (of: string): string => joined(of, "diff difference");
-const TIME_OFFSET = meaning(TIME, "timeoffset");
+const ONLY_IN_TABLES = {
+  time_offset: meaning(TIME, "timeoffset"),
+  from: meaning(TIME, "from deployed"),
+  until: meaning(TIME, "until"),
+  tick_rate: meaning(FREQUENCY, "tickrate samplerate samplingrate"),
+};
 
 export const TABLE_COLUMNS = {
   sensor: meaning(NONE, "sensor sensorid", `id ${SENSOR_NAMES}`, SENSOR_LABELS, VENDORS_SENSORS),
   ...SENSOR_COLUMNS,
-  time_offset: TIME_OFFSET,
+  ...ONLY_IN_TABLES,
 };
 export const BEACON_COLUMNS = {
   ...TABLE_COLUMNS,
@@ -97,6 +109,9 @@ export const EXTRA_COLUMNS = {
     "emitter emitterid tagcode fullid",
   ),
   date: meaning(NONE, "date dateutc utcdate"),
+  zone: meaning(NONE, "zone timezone tz utcoffset gmtoffset tzoffset timezoneoffset"),
+  speed: meaning(SPEED, "soundspeed speedofsound propagationspeed soundvelocity", "speed"),
+  air_temperature: meaning(CELSIUS, "airtemperature airtemp"),
   sensor_a: endOfPair("a 1 i"),
   sensor_b: endOfPair("b 2 j"),
   time_diff: meaning(TIME, `${difference("time toa")} tdoa tdoameas dt deltat delay lag`),
@@ -126,10 +141,11 @@ export const LOG_COLUMNS = {
     "frequency freq foa doppler dopplershift frequencyshift frequencyoffset freqoffset rxfrequency",
   ),
   source_height: meaning(LENGTH, joined("source target emitter tag tx baro", "height altitude alt z")),
+  source_depth: meaning(LENGTH, joined("source target emitter tag tx transmitter fish", "depth")),
   ...SENSOR_COLUMNS,
   ...EXTRA_COLUMNS,
 };
-export const ALL_COLUMNS = { ...LOG_COLUMNS, time_offset: TIME_OFFSET };
+export const ALL_COLUMNS = { ...LOG_COLUMNS, ...ONLY_IN_TABLES };
 
 export const TRACK_COLUMNS = { id: LOG_COLUMNS.id, time: LOG_COLUMNS.time, ...SENSOR_COLUMNS };
 

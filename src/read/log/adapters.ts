@@ -83,7 +83,7 @@ function pairs(reader: ArrivalReader, options: LogContext): Adapter {
       other[at] = rows.name(row, minus, reader.names);
       try {
         reader.check(rows, row, at);
-        if (times.length) clock.read(rows, row, times, "", block, at);
+        if (times.length) clock.read(rows, row, times, { id: "" }, block, at);
         else block.seconds[at] = block.nanoseconds[at] = 0;
         const seconds = span
           ? (clock.span(rows, row, span) ?? NaN)

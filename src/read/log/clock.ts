@@ -1,11 +1,11 @@
 // A log's times on one axis: columns that add up, ticks, counters that wrap, and times of day past midnight.
-import type { Arrivals } from "../../core/blocks/arrivals.js";
+import type { Arrivals, Sensor } from "../../core/blocks/arrivals.js";
 import { blankTime, powerOf, secondsOf, setTime, type Time } from "../../core/time.js";
 import { diagnostic, usageError } from "../../diagnostics/index.js";
 import type { Rows } from "../cells.js";
 import type { ReadOptions } from "../input.js";
 import { Resolution } from "../resolution.js";
-import { cellError, type Column, UnitError } from "../table.js";
+import { cellError, type Column, type Table, UnitError } from "../table.js";
 
 /** A time column with its unit settled. Ticks are read as if they were nanoseconds, which keeps 64 bits of them. */
 export interface TimeColumn extends Column {
@@ -14,6 +14,8 @@ export interface TimeColumn extends Column {
   /** The option that gives the unit, if the header does not. */
   byOption: "timeUnit" | "tickRate" | undefined;
 }
+
+export type ClockOwner = Pick<Sensor, "id" | "tickRate">;
 
 const DAY = 86_400;
 /** A time may be this share of a turn before the one above it. Any other has come round. */
@@ -44,6 +46,20 @@ export class Timebase {
   }
 }
 
+/** Reads a table's column of dates or times, such as when each sensor was deployed, as seconds on the log's axis. Throws `RowError`. */
+export function instantsIn(
+  table: Table,
+  column: Column,
+  options: ReadOptions,
+): (rows: Rows, row: number) => number | undefined {
+  const settled = new Clock(table, new Timebase(options)).settle({
+    ...column,
+    unit: column.unit ?? options.timeUnit ?? 1,
+  });
+  const time = blankTime();
+  return (rows, row) => (rows.time(row, settled, time) ? secondsOf(time) : undefined);
+}
+
 /** Turns a count of ticks, which is in the form of nanoseconds, into a time. `wrapped` more ticks have passed. */
 function ticksToTime(count: Time, wrapped: number, rate: number): void {
   const ticks = count.seconds * 1e9 + count.nanoseconds + wrapped;
@@ -70,7 +86,7 @@ export class Clock {
   private readonly ownPhases = new Map<string, number>();
 
   constructor(
-    private readonly name: string,
+    private readonly table: Table,
     private readonly base: Timebase,
   ) {}
 
@@ -82,7 +98,14 @@ export class Clock {
   }
 
   /** Sets the time of the block's row `to` to the sum of the columns, unless one is missing. Throws `RowError` and `UsageError`. */
-  read(rows: Rows, row: number, columns: readonly TimeColumn[], sensor: string, block: Arrivals, to: number): void {
+  read(
+    rows: Rows,
+    row: number,
+    columns: readonly TimeColumn[],
+    { id: sensor }: ClockOwner,
+    block: Arrivals,
+    to: number,
+  ): void {
     const { base, cell } = this;
     let seconds = 0;
     let nanoseconds = 0;
@@ -128,7 +151,7 @@ export class Clock {
       if (column.hasDates) throw cellError(rows, row, column, "date");
       throw usageError(
         "at",
-        this.name,
+        this.table.name,
         rows.line(row),
         diagnostic("noTimeUnit", column.header, column.role === "time_diff"),
       );

@@ -17,6 +17,7 @@ import { Extent } from "./extent.js";
 import { settleLayout } from "./layouts.js";
 import { ArrivalReader } from "./reader.js";
 import { SensorFinder } from "./sensors.js";
+import { settleSpeed } from "./speed.js";
 
 /** What a log is read with. */
 export interface LogContext extends ReadOptions {
@@ -89,6 +90,7 @@ export function openLog(tables: readonly Table[], options: LogContext): Log {
   const ownSigmas = [...(listed?.sigmaKeys ?? [])];
   const files = tables.map((table) => {
     const layout = settleLayout(table, options);
+    settleSpeed(table, options);
     const sensors = new SensorFinder(table, options, extent, placed);
     if (layout === "arrivals") noteNearMisses(table, ROLES, options);
     ownSigmas.push(...sensors.states.sigmaKeys);

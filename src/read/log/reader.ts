@@ -7,6 +7,7 @@ import { NameReader } from "../names.js";
 import { type Column, RowError, type Table } from "../table.js";
 import { Clock, type Timebase, type TimeColumn } from "./clock.js";
 import type { SensorFinder } from "./sensors.js";
+import { speedAt } from "./speed.js";
 
 export class ArrivalReader {
   readonly clock: Clock;
@@ -29,7 +30,7 @@ export class ArrivalReader {
     private readonly whole: boolean,
     private readonly several: boolean,
   ) {
-    this.clock = new Clock(table.name, timebase);
+    this.clock = new Clock(table, timebase);
   }
 
   /** Starts a block with room for so many arrivals. */
@@ -44,12 +45,12 @@ export class ArrivalReader {
     const { block } = this;
     const at = this.begin(rows, row, sensor);
     if (this.sensors.hasOwnState) this.sensors.readState(rows, row, block, at);
-    const { id, timeOffset } = block.sensorAt(at);
+    const own = block.sensorAt(at);
     try {
       this.check(rows, row, at);
-      this.clock.read(rows, row, times, id, block, at);
+      this.clock.read(rows, row, times, own, block, at);
       if (block.isTimed(at)) this.timebase.times.add(block.seconds[at], block.nanoseconds[at]);
-      if (timeOffset) block.shift(at, -timeOffset);
+      if (own.timeOffset) block.shift(at, -own.timeOffset);
       this.readFrequency(rows, row, at);
     } catch (error) {
       this.spoil(at, error);
@@ -72,11 +73,14 @@ export class ArrivalReader {
 
   /** Checks the row as a whole, and reads what it says of the source. Throws `RowError`. */
   check(rows: Rows, row: number, at: number): void {
-    const { id, source_height: height } = this.table.columns;
+    const { id, source_height: height, source_depth: depth } = this.table.columns;
     const problem = rows.problem?.(row);
     if (problem) throw new RowError(problem);
     if (id && !this.whole && this.block.id[at] === NONE) throw new RowError(diagnostic("noId"));
     if (height) this.block.column("height")[at] = rows.number(row, height) ?? NaN;
+    else if (depth) this.block.column("height")[at] = -(rows.number(row, depth) ?? NaN);
+    if (this.table.columns.speed ?? this.table.columns.air_temperature)
+      this.block.column("speed")[at] = speedAt(rows, row, this.table.columns);
   }
 
   readFrequency(rows: Rows, row: number, at: number): void {

@@ -130,7 +130,7 @@ export class SensorFinder {
     if (sigmas && own.sigmas?.frequency) sigmas.rangeRate = own.sigmas.rangeRate;
     const problem = position ? undefined : listed.problem;
     const velocity = own.velocity ?? listed.velocity;
-    const { id, line, timeOffset } = listed;
-    return { id, line, position: position ?? listed.position, velocity, sigmas, timeOffset, problem };
+    const { id, line, timeOffset, tickRate } = listed;
+    return { id, line, position: position ?? listed.position, velocity, sigmas, timeOffset, tickRate, problem };
   }
 }
