@@ -8,6 +8,7 @@ import type { Stored } from "../read/columnar/file.js";
 import type { LabelTypes } from "../read/columnar/index.js";
 import type { Decoder, Packing, ReadOptions, Source, Stream } from "../read/input.js";
 import type { Flags } from "./flags.js";
+import { definitionIn } from "./prj.js";
 
 const FAULTS: Record<string, string> = {
   EISDIR: "it is a folder",
@@ -149,5 +150,5 @@ export class FileInput implements Stream {
 export function withTables({ sensors, beacons, ...flags }: Flags): PipelineOptions {
   const open = (path: string | undefined): FileInput | undefined =>
     path === undefined ? undefined : new FileInput(path);
-  return { ...flags, sensors: open(sensors), beacons: open(beacons) };
+  return { ...flags, crs: definitionIn(flags.crs), sensors: open(sensors), beacons: open(beacons) };
 }

@@ -1,0 +1,3 @@
+// `--crs` may name a file that holds the projection's definition.
+
+export const definitionIn = (crs: string | undefined): string | undefined => crs;
