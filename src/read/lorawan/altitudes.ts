@@ -37,8 +37,9 @@ export function fillAltitudes(gateways: Gateway[], deviceHeight: number | undefi
   for (const gateway of lacking) {
     // The ranges to two gateways add up to no less than the distance between them, and their difference is measured.
     const leastRange = Math.max(...pairs[gateways.indexOf(gateway)].map(({ apart, farther }) => (apart + farther) / 2));
+    const accuracy = gateway.sigmas?.sensorPosition ?? 0;
     gateway.position[2] = altitude;
-    gateway.sigmas = { sensorPosition: doubt * Math.min(1, rise / leastRange) };
+    gateway.sigmas = { sensorPosition: Math.hypot(accuracy, doubt * Math.min(1, rise / leastRange)) };
   }
   return lacking;
 }

@@ -8,7 +8,7 @@ import { finite, given, record } from "../../core/input/check.js";
 import { checkOnEarth, SPEED_OF_LIGHT } from "../../core/input/site.js";
 import { diagnostic, diagnosticOf } from "../../diagnostics/index.js";
 import type { SensorTable } from "../sensor-table.js";
-import { SECOND, type Server, type Uplink } from "./server.js";
+import { get, SECOND, type Server, type Uplink } from "./server.js";
 
 export interface Gateway extends SensorState {
   sensor: string;
@@ -45,6 +45,13 @@ function readLocation(field: string, value: unknown): number[] | undefined {
   return position[0] === 0 && position[1] === 0 ? undefined : position;
 }
 
+/** Both servers give it in metres, and 0 for none. */
+function readAccuracy(field: string, value: unknown): Gateway["sigmas"] {
+  const accuracy = finite(field, value ?? 0);
+  if (accuracy < 0) throw new InputError(field, "must not be negative", value);
+  return accuracy ? { sensorPosition: accuracy } : undefined;
+}
+
 function readReception(value: unknown, index: number, list: string, server: Server, table?: SensorTable): Reception {
   const field = `${list}[${index}]`;
   let [sensor, key] = [field, field];
@@ -60,7 +67,10 @@ function readReception(value: unknown, index: number, list: string, server: Serv
     const position = row?.position ?? readLocation(`${field}.location`, reception.location);
     if (!position) return { sensor, key, reason: diagnostic("gatewayLacks", "location") };
     const nanoseconds = stamp - SECOND * (row?.timeOffset ?? 0);
-    return { sensor, key, index, position, nanoseconds, sigmas: row?.sigmas, surveyed: given(row) };
+    const sigmas = row
+      ? row.sigmas
+      : readAccuracy(`${field}.location.accuracy`, get(reception, "location", "accuracy"));
+    return { sensor, key, index, position, nanoseconds, sigmas, surveyed: given(row) };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     return { sensor, key, reason: diagnosticOf(error), error };
