@@ -13,7 +13,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { createRequire } from "node:module";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { promisify } from "node:util";
 import { build, type Plugin } from "esbuild";
 
@@ -26,8 +26,13 @@ const LIBRARY = {
   worker: "src/parallel/worker.ts",
 };
 const LOG = { log: "src/log/index.ts" };
-const COMMAND = { cli: "src/cli/main.ts", "solve-worker": "src/cli/solve-worker.ts" };
+const COMMAND = {
+  cli: "src/cli/main.ts",
+  "solve-worker": "src/cli/solve-worker.ts",
+  "parquet-worker": "src/read/columnar/parquet-worker.ts",
+};
 const MODULES = "bindings/generated/modules.ts";
+const EPSG = "bindings/generated/epsg.ts";
 const FOR_NODE = { bundle: true, format: "esm", platform: "node", target: "es2022", packages: "external" } as const;
 
 const node = (...args: string[]): Promise<unknown> => promisify(execFile)(process.execPath, args);
@@ -61,14 +66,14 @@ async function buildKernel(): Promise<void> {
 }
 
 const sharedModules: Plugin = {
-  name: "one copy of the modules",
+  name: "one copy of what is generated",
   setup: ({ onResolve }) =>
-    onResolve({ filter: /generated\/modules/ }, () => ({ path: "./modules.js", external: true })),
+    onResolve({ filter: /generated\/(modules|epsg)/ }, ({ path }) => ({ path: `./${basename(path)}`, external: true })),
 };
 
 async function buildPackage(): Promise<void> {
   rmSync("dist", { recursive: true, force: true });
-  await build({ entryPoints: [MODULES], outdir: "dist" });
+  await build({ entryPoints: [MODULES, EPSG], outdir: "dist" });
   for (const entryPoints of [LIBRARY, LOG, COMMAND])
     await build({ ...FOR_NODE, entryPoints, outdir: "dist", splitting: true, plugins: [sharedModules] });
   chmodSync("dist/cli.js", 0o755);
@@ -80,4 +85,7 @@ async function buildPackage(): Promise<void> {
 const compiler = ["asconfig.json", "tools/compile.ts", "tools/specialise.ts", "tools/expand.ts"];
 const modules = [MODULES, ...TARGETS.map((target) => `build/index-${target}.wasm`)];
 await step("kernel", ["assembly", ...compiler], modules, buildKernel);
+await step("projections", ["tools/build-epsg.ts", "package-lock.json"], [EPSG], async () =>
+  writeFileSync(EPSG, (await import("./build-epsg.js")).epsgModule()),
+);
 await step("package", ["src", "bindings", "tools", "package.json"], ["dist/index.js"], buildPackage);

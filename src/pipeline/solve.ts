@@ -10,9 +10,9 @@ import { readEngine } from "../core/engine.js";
 import { toEcef } from "../core/geodesy.js";
 import { sight } from "../core/sight.js";
 import { chiSquare } from "../core/statistics.js";
-import { diagnostic } from "../diagnostics/index.js";
+import { diagnostic, type Warn } from "../diagnostics/index.js";
 import type { LogSettings } from "../log/types.js";
-import type { Projection } from "../read/projection.js";
+import { Projection } from "../read/projection.js";
 import { reproject } from "./reproject.js";
 import { wrongUnitIn } from "./unit-checks.js";
 
@@ -82,6 +82,6 @@ export async function solverFor(settings: SolveSettings): Promise<(block: Observ
 }
 
 /** Its library is loaded only for those who need it. Throws `UsageError`. */
-export async function projectionOf(crs: string | undefined): Promise<Projection | undefined> {
-  return crs ? new (await import("../read/projection.js")).Projection(crs) : undefined;
+export async function projectionOf(crs: string | undefined, warn?: Warn): Promise<Projection | undefined> {
+  return crs ? new Projection(await (await import("../read/crs.js")).readCrs(crs), warn) : undefined;
 }

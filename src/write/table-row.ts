@@ -1,20 +1,24 @@
 // A fix as the cells of a table for people, with no more digits than it is good for.
 import { EARTH_RADIUS } from "../../assembly/abi.js";
-import type { Fixes } from "../core/blocks/fixes.js";
 import { DEGREE } from "../core/geodesy.js";
 import { FRAMES } from "../core/input/site.js";
 import type { Words } from "../diagnostics/words.js";
 import { shorten } from "../draw/markup.js";
+import type { GridFixes } from "../read/projection.js";
 import { velocitySigmaAt, verticalSigmaAt } from "./columns.js";
 import { labelText } from "./labels.js";
+import { isOnGrid } from "./places.js";
 import { reportedAt } from "./reported.js";
+
+const UNITS = ["m", "km", "ft", "usft", "grid"];
+const inAnyUnit = (axis: string): string[] => UNITS.map((unit) => `${axis} (${unit})`);
 
 /** In their order. The note follows them. */
 export const TEXTS = ["id", "source", "time", "status"];
 // prettier-ignore
 export const HEADINGS = [
   ...TEXTS,
-  "x (m)", "y (m)", "latitude", "longitude", "±95% (m)", "z (m)", "height (m)", "±z (m)",
+  ...inAnyUnit("x"), ...inAnyUnit("y"), "latitude", "longitude", "±95% (m)", ...inAnyUnit("z"), "height (m)", "±z (m)",
   "vx", "vy", "vz", "±v (m/s)",
 ];
 
@@ -42,7 +46,7 @@ function timeText(time: unknown): string {
   return (labelText("time", time) ?? "").replace(/(?<=:\d\d\.\d{3})\d+/, "");
 }
 
-export function tableRowAt(fixes: Fixes, row: number, words: Words): TableRow {
+export function tableRowAt(fixes: GridFixes, row: number, words: Words): TableRow {
   const [fix, frame] = [reportedAt(fixes, row, words), FRAMES[fixes.frame[row]]];
   const { status, position, velocity, ellipse, direction, alternatives = [], message } = fix;
   const [id = "", source = "", time] = [labelText("id", fix.id), labelText("source", fix.source), timeText(fix.time)];
@@ -56,8 +60,11 @@ export function tableRowAt(fixes: Fixes, row: number, words: Words): TableRow {
     const level = frame === "wgs84" ? across / (EARTH_RADIUS * DEGREE) : across;
     // An exact height is known to all of its digits.
     const upright = frame === "ecef" || !(rise > 1e-3 * across) ? across : rise;
-    const digits = (place: number[]): string[] => place.map((x, k) => figure(x, k < 2 ? level : upright));
-    const names = frame === "wgs84" ? ["latitude", "longitude", "height (m)"] : ["x (m)", "y (m)", "z (m)"];
+    const units = isOnGrid(fixes, row) ? fixes.units : undefined;
+    const digits = (place: number[]): string[] =>
+      place.map((x, k) => figure(x, (k < 2 ? level : upright) / (units?.[k].metres ?? 1)));
+    const axes = [..."xyz"].map((axis, k) => `${axis} (${units ? (units[k].symbol ?? "grid") : "m"})`);
+    const names = frame === "wgs84" ? ["latitude", "longitude", "height (m)"] : axes;
     digits(position).forEach((text, k) => (cells[names[k]] = text));
     cells["±95% (m)"] = figure(ellipse.semiMajor, ellipse.semiMajor);
     if (position.length === 3)

@@ -14,17 +14,22 @@ export function writeSensorTable(
   projection: Projection | undefined,
   warn: Warn,
 ): string {
+  const units = frame === "wgs84" ? projection?.units : undefined;
+  // Metres are named only beside another unit.
+  const named = units?.some(({ symbol }) => symbol !== "m") ? units : [];
+  const axes = [..."xyz"].map((axis, k) => (named[k]?.symbol ? `${axis}_${named[k].symbol}` : axis));
+  const names = frame === "wgs84" && !projection ? ["latitude", "longitude", "height"] : axes;
   const rows = sensors.flatMap(({ sensor, unaligned, usualOffset, usualSigma }): Cells[] => {
     if (unaligned) return [];
-    const { id, position = [], velocity, sigmas, timeOffset } = sensor;
+    const { id, position = [], velocity, sigmas, timeOffset, tickRate } = sensor;
     const place = projection && frame === "wgs84" ? projection.toGrid(position) : position;
-    const names = frame === "wgs84" && !projection ? ["latitude", "longitude", "height"] : ["x", "y", "z"];
     return [
       {
         id: textCell(id),
         ...Object.fromEntries(place.map((value, k) => [names[k], value])),
         ...Object.fromEntries(place.map((_, k) => [`v${"xyz"[k]}`, velocity?.[k]])),
         time_offset_s: usualOffset ? (timeOffset ?? 0) + usualOffset.value : timeOffset,
+        tick_rate: tickRate,
         time_sigma_s: usualSigma && brief(usualSigma),
         position_sigma: sigmas?.sensorPosition && brief(sigmas.sensorPosition),
         velocity_sigma: sigmas?.sensorVelocity,

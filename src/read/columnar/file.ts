@@ -18,6 +18,8 @@ export interface ColumnFile {
   fields: Field[];
   /** They hold at least the columns that are named. It can be read once. Throws `UsageError`. */
   slices(names: string[]): AsyncGenerator<Slice>;
+  /** Where columns are decoded one by one: the first rows of those that can be. It leaves `slices` unread. */
+  peek?(rows: number): Promise<Slice>;
 }
 
 /** Bytes that can be read in any order. */

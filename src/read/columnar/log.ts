@@ -14,6 +14,7 @@ import {
   plain,
   tickOf,
 } from "../../arrow/values.js";
+import { quote } from "../../core/errors.js";
 import { MAX_SECONDS, powerOf, type Time, timeOfDouble } from "../../core/time.js";
 import { usageError } from "../../diagnostics/index.js";
 import { Rows } from "../cells.js";
@@ -23,7 +24,7 @@ import { NumberStyle } from "../numbers.js";
 import type { Naming } from "../roles.js";
 import { type Column, namedTable, type Table, type TableKind } from "../table.js";
 import { isNumeric } from "../vocabulary.js";
-import type { ColumnFile, Slice } from "./file.js";
+import { type ColumnFile, damaged, type Slice } from "./file.js";
 
 const SAMPLE_ROWS = 50;
 const FORMS: Record<number, Time["form"]> = {
@@ -46,11 +47,19 @@ function textOf(packed: DataType, raw: unknown, nested = false): string {
   return nested && isText(type) ? `"${text}"` : text;
 }
 
+const undecodable = (file: string, header: string): Error =>
+  damaged(file, "Parquet", `it is damaged (its column ${quote(header)} cannot be decoded)`);
+
 class TypedRows extends Rows {
   private readonly batches: (Batch | undefined)[];
   private readonly start: number;
 
-  constructor(headers: readonly string[], { columns, start, count }: Slice, first: number) {
+  constructor(
+    private readonly file: string,
+    private readonly headers: readonly string[],
+    { columns, start, count }: Slice,
+    first: number,
+  ) {
     super(count, first, new NumberStyle(",", "point"), headers.length);
     this.batches = headers.map((header) => columns.get(header));
     this.start = start;
@@ -62,21 +71,21 @@ class TypedRows extends Rows {
   }
 
   override name(row: number, column: Pick<Column, "index">, names: NameReader): number {
-    const batch = this.batches[column.index];
-    const starts = batch && isText(batch.type) ? offsetsOf(batch) : undefined;
-    if (!batch || !starts || isNull(batch, this.start + row)) return super.name(row, column, names);
+    const batch = this.batchOf(column);
+    const starts = isText(batch.type) ? offsetsOf(batch) : undefined;
+    if (!starts || isNull(batch, this.start + row)) return super.name(row, column, names);
     return names.read(batch.values as Uint8Array, starts[this.start + row], starts[this.start + row + 1]);
   }
 
   override number(row: number, column: Column): number | undefined {
-    const batch = this.batches[column.index];
-    const value = batch && isNumber(batch.type) ? doublesOf(batch)[this.start + row] * (column.unit ?? 1) : NaN;
+    const batch = this.batchOf(column);
+    const value = isNumber(batch.type) ? doublesOf(batch)[this.start + row] * (column.unit ?? 1) : NaN;
     return Number.isFinite(value) ? value : super.number(row, column);
   }
 
   override time(row: number, column: Column, time: Time): boolean {
-    const [batch, at, { power }] = [this.batches[column.index], this.start + row, column];
-    if (!batch || isNull(batch, at)) return false;
+    const [batch, at, { power }] = [this.batchOf(column), this.start + row, column];
+    if (isNull(batch, at)) return false;
     const { type } = batch;
     if (isTicks(batch) && type.typeId !== Type.Int) {
       splitCount(batch, at, powerOf(tickOf(type) / 1e9), time).form = FORMS[type.typeId];
@@ -88,32 +97,51 @@ class TypedRows extends Rows {
       power !== undefined && (type.typeId === Type.Float || (type.typeId === Type.Int && type.bitWidth < 64));
     return (exact && timeOfDouble(doublesOf(batch)[at], power, time) !== undefined) || super.time(row, column, time);
   }
+
+  /** Throws `UsageError`. */
+  private batchOf({ index }: Pick<Column, "index">): Batch {
+    const batch = this.batches[index];
+    if (!batch) throw undecodable(this.file, this.headers[index]);
+    return batch;
+  }
 }
 
 function suits(type: DataType, { role }: Column): boolean {
   const item = itemOf(type);
   if (item) return true;
-  const timed = role.startsWith("time") && isTime(type);
+  const timed = /^(time|from|until)/.test(role) && isTime(type);
   return !isNumeric(role) || timed || isNumber(type) || isText(type) || isBytes(type) || type.typeId === Type.Null;
+}
+
+/**
+ * Those with a role, where rows name their sensors. Elsewhere any column may be a sensor's own, so it is all that could
+ * be decoded in the `first` rows.
+ */
+function headersInUse({ headers, columns, namedTimes }: Table, first: Slice): string[] {
+  const used = [...Object.values(columns), ...namedTimes].map(({ index }) => index);
+  const byRoles = (columns.sensor && columns.time) || (columns.sensor_a && columns.sensor_b);
+  return headers.filter((header, index) => used.includes(index) || (!byRoles && first.columns.has(header)));
 }
 
 /** Throws `UsageError`. */
 export async function openTypedLog(file: ColumnFile, kind: TableKind, namings: readonly Naming[] = []): Promise<Table> {
   const { name, fields } = file;
   const headers = fields.map((field) => field.name);
-  const slices = file.slices(headers);
-  const first: Slice = (await slices.next()).value ?? { columns: new Map(), start: 0, count: 0 };
+  const whole = file.peek ? undefined : file.slices(headers);
+  const first: Slice = (await file.peek?.(SAMPLE_ROWS)) ??
+    (await whole?.next())?.value ?? { columns: new Map(), start: 0, count: 0 };
   async function* batches(): AsyncGenerator<Rows> {
     let line = 1;
-    for await (const slice of prepend([first], slices)) {
-      yield new TypedRows(headers, slice, line);
+    for await (const slice of whole ? prepend([first], whole) : file.slices(headersInUse(table, first))) {
+      yield new TypedRows(name, headers, slice, line);
       line += slice.count;
     }
   }
-  const sample = new TypedRows(headers, { ...first, count: Math.min(first.count, SAMPLE_ROWS) }, 1);
-  const table = namedTable({ name, headers, sample, batches }, kind, namings);
+  const sample = new TypedRows(name, headers, { ...first, count: Math.min(first.count, SAMPLE_ROWS) }, 1);
+  const table: Table = namedTable({ name, headers, sample, batches }, kind, namings);
   for (const column of [...Object.values(table.columns), ...table.namedTimes]) {
-    const { type } = fields[column.index];
+    const { type, name: header } = fields[column.index];
+    if (first.count && !first.columns.has(header)) throw undecodable(name, header);
     const wanted = column.role === "time" ? "numbers or timestamps" : "numbers";
     if (!suits(type, column)) throw usageError("columnType", column.header, name, wanted, nameOfType(type));
   }
