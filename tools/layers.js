@@ -43,7 +43,7 @@ const LAYERS = {
 
 /** Only these may import from Node, or a package. The rest runs anywhere. */
 const FOR_NODE = ["src/cli/", "src/mqtt/", "src/parallel/", "src/arrow/", "src/read/columnar/", "src/write/"];
-const WITH_PACKAGES = [...FOR_NODE, "src/coverage/", "src/read/projection"];
+const WITH_PACKAGES = [...FOR_NODE, "src/coverage/", "src/read/projection", "src/read/workbook"];
 
 export default {
   create(context) {

@@ -55,14 +55,30 @@ async function* until(chunks: AsyncIterable<Buffer>, stop: AbortSignal): AsyncGe
 /** Small enough that its text is not among V8's large objects, each of which takes fresh memory. */
 const CHUNK_BYTES = 2 ** 16;
 
+/** So many files stay open. Any more are opened for each chunk, since a system may allow as few as 256. */
+const MAX_OPEN = 64;
+let openFiles = 0;
+
 /** A file never keeps its reader waiting, so a stream would only add a turn of the event loop to each chunk. */
 async function* chunksOfFile(path: string): AsyncGenerator<Buffer> {
-  const descriptor = openSync(path, "r");
+  const kept = openFiles < MAX_OPEN ? openSync(path, "r") : undefined;
+  function read(bytes: Buffer, at: number): number {
+    const descriptor = kept ?? openSync(path, "r");
+    try {
+      return readSync(descriptor, bytes, 0, bytes.length, at);
+    } finally {
+      if (kept === undefined) closeSync(descriptor);
+    }
+  }
+  if (kept !== undefined) openFiles++;
   try {
-    for (let bytes, length; (length = readSync(descriptor, (bytes = Buffer.allocUnsafeSlow(CHUNK_BYTES))));)
+    for (let at = 0, bytes, length; (length = read((bytes = Buffer.allocUnsafeSlow(CHUNK_BYTES)), at)); at += length)
       yield bytes.subarray(0, length);
   } finally {
-    closeSync(descriptor);
+    if (kept !== undefined) {
+      openFiles--;
+      closeSync(kept);
+    }
   }
 }
 
@@ -124,15 +140,20 @@ export class FileInput implements Stream {
     return { write: (bytes) => decoder.write(Buffer.from(bytes)), end: () => decoder.end() };
   }
 
-  async openColumns(packing: Packing, bytes: AsyncGenerator<Uint8Array>, options: ReadOptions): Promise<Source> {
+  async openColumns(
+    packing: Packing,
+    bytes: AsyncGenerator<Uint8Array>,
+    options: ReadOptions,
+    inflated = false,
+  ): Promise<Source> {
     const { openColumns } = await import("../read/columnar/index.js");
-    const content = packing === "stream" ? { packing, bytes } : { packing, stored: await this.store(bytes) };
+    const content = packing === "stream" ? { packing, bytes } : { packing, stored: await this.store(bytes, inflated) };
     return openColumns(this.name, content, options, (types) => (this.labelTypes = types));
   }
 
   /** What can only be read from start to end is held in memory, since the index is at its end. */
-  private async store(bytes: AsyncGenerator<Uint8Array>): Promise<Stored> {
-    const whole = this.repeatable ? undefined : await buffer(bytes);
+  private async store(bytes: AsyncGenerator<Uint8Array>, inflated: boolean): Promise<Stored> {
+    const whole = this.repeatable && !inflated ? undefined : await buffer(bytes);
     // A generator that has not started would not close its file.
     if (!whole) await bytes.next().then(() => bytes.return(undefined));
     const size = whole?.length ?? this.size;
@@ -142,7 +163,7 @@ export class FileInput implements Stream {
         ? Buffer.from(new Uint8Array(whole.subarray(offset, offset + length)).buffer)
         : readAt(this.path, offset, length);
     };
-    return { size, read, reach: (offset) => (this.done = offset) };
+    return { size, read, reach: (offset) => (this.done = (offset / size) * (this.size || size)) };
   }
 }
 

@@ -27,7 +27,10 @@ function addFileCommand(name: string, description: string): Command {
   const command = program
     .command(name)
     .description(description)
-    .argument("[files...]", "observations or a log, as JSON, CSV, Arrow or Parquet; - is standard input")
+    .argument(
+      "[files...]",
+      "observations or a log, as JSON, CSV, .xlsx, Arrow or Parquet, or a folder; - is standard input",
+    )
     .addOption(
       new Option("--input <format>", "what the file holds; told from its content unless given").choices([
         "jsonl",

@@ -10,6 +10,7 @@ import { Interrupted, type Stage, type Task } from "../core/task.js";
 import { UsageError } from "../diagnostics/index.js";
 import { FileInput } from "./files.js";
 import type { Flags } from "./flags.js";
+import { filesIn } from "./folders.js";
 import { CLEAR_LINE, warn } from "./terminal.js";
 
 const SIGNALS = ["SIGINT", "SIGTERM"] as const;
@@ -39,7 +40,7 @@ export class Run implements Task {
     if ([...paths, sensors, beacons].filter((path) => path === "-").length > 1)
       throw new UsageError("only one of the inputs, --sensors and --beacons can be standard input");
     setMaxListeners(0, this.controller.signal);
-    this.inputs = paths.map((path) => new FileInput(path, this.controller.signal));
+    this.inputs = filesIn(paths, [sensors, beacons, output]).map((path) => new FileInput(path, this.controller.signal));
     // Results on the same terminal are their own progress, and would be garbled by more.
     const wanted = process.stderr.isTTY && (output !== undefined || !process.stdout.isTTY);
     this.nextProgress = wanted ? performance.now() + PROGRESS_DELAY : Infinity;

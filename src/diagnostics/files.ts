@@ -3,12 +3,26 @@ import { quote } from "../core/errors.js";
 import type { Messages } from "./words.js";
 
 const NOT_TEXT = {
-  gzip: "compressed with gzip: unpack it, or pipe it through zcat",
-  archive: "a spreadsheet or an archive, not text: export it as CSV, with the times formatted as text",
+  archive: "an archive, or a spreadsheet other than .xlsx: unpack it, or save it as .xlsx or CSV",
+  oldWorkbook: "an .xls workbook, or one with a password: save it as .xlsx with none, or as CSV",
+  audio:
+    "an audio recording, and clear-tdoa starts from arrival times: find when each sensor heard each signal, " +
+    "as with a detector or by cross-correlation, and give those times as a table with the columns sensor and time_s",
   columns: "Arrow or Parquet, which only the command reads: give its rows as objects",
 };
 
+/** So many files are named in one message. */
+const NAMED = 5;
+
 export const FILES = {
+  emptyFiles(_, files: readonly string[]) {
+    const more = files.length > NAMED ? ` and ${files.length - NAMED} more` : "";
+    return `no arrivals are in ${files.slice(0, NAMED).join(", ")}${more}`;
+  },
+  emptyFolder: (_, folder: string) => `the folder ${folder} holds no file to read`,
+  severalFit: (_, file: string, part: "sheet" | "list", taken: string, others: readonly string[]) =>
+    `only the ${part} ${quote(taken)} of ${file} is read, though ${quote(others)} would fit too: to read another, put it first`,
+  notATable: (_, file: string) => `${file} holds observations, not a table of places`,
   notText: (_, file: string, kind: keyof typeof NOT_TEXT) => `${file} is ${NOT_TEXT[kind]}`,
   notUtf8: ({ option }, file: string) =>
     `${file} is not UTF-8, so it is read as Windows-1252; ${option("encoding")} names another`,

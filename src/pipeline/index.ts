@@ -17,12 +17,11 @@ import { NoiseFinder, requireNoise } from "../noise/supply.js";
 import type { Input, ReadOptions, Source } from "../read/input.js";
 import type { Parsed } from "../read/json/parse.js";
 import { logKind } from "../read/log/layouts.js";
-import { type Log, openLog } from "../read/log/open.js";
-import { openSource } from "../read/open.js";
+import { type Log, type LogContext, openLog } from "../read/log/open.js";
+import { openLogTables, openSource } from "../read/open.js";
 import { RecordReader } from "../read/records.js";
 import { readBeacons, readSensorTable, type SensorTable } from "../read/sensor-table.js";
 import { signalOf } from "../read/signal.js";
-import type { Table } from "../read/table.js";
 import { TRACK_OPTIONS } from "./option-values.js";
 import { finisherFor, projectionOf, solverFor, type SolveSettings } from "./solve.js";
 import { refuseImplausible, wrongUnitIn } from "./unit-checks.js";
@@ -169,17 +168,24 @@ export class Pipeline {
 
   private async open(inputs: readonly Input[], options: ReadOptions): Promise<Opened> {
     const { table, tracking } = this;
+    const live = inputs.length === 1 && inputs[0].live;
+    const context = (): LogContext => ({ ...options, table, tracking, signal: signalOf(options), live });
     const sources: Source[] = [];
-    for (const input of inputs) sources.push(await openSource(input, options, table !== undefined));
+    for (const input of inputs)
+      sources.push(await openSource(input, options, table !== undefined, () => logKind(input.name, context())));
     const records = sources.filter((source) => "observations" in source);
     if (records.length === sources.length) return { records };
-    const nameWith = (key: string): string => inputs[sources.findIndex((source) => key in source)].name;
-    if (records.length) throw usageError("mixedInputs", nameWith("openLog"), nameWith("observations"));
+    const other = sources.findIndex((source) => "observations" in source && !source.empty);
+    if (other >= 0)
+      throw usageError(
+        "mixedInputs",
+        inputs[sources.findIndex((source) => "openLog" in source)].name,
+        inputs[other].name,
+      );
 
-    const own = { ...options, table, tracking, signal: signalOf(options), live: inputs.length === 1 && inputs[0].live };
-    const tables: Table[] = [];
-    for (const [k, source] of sources.entries())
-      if ("openLog" in source) tables.push(await source.openLog(logKind(inputs[k].name, own)));
+    const own = context();
+    const files = inputs.map(({ name }, k) => ({ name, source: sources[k], kind: logKind(name, own) }));
+    const tables = await openLogTables(files, options);
     const log = openLog(tables, own);
     return { log: { ...log, arrivals: this.paced(log.arrivals) } };
   }

@@ -33,8 +33,13 @@ export interface Stream extends Named {
   chunks(): AsyncIterable<Chunk>;
   /** In place of the standard decoders, which lack some encodings. Nothing if it knows no such. */
   decoderFor?(encoding: string): Promise<Decoder | undefined>;
-  /** For those who can read Arrow and Parquet. */
-  openColumns?(packing: Packing, bytes: AsyncGenerator<Uint8Array>, options: ReadOptions): Promise<Source>;
+  /** For those who can read Arrow and Parquet. `inflated` bytes are not those that are stored. */
+  openColumns?(
+    packing: Packing,
+    bytes: AsyncGenerator<Uint8Array>,
+    options: ReadOptions,
+    inflated?: boolean,
+  ): Promise<Source>;
 }
 
 /** A table or a list of records whose rows are objects. */
@@ -55,9 +60,10 @@ export interface ReadOptions extends LogSettings {
   warn: Warn;
 }
 
-/** An input that has shown what it holds. Either can be read once. */
+/** An input that has shown what it holds. Either can be read once. One that is `empty` may as well be a log. */
 export type Source =
-  { observations(reader: RecordReader): AsyncIterable<Observations> } | { openLog(kind: TableKind): Promise<Table> };
+  | { observations(reader: RecordReader): AsyncIterable<Observations>; empty?: boolean }
+  | { openLog(kind: TableKind): Promise<Table> };
 
 /** Puts back what was read in order to look ahead. */
 export async function* prepend<T>(first: readonly T[], rest: AsyncIterator<T> | Iterator<T>): AsyncGenerator<T> {

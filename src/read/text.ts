@@ -1,12 +1,7 @@
 // The one place where bytes become text: every reader gets Unicode, with "\n" at the end of each line.
 import { diagnostic, usageError, type Warn } from "../diagnostics/index.js";
-import { type Chunk, type Decoder, prepend, type ReadOptions, type Stream } from "./input.js";
-
-const SIGNATURE_LENGTH = 8;
-const NOT_TEXT = [
-  [/^1f8b/, "gzip"],
-  [/^(504b0304|d0cf11e0)/, "archive"],
-] as const;
+import { type Chunk, type Decoder, type ReadOptions, type Stream } from "./input.js";
+import { type Content, joined } from "./signature.js";
 
 /** By byte-order mark, or by the zero bytes round the first two characters. */
 const WIDE_ENCODINGS: [RegExp, string][] = [
@@ -27,26 +22,6 @@ export function fromUtf8(bytes: Uint8Array): string | undefined {
   } catch {
     return undefined;
   }
-}
-
-function joined(first: Uint8Array, second: Uint8Array): Uint8Array {
-  if (first.length === 0) return second;
-  const both = new Uint8Array(first.length + second.length);
-  both.set(first);
-  both.set(second, first.length);
-  return both;
-}
-
-/** The first bytes in hexadecimal, and the chunks from the start again. What is text already has no signature. */
-export async function withSignature(source: AsyncIterable<Chunk>): Promise<[string, AsyncGenerator<Chunk>]> {
-  const chunks = source[Symbol.asyncIterator]();
-  let start: Uint8Array = new Uint8Array(0);
-  for (let next; start.length < SIGNATURE_LENGTH && !(next = await chunks.next()).done;) {
-    if (typeof next.value === "string") return ["", prepend([start, next.value], chunks)];
-    start = joined(start, next.value);
-  }
-  const signature = Array.from(start.subarray(0, SIGNATURE_LENGTH), (byte) => byte.toString(16).padStart(2, "0"));
-  return [signature.join(""), prepend([start], chunks)];
 }
 
 function standardDecoder(encoding: string): Decoder | undefined {
@@ -104,10 +79,7 @@ async function* decodeUtf8(input: Stream, chunks: AsyncIterable<Chunk>, warn: Wa
   yield fromUtf8(rest) ?? (await byLine(rest));
 }
 
-async function* decode(input: Stream, source: AsyncIterable<Chunk>, options: ReadOptions): AsyncGenerator<string> {
-  const [signature, chunks] = await withSignature(source);
-  const other = NOT_TEXT.find(([pattern]) => pattern.test(signature));
-  if (other) throw usageError("notText", input.name, other[1]);
+async function* decode(input: Stream, { signature, chunks }: Content, options: ReadOptions): AsyncGenerator<string> {
   const wide = WIDE_ENCODINGS.find(([pattern]) => pattern.test(signature));
   const encoding = wide?.[1] ?? (signature.startsWith("efbbbf") ? undefined : options.encoding);
   if (encoding === undefined) return yield* decodeUtf8(input, chunks, options.warn);
@@ -117,10 +89,10 @@ async function* decode(input: Stream, source: AsyncIterable<Chunk>, options: Rea
 }
 
 /** Pieces of text, none of them empty. */
-export async function* readText(input: Stream, options: ReadOptions, chunks = input.chunks()): AsyncGenerator<string> {
+export async function* readText(input: Stream, content: Content, options: ReadOptions): AsyncGenerator<string> {
   /** Dropped if it comes next: a byte-order mark, or the second half of a CRLF. */
   let spare = "\ufeff";
-  for await (const piece of decode(input, chunks, options)) {
+  for await (const piece of decode(input, content, options)) {
     if (piece === "") continue;
     const text = piece[0] === spare ? piece.slice(1) : piece;
     spare = text.endsWith("\r") ? "\n" : "";

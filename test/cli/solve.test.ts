@@ -62,7 +62,7 @@ describe("solve", () => {
 
   it.each([
     ["solve missing.jsonl", /cannot read missing.jsonl: there is no such file/],
-    ["solve examples", /it is a folder/],
+    ["solve --sensors examples -", /it is a folder/],
     ["solve --range-sigma -1", /must be a positive number/],
     ["solve --range-sigma 1 --time-sigma 1", /cannot be used with/],
     ["solve --column colour=x", /ROLE=HEADER/],

@@ -23,12 +23,27 @@ const NO_UNIT = /^(-*|°)$/;
 
 const score = ({ columns, cells }: Header): number => Object.keys(columns).length + (cells.length > 1 ? 0.5 : 0);
 
+/** In "# tag = T-41, time, tag" over rows of two cells, or in "# Array 3: time, tag", a title stands before the headers. */
+function withoutTitle(cells: string[], delimiter: string, below: string[]): string[] {
+  if (!cells[0]?.startsWith("#")) return cells;
+  const rows = below.filter((text) => !NO_DATA.test(text));
+  // Above a header, it is a comment like any other.
+  if (!/\d/.test(rows[0] ?? "0")) return cells;
+  const widths = rows.map((text) => cellsOf(text, delimiter).length);
+  const extra = rows.length ? cells.length - Math.max(...widths) : 0;
+  const title = cells.slice(0, Math.max(extra, 0)).join(" ");
+  // One word may be a header, over rows that leave out their last cells.
+  const isTitle = /[=:]/.test(title) || (delimiter !== " " && /^#+\s*[^\s#]+\s+[^\s([]/.test(title));
+  return isTitle ? cells.slice(extra) : [cells[0].replace(/^#.*:\s+(?=\S)/, ""), ...cells.slice(1)];
+}
+
 /** The line as a header, with the delimiter that makes the most of it. */
-function readHeader(text: string, line: number, kind: TableKind, namings: readonly Naming[]): Header {
+function readHeader(lines: string[], line: number, kind: TableKind, namings: readonly Naming[]): Header {
   const readings = DELIMITERS.map((delimiter): Header => {
-    const cells = cellsOf(text, delimiter);
+    const all = cellsOf(lines[line - 1], delimiter);
+    while (all.at(-1) === "") all.pop();
+    const cells = withoutTitle(all, delimiter, lines.slice(line, line + SAMPLE_ROWS));
     if (cells[0] === "#" && delimiter === " ") cells.shift();
-    while (cells.at(-1) === "") cells.pop();
     return { line, firstRow: line + 1, delimiter, cells, sample: [], ...identify(cells, kind.vocabulary, namings) };
   });
   // Spaces divide only a line that nothing else does.
@@ -107,7 +122,7 @@ export async function findHeader(
     if (!lines[at]?.trim() || (stated && (NO_DATA.test(lines[at]) || !/\d/.test(lines[at])))) continue;
     const header = stated
       ? statedHeader(stated, lines[at], at + 1, kind, namings)
-      : readHeader(lines[at], at + 1, kind, namings);
+      : readHeader(lines, at + 1, kind, namings);
     if (kind.lacks(header.columns, header.cells)) best = best && score(best) >= score(header) ? best : header;
     else if (stated || !isTitle(header, lines.slice(at + 1))) {
       const rows = accept(header, name, lines);

@@ -14,6 +14,7 @@ const MAX_DEPTH = 500;
 const STRING = String.raw`"[^"\\]*(?:\\.[^"\\]*)*"`;
 const TOKEN = new RegExp(String.raw`${STRING}|[[\]{},:]`, "g");
 const SPACE_OUTSIDE_STRINGS = new RegExp(String.raw`(${STRING})|\s+`, "g");
+const LONG_NUMBER = new RegExp(String.raw`${STRING}|-?\d[\d.]{15,}(?:[eE][+-]?\d+)?`, "g");
 const FLAT_VALUE = /\s*:\s*(\[[^[\]{}]*\]|[-\d][\d.eE+-]*)/y;
 
 /** The text of a top-level key's value. `json` is a well-formed object that has the key. */
@@ -95,9 +96,15 @@ export function parseRecord(json: string): unknown {
   return record;
 }
 
-export function readRecord(json: string, line?: number): Parsed {
+/** `JSON.parse`, but a number with more digits than a double is sure to keep becomes text. Throws `SyntaxError`. */
+export function parseRow(json: string): unknown {
+  if (json.length > 2 * MAX_DEPTH) checkDepth(json);
+  return JSON.parse(json.replace(LONG_NUMBER, (token) => (token[0] === '"' ? token : `"${token}"`)));
+}
+
+export function readRecord(json: string, line?: number, parse = parseRecord): Parsed {
   try {
-    return { line, value: parseRecord(json) };
+    return { line, value: parse(json) };
   } catch (error) {
     const why = (error as Error).message.replace(/\s+/g, " ");
     return { line, problem: diagnostic("notJson", why, /[[,:]\s*-?(NaN|Infinity)\b/.test(json)) };

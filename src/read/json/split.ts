@@ -2,7 +2,7 @@
 // A broken record must not take its neighbours with it, which rules out a parser for the stream as a whole.
 import { diagnostic } from "../../diagnostics/index.js";
 import { MAX_RECORD_LENGTH } from "../input.js";
-import { type Parsed, readRecord } from "./parse.js";
+import { type Parsed, parseRecord, readRecord } from "./parse.js";
 
 /** Spaces, commas, the marks of files joined end to end, and the separator of RFC 7464. */
 const BETWEEN_RECORDS = " \t\n,\ufeff\x1a\x1e";
@@ -78,6 +78,8 @@ export class JsonSplitter {
   /** A `[` whose meaning the next piece of text will tell. */
   private held = "";
 
+  constructor(private readonly parse = parseRecord) {}
+
   push(piece: string): Parsed[] {
     const text = this.held + piece;
     const records: Parsed[] = [];
@@ -101,7 +103,7 @@ export class JsonSplitter {
     if (char === "{" && !this.inArray) {
       const end = text.indexOf("\n", at);
       const whole = text[end - 1] === "}" && end - at <= MAX_RECORD_LENGTH;
-      const parsed = whole ? readRecord(text.slice(at, end), this.line) : undefined;
+      const parsed = whole ? readRecord(text.slice(at, end), this.line, this.parse) : undefined;
       if (parsed && !parsed.problem) {
         records.push(parsed);
         this.oneToALine = true;
@@ -146,8 +148,15 @@ export class JsonSplitter {
     this.line += open.newlines;
     if (open.length > MAX_RECORD_LENGTH) return;
     const json = open.text.trimEnd();
-    const parsed = readRecord(json.endsWith("},") ? json.slice(0, -1) : json, open.line);
+    const parsed = readRecord(json.endsWith("},") ? json.slice(0, -1) : json, open.line, this.parse);
     this.oneToALine ||= !parsed.problem && !this.inArray && open.newlines === 0;
     records.push(parsed);
   }
+}
+
+/** The records that each piece of text completes. */
+export async function* recordsIn(texts: AsyncIterable<string>, parse = parseRecord): AsyncGenerator<Parsed[]> {
+  const splitter = new JsonSplitter(parse);
+  for await (const text of texts) yield splitter.push(text);
+  yield splitter.end();
 }
