@@ -10,13 +10,18 @@ export interface Instant {
 export interface Time extends Instant {
   /** How it was written: as a number, with a date, or as a time of day. */
   form: "number" | "date" | "clock";
+  /** Of a date or a time of day: the zone that is still to be applied, or "" if it states none. */
+  zone?: string;
+  /** It lies in a leap second, and has the count of the second after. */
+  leap?: boolean;
 }
+
+export const DAY = 86_400;
 
 const DATE = String.raw`(\d{4})[-/]?(\d\d)[-/]?(\d\d)`;
 const CLOCK = String.raw`(\d\d?):?(\d\d):?(\d\d)(?:[.,](\d{1,30}))?`;
 const ZONE = String.raw`Z|UTC|GMT|([+-])(\d\d)(?::?(\d\d))?`;
-const ISO = new RegExp(String.raw`^(?:${DATE}[T ]|(?=\d\d?:))${CLOCK} ?(?:${ZONE})?$`, "i");
-const ISO_DATE = new RegExp(`^${DATE}$`);
+const ISO = new RegExp(String.raw`^(?:${DATE}[T ]|(?=\d\d?:))${CLOCK} ?(${ZONE})?$`, "i");
 
 function nanosecondsOf(fraction: string): number {
   return Number(fraction.length > 9 ? `${fraction.slice(0, 9)}.${fraction.slice(9)}` : fraction.padEnd(9, "0"));
@@ -40,17 +45,15 @@ export function isoTime(text: string, into = blankTime()): Time | undefined {
   if (!match) return undefined;
   const [year, month, day] = match[1] ? match.slice(1, 4).map(Number) : [1970, 1, 1];
   const [hour, minute, second] = match.slice(4, 7).map(Number);
-  const [fraction = "", sign, zoneHours = 0, zoneMinutes = 0] = match.slice(7);
+  const [fraction = "", stated, sign, zoneHours = 0, zoneMinutes = 0] = match.slice(7);
   const date = new Date(Date.UTC(year, month - 1, day));
   if (date.getUTCMonth() !== month - 1 || hour > 23 || minute > 59 || second > 60) return undefined;
   const zone = (sign === "-" ? -60 : 60) * (60 * Number(zoneHours) + Number(zoneMinutes));
   const seconds = date.getTime() / 1000 + 3600 * hour + 60 * minute + second - zone;
+  into.zone = stated ? undefined : "";
+  into.leap = second === 60;
   return setTime(into, seconds, nanosecondsOf(fraction), match[1] ? "date" : "clock");
 }
-
-/** The midnight that starts a date. */
-export const isoDate = (text: string, into?: Time): Time | undefined =>
-  ISO_DATE.test(text) ? isoTime(`${text}T00:00:00`, into) : undefined;
 
 export const secondsOf = ({ seconds, nanoseconds }: Instant): number => seconds + nanoseconds / 1e9;
 
@@ -133,7 +136,6 @@ export function elapsed(from: Instant, to: Instant): number {
   return (to.seconds - from.seconds) * 1e9 + (to.nanoseconds - from.nanoseconds);
 }
 
-const DAY = 86_400;
 /** The last day that was written, and its text up to the T. A `Date` takes longer to print than a fix to solve. */
 let [lastDay, lastDate]: [number, string | undefined] = [NaN, undefined];
 const TWO_DIGITS = Array.from({ length: 60 }, (_, value) => String(value).padStart(2, "0"));

@@ -1,9 +1,10 @@
 // A batch of a table's rows, whose cells are read as names, numbers, times and lists. Each kind of table can give any cell
 // as text, and has a quicker way for those that are in its own usual form.
 import type { Diagnostic } from "../core/blocks/labels.js";
-import { decimalTime, isoDate, isoTime, powerOf, type Time } from "../core/time.js";
+import { decimalTime, isoTime, powerOf, type Time } from "../core/time.js";
 import { diagnostic } from "../diagnostics/index.js";
 import { type TextRow, unwrap } from "./csv/rows.js";
+import { type DateOrder, typedTime } from "./dates.js";
 import type { NameReader } from "./names.js";
 import { type NumberStyle, parseAngle } from "./numbers.js";
 import { unitOf } from "./roles.js";
@@ -12,6 +13,7 @@ import type { Role } from "./vocabulary.js";
 
 const HEMISPHERES: Partial<Record<Role, string>> = { latitude: "NS", longitude: "EW" };
 const WITH_UNIT = /^(.{0,60}\d)\s*([\p{L}/]+)$/u;
+const DATE_MARKS = /[:/a-z]|\d-|\..*\./i;
 const HEXADECIMAL = /^0x[\da-f]{1,16}$/i;
 const BRACKETED = /^(?:c|array)?[[({](.*)[\])}]$/s;
 const QUOTED = /^(["'])(.*)\1$/s;
@@ -74,19 +76,27 @@ export abstract class Rows {
     return value;
   }
 
-  /** Sets `time`, unless the cell is missing. Throws `RowError`, and `UnitError` for a number with no unit. */
-  time(row: number, column: Column, time: Time): boolean {
+  /** Sets `time`, unless the cell is missing. Throws `RowError`, `OpenDateError`, and `UnitError` for a number with no unit. */
+  time(row: number, column: Column & { order?: DateOrder }, time: Time): boolean {
     const text = this.text(row, column);
     if (isMissingText(text)) return false;
     if (text.includes(":") && isoTime(text, time)) return true;
+    // Eight digits are a date only in a column of dates.
+    if ((column.role === "date" || DATE_MARKS.test(text)) && typedTime(text, column.order, time)) return true;
     const { digits, unit } = this.quantity(row, column);
     if (digits === undefined) {
-      if (isoTime(text, time) ?? isoDate(text, time)) return true;
+      if (isoTime(text, time)) return true;
       throw cellError(this, row, column, "time");
     }
     if (unit === undefined) throw new UnitError();
     if (!decimalTime(digits, powerOf(unit), time)) throw cellError(this, row, column, "tooLarge");
     return true;
+  }
+
+  /** The same rows as text, which outlast the batch. */
+  copy(): Rows {
+    const rows = Array.from({ length: this.count }, (_, row) => this.textRow(row));
+    return new TextRows(rows, this.numbers, this.width);
   }
 
   /**
@@ -95,8 +105,7 @@ export abstract class Rows {
    */
   unnest(columns: readonly Column[]): Rows {
     const rows = Array.from({ length: this.count }, (_, row): TextRow[] => {
-      const own = Array.from({ length: this.width }, (_, index) => this.text(row, { index }));
-      const whole = { line: this.line(row), cells: own, problem: this.problem?.(row) };
+      const whole = this.textRow(row);
       const lists = columns.map((column) => (this.isMissing(row, column) ? [] : itemsOf(this.text(row, column))));
       const { length } = lists[0];
       const other = lists.findIndex((list) => list.length !== length && list.length > 0);
@@ -112,12 +121,17 @@ export abstract class Rows {
         return [{ ...whole, problem }];
       }
       return lists[0].map((first, item) => {
-        const cells = [...own];
+        const cells = [...whole.cells];
         for (const [k, list] of lists.entries()) if (list.length === length) cells[columns[k].index] = list[item];
         return { line: whole.line, cells: BRACKETED.test(first) ? cells.concat(itemsOf(first)) : cells };
       });
     });
     return new TextRows(rows.flat(), this.numbers, this.width);
+  }
+
+  private textRow(row: number): TextRow {
+    const cells = Array.from({ length: this.width }, (_, index) => this.text(row, { index }));
+    return { line: this.line(row), cells, problem: this.problem?.(row) };
   }
 
   /** A cell's exact digits, if it is a number, and its unit: its own, as in "12 km", or else the column's. */

@@ -1,9 +1,10 @@
 // A source's track: a table of positions, with optional ids, times and velocities.
 import { LocalAxes, toEcef } from "../core/geodesy.js";
-import { blankTime, elapsed, type Time } from "../core/time.js";
+import { elapsed, type Time } from "../core/time.js";
 import { UsageError, usageError } from "../diagnostics/index.js";
 import type { Waypoint } from "../simulate/simulator.js";
 import type { Input, ReadOptions } from "./input.js";
+import { timesIn } from "./log/clock.js";
 import { openTable } from "./open.js";
 import { positionLacks, StateReader } from "./sensor-state.js";
 import type { SensorTable } from "./sensor-table.js";
@@ -35,13 +36,13 @@ export async function readTrack(input: Input, sensors: SensorTable, options: Rea
   const track: Waypoint[] = [];
   let start: Time | undefined;
   const { id, time: stated } = table.columns;
-  const times = stated && { ...stated, unit: stated.unit ?? 1 };
+  const instantAt = stated && timesIn(table, { ...stated, unit: stated.unit ?? 1 }, options);
   for await (const rows of table.batches()) {
     for (let row = 0; row < rows.count; row++) {
       try {
         const { position, velocity } = reader.readPlaced(rows, row);
-        const time = times && blankTime();
-        if (time && !rows.time(row, times, time)) throw cellError(rows, row, times, "missing");
+        const time = instantAt?.(rows, row);
+        if (stated && !time) throw cellError(rows, row, stated, "missing");
         track.push({
           id: (id && rows.text(row, id)) || undefined,
           position,

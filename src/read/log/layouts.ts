@@ -1,10 +1,11 @@
 // The layouts of a log: how each is told from its header and first rows.
-import { isoDate, isoTime } from "../../core/time.js";
-import { diagnostic, usageError } from "../../diagnostics/index.js";
+import { blankTime, DAY, isoTime, type Time } from "../../core/time.js";
+import { usageError } from "../../diagnostics/index.js";
 import { itemsOf } from "../cells.js";
+import { isDayNumber, orderShownBy, typedTime } from "../dates.js";
 import { unitAtEnd } from "../roles.js";
 import type { SensorTable } from "../sensor-table.js";
-import { type Column, type Columns, firstCells, type Table, type TableKind } from "../table.js";
+import { type Column, type Columns, firstCells, missingColumn, type Table, type TableKind } from "../table.js";
 import { LOG_COLUMNS, type Role } from "../vocabulary.js";
 import type { LogContext } from "./open.js";
 import { findSensor } from "./sensors.js";
@@ -54,7 +55,7 @@ export function logKind(name: string, options: LogContext): TableKind {
       const end = (["sensor_a", "sensor_b"] as const).find((role) => !columns[role]);
       return end ?? (columns.range_diff || columns.time_diff ? undefined : "range_diff");
     }
-    if (!columns.time) return "time";
+    if (!columns.time && !columns.date) return "time";
     return columns.sensor || columns.x || columns.latitude || sensorOfFile(name, options.table) ? undefined : "sensor";
   }
   return { vocabulary: LOG_COLUMNS, lacks, headerHint: "header", hint: options.pairs ? undefined : "layouts" };
@@ -67,31 +68,67 @@ export function settleLayout(log: Table, options: LogContext): Layout {
   const { id, sensor, sensor_a: a, sensor_b: b } = columns;
   if (id && log.sample.count > 1 && firstCells(log, id).length === 0) delete columns.id;
   if (layout === "pairs" && !options.pairs) throw usageError("noSign", log.name, a?.header ?? "", b?.header ?? "");
-  const [day] = columns.date ? firstCells(log, columns.date) : [];
-  if (day && !isoDate(day) && timeColumns(log).some((column) => isTimeOfDay(log, column)))
-    options.warn(diagnostic("oddDates", log.name, day));
+  if (layout === "arrivals" && !columns.time && columns.date) {
+    // A column of dates serves alone if it has the times too.
+    const isTimed = (cell: string): boolean => cell.includes(":") || (isDayNumber(cell) && /[.,]/.test(cell));
+    if (!firstCells(log, columns.date).some(isTimed)) throw missingColumn(log, "time", "layouts");
+  }
   if (layout === "arrivals") {
     const isList = (cell: string): boolean => itemsOf(cell).length > 1 && !findSensor(options.table, cell);
     const listed = (column?: Column): boolean => Boolean(column && firstCells(log, column).some(isList));
     const timesListed = timeColumns(log).some((column) => firstCells(log, column).some(isListOfTimes));
-    return (listed(sensor) || !sensor) && timesListed ? "lists" : layout;
+    if (!(listed(sensor) || !sensor) || !timesListed) return layout;
+    nameRows(log, []);
+    return "lists";
   }
   const taken = layout === "columns" ? sensorColumns(headers, options.table).map(([, { index }]) => index) : [];
   const kept = /^(id|source|source_height|source_depth|speed|air_temperature|time|date|zone|sensor_[ab]|.*_diff)$/;
   for (const { role, index } of Object.values(columns))
     if (!kept.test(role) || taken.includes(index)) delete columns[role];
+  if (layout === "columns" && !options.column?.some(({ role }) => role === "id")) nameRows(log, taken);
   return layout;
 }
 
-export const isListOfTimes = (cell: string): boolean => /^(c|array)?[[({]|[;|]/.test(cell) || itemsOf(cell).length > 2;
+/** Where each row is an event, a first column of distinct labels with no other use gives the ids. */
+function nameRows(log: Table, taken: readonly number[]): void {
+  const used = [...Object.values(log.columns), ...log.namedTimes].map(({ index }) => index);
+  if (log.columns.id || [...used, ...taken].includes(0)) return;
+  const cells = firstCells(log, { index: 0 });
+  const isLabel = (cell: string): boolean => !/^[-+]?\d*[.,]\d+(e[-+]?\d+)?$|^[[({]/i.test(cell);
+  if (cells.length > 0 && new Set(cells).size === cells.length && cells.every(isLabel))
+    log.columns.id = { index: 0, header: log.headers[0], role: "id", unit: undefined };
+}
+
+export const isListOfTimes = (cell: string): boolean =>
+  /^(c|array)?[[({]|[;|]/.test(cell) || (itemsOf(cell).length > 2 && !timeIn(cell));
+
+/** In whichever order it can be read. */
+const timeIn = (cell: string): Time | undefined =>
+  isoTime(cell) ?? typedTime(cell, orderShownBy(cell) === "mdy" ? "mdy" : "dmy", blankTime());
 
 const isTimeOfDay = (log: Table, column: Column): boolean =>
-  isoTime(firstCells(log, column)[0] ?? "")?.form === "clock";
+  firstCells(log, column).some((cell) => timeIn(cell)?.form === "clock");
 
-/** Those that flags name; or the one that was found, with the date if it has none. */
+/** The column of dates, if the times need one. */
+export function dateBeside(log: Table, times: readonly Column[]): Column | undefined {
+  const { date } = log.columns;
+  return times.some((time) => time !== date && isTimeOfDay(log, time)) ? date : undefined;
+}
+
+/** Whether a cell is a whole day, and no time within one. */
+export function isDay(cell: string): boolean {
+  const time = timeIn(cell);
+  return time ? time.form === "date" && time.seconds % DAY === 0 : isDayNumber(cell) && !/[.,]0*[1-9]/.test(cell);
+}
+
+/** Those that flags name, or the one that was found; after the date, if they have none. */
 export function timeColumns(log: Table): readonly Column[] {
-  const { time, date } = log.columns;
+  const { time = log.columns.sensor_a ? undefined : log.columns.date } = log.columns;
   const times = log.namedTimes.length ? log.namedTimes : time ? [time] : [];
-  const needsDate = date && isoDate(firstCells(log, date)[0] ?? "") && times.some((time) => isTimeOfDay(log, time));
-  return needsDate ? [date, ...times] : times;
+  return withDate(log, times);
+}
+
+export function withDate(log: Table, times: readonly Column[]): readonly Column[] {
+  const date = dateBeside(log, times);
+  return date ? [date, ...times] : times;
 }

@@ -1,20 +1,22 @@
 // The tables of a log, in whatever layout, as one stream of arrivals.
 import type { Arrivals, Sensor } from "../../core/blocks/arrivals.js";
 import type { Frame } from "../../core/types.js";
-import { usageError } from "../../diagnostics/index.js";
+import { diagnostic, usageError } from "../../diagnostics/index.js";
 import type { LogSettings } from "../../log/types.js";
+import { type DateOrder, orderShownBy } from "../dates.js";
 import { onTheGround } from "../defaults.js";
 import type { ReadOptions } from "../input.js";
 import type { SigmaKey } from "../sensor-state.js";
 import type { SensorTable } from "../sensor-table.js";
 import type { Signal } from "../signal.js";
-import { noteNearMisses, type Table } from "../table.js";
+import { type Column, firstCells, noteNearMisses, type Table } from "../table.js";
 import { EXTRA_COLUMNS, LOG_COLUMNS, type Role } from "../vocabulary.js";
 import { ADAPTERS } from "./adapters.js";
 import { Timebase } from "./clock.js";
+import { needingOrder, readAhead, type ReadAhead, scanForOrder } from "./date-order.js";
 import { dopplerColumn } from "./doppler.js";
 import { Extent } from "./extent.js";
-import { settleLayout } from "./layouts.js";
+import { dateBeside, isDay, sensorColumns, settleLayout, timeColumns } from "./layouts.js";
 import { ArrivalReader } from "./reader.js";
 import { SensorFinder } from "./sensors.js";
 import { settleSpeed } from "./speed.js";
@@ -27,6 +29,8 @@ export interface LogContext extends ReadOptions {
   tracking: boolean;
   /** It is one input, whose end may never come. */
   live: boolean;
+  /** Opens the log's file number `k` once more, where all can be. */
+  reopen?(k: number): Promise<Table>;
 }
 
 export interface Log {
@@ -83,12 +87,49 @@ async function* merged(files: AsyncGenerator<Arrivals>[]): AsyncGenerator<Arriva
   }
 }
 
+const timesIn = (log: Table, { table }: LogContext): Column[] => [
+  ...timeColumns(log),
+  ...sensorColumns(log.headers, table).map(([, column]) => column),
+];
+
+/** Each file's order of day and month: its own, or else that of the others if they agree, or else the option's. */
+async function settleOrders(tables: readonly Table[], options: LogContext): Promise<ReadAhead[]> {
+  const { live, dateOrder, reopen } = options;
+  const files: ReadAhead[] = [];
+  for (const [k, table] of tables.entries()) {
+    const columns = needingOrder(table, [...timesIn(table, options), table.columns.date ?? []].flat());
+    const file = await readAhead(table, columns, live || dateOrder || reopen ? 0 : 1 / tables.length);
+    if (reopen && columns.length > 0 && !dateOrder) file.order ??= await scanForOrder(await reopen(k), columns);
+    if (dateOrder && file.order && file.order !== dateOrder)
+      options.warn(diagnostic("otherOrder", table.name, file.order));
+    files.push(file);
+  }
+  const shown = [...new Set(files.flatMap(({ order }) => order ?? []))];
+  return files.map(({ order, batches }) => ({
+    batches,
+    order: order ?? dateOrder ?? (shown.length === 1 ? shown[0] : undefined),
+  }));
+}
+
+/** Times of day can do without their dates, if those cannot be read. */
+function dropOddDates(log: Table, order: DateOrder | undefined, options: LogContext): void {
+  const date = dateBeside(log, timesIn(log, options));
+  if (!date) return;
+  const cells = firstCells(log, date);
+  const open = order ? undefined : cells.find((cell) => orderShownBy(cell) === "open");
+  if (!open && cells.some(isDay)) return;
+  if (cells.length > 0) options.warn(diagnostic("oddDates", log.name, open ?? cells[0], open !== undefined));
+  delete log.columns.date;
+}
+
 /** The tables have the roles of `logKind`. Throws `UsageError` if the log cannot be read at all. */
 export function openLog(tables: readonly Table[], options: LogContext): Log {
   const { table: listed, signal, warn, tracking, live } = options;
   const [timebase, extent, placed] = [new Timebase(options), new Extent(), new Map<string, Sensor>()];
   const ownSigmas = [...(listed?.sigmaKeys ?? [])];
-  const files = tables.map((table) => {
+  let ahead: Promise<ReadAhead[]> | undefined;
+  let unread = tables.length;
+  const files = tables.map((table, k) => {
     const layout = settleLayout(table, options);
     settleSpeed(table, options);
     const sensors = new SensorFinder(table, options, extent, placed);
@@ -97,11 +138,15 @@ export function openLog(tables: readonly Table[], options: LogContext): Log {
     const doppler = dopplerColumn(table, signal, ownSigmas, warn);
     const whole = layout === "pairs" ? tracking && !table.columns.id : layout !== "arrivals";
     const reader = new ArrivalReader(table, timebase, sensors, doppler, whole, tables.length > 1);
-    const adapter = ADAPTERS[layout](reader, options);
     const groupedBy: Log["groupedBy"] = whole ? "row" : table.columns.id ? "id" : "time";
     const { frame, dimension } = sensors;
     async function* blocks(): AsyncGenerator<Arrivals> {
-      for await (const rows of table.batches()) if (rows.count > 0) yield adapter(rows);
+      const { order, batches } = (await (ahead ??= settleOrders(tables, options)))[k];
+      reader.clock.order = order;
+      dropOddDates(table, order, options);
+      const adapter = ADAPTERS[layout](reader, options);
+      for await (const rows of batches) if (rows.count > 0) yield adapter(rows);
+      if (--unread === 0 && options.timeZone && !timebase.zoneUsed) warn(diagnostic("zoneUnused"));
     }
     const form = { frame, dimension, groupedBy, isPairs: layout === "pairs", inRates: doppler?.role === "rate_diff" };
     return { form, blocks: blocks() };
