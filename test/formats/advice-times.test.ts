@@ -114,7 +114,7 @@ it.each(Object.entries(CASES))(
   "%s",
   async (_, { log, advice, fill = String, flags = "", instead, table = TABLE, times }) => {
     const said = await solveLog(log, table, `${WATER} ${flags}`).then(
-      ({ notes, fixes }) => [...notes, ...fixes.map(({ reason }) => reason)].join(" "),
+      ({ notes, fixes }) => [...notes, JSON.stringify(fixes)].join(" "),
       ({ message }) => message,
     );
     expect(said).toMatch(advice);

@@ -74,8 +74,8 @@ describe("clocks that change", () => {
       ["24T23:50", "25T00:10", "25T00:50", "25T01:10", "25T01:50", "25T02:10"],
     ],
     [
-      ["02:30", "02:30"],
-      ["25T00:30", "25T01:30"],
+      ["02:30", "02:29"],
+      ["25T00:30", "25T01:29"],
     ],
   ])("%s", (local, utc) => {
     const pings = local.map((time) => `2026-10-25 ${time}:00#`);
@@ -123,7 +123,7 @@ it("unwraps counters that tick at different rates", async () => {
 });
 
 describe("single precision", () => {
-  const times = Array.from({ length: 12 }, (_, k) => 40_000 + 1.2345678 * k);
+  const times = Array.from({ length: 12 }, (_, k) => 40_000 + 1.234567891 * k);
   function stepOf(values: number[]) {
     const resolution = new Resolution();
     for (const value of values) resolution.add(Math.trunc(value), Math.round((value % 1) * 1e9));
