@@ -112,6 +112,17 @@ export class SiteDefaults {
   }
 
   private addSensors(site: Record<string, unknown>, rows: readonly Sensor[], doppler: boolean): void {
+    const [moved] = rows === this.table?.sensors ? this.table.moved : [];
+    if (moved)
+      throw new RowError(
+        diagnostic(
+          "brokenSensor",
+          rows.findIndex(({ id }) => id === moved.id),
+          moved.id,
+          moved.problem as Diagnostic,
+        ),
+      );
+    this.table?.settleDepths();
     const broken = rows.find(({ problem }) => problem);
     if (broken)
       throw new RowError(diagnostic("brokenSensor", rows.indexOf(broken), broken.id, broken.problem as Diagnostic));

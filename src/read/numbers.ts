@@ -72,16 +72,39 @@ export class NumberStyle {
   }
 }
 
-const ANGLE =
-  /^([NSEW]?)\s*([+-]?)([\d.,]+)\s*(?:[°º]\s*(?:([\d.,]+)\s*['′’]\s*(?:([\d.,]+)\s*(?:["″”]|'')\s*)?)?)?([NSEW]?)$/;
+export const HEMISPHERES = { latitude: "NS", longitude: "EW" };
 
-/** Degrees from `46.5° N` or `7°39'55.1"E`. `hemispheres` is "NS" or "EW". */
-export function parseAngle(cell: string, hemispheres: string): number | undefined {
-  const [, before, sign, ...rest] = ANGLE.exec(cell.toUpperCase().replace("−", "-")) ?? [];
+const PART = String.raw`(\d{1,2}(?:[.,]\d*)?)`;
+/** Degrees, minutes and seconds, with marks, spaces, colons or hyphens between them. */
+const ANGLE = new RegExp(
+  String.raw`^([NSEW]?)\s*([+-]?)(\d*[.,]?\d+|\d+\.)(?:(?:\s*°\s*|[\s:-]\s*)${PART}(?:(?:\s*'\s*|[\s:-]\s*)${PART}\s*"?|\s*')?|\s*°)?[\s,]*([NSEW]?)$`,
+);
+
+/** An angle as it is written: its degrees and any minutes and seconds, its sign, and its letter among `hemispheres`. */
+export function angleParts(
+  cell: string,
+  hemispheres: string,
+): { parts: number[]; minus: boolean; letter: string | undefined } | undefined {
+  const text = cell
+    .toUpperCase()
+    .replace(/[−–]/g, "-")
+    .replace(/(?<=[NS])O[RU]TH|(?<=[EW])[AE]ST/, "")
+    .replace(/(?<=M\s*[\d.,]+\s*)S|[″”]|['′’]{2}/, '"')
+    .replace(/[º˚*]|DEG|D/, "°")
+    .replace(/[′’´]|MIN|M/, "'");
+  const [, before, sign, ...rest] = ANGLE.exec(text) ?? [];
   if (before === undefined) return undefined;
-  const letter = before + rest[3];
-  const [degrees, minutes, seconds] = rest.map((part) => Number(part?.replace(",", ".") ?? 0));
+  const letter = before + rest.pop();
+  const parts = rest.filter(Boolean).map((part) => Number(part.replace(",", ".")));
   if (letter && (letter.length > 1 || sign || !hemispheres.includes(letter))) return undefined;
-  if (!(minutes < 60 && seconds < 60 && degrees >= 0)) return undefined;
-  return (sign === "-" || letter === hemispheres[1] ? -1 : 1) * (degrees + minutes / 60 + seconds / 3600);
+  if (!parts.slice(0, -1).every(Number.isInteger) || parts.slice(1).some((part) => part >= 60)) return undefined;
+  return { parts, minus: sign === "-", letter: letter || undefined };
+}
+
+/** Degrees from `46.5° N`, `7°39'55.1"E` or `N44 30.081`. `hemispheres` is "NS" or "EW". */
+export function parseAngle(cell: string, hemispheres: string): number | undefined {
+  const angle = angleParts(cell, hemispheres);
+  if (!angle) return undefined;
+  const [degrees, minutes = 0, seconds = 0] = angle.parts;
+  return (angle.minus || angle.letter === hemispheres[1] ? -1 : 1) * (degrees + minutes / 60 + seconds / 3600);
 }

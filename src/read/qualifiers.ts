@@ -5,6 +5,8 @@ export interface Qualifiers {
   /** Of times, as the header writes it: an offset, an IANA name, an abbreviation, or "local". */
   zone?: string;
   hemisphere?: "N" | "S" | "E" | "W";
+  /** Of angles: 1 if they have minutes, as in ddmm.mmm, and 2 if seconds too. */
+  sexagesimal?: number;
 }
 
 const OFFSET = String.raw`(?:utc|gmt)?\s?[+\-−]\d{1,2}(?::?\d\d)?|(?:utc|gmt)\s?[+\-−]\d{1,2}\.\d+`;
@@ -14,6 +16,7 @@ const wordOf = (before: string, choices: string): RegExp =>
   new RegExp(String.raw`(?<=${before}|[\s_([,])(${choices})(?=[\s_,)\]]|$)`, "i");
 
 const ZONE = wordOf("^", `${OFFSET}|${IANA}|${ABBREVIATIONS}|local`);
+const NOTATION = wordOf("^", String.raw`d{2,3}[°\s]?mm(?:['\s]?ss)?(?:\.[ms]+)?['"]?|dms|ddm|dmm?|nmea`);
 const PATTERNS: Partial<Record<Role, RegExp>> = {
   time: ZONE,
   date: ZONE,
@@ -26,9 +29,12 @@ const PATTERNS: Partial<Record<Role, RegExp>> = {
 /** What a header says of a column that has this role, and the header without that. */
 export function splitHeader(header: string, role: Role): Qualifiers & { name: string } {
   const pattern = PATTERNS[role];
+  const without = (found: RegExp): string => header.replace(found, "").replace(/[\s_,([]*[)\]]?$/, "");
+  const notation = pattern && pattern !== ZONE && NOTATION.exec(header)?.[1];
+  if (notation) return { ...splitHeader(without(NOTATION), role), sexagesimal: /s/i.test(notation) ? 2 : 1 };
   const word = pattern?.exec(header)?.[1];
   if (!pattern || !word) return { name: header };
-  const name = header.replace(pattern, "").replace(/[\s_,([]*[)\]]?$/, "");
+  const name = without(pattern);
   return pattern === ZONE
     ? { name, zone: word.trim() }
     : { name, hemisphere: word[0].toUpperCase() as Qualifiers["hemisphere"] };

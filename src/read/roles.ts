@@ -23,7 +23,7 @@ export interface Naming {
 /** More than any other rank, so that a log with times in UTC and in local time is read by the first. */
 const QUALIFIED = 100;
 
-function simplify(header: string): string {
+export function simplify(header: string): string {
   return header
     .normalize("NFKD")
     .toLowerCase()

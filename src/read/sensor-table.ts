@@ -1,14 +1,19 @@
 // The table of sensors. A broken row is kept with its fault, which matters only to whoever uses that sensor.
 import type { Sensor } from "../core/blocks/arrivals.js";
+import { groupBy } from "../core/blocks/columns.js";
+import type { Diagnostic } from "../core/blocks/labels.js";
 import { widthOf } from "../core/box.js";
 import type { Frame, Vector } from "../core/types.js";
 import { diagnostic, UsageError, usageError, type Warn } from "../diagnostics/index.js";
 import type { Rows } from "./cells.js";
+import { type Dates, datesIn, inSequence } from "./deployments.js";
+import { isLevel } from "./depth.js";
 import type { Input, ReadOptions } from "./input.js";
 import { openTable } from "./open.js";
+import { type Quantity, quantityIn } from "./quantity.js";
 import { positionLacks, type SigmaKey, StateReader } from "./sensor-state.js";
 import { cellError, firstCells, missingColumn, noteNearMisses, RowError, type Table, type TableKind } from "./table.js";
-import { BEACON_COLUMNS, type Role, TABLE_COLUMNS, type Vocabulary } from "./vocabulary.js";
+import { BEACON_COLUMNS, isNumeric, type Role, TABLE_COLUMNS, type Vocabulary } from "./vocabulary.js";
 
 /** Degrees. A sensor at 0° N 0° E with no other this near is a placeholder, not a buoy in the Gulf of Guinea. */
 const NEIGHBOURHOOD = 3;
@@ -32,37 +37,107 @@ const looseId = (id: string): string =>
     .toLowerCase()
     .replace(/^0*(\d+)([.,]0+)?$/, "$1");
 
+/** A receiver's model may stand before its serial number, as in VR2W-128355. */
+const serialOf = (name: string): string => /^\p{L}[\p{L}\d]*[- ](\d{4,})$/u.exec(name)?.[1] ?? name;
+
+export const findSensor = (table: SensorTable | undefined, name: string): Sensor | undefined =>
+  table?.find(name) ?? table?.find(serialOf(name));
+
+const stateOf = (sensor: Sensor): string => JSON.stringify({ ...sensor, line: 0, problem: 0, deployments: 0 });
+const differ = (a: Sensor, b: Sensor): boolean => stateOf(a) !== stateOf(b);
+
+/** The table's rows, in 2-D or in 3-D. */
+interface Reading {
+  reader: StateReader;
+  sensors: Sensor[];
+}
+
 export class SensorTable {
   readonly name: string;
+  /** In the file's order, the unusable ones included. */
+  sensors: readonly Sensor[] = [];
   /** Of the usable sensors. */
-  readonly positions: number[][];
+  positions: number[][] = [];
+  frame: Frame | undefined;
+  dimension = 0;
+  /** The keys of `noise` that the table has columns for. */
+  sigmaKeys: readonly SigmaKey[] = [];
+  /** The sensors that stood in several places, as `find` gives them: of no use but with a time. */
+  moved: Sensor[] = [];
+  /** Its third coordinate is from a column of depths. */
+  hasDepths = false;
   private readonly exact = new Map<string, Sensor>();
   /** `null` where several sensors share the key. */
   private readonly loose = new Map<string, Sensor | null>();
 
+  /** `cells` and `dates` are those of each row. `deep` is the reading in 3-D, for as long as that is open. */
   constructor(
     private readonly table: Table,
-    /** In the file's order, the unusable ones included. */
-    readonly sensors: readonly Sensor[],
-    readonly frame: Frame | undefined,
-    readonly dimension: number,
-    /** The keys of `noise` that the table has columns for. */
-    readonly sigmaKeys: readonly SigmaKey[],
+    private readonly cells: readonly string[][],
+    private readonly dates: readonly Dates[],
+    private readonly options: ReadOptions,
+    reading: Reading,
+    private deep?: Reading,
   ) {
     this.name = table.name;
+    this.load(reading);
+  }
+
+  /** A table whose depths make no difference is 2-D, unless the source's is known. The first to use it says whether. */
+  settleDepths(sourceKnown = false): void {
+    const { deep, options } = this;
+    if (!deep) return;
+    this.deep = undefined;
+    options.warn(diagnostic(sourceKnown ? "readWithDepths" : "readAsLevel", this.name));
+    if (!sourceKnown) return;
+    if (options.projection) options.projection.flat = false;
+    deep.reader.checkHeights();
+    this.load(deep);
+  }
+
+  private load({ reader, sensors }: Reading): void {
+    ({ frame: this.frame, dimension: this.dimension, sigmaKeys: this.sigmaKeys } = reader);
+    this.hasDepths = reader.positionRoles[2] === "depth";
+    this.sensors = sensors;
     this.positions = sensors.flatMap(({ position }) => (position ? [position] : []));
-    const stateOf = (sensor: Sensor): string => JSON.stringify({ ...sensor, line: 0, problem: 0 });
-    for (const sensor of sensors) {
-      const first = this.exact.get(sensor.id);
-      if (!first) {
-        this.exact.set(sensor.id, sensor);
-        this.loose.set(looseId(sensor.id), this.loose.has(looseId(sensor.id)) ? null : sensor);
-      } else if (stateOf(first) !== stateOf(sensor)) {
-        const problem = diagnostic("sameId", this.name, first.line, sensor.line);
-        this.exact.set(sensor.id, { ...first, problem });
-        this.loose.set(looseId(sensor.id), null);
-      }
+    this.loose.clear();
+    const rows = sensors.map((sensor, row) => ({ sensor, ...this.dates[row] }));
+    const byId = [...groupBy(rows, ({ sensor }) => sensor.id).values()];
+    const entries = byId.map((own) => this.entryOf(own));
+    this.moved = entries.filter(({ deployments }) => deployments);
+    // A date of deployment alone is a remark, as in most tables that have one.
+    const dated = this.moved.length > 0 || this.table.columns.until;
+    for (const [k, entry] of entries.entries()) {
+      if (dated && !entry.problem && byId[k].every(({ fault }) => !fault))
+        entry.deployments = inSequence(byId[k], differ);
+      this.exact.set(entry.id, entry);
+      this.loose.set(looseId(entry.id), this.loose.has(looseId(entry.id)) ? null : entry);
     }
+    const fault = dated && this.dates.find(({ fault }) => fault)?.fault;
+    if (fault) this.options.warn(diagnostic("datesUnread", fault));
+  }
+
+  /** What the rows with one id come to. */
+  private entryOf(rows: (Dates & { sensor: Sensor })[]): Sensor {
+    const [{ sensor: first }] = rows;
+    const other = rows.find(({ sensor }) => differ(first, sensor))?.sensor;
+    if (!other) return first;
+    const fault = rows.find(({ fault }) => fault)?.fault;
+    const deployments = fault ? undefined : inSequence(rows, differ);
+    const problem = diagnostic(deployments ? "wasMoved" : "sameId", this.name, first.line, other.line);
+    return { ...first, deployments, problem: fault ?? problem };
+  }
+
+  /** The other column that holds the most of these names. */
+  columnWith(names: readonly string[]): { header: string; count: number } | undefined {
+    const { headers, columns } = this.table;
+    const counts = headers.map((header, index) => {
+      const own = new Set(this.cells.map((cells) => looseId(cells[index])));
+      const isMeasured = Object.values(columns).some((column) => column.index === index && isNumeric(column.role));
+      const found = names.filter((name) => own.has(looseId(name)) || own.has(looseId(serialOf(name))));
+      return { header, count: header && !isMeasured ? found.length : 0 };
+    });
+    return counts.filter(({ count }) => count > 0).sort((a, b) => b.count - a.count)[0];
   }
 
   /** Its coordinates are read as metres, but look like degrees. */
@@ -84,21 +159,39 @@ export class SensorTable {
   }
 }
 
-export function usableSensors({ sensors }: SensorTable, warn: Warn): Sensor[] {
+/** For those who have no time to go by: a sensor that was moved is where it stood last. */
+export function usableSensors(table: SensorTable, warn: Warn): Sensor[] {
+  table.settleDepths();
+  const earlier = table.moved.flatMap(({ deployments = [] }) => deployments.slice(0, -1).map(({ sensor }) => sensor));
+  if (earlier.length)
+    warn(
+      diagnostic(
+        "lastPlaces",
+        table.name,
+        table.moved.map(({ id }) => id),
+      ),
+    );
+  const sensors = table.sensors.filter((sensor) => !earlier.includes(sensor));
   const broken = sensors.filter(({ problem }) => problem);
   const [first] = broken;
   if (first?.problem) warn(diagnostic("sensorsLeftOut", broken.length, sensors.length, first.id, first.problem));
   return sensors.filter(({ problem }) => !problem);
 }
 
-function readSensor(table: Table, reader: StateReader, rows: Rows, row: number, index: number): Sensor {
-  const { sensor, time_offset: offset, tick_rate: rate } = table.columns;
+function readSensor(
+  table: Table,
+  { reader, sensors }: Reading,
+  offset: Quantity | undefined,
+  rows: Rows,
+  row: number,
+): Sensor {
+  const { sensor, tick_rate: rate } = table.columns;
   const line = rows.line(row);
-  const id = sensor ? rows.text(row, sensor) : String(index);
+  const id = sensor ? rows.text(row, sensor) : String(sensors.length);
   try {
     const tickRate = rate && rows.number(row, rate);
     if (rate && tickRate !== undefined && tickRate <= 0) throw cellError(rows, row, rate, "positive");
-    return { id, line, ...reader.readPlaced(rows, row), timeOffset: offset && rows.number(row, offset), tickRate };
+    return { id, line, ...reader.readPlaced(rows, row), timeOffset: offset?.read(rows, row), tickRate };
   } catch (error) {
     if (!(error instanceof RowError)) throw error;
     return { id, line, problem: diagnostic("at", table.name, line, error.why) };
@@ -114,28 +207,47 @@ function markPlaceholders(sensors: Sensor[], name: string): void {
   }
 }
 
-/** Throws `UsageError` if the file cannot be read, or has no usable sensor. */
+/** `level` says whether depths beside x and y are left out, where that is settled. Throws `UsageError`. */
 async function readPlaces(
   input: Input,
   options: ReadOptions,
   vocabulary: Vocabulary,
   header?: string[],
+  level?: boolean,
 ): Promise<SensorTable> {
   const kind: TableKind = { vocabulary, lacks: positionLacks, headerHint: "sensorsHeader" };
   const table = await openTable(input, kind, options, header);
   // pandas and R write the names of rows under an empty header.
   if (table.headers[0] === "" && /\p{L}/u.test(firstCells(table, { index: 0 })[0] ?? ""))
     table.columns.sensor ??= { index: 0, header: "", role: "sensor", unit: undefined };
-  const reader = new StateReader(table, options);
+  const full: Reading = { reader: new StateReader(table, options), sensors: [] };
+  const flat = full.reader.mayBeLevel
+    ? { reader: new StateReader(table, { ...options, warn() {} }, true), sensors: [] }
+    : undefined;
+  const readings: Reading[] = flat ? [full, flat] : [full];
+  const offset = table.columns.time_offset && quantityIn(table, table.columns.time_offset, options.warn);
+  const [cells, dates, dateNotes] = [[] as string[][], [] as Dates[], [] as Diagnostic[]];
+  const datesAt = datesIn(table, { ...options, warn: (note) => void dateNotes.push(note) });
+  for await (const rows of table.batches()) {
+    for (let row = 0; row < rows.count; row++) {
+      for (const reading of readings) reading.sensors.push(readSensor(table, reading, offset, rows, row));
+      cells.push(table.headers.map((_, index) => rows.text(row, { index })));
+      dates.push(datesAt(rows, row));
+    }
+  }
+  const chosen = flat && (level ?? isLevel(full.sensors, options)) ? flat : full;
+  const { reader, sensors } = chosen;
   reader.checkHeights();
   noteNearMisses(table, Object.keys(kind.vocabulary) as Role[], options);
-  const sensors: Sensor[] = [];
-  for await (const rows of table.batches())
-    for (let row = 0; row < rows.count; row++) sensors.push(readSensor(table, reader, rows, row, sensors.length));
-  if (reader.frame === "wgs84") markPlaceholders(sensors, table.name);
+  if (reader.frame === "wgs84") for (const { sensors } of readings) markPlaceholders(sensors, table.name);
   if (sensors.every(({ problem }) => problem))
     throw new UsageError(sensors[0]?.problem ?? diagnostic("noSensorRows", table.name));
-  return new SensorTable(table, sensors, reader.frame, reader.dimension, reader.sigmaKeys);
+  if (flat && level) options.warn(diagnostic("beaconDepthsIgnored", table.name));
+  const isOpen = flat && level === undefined;
+  if (isOpen && chosen === full) options.warn(diagnostic("readWithDepths", table.name));
+  const places = new SensorTable(table, cells, dates, options, chosen, isOpen && chosen === flat ? full : undefined);
+  if (places.moved.length || table.columns.until) for (const note of dateNotes) options.warn(note);
+  return places;
 }
 
 /** Throws `UsageError`. */
@@ -157,7 +269,7 @@ export async function readBeacons(
   options: ReadOptions,
 ): Promise<SensorTable> {
   const flat = options.projection?.flat;
-  const table = await readPlaces(input, options, BEACON_COLUMNS);
+  const table = await readPlaces(input, options, BEACON_COLUMNS, undefined, sensors.dimension === 2 || Boolean(flat));
   table.requireIds();
   const sameKind = (table.frame === "wgs84") === (sensors.frame === "wgs84");
   if (sameKind && table.dimension === sensors.dimension && flat === options.projection?.flat) return table;

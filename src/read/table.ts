@@ -16,6 +16,8 @@ export interface Column extends Qualifiers {
   unit: number | undefined;
   /** For times: that size as a power of ten. */
   power?: number;
+  /** For angles: the columns that hold their minutes and seconds. */
+  parts?: number[];
 }
 
 export type Columns = Partial<Record<Role, Column>>;
@@ -122,7 +124,10 @@ export function firstCells({ sample }: Table, column: Pick<Column, "index">): st
 
 /** The headers that have no role, and may be over numbers. */
 export function ignoredIn(table: Table): string[] {
-  const used = [...Object.values(table.columns), ...table.namedTimes].map(({ index }) => index);
+  const used = [...Object.values(table.columns), ...table.namedTimes].flatMap(({ index, parts = [] }) => [
+    index,
+    ...parts,
+  ]);
   return table.headers.filter(
     (header, index) => header && !used.includes(index) && /^\P{L}/u.test(firstCells(table, { index })[0] ?? ""),
   );

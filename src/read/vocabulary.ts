@@ -9,11 +9,12 @@ const NONE: Units = {};
 // prettier-ignore
 const LENGTH: Units = {
   m: 1, metres: 1, meters: 1, km: 1e3, cm: 1e-2, mm: 1e-3, ft: FOOT, feet: FOOT, usft: SURVEY_FOOT, ftus: SURVEY_FOOT,
+  metre: 1, meter: 1, foot: FOOT, fathoms: 6 * FOOT,
 };
 /** Other scales have another zero too, so a header that names one does not match. */
 const CELSIUS: Units = { c: 1, degc: 1, celsius: 1 };
 const SPEED: Units = { mps: 1, ms: 1, kmh: 1 / 3.6, kph: 1 / 3.6, kms: 1e3, kt: 1852 / 3600, knots: 1852 / 3600 };
-const ANGLE: Units = { deg: 1, degrees: 1, dd: 1, wgs84: 1, rad: 180 / Math.PI };
+const ANGLE: Units = { deg: 1, degrees: 1, dd: 1, d: 1, wgs84: 1, rad: 180 / Math.PI };
 const FREQUENCY: Units = { hz: 1, khz: 1e3, mhz: 1e6, ghz: 1e9 };
 // prettier-ignore
 export const TIME: Units = {
@@ -61,7 +62,7 @@ const SENSOR_COLUMNS = {
   latitude: ofSensor(ANGLE, "latitude lat"),
   longitude: ofSensor(ANGLE, "longitude lon lng long"),
   height: ofSensor(LENGTH, "height altitude alt elevation elev ele h hae ellipsoidalheight"),
-  depth: ofSensor(LENGTH, "depth"),
+  depth: meaning(LENGTH, joined(`${RECEIVER} instrument`, "depth"), "depth", "deploydepth deploymentdepth"),
   vx: velocity("x", "east"),
   vy: velocity("y", "north"),
   vz: velocity("z", "up"),

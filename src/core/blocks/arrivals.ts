@@ -22,12 +22,23 @@ export interface Sensor extends SensorState {
   line: number;
   /** A constant delay, s, which is taken off its times. */
   timeOffset?: number;
-    /** The ticks of its clock in a second, where it has a rate of its own. */
+  /** The ticks of its clock in a second, where it has a rate of its own. */
   tickRate?: number;
   /** Why it cannot be used. It is then left out of its events. Every other sensor has a position. */
   problem?: Diagnostic;
   /** Its problem is that its clock cannot be read, so its rows have no time although it heard the signal. */
   unaligned?: boolean;
+  /** Where the table says when its rows hold: these, in order of time. */
+  deployments?: readonly Deployment[];
+}
+
+/** A row of the table, and the seconds on the log's axis between which it holds. */
+export interface Deployment {
+  sensor: Sensor;
+  from: number;
+  until: number;
+  /** `from` is a date with no time of day. */
+  fromDay: boolean;
 }
 
 /** Where a row of the log holds a whole event, its arrivals stand together. */
@@ -60,7 +71,7 @@ export class Arrivals {
   frequency: Float64Array | undefined;
   /** The source's. */
   height: Float64Array | undefined;
-    /** The signal's, m/s, where it changes from event to event. */
+  /** The signal's, m/s, where it changes from event to event. */
   speed: Float64Array | undefined;
   /** Where a row is a difference: the other sensor, and by how many seconds the signal reached this one later. */
   other: Float64Array | undefined;

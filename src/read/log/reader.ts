@@ -44,17 +44,18 @@ export class ArrivalReader {
   heard(rows: Rows, row: number, sensor: number, times: readonly TimeColumn[]): void {
     const { block } = this;
     const at = this.begin(rows, row, sensor);
-    if (this.sensors.hasOwnState) this.sensors.readState(rows, row, block, at);
-    const own = block.sensorAt(at);
+    let own = block.sensorAt(at);
     try {
       this.check(rows, row, at);
       this.clock.read(rows, row, times, own, block, at);
       if (block.isTimed(at)) this.timebase.times.add(block.seconds[at], block.nanoseconds[at]);
+      if (own.deployments && block.isTimed(at)) own = this.sensors.deploy(block, at);
       if (own.timeOffset) block.shift(at, -own.timeOffset);
       this.readFrequency(rows, row, at);
     } catch (error) {
       this.spoil(at, error);
     }
+    if (this.sensors.hasOwnState) this.sensors.readState(rows, row, block, at);
   }
 
   /** Adds an arrival with no measurement yet, and returns its row in the block. */
@@ -73,12 +74,12 @@ export class ArrivalReader {
 
   /** Checks the row as a whole, and reads what it says of the source. Throws `RowError`. */
   check(rows: Rows, row: number, at: number): void {
-    const { id, source_height: height, source_depth: depth } = this.table.columns;
+    const { id, source_height: up } = this.table.columns;
+    const { ofSource } = this.sensors;
     const problem = rows.problem?.(row);
     if (problem) throw new RowError(problem);
     if (id && !this.whole && this.block.id[at] === NONE) throw new RowError(diagnostic("noId"));
-    if (height) this.block.column("height")[at] = rows.number(row, height) ?? NaN;
-    else if (depth) this.block.column("height")[at] = -(rows.number(row, depth) ?? NaN);
+    if (ofSource) this.block.column("height")[at] = (up ? 1 : -1) * (ofSource.read(rows, row) ?? NaN);
     if (this.table.columns.speed ?? this.table.columns.air_temperature)
       this.block.column("speed")[at] = speedAt(rows, row, this.table.columns);
   }
