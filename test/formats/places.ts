@@ -20,7 +20,7 @@ export const tableOf = (header: string, cells: (sensor: number[], k: number) => 
   [`station,${header}`, ...array.map((sensor, k) => `H${k},${cells(sensor, k)}`), ""].join("\n");
 
 /** A row for each sensor. With a `day`, the times are dates. */
-export const heard = (array = ARRAY, tag = TAG, day = "", more = (_sensor: number[], _k: number) => "") =>
+export const heard = (array = ARRAY, tag = TAG, day = "", more: (sensor: number[], k: number) => string = () => "") =>
   array
     .map(
       (sensor, k) =>
