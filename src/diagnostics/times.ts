@@ -19,7 +19,7 @@ export const TIMES = {
   openDates: ({ option }, header: string, text: string) =>
     `${header} may start with the day or the month: say which with ${option("dateOrder", "dmy")} or mdy; got ${quote(text)}`,
   oddDates: ({ option }, file: string, day: string, open: boolean) =>
-    `the dates in ${file} are not written like 2026-06-12, so days are counted from the order of the rows; got ${quote(day)}` +
+    `the dates in ${file} are not written like 2026-06-12 in every row, so days are counted from the order of the rows; got ${quote(day)}` +
     (open ? `. To use them, give ${option("dateOrder", "dmy")} or mdy` : ""),
   otherOrder: ({ option }, file: string, order: string) =>
     `the dates in ${file} can only be ${order}, so ${option("dateOrder")} does not apply to them`,

@@ -101,6 +101,22 @@ const CASES: Record<string, Case> = {
     log: log("sensor;time_ms", (name) => `${name};${(1000 * delay(0, name)).toFixed(3)}`),
     advice: /--decimal point/,
   },
+  "columns that add up": {
+    log: log("sensor,time_s,toa_ms", (name) => [name, 5, 1000 * delay(0, name)]),
+    advice: /--column time=HEADER(?=, or name each)/,
+    fill: (flag) => ["time_s", "toa_ms"].map((header) => flag.replace("HEADER", header)).join(" "),
+  },
+  "differences under odd headers": {
+    log: pairs("gap", 1500),
+    advice: /--pairs/,
+    fill: (flag) => `${flag} a-b --column range_diff=gap`,
+  },
+  "a header that is nearly known": {
+    log: log("sensor,time_s,source_height_yd", (name) => [name, delay(0, name), 0]),
+    table: log("id,x,y,z", (name) => [name, PLACES[name], 0]),
+    advice: /--column/,
+    fill: (flag) => `${flag} source_height_m=source_height_yd`,
+  },
   "no sign": { log: pairs("range_diff", 1500), advice: /--pairs a-b/ },
   "frequencies with no carrier": {
     log: DOPPLER,

@@ -58,6 +58,12 @@ describe("dates", () => {
     expect(result.fixes[0].id).toBe("wren");
   });
 
+  it.each([["Tuesday"], ["05/05/26"]])("does without the date %s beside a time of day", async (day) => {
+    const result = await solve(logOf([`${day},23:59:11#`, "06/05/26,00:00:11#"], "date,time"));
+    expectPings(result, [undefined, undefined]);
+    expect(result.notes).toEqual([expect.stringMatching(/days are counted/)]);
+  });
+
   it("knows how coarse day numbers are", async () => {
     const log = (decimals) =>
       `datetime,receiver\n${NAMES.map((name) => `${(46163.5 + delay(0, name) / 86400).toFixed(decimals)},${name}\n`).join("")}`;

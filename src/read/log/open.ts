@@ -29,8 +29,8 @@ export interface LogContext extends ReadOptions {
   tracking: boolean;
   /** It is one input, whose end may never come. */
   live: boolean;
-  /** Opens the log's file number `k` once more, where all can be. */
-  reopen?(k: number): Promise<Table>;
+  /** Opens one of the log's files once more, where all can be. */
+  reopen?(name: string): Promise<Table>;
 }
 
 export interface Log {
@@ -96,10 +96,11 @@ const timesIn = (log: Table, { table }: LogContext): Column[] => [
 async function settleOrders(tables: readonly Table[], options: LogContext): Promise<ReadAhead[]> {
   const { live, dateOrder, reopen } = options;
   const files: ReadAhead[] = [];
-  for (const [k, table] of tables.entries()) {
+  for (const table of tables) {
     const columns = needingOrder(table, [...timesIn(table, options), table.columns.date ?? []].flat());
     const file = await readAhead(table, columns, live || dateOrder || reopen ? 0 : 1 / tables.length);
-    if (reopen && columns.length > 0 && !dateOrder) file.order ??= await scanForOrder(await reopen(k), columns);
+    if (reopen && columns.length > 0 && !dateOrder)
+      file.order ??= await scanForOrder(await reopen(table.name), columns);
     if (dateOrder && file.order && file.order !== dateOrder)
       options.warn(diagnostic("otherOrder", table.name, file.order));
     files.push(file);
@@ -116,8 +117,9 @@ function dropOddDates(log: Table, order: DateOrder | undefined, options: LogCont
   const date = dateBeside(log, timesIn(log, options));
   if (!date) return;
   const cells = firstCells(log, date);
-  const open = order ? undefined : cells.find((cell) => orderShownBy(cell) === "open");
-  if (!open && cells.some(isDay)) return;
+  const open = order ? undefined : cells.find(orderShownBy);
+  // People may write the date only where it changes.
+  if (!open && 2 * cells.filter(isDay).length > log.sample.count) return;
   if (cells.length > 0) options.warn(diagnostic("oddDates", log.name, open ?? cells[0], open !== undefined));
   delete log.columns.date;
 }
