@@ -39,7 +39,7 @@ describe("angles and units", () => {
     ["a,lat,b,lon", "S,44.5,W,73.25"],
     ["lat,lon,hemisphere", "44.5,73.25,SW"],
     ["Latitude (°S),Longitude (°W)", "44.5,73.25"],
-    ["lat,,lon,", "4430.000,S,07315.000,W"],
+    ["lat,,lon,E/W", "4430.000,S,07315.000,W"],
     ["lat,lon", "4430.000S,07315.000W"],
     ["lat (ddmmss),lon (dddmmss)", "-443000,-731500"],
     ["Lat (ddmm.mmm S),Lon (ddmm.mmm W)", "4430,7315"],
