@@ -59,7 +59,7 @@ export class Pipeline {
   static async open(own: PipelineOptions, task: Task, tracking = false): Promise<Pipeline> {
     const { warn } = task;
     const freeClocks = Boolean(own.beacons ?? own.fit?.includes("offsets"));
-    const options = { ...own, warn, freeClocks, projection: await projectionOf(own.crs) };
+    const options = { ...own, warn, freeClocks, projection: await projectionOf(own.crs, warn) };
     if (own.sensorsHeader && !own.sensors) warn(diagnostic("noEffectWithout", "sensorsHeader", "sensors"));
     if (own.keeper !== undefined && !freeClocks) warn(diagnostic("noKeeper"));
     for (const name of tracking ? [] : TRACK_OPTIONS)

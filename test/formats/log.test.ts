@@ -124,7 +124,7 @@ describe("files as people save them", () => {
   });
 
   it("refuses what is not text", async () => {
-    await expect(solveLog(Buffer.from("PK\x03\x04..."))).rejects.toThrow(/spreadsheet/);
+    await expect(solveLog(Buffer.from("PK\x03\x04..."))).rejects.toThrow(/as a workbook/);
   });
 
   it("loses only its own event to a line past the limit", async () => {

@@ -150,7 +150,7 @@ it("bundles for a browser, with no part of Node", async () => {
     bundle: true,
     format: "esm",
     write: false,
-    external: ["proj4"],
+    external: ["proj4", "fflate", "read-excel-file"],
   });
   expect(outputFiles[0].text).not.toMatch(/(?<![.\w])(Buffer\.|process\.|require\(|setImmediate)/);
 });
