@@ -16,11 +16,15 @@ const read = (file: string): string => readFileSync(resolve(`epsg-index/${file}`
 const LEFT_OUT = / \+(?:towgs84|nadgrids|no_defs|wktext|type)(?:=(?:"[^"]*"|\S+))?/g;
 const DATUM = /GEOGCS\["([^"]*)",DATUM\["([^"]*)".*?UNIT\[[^\]]*\]+(?:,AUTHORITY\["EPSG","(\d+)")?/;
 
+/** It bends by tens of metres across its continent, so no one shift will do. */
+const NAD27 = "4267";
+
 /**
  * The Helmert parameters to WGS 84, or "". They are proj4's where it has any. The index's rotations are not used: many
  * have the other convention's sign or unit, which puts the Dutch and Swedish grids some 200 m off.
  */
 function shiftOf(geographic: string | undefined, definition: string): string {
+  if (geographic === NAD27) return "";
   const known = (new proj4.Proj(`+proj=longlat +datum=EPSG_${geographic}`) as { datum_params?: string[] }).datum_params;
   const own = /towgs84=([^,]+,[^,]+,[^,\s]+)(?:,0,0,0,0)?\s/.exec(definition)?.[1];
   return known?.join() ?? own ?? "";

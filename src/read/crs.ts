@@ -9,6 +9,7 @@ interface Parsed {
   names?: string[];
   a?: number;
   ellps?: string;
+  lat1?: number;
   axis?: string;
   units?: unknown;
   to_meter?: number;
@@ -52,8 +53,11 @@ export async function readCrs(text: string): Promise<Crs> {
   const code = CODE.exec(name)?.[1];
   const system = code ? (await import("./epsg.js")).systemOf(Number(code)) : { definition: name };
   if (!system) throw usageError("unknownProjection", name);
-  // Esri writes the vertical system after the projected one, where proj4 expects the end.
-  const definition = system.definition.replace(/\]\s*,\s*VERTCS\s*\[.*/s, "]");
+  // Esri writes the vertical system after the projected one, where proj4 expects the end, and has its own name
+  // for New Zealand's meridian.
+  const definition = system.definition
+    .replace(/\]\s*,\s*VERTCS\s*\[.*/s, "]")
+    .replace(/"Longitude_Of_Origin"/i, '"Central_Meridian"');
   const named = WKT_DATUM.exec(definition)?.[1];
   const shift = named && (await import("./epsg.js")).shiftOf(named);
 
@@ -62,6 +66,8 @@ export async function readCrs(text: string): Promise<Crs> {
     own = parse(definition);
     // No grid file is at hand. proj4 would say so on standard output, and convert nothing.
     const usable = { ...own, nadgrids: undefined, datum_params: own.datum_params ?? (shift || undefined) };
+    // Esri's Mercator gives its scale by a parallel, which proj4 would take for the origin's.
+    if (own.projName === "Mercator" && own.lat1) Object.assign(usable, { lat_ts: own.lat1, lat0: 0 });
     const projection = new proj4.Proj(usable as never);
     [grid, converter] = [projection as Parsed, proj4("WGS84", projection as never)];
   } catch {
