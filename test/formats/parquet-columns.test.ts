@@ -15,8 +15,8 @@ async function expectFixes(path: string) {
   expect(fixes.filter(({ position }) => distance(position, [20, 30]) < 1e-3)).toHaveLength(EVENTS);
 }
 
-async function damagedIn(column: string, group: number) {
-  const path = await parquetOf(LOG, "ROW_GROUP_SIZE 4096");
+async function damagedIn(column: string, group: number, query = LOG) {
+  const path = await parquetOf(query, "ROW_GROUP_SIZE 4096");
   const [{ at }] = await sql(`SELECT data_page_offset::INT AS "at" FROM parquet_metadata('${path}')
     WHERE path_in_schema = '${column}' AND row_group_id = ${group}`);
   return file(readFileSync(path).fill(0xab, at, at + 100), "parquet");
@@ -33,6 +33,11 @@ describe("a Parquet log", () => {
 
   it.each([0, 1])("may be damaged in row group %i of a column that is not used", async (group) => {
     await expectFixes(await damagedIn("remark", group));
+  });
+
+  it("may be so where its rows place their sensors, and any column may hold a unit", async () => {
+    const placed = LOG.replace("sin(k)", "k % 2 * 100 AS x, k // 2 % 2 * 100 AS y, sin(k)");
+    await expectFixes(await damagedIn("remark", 1, placed));
   });
 
   it.each([

@@ -16,10 +16,10 @@ export interface Slice {
 export interface ColumnFile {
   name: string;
   fields: Field[];
-  /** They hold at least the columns that are named. It can be read once. Throws `UsageError`. */
-  slices(names: string[]): AsyncGenerator<Slice>;
+  /** They hold at least the columns that are named, and the `spare` ones that can be decoded. It can be read once. Throws `UsageError`. */
+  slices(names: string[], spare?: string[]): AsyncGenerator<Slice>;
   /** Where columns are decoded one by one: the first rows of those that can be. It leaves `slices` unread. */
-  peek?(rows: number): Promise<Slice>;
+  peek?(rows: number): Promise<Slice | undefined>;
 }
 
 /** Bytes that can be read in any order. */

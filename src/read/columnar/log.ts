@@ -59,6 +59,8 @@ class TypedRows extends Rows {
     private readonly headers: readonly string[],
     { columns, start, count }: Slice,
     first: number,
+    /** Readers have seen these in the first rows, and must not take their loss for empty cells. */
+    private readonly spare: readonly string[] = [],
   ) {
     super(count, first, new NumberStyle(",", "point"), headers.length);
     this.batches = headers.map((header) => columns.get(header));
@@ -67,6 +69,7 @@ class TypedRows extends Rows {
 
   text(row: number, { index }: Pick<Column, "index">): string {
     const batch = this.batches[index];
+    if (!batch && this.spare.includes(this.headers[index])) throw undecodable(this.file, this.headers[index]);
     return batch ? textOf(batch.type, batch.at(this.start + row)) : "";
   }
 
@@ -114,13 +117,17 @@ function suits(type: DataType, { role }: Column): boolean {
 }
 
 /**
- * Those with a role, where rows name their sensors. Elsewhere any column may be a sensor's own, so it is all that could
- * be decoded in the `first` rows.
+ * The headers that have a role, and those of the `first` rows that may yet be read: as a sensor's own column, or as the
+ * unit or hemisphere of a neighbour. A log of only names and times has none of these.
  */
-function headersInUse({ headers, columns, namedTimes }: Table, first: Slice): string[] {
-  const used = [...Object.values(columns), ...namedTimes].map(({ index }) => index);
-  const byRoles = (columns.sensor && columns.time) || (columns.sensor_a && columns.sensor_b);
-  return headers.filter((header, index) => used.includes(index) || (!byRoles && first.columns.has(header)));
+function headersInUse({ headers, columns, namedTimes }: Table, first: Slice): [used: string[], spare: string[]] {
+  const used = [...Object.values(columns), ...namedTimes];
+  const isBare = columns.sensor && columns.time && used.every(({ role }) => /^(id|source|sensor|time)$/.test(role));
+  const hasRole = (index: number): boolean => used.some((column) => column.index === index);
+  return [
+    headers.filter((_, index) => hasRole(index)),
+    headers.filter((header, index) => !isBare && !hasRole(index) && first.columns.has(header)),
+  ];
 }
 
 /** Throws `UsageError`. */
@@ -132,8 +139,9 @@ export async function openTypedLog(file: ColumnFile, kind: TableKind, namings: r
     (await whole?.next())?.value ?? { columns: new Map(), start: 0, count: 0 };
   async function* batches(): AsyncGenerator<Rows> {
     let line = 1;
-    for await (const slice of whole ? prepend([first], whole) : file.slices(headersInUse(table, first))) {
-      yield new TypedRows(name, headers, slice, line);
+    const [used, spare] = headersInUse(table, first);
+    for await (const slice of whole ? prepend([first], whole) : file.slices(used, spare)) {
+      yield new TypedRows(name, headers, slice, line, spare);
       line += slice.count;
     }
   }

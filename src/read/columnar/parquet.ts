@@ -91,31 +91,37 @@ export function openParquet(stored: Stored, name: string): Promise<ColumnFile> {
       return slice;
     }
 
-    async function peek(rows: number): Promise<Slice> {
-      const group = groups.findIndex((count) => count > 0);
-      const slice: Slice = { columns: new Map(), start: 0, count: Math.min(rows, groups[group] ?? 0) };
-      /** Halving finds the columns that cannot be decoded. */
-      async function add(names: string[]): Promise<void> {
-        try {
-          for (const [own, batch] of (await sliceAt(names, group, rows, 0)).columns) slice.columns.set(own, batch);
-        } catch {
-          if (names.length === 1) return;
-          await add(names.slice(0, names.length >> 1));
-          await add(names.slice(names.length >> 1));
-        }
+    const broken = new Set<string>();
+
+    /** Leaves out those of the `spare` columns that cannot be decoded, which it finds by halving. */
+    async function salvage(names: string[], spare: string[], ...at: [number, number, number]): Promise<Slice> {
+      const left = spare.filter((own) => !broken.has(own));
+      try {
+        return await sliceAt([...names, ...left], ...at);
+      } catch (error) {
+        if (left.length === 0) throw error;
+        const slice = await sliceAt(names, ...at);
+        if (names.length === 0 && left.length === 1) broken.add(left[0]);
+        else
+          for (const half of [left.slice(0, left.length >> 1), left.slice(left.length >> 1)])
+            for (const [own, batch] of (await salvage([], half, ...at)).columns) slice.columns.set(own, batch);
+        return slice;
       }
-      if (slice.count) await add(fields.map((field) => field.name));
-      return slice;
     }
 
-    async function* slices(names: string[]): AsyncGenerator<Slice> {
+    async function peek(rows: number): Promise<Slice | undefined> {
+      const [group, all] = [groups.findIndex((count) => count > 0), fields.map((field) => field.name)];
+      return group < 0 ? undefined : salvage([], all, group, rows, 0);
+    }
+
+    async function* slices(names: string[], spare: string[] = []): AsyncGenerator<Slice> {
       let ahead: Promise<Slice> | undefined;
       try {
         for (const [group, rows] of groups.entries())
           for (let nth = 0; nth * SLICE_ROWS < rows; nth++) {
             const slice = await ahead;
             stored.reach((size * (group + (nth * SLICE_ROWS) / rows)) / groups.length);
-            ahead = guard(() => sliceAt(names, group, SLICE_ROWS, nth));
+            ahead = guard(() => salvage(names, spare, group, SLICE_ROWS, nth));
             // Its failure is thrown where it is awaited, after the rows before it.
             ahead.catch(() => {});
             if (slice) yield slice;
