@@ -19,6 +19,7 @@ const nanoseconds = (seconds) => 1779357600_000000000n + BigInt(Math.round(secon
 const LOGS = {
   CSV: csv(ROWS),
   "a title in the header": `# tag = T7, ${csv(ROWS)}`,
+  "a title over padded rows": `# tag = T7, ${csv(ROWS).replaceAll("\n", ",\n")}`,
   "a title in the first header": `# Array 3: ${csv(ROWS)}`,
   "a comment above the header": `# columns: receiver,time_s\n${csv(ROWS)}`,
   "a JSON array": JSON.stringify(ROWS),

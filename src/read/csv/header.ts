@@ -29,9 +29,11 @@ function withoutTitle(cells: string[], delimiter: string, below: string[]): stri
   const rows = below.filter((text) => !NO_DATA.test(text));
   // Above a header, it is a comment like any other.
   if (!/\d/.test(rows[0] ?? "0")) return cells;
-  const widths = rows.map((text) => cellsOf(text, delimiter).length);
-  const extra = rows.length ? cells.length - Math.max(...widths) : 0;
-  const title = cells.slice(0, Math.max(extra, 0)).join(" ");
+  const split = rows.map((text) => cellsOf(text, delimiter));
+  // A spreadsheet pads each row to the header's length.
+  const padded = cells[0].includes("=") && split.every((row) => !row[cells.length - 1]);
+  const extra = rows.length ? Math.max(cells.length - Math.max(...split.map((row) => row.length)), Number(padded)) : 0;
+  const title = cells.slice(0, extra).join(" ");
   // One word may be a header, over rows that leave out their last cells.
   const isTitle = /[=:]/.test(title) || (delimiter !== " " && /^#+\s*[^\s#]+\s+[^\s([]/.test(title));
   return isTitle ? cells.slice(extra) : [cells[0].replace(/^#.*:\s+(?=\S)/, ""), ...cells.slice(1)];
