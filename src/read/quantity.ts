@@ -169,7 +169,8 @@ function unitsOf(table: Table, column: Column, onGrid: boolean): Neighbour | und
 export function quantityIn(table: Table, column: Column, warn: Warn, onGrid = false): Quantity {
   if (column.role in HEMISPHERES) return angleIn(table, column, warn);
   const units = unitsOf(table, column, onGrid);
-  if (!units) return plain(column);
+  const isEmpty = units && firstCells(table, units).length === 0 && firstCells(table, column).length > 0;
+  if (!units || isEmpty) return plain(column);
   const isGuess = units.index !== column.index + 1 && !simplify(units.header).replace(OF_UNITS, "");
   if (isGuess && firstCells(table, units).some((cell) => unitOf(cell, column.role) !== 1))
     warn(diagnostic("takenAsUnit", units.header, table.name, column.header));
