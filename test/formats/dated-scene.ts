@@ -21,7 +21,7 @@ export const logOf = (pings: string[], header = "time") => `${header},receiver\n
 export function expectPings({ fixes }, times: (string | undefined)[]) {
   expect(fixes.map(({ status }) => status)).toEqual(times.map(() => "ok"));
   times.forEach((time, k) => {
-    expect(distance(fixes[k].position ?? fixes[k].solutions[0].position, sourceOf(k))).toBeLessThan(0.1);
+    expect(distance(sourceOf(k), fixes[k].position ?? fixes[k].solutions[0].position)).toBeLessThan(0.1);
     if (time) expect(Math.abs(Date.parse(fixes[k].time) - Date.parse(`${time}Z`))).toBeLessThan(2);
   });
 }
