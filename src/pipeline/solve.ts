@@ -83,5 +83,5 @@ export async function solverFor(settings: SolveSettings): Promise<(block: Observ
 
 /** Its library is loaded only for those who need it. Throws `UsageError`. */
 export async function projectionOf(crs: string | undefined, warn?: Warn): Promise<Projection | undefined> {
-  return crs ? new Projection(await (await import("../read/crs.js")).readCrs(crs), warn) : undefined;
+  return crs ? new Projection(await (await import("../read/projection-definition.js")).readCrs(crs), warn) : undefined;
 }

@@ -1,7 +1,7 @@
 // Projected coordinates. Sensors are put on the Earth and fixes back on the grid, so its scale never enters a range.
 import type { Fixes } from "../core/blocks/fixes.js";
 import { diagnostic, type Warn } from "../diagnostics/index.js";
-import type { Crs } from "./crs.js";
+import type { Crs } from "./projection-definition.js";
 import { FOOT, SURVEY_FOOT } from "./vocabulary.js";
 
 export interface GridUnit {

@@ -48,3 +48,11 @@ describe("a Parquet log", () => {
     await expectFixes(await parquetOf(LOG));
   });
 });
+
+it("reads a table of sensors from Parquet, with its dates", async () => {
+  const table = await parquetOf(`SELECT 's' || k AS id, (k % 2 * 100)::FLOAT AS x, k // 2 * 100 AS y,
+    TIMESTAMP '1969-01-01 12:00:00' AS deployed FROM range(4) t(k)`);
+  const log = await parquetOf(`${LOG} LIMIT 4`);
+  const [fix] = await fixesOf(log, `--sensors ${table} --speed 343 --time-sigma 0.1ms`);
+  expect(distance(fix.position, [20, 30])).toBeLessThan(1e-3);
+});

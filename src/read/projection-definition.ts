@@ -61,7 +61,9 @@ export async function readCrs(text: string): Promise<Crs> {
   const named = WKT_DATUM.exec(definition)?.[1];
   const shift = named && (await import("./epsg.js")).shiftOf(named);
 
-  let [own, grid, converter]: [Parsed?, Parsed?, proj4.Converter?] = [];
+  let own: Parsed | undefined;
+  let grid: Parsed;
+  let converter: proj4.Converter;
   try {
     own = parse(definition);
     // No grid file is at hand. proj4 would say so on standard output, and convert nothing.
