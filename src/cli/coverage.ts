@@ -3,7 +3,7 @@ import { type Command, Option } from "commander";
 import type { Request } from "../coverage/plan.js";
 import { QUANTITIES } from "../coverage/quantities.js";
 import { UsageError } from "../diagnostics/index.js";
-import { length, wholeNumber } from "../pipeline/option-values.js";
+import { length, wholeNumber, withHeight } from "../pipeline/option-values.js";
 import { SiteDefaults } from "../read/defaults.js";
 import { readSensorTable, type SensorTable, usableSensors } from "../read/sensor-table.js";
 import { Destination } from "./destination.js";
@@ -30,7 +30,8 @@ function withNoise(flags: CoverageFlags, { sigmaKeys }: SensorTable, doppler: bo
   return { ...flags, rangeSigma: 1 };
 }
 
-async function runCoverage(flags: CoverageFlags): Promise<void> {
+async function runCoverage(given: CoverageFlags): Promise<void> {
+  const flags = withHeight(given);
   const destination = new Destination(flags, ["svg"], [flags.sensors]);
   const { chart } = await import("../coverage/chart.js");
   const table = await readSensorTable(new FileInput(flags.sensors as string), { ...flags, warn });

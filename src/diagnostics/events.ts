@@ -23,6 +23,15 @@ export const EVENTS = {
   farOutOfOrder: ({ option }, rows: number) =>
     `the rows of an event lie too far apart to be gathered within ${rows} rows. Sort the log by time or by id, ` +
     `give each sensor's rows as a file of their own, or raise ${option("openEvents")} to a fifth of the log's rows`,
+  sharedFault: ({ say }, events: number, all: boolean, why: Diagnostic) =>
+    `${all ? "all" : "the first"} ${events} events have the same fault; ${say(why)}`,
+  speedTaken: ({ option }, header: string, role: string) =>
+    `${quote(header)} gives each event's speed; ${option("column", `${role}=`)} ignores it`,
+  speedIgnored: ({ option }, header: string, role: string) =>
+    `${quote(header)} is ignored. If the signal's speed follows from it, name it with ${option("column", `${role}=${header}`)}`,
+  speedVaries: ({ option }, header: string, role: string) =>
+    `calibration takes one speed for the whole log, and cannot use ${quote(header)}; ${option("column", `${role}=`)} ignores it`,
+  speedMissing: ({ option }) => `no row of this event gives its speed; ${option("speed")} is the one for such events`,
   heightsDiffer: (_, first: number, other: number) =>
     `the source's height differs from the ${first} m in an earlier row of the event; got ${other}`,
   heightOutOfBounds: ({ option }, height: number) =>

@@ -83,7 +83,7 @@ export class Observer {
     const times = (labels.time = { seconds, nanoseconds: new Float64Array(due.length), dated });
     block.step = step;
     block.layouts = new Int32Array(size);
-    if (arrivals.sigma ?? arrivals.state) block.states = new Float64Array(size * State.Count);
+    if (arrivals.sigma ?? arrivals.state ?? arrivals.speed) block.states = new Float64Array(size * State.Count);
     labels.places = new Int32Array(size);
     if (!arrivals.other) labels.lead = new Float64Array(due.length);
     this.numbers = new Int32Array(arrivals.sensors.values.length).fill(NONE);
@@ -126,6 +126,9 @@ export class Observer {
     const priors = Number.isNaN(height) || log.flat ? this.priors : priorsOf(log.options, log.dimension, height);
     if (priors && isOutOfBounds(priors)) return this.refuse(row, "invalid", diagnostic("heightOutOfBounds", height));
 
+    if (arrivals.speed && !this.takeSpeed(arrivals.speed, from, to))
+      return this.refuse(row, "invalid", diagnostic("speedMissing"));
+
     members.count = 0;
     if (arrivals.other) this.gatherPairs(from, to, row);
     else this.gatherArrivals(from, to, row, events.start[event]);
@@ -139,6 +142,19 @@ export class Observer {
       return this.refuse(row, "unobservable", diagnostic("tooFewSensors", timed, needed));
     const { id, problem } = arrivals.sensorAt(broken);
     this.refuse(row, "invalid", diagnostic("sensorNeeded", id, problem as Diagnostic), broken);
+  }
+
+  /** The mean of what an event's rows give, since each sensor may have a thermometer. */
+  private takeSpeed(speeds: Float64Array, from: number, to: number): boolean {
+    const { log, setup } = this;
+    let [total, count] = [0, 0];
+    for (let at = from; at < to; at++) {
+      const speed = speeds[this.events.order[at]];
+      if (speed > 0) [total, count] = [total + speed, count + 1];
+    }
+    setup.speed = count ? total / count : (log.options.speed ?? NaN);
+    setup.wavelength = setup.speed / (log.signal.carrier ?? NaN);
+    return setup.speed > 0;
   }
 
   private skip(row: number, sensor: string, reason: Diagnostic): void {
@@ -192,10 +208,14 @@ export class Observer {
     const own = at !== NONE && (arrivals.sigma !== undefined || arrivals.hasOwnState(at));
     if (!own && numbers[sensor] !== NONE) return numbers[sensor];
     const number = block.addSensor(own ? hearers.stateAt(at) : hearers.stateOf(sensor));
+    const sigmas = number * State.Count + State.Sigmas;
     block.labels.names[number] = arrivals.sensors.values[sensor].id;
-    if (!own) numbers[sensor] = number;
-    else if (arrivals.sigma && arrivals.sigma[at] > 0)
-      block.states[number * State.Count + State.Sigmas + Sigma.Range] = arrivals.sigma[at];
+    if (own && arrivals.sigma && arrivals.sigma[at] > 0) block.states[sigmas + Sigma.Range] = arrivals.sigma[at];
+    // Seconds and hertz were turned into metres at the usual speed.
+    const faster = this.setup.speed / speedOf(this.log.signal);
+    if (this.traits & Trait.NoiseInSeconds) block.states[sigmas + Sigma.Range] *= faster;
+    if (this.traits & Trait.NoiseInHertz) block.states[sigmas + Sigma.Rate] *= faster;
+    if (!own && !arrivals.speed) numbers[sensor] = number;
     return number;
   }
 

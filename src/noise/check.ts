@@ -23,12 +23,12 @@ const FORMS = {
 } as const;
 
 /** Finds by what the sample's deviations of one kind must be multiplied, and says so if that is far from 1. */
-function check(sample: Observations, kind: Kind): { factor: number; advice: Diagnostic[] } {
+function check(sample: Observations, kind: Kind, maxOutliers?: number): { factor: number; advice: Diagnostic[] } {
   const stated = Array.from(
     { length: sample.sensorCount },
     (_, i) => sample.states[i * State.Count + State.Sigmas + kind],
   );
-  const found = findNoise(sample, kind, [1, LEAST_NOISE], (factor, sensor) => factor * stated[sensor]);
+  const found = findNoise(sample, kind, [1, LEAST_NOISE], (factor, sensor) => factor * stated[sensor], maxOutliers);
   const factor = found?.sigma ?? 1;
   if (!found || found.freedom < LEAST_FREEDOM || factor < EXACT || (factor > 1 / FAR && factor < FAR))
     return { factor, advice: [] };
@@ -58,9 +58,9 @@ export class NoiseCheck {
   }
 
   /** The noise that would fit, where the stated one is far from it. */
-  advice(): Diagnostic[] {
+  advice(maxOutliers: number | undefined): Diagnostic[] {
     const hasSpare = (block: Observations, row: number): boolean => spareOf(block, row) > 0;
-    const ranges = check(this.sampler.block(hasSpare), Sigma.Range);
+    const ranges = check(this.sampler.block(hasSpare), Sigma.Range, maxOutliers);
     const moving = this.sampler.block(
       (block, row) => hasSpare(block, row) && (block.traits[row] & Trait.Doppler) !== 0,
     );

@@ -79,12 +79,14 @@ function misfitsOf(sample: Observations, doppler: boolean, maxOutliers: number):
  * The value of one unknown at which a sample fits, searched from `start` down to `least`. `sigmaOf` gives a sensor's
  * deviation of this `kind` for a trial value, and the sample is left with those of the last. Known errors, such as a
  * survey's, take a part of the cost, so it is found by repeated scaling. Nothing if there is nothing to spare.
+ * With many sensors most events have an echo, so the solver may drop one, or the `maxOutliers` that the fixes may.
  */
 export function* searchNoise(
   sample: Observations,
   kind: Sigma.Range | Sigma.Rate,
   [start, least]: [number, number],
   sigmaOf: (trial: number, sensor: number) => number,
+  maxOutliers = 0,
 ): Generator<void, FoundNoise | undefined, void> {
   // What Doppler adds to the cost of the times alone shows its own noise.
   const ofTimes = kind === Sigma.Rate ? misfitsOf(sample, false, 0) : undefined;
@@ -92,8 +94,7 @@ export function* searchNoise(
   for (let round = 0, sigma = start; round < MAX_ROUNDS; round++) {
     for (let i = 0; i < sample.sensorCount; i++)
       sample.states[i * State.Count + State.Sigmas + kind] = sigmaOf(sigma, i);
-    // With many sensors most events have an echo, so the solver may drop one.
-    const misfits = misfitsOf(sample, ofTimes !== undefined, ofTimes ? 0 : 1)
+    const misfits = misfitsOf(sample, ofTimes !== undefined, ofTimes ? 0 : Math.max(maxOutliers, 1))
       .map(({ cost, freedom }, row) => ({
         cost: cost - (ofTimes?.[row].cost ?? 0),
         freedom: freedom - (ofTimes?.[row].freedom ?? 0),

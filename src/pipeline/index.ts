@@ -18,11 +18,14 @@ import type { Input, ReadOptions, Source } from "../read/input.js";
 import type { Parsed } from "../read/json/parse.js";
 import { logKind } from "../read/log/layouts.js";
 import { type Log, type LogContext, openLog } from "../read/log/open.js";
+import { settleSpeed } from "../read/log/speed.js";
 import { openLogTables, openSource } from "../read/open.js";
 import { RecordReader } from "../read/records.js";
 import { readBeacons, readSensorTable, type SensorTable } from "../read/sensor-table.js";
 import { signalOf } from "../read/signal.js";
-import { TRACK_OPTIONS } from "./option-values.js";
+import type { Table } from "../read/table.js";
+import { TRACK_OPTIONS, withHeight } from "./option-values.js";
+import { stopOnSharedFault } from "./shared-fault.js";
 import { finisherFor, projectionOf, solverFor, type SolveSettings } from "./solve.js";
 import { refuseImplausible, wrongUnitIn } from "./unit-checks.js";
 import { UnusedOptions } from "./unused-options.js";
@@ -59,7 +62,7 @@ export class Pipeline {
   static async open(own: PipelineOptions, task: Task, tracking = false): Promise<Pipeline> {
     const { warn } = task;
     const freeClocks = Boolean(own.beacons ?? own.fit?.includes("offsets"));
-    const options = { ...own, warn, freeClocks, projection: await projectionOf(own.crs, warn) };
+    const options = { ...withHeight(own), warn, freeClocks, projection: await projectionOf(own.crs, warn) };
     if (own.sensorsHeader && !own.sensors) warn(diagnostic("noEffectWithout", "sensorsHeader", "sensors"));
     if (own.keeper !== undefined && !freeClocks) warn(diagnostic("noKeeper"));
     for (const name of tracking ? [] : TRACK_OPTIONS)
@@ -91,7 +94,8 @@ export class Pipeline {
 
     const repeatable = !this.calibrates && inputs.every((input) => input.repeatable);
     const finder = new NoiseFinder(task.warn, { tracking, log: this.isLog });
-    const blocks = this.read(opened, this.records, task, (block) => this.check(block));
+    const all = this.read(opened, this.records, task, (block) => this.check(block));
+    const blocks = "log" in opened && !opened.log.live ? stopOnSharedFault(all) : all;
     for await (const block of finder.supply(blocks, repeatable ? () => this.reread(inputs) : undefined)) {
       this.noiseCheck.add(block);
       yield block;
@@ -156,7 +160,7 @@ export class Pipeline {
 
   /** For the end of a run: the noise that would fit, where the stated one is far from it. */
   advice(): Diagnostic[] {
-    return this.noiseCheck.advice();
+    return this.noiseCheck.advice(this.options.maxOutliers);
   }
 
   private async answerer(): Promise<(block: Observations) => Fixes> {
@@ -186,7 +190,14 @@ export class Pipeline {
     const own = context();
     const files = inputs.map(({ name }, k) => ({ name, source: sources[k], kind: logKind(name, own) }));
     const tables = await openLogTables(files, options);
-    const log = openLog(tables, own);
+    async function reopen(name: string): Promise<Table> {
+      const k = inputs.findIndex((input) => input.name === name);
+      const quiet = { ...options, warn(): void {} };
+      const source = await openSource(inputs[k], quiet, table !== undefined, () => files[k].kind);
+      return (await openLogTables([{ ...files[k], source }], quiet))[0];
+    }
+    const repeatable = inputs.every((input) => input.repeatable);
+    const log = openLog(tables, { ...own, signal: settleSpeed(tables, own), reopen: repeatable ? reopen : undefined });
     return { log: { ...log, arrivals: this.paced(log.arrivals) } };
   }
 

@@ -69,7 +69,7 @@ export const OPTION_VALUES: { [K in keyof LogSettings]-?: ValueType<NonNullable<
   decimal: choice("point", "comma"),
   header: names,
   sensorsHeader: names,
-    dateOrder: choice("dmy", "mdy"),
+  dateOrder: choice("dmy", "mdy"),
   timeZone: text,
   positions: choice("table", "log"),
   speed: speed.positive,
@@ -80,7 +80,7 @@ export const OPTION_VALUES: { [K in keyof LogSettings]-?: ValueType<NonNullable<
   frequencySigma: frequency.positive,
   height: length.any,
   heightSigma: length.zeroOrMore,
-    depth: length.any,
+  depth: length.any,
   depthSigma: length.zeroOrMore,
   minHeight: length.any,
   maxHeight: length.any,
@@ -115,9 +115,16 @@ export const OPTION_VALUES: { [K in keyof LogSettings]-?: ValueType<NonNullable<
 export const RIVALS: Partial<Record<keyof LogSettings, keyof LogSettings>> = {
   timeSigma: "rangeSigma",
   frequencySigma: "rateSigma",
-    tickRate: "timeUnit",
+  tickRate: "timeUnit",
   depth: "height",
   depthSigma: "heightSigma",
 };
+
+/** The stages know heights alone. */
+export const withHeight = <T extends LogSettings>(options: T): T => ({
+  ...options,
+  height: options.depth === undefined ? options.height : 0 - options.depth,
+  heightSigma: options.depthSigma ?? options.heightSigma,
+});
 
 export const TRACK_OPTIONS = ["acceleration", "smooth", "forget", "maxSources"] as const;

@@ -65,6 +65,10 @@ export class UnusedOptions {
   }
 
   notes(): Diagnostic[] {
-    return this.anyRow ? [...this.unused].map(([name, [, why]]) => diagnostic("noEffect", name, why)) : [];
+    const asGiven = (name: string): string => {
+      const other = name.replace(/^height/, "depth");
+      return this.options[other as keyof LogSettings] === undefined ? name : other;
+    };
+    return this.anyRow ? [...this.unused].map(([name, [, why]]) => diagnostic("noEffect", asGiven(name), why)) : [];
   }
 }

@@ -19,7 +19,6 @@ import { Extent } from "./extent.js";
 import { dateBeside, isDay, sensorColumns, settleLayout, timeColumns } from "./layouts.js";
 import { ArrivalReader } from "./reader.js";
 import { SensorFinder } from "./sensors.js";
-import { settleSpeed } from "./speed.js";
 
 /** What a log is read with. */
 export interface LogContext extends ReadOptions {
@@ -133,7 +132,7 @@ export function openLog(tables: readonly Table[], options: LogContext): Log {
   let unread = tables.length;
   const files = tables.map((table, k) => {
     const layout = settleLayout(table, options);
-    settleSpeed(table, options);
+
     const sensors = new SensorFinder(table, options, extent, placed);
     if (layout === "arrivals") noteNearMisses(table, ROLES, options);
     ownSigmas.push(...sensors.states.sigmaKeys);
