@@ -8,18 +8,18 @@ import { solveLog } from "./solve-log.js";
 const WATER = "--speed 1500 --time-sigma 0.1ms";
 const arrival = ({ i, sent, range }) => [`H${i}`, sent + range / 1500];
 const plain = logOf("sensor,time_s", arrival);
-const noisy = (sigma, late = () => 0) => {
+const noisy = (sigma, late = () => 0, sources = SOURCES) => {
   const random = new Random(1);
-  return logOf("sensor,time_s", (one) => [`H${one.i}`, arrival(one)[1] + sigma * random.normal() + late(one)]);
+  return logOf("sensor,time_s", (one) => [`H${one.i}`, arrival(one)[1] + sigma * random.normal() + late(one)], {
+    sources,
+  });
 };
 const three = { sensors: SENSORS.slice(0, 3).map((at) => [...at, 0]), sources: SOURCES.map((at) => [...at, 0]) };
 const WIDE = Array.from({ length: 40 }, (_, k) => [80 + 130 * Math.cos(k), 70 + 120 * Math.sin(2.3 * k)]);
-const offBy = (seconds) =>
-  logOf("sensor,time_s", (one) => [`H${one.i}`, arrival(one)[1] + seconds * one.i], { sources: WIDE });
-const bySensor = (log) => {
-  const [header, ...rows] = log.trim().split("\n");
-  return csv(header, rows.sort());
-};
+const MANY = Array.from({ length: 2000 }, (_, k) => SOURCES[k % 12]);
+const [header, first, ...others] = logOf("sensor,time_s,id", (one) => [arrival(one), one.k], { sources: MANY })
+  .trim()
+  .split("\n");
 
 /** What is said must match `advice`, whose groups are put into `then` for the second run. A later flag overrides an earlier. */
 const CASES = {
@@ -83,13 +83,15 @@ const CASES = {
     then: "$1 1",
   },
   "too few open events": {
-    log: bySensor(logOf("sensor,time_s,id", (one) => [arrival(one), one.k])),
-    flags: `${WATER} --open-events 2`,
+    log: csv(header, [...others, first]),
+    flags: `${WATER} --open-events 10`,
     advice: /wait longer: (--open-events) for a file/,
-    then: "$1 20",
+    then: "$1 3000",
+    sources: MANY,
   },
   "clocks that are off": {
-    log: offBy(0.03),
+    log: noisy(2e-5, ({ i }) => 0.03 * i, WIDE),
+    within: 0.3,
     flags: "--speed 1500 --window 1",
     advice: /whether the clocks need --beacons or (--fit offsets)/,
     sources: WIDE,
@@ -113,7 +115,7 @@ const CASES = {
 
 it.each(Object.entries(CASES))("the advice on %s gives the right fixes", async (_, one) => {
   const { log = plain, table = tableOf(), flags = WATER, advice, then = "$1", sources, within } = one;
-  const said = await saidBy(log, table, flags, { size: 100 });
+  const said = await saidBy(log, table, flags);
   expect(said).toMatch(advice);
   const more = advice.exec(said)[0].replace(advice, then);
   expectRight(await solveLog(log, table, `${flags} ${more}`), sources, within);
