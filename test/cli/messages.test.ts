@@ -4,6 +4,7 @@ import { describe, expect, it } from "vitest";
 import { explainWith } from "../../src/core/status.js";
 import { FLAG_WORDS } from "../../src/diagnostics/index.js";
 import { looksLikeDegrees } from "../../src/read/sensor-table.js";
+import { saidBy } from "../formats/pond.js";
 import { solveLog } from "../formats/solve-log.js";
 import { file, jsonLines, run } from "./run.js";
 
@@ -95,7 +96,7 @@ describe("a newcomer's slip", () => {
       "--time-sigma 5ns --column source=",
     ],
   ])("is named, with advice that works (%#)", async (log, table, wrong, advice, right) => {
-    expect((await solveLog(log, table, wrong)).notes).toContainEqual(expect.stringMatching(advice));
+        expect((await saidBy(log, table, wrong)).split("\n")).toContainEqual(expect.stringMatching(advice));
     const { fixes, notes } = await solveLog(log, table, right);
     expect(fixes[0].status).toBe("ok");
     expect(notes.filter((note) => !note.includes("--carrier"))).toEqual([]);

@@ -28,11 +28,13 @@ export function expectRight({ fixes }, sources = SOURCES, within = 0.05) {
 }
 
 /** All that a run says: its error, or its notes, its closing advice and its fixes' messages. */
-export async function saidBy(...call) {
+export async function saidBy(log, table, words) {
+  const notes = [];
   try {
-    const { notes, advice, fixes } = await solveLog(...call);
-    return [...notes, ...advice(), ...fixes.flatMap(({ message }) => message ?? [])].join("\n");
+    const { advice, fixes } = await solveLog(log, table, words, { notes });
+    notes.push(...advice(), ...fixes.flatMap(({ message }) => message ?? []));
   } catch (error) {
-    return error.message;
+    notes.push(error.message);
   }
+  return notes.join("\n");
 }

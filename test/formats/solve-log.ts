@@ -23,8 +23,12 @@ export function asCommand(error) {
 }
 
 /** `log` is a file's content, or an object with that of several by the ends of their names. Pieces are `size` bytes. */
-export async function solveLog(log, table, words = "", { size = 65_536, tracking = false, ...settings } = {}) {
-  const notes = [];
+export async function solveLog(
+  log,
+  table,
+  words = "",
+  { size = 65_536, tracking = false, notes = [], ...settings } = {},
+) {
   const task = { warn: (note) => notes.push(FLAG_WORDS.say(note)), async checkpoint() {} };
   const flags = { ...parseFlags(words), ...settings, sensors: table ? file(table) : undefined };
   const pipeline = await Pipeline.open(withTables(flags), task, tracking).catch(asCommand);
