@@ -18,6 +18,8 @@ const DATUM = /GEOGCS\["([^"]*)",DATUM\["([^"]*)".*?UNIT\[[^\]]*\]+(?:,AUTHORITY
 
 /** It bends by tens of metres across its continent, so no one shift will do. */
 const NAD27 = "4267";
+/** Metres. Where the two sources' plain shifts lie farther apart, neither is trusted, and the user is told. */
+const DISPUTED = 25;
 
 /**
  * The Helmert parameters to WGS 84, or "". They are proj4's where it has any. The index's rotations are not used: many
@@ -27,6 +29,8 @@ function shiftOf(geographic: string | undefined, definition: string): string {
   if (geographic === NAD27) return "";
   const known = (new proj4.Proj(`+proj=longlat +datum=EPSG_${geographic}`) as { datum_params?: string[] }).datum_params;
   const own = /towgs84=([^,]+,[^,]+,[^,\s]+)(?:,0,0,0,0)?\s/.exec(definition)?.[1];
+  const gaps = own?.split(",").map((shift, k) => Number(shift) - Number(known?.[k])) ?? [];
+  if (known?.slice(3).every((turn) => Number(turn) === 0) && Math.hypot(...gaps) > DISPUTED) return "";
   return known?.join() ?? own ?? "";
 }
 

@@ -22,6 +22,8 @@ export const FILES = {
   emptyFolder: (_, folder: string) => `the folder ${folder} holds no file to read`,
   severalFit: (_, file: string, part: "sheet" | "list", taken: string, others: readonly string[]) =>
     `only the ${part} ${quote(taken)} of ${file} is read, though ${quote(others)} would fit too: to read another, put it first`,
+  lateKey: (_, key: string, file: string) =>
+    `${quote(key)} in ${file} is ignored, since the first rows lack it. Give it in the first row too, as null`,
   notATable: (_, file: string) => `${file} holds observations, not a table of places`,
   notText: (_, file: string, kind: keyof typeof NOT_TEXT) => `${file} is ${NOT_TEXT[kind]}`,
   notUtf8: ({ option }, file: string) =>

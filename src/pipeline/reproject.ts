@@ -1,9 +1,9 @@
 // With a projection, events are solved on the Earth and their fixes put back on its grid. Velocities, covariances and
 // ellipses stay in metres towards true east and north.
 import { copyRun } from "../core/blocks/columns.js";
-import { Summary } from "../core/blocks/fixes.js";
+import { type Fixes, Summary } from "../core/blocks/fixes.js";
 import { FRAMES } from "../core/input/site.js";
-import type { GridFixes, Projection } from "../read/projection.js";
+import type { Projection } from "../read/projection.js";
 
 /** Takes the vertical coordinates out of the state at `at` and out of its covariance. */
 function flatten(solutions: Float64Array, at: number, side: number): void {
@@ -13,7 +13,7 @@ function flatten(solutions: Float64Array, at: number, side: number): void {
       if (column % 3 !== 2) solutions[to++] = solutions[at + (row + 1) * side + column];
 }
 
-export function reproject(fixes: GridFixes, projection: Projection): void {
+export function reproject(fixes: Fixes, projection: Projection): void {
   const { solutions } = fixes;
   fixes.units = projection.units;
   const places = (fixes.places = new Float64Array(3 * fixes.slots).fill(NaN));

@@ -6,12 +6,10 @@ import { diagnostic } from "../diagnostics/index.js";
 import { type TextRow, unwrap } from "./csv/rows.js";
 import { type DateOrder, typedTime } from "./dates.js";
 import type { NameReader } from "./names.js";
-import { type NumberStyle, parseAngle } from "./numbers.js";
+import { HEMISPHERES, type NumberStyle, parseAngle } from "./numbers.js";
 import { unitOf } from "./roles.js";
 import { cellError, type Column, isMissingText, UnitError } from "./table.js";
-import type { Role } from "./vocabulary.js";
 
-const HEMISPHERES: Partial<Record<Role, string>> = { latitude: "NS", longitude: "EW" };
 const WITH_UNIT = /^(.{0,60}\d)\s*([\p{L}/]+)$/u;
 const DATE_MARKS = /[:/a-z]|\d-|\..*\./i;
 const HEXADECIMAL = /^0x[\da-f]{1,16}$/i;
@@ -66,7 +64,7 @@ export abstract class Rows {
     const plain = this.numbers.isPlain(text) ? Number(text) * (column.unit ?? 1) : NaN;
     if (Number.isFinite(plain)) return plain;
     if (isMissingText(text)) return undefined;
-    const hemispheres = HEMISPHERES[column.role];
+    const hemispheres = HEMISPHERES[column.role as keyof typeof HEMISPHERES];
     // Degrees have no thousands, so "46.681" has only one reading.
     const angle = hemispheres && parseAngle(text, hemispheres);
     const { digits, unit = 1 } =
@@ -74,6 +72,11 @@ export abstract class Rows {
     const value = Number(digits) * unit;
     if (!Number.isFinite(value)) throw cellError(this, row, column, "number");
     return value;
+  }
+
+  /** The unit that `number` has multiplied by, if any. */
+  unit(row: number, column: Column): number | undefined {
+    return this.quantity(row, column).unit;
   }
 
   /** Sets `time`, unless the cell is missing. Throws `RowError`, `OpenDateError`, and `UnitError` for a number with no unit. */

@@ -10,6 +10,7 @@ import { prepend, type ReadOptions } from "./input.js";
 import type { Parsed } from "./json/parse.js";
 import { type Field, keyedRows, rowsIn, type Shape, shapesOf, valueAt } from "./nested.js";
 import { NumberStyle } from "./numbers.js";
+import { identify } from "./roles.js";
 import { type Column, namedTable, type Table, type TableKind } from "./table.js";
 
 const SAMPLE_ROWS = 50;
@@ -25,6 +26,8 @@ interface ObjectRow {
   chain: unknown[];
   problem: Diagnostic | undefined;
 }
+
+const keysOf = ({ chain }: ObjectRow): string[] => chain.filter(isObject).flatMap(Object.keys);
 
 class ObjectRows extends Rows {
   constructor(
@@ -105,7 +108,17 @@ export async function openObjects(
   const firstRows = rowsOf(first);
   async function* batches(): AsyncGenerator<Rows> {
     yield new ObjectRows(firstRows, fields, numbers);
-    for await (const records of prepend([], lists)) yield new ObjectRows(rowsOf(records), fields, numbers);
+    const known = new Set(firstRows.flatMap(keysOf));
+    for await (const records of prepend([], lists)) {
+      const rows = rowsOf(records);
+      for (const key of new Set(rows.flatMap(keysOf))) {
+        if (known.has(key) || Object.keys(identify([key], kind.vocabulary, options.column ?? []).columns).length === 0)
+          continue;
+        known.add(key);
+        options.warn(diagnostic("lateKey", key, name));
+      }
+      yield new ObjectRows(rows, fields, numbers);
+    }
   }
   const sample = new ObjectRows(firstRows.slice(0, SAMPLE_ROWS), fields, numbers);
   return namedTable({ name, headers: fields.map(({ header }) => header), sample, batches }, kind, options.column);

@@ -1,17 +1,8 @@
 // Projected coordinates. Sensors are put on the Earth and fixes back on the grid, so its scale never enters a range.
-import type { Fixes } from "../core/blocks/fixes.js";
+import type { GridUnit } from "../core/blocks/fixes.js";
 import { diagnostic, type Warn } from "../diagnostics/index.js";
 import type { Crs } from "./projection-definition.js";
 import { FOOT, SURVEY_FOOT } from "./vocabulary.js";
-
-export interface GridUnit {
-  metres: number;
-  /** As a header would have it. Nothing for a unit that no header can name, such as a link. */
-  symbol: string | undefined;
-}
-
-/** Fixes that were put on a grid, with the units of their x, y and z. */
-export type GridFixes = Fixes & { units?: GridUnit[] };
 
 /** Metres. A point that comes back farther off than this lies where the projection's series do not hold. */
 const ROUND_TRIP = 1;

@@ -124,10 +124,9 @@ export class StateReader {
     let position = this.vector(rows, row, this.positionRoles);
     if (position && this.positionRoles[2] === "depth") position[2] = 0 - position[2];
     if (position && projection) {
-      position = projection.toPlace(
-        position,
-        this.positionRoles.map((role) => this.quantities[role]?.unit(rows, row)),
-      );
+      const unitOf = (role: Role): number | undefined =>
+        this.quantities[role]?.unit(rows, row) ?? rows.unit(row, columns[role] as Column);
+      position = projection.toPlace(position, this.positionRoles.map(unitOf));
       if (!position) throw fault("x", "offGrid");
     } else if (position && this.frame === "wgs84" && !isOnEarth(position, 0)) {
       const role = Math.abs(position[0]) > 90 ? "latitude" : "longitude";

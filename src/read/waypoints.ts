@@ -26,7 +26,7 @@ function velocityAt(track: Waypoint[], index: number, geodetic: boolean): number
 /** Throws `UsageError` for any fault: a simulation has no use for part of a track. */
 export async function readTrack(input: Input, sensors: SensorTable, options: ReadOptions): Promise<Waypoint[]> {
   const table = await openTable(input, { vocabulary: TRACK_COLUMNS, lacks: positionLacks }, options);
-  const reader = new StateReader(table, options);
+  const reader = new StateReader(table, options, sensors.dimension === 2 || options.projection?.flat);
   reader.checkHeights();
   noteNearMisses(table, Object.keys(TRACK_COLUMNS) as Role[], options);
   const geodetic = sensors.frame === "wgs84";

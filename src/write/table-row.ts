@@ -1,10 +1,10 @@
 // A fix as the cells of a table for people, with no more digits than it is good for.
 import { EARTH_RADIUS } from "../../assembly/abi.js";
+import type { Fixes } from "../core/blocks/fixes.js";
 import { DEGREE } from "../core/geodesy.js";
 import { FRAMES } from "../core/input/site.js";
 import type { Words } from "../diagnostics/words.js";
 import { shorten } from "../draw/markup.js";
-import type { GridFixes } from "../read/projection.js";
 import { velocitySigmaAt, verticalSigmaAt } from "./columns.js";
 import { labelText } from "./labels.js";
 import { isOnGrid } from "./places.js";
@@ -46,7 +46,7 @@ function timeText(time: unknown): string {
   return (labelText("time", time) ?? "").replace(/(?<=:\d\d\.\d{3})\d+/, "");
 }
 
-export function tableRowAt(fixes: GridFixes, row: number, words: Words): TableRow {
+export function tableRowAt(fixes: Fixes, row: number, words: Words): TableRow {
   const [fix, frame] = [reportedAt(fixes, row, words), FRAMES[fixes.frame[row]]];
   const { status, position, velocity, ellipse, direction, alternatives = [], message } = fix;
   const [id = "", source = "", time] = [labelText("id", fix.id), labelText("source", fix.source), timeText(fix.time)];

@@ -10,10 +10,11 @@ import { csv, SENSORS, SOURCES } from "./pond.js";
 
 const [DEPTH, START] = [25, Date.UTC(2026, 4, 21, 15) / 1000];
 const placeOf = ([x, y], depth) => [-33.25 + y / 111e3, -71.5 + x / 93e3, -depth];
+const apart = (a, b) => distance(toEcef([...a]), toEcef([...b]));
 const sensors = SENSORS.slice(0, 6).map((at, i) => placeOf(at, 3 + 7 * (i % 4)));
 const sources = SOURCES.slice(0, 4).map((at) => placeOf(at, DEPTH));
 const arrivals = sources.flatMap((source, k) =>
-  sensors.map((sensor, i) => ({ i, time: 70 * k + distance(toEcef(source), toEcef(sensor)) / 1500 })),
+  sensors.map((sensor, i) => ({ i, time: 70 * k + apart(source, sensor) / 1500 })),
 );
 
 /** The day and the time of day, in a zone so many hours east. */
@@ -107,7 +108,7 @@ it.each(combinations)("$times in $log, with $source and $speed; $angles and $ver
     stderr,
   ).toEqual(sources.map(() => "ok"));
   for (const [k, { position, time }] of fixes.entries()) {
-    expect(distance(toEcef(position), toEcef(sources[k]))).toBeLessThan(0.02);
+    expect(apart(position, sources[k])).toBeLessThan(0.02);
     expect(typeof time === "number" ? time : Date.parse(time) / 1000).toBeCloseTo(START + 70 * k, 2);
   }
 });

@@ -24,6 +24,12 @@ export enum Summary {
   Count,
 }
 
+export interface GridUnit {
+  metres: number;
+  /** As a header would have it. Nothing for a unit that no header can name, such as a link. */
+  symbol: string | undefined;
+}
+
 /** A position and a velocity in 3-D. */
 export const LONGEST_STATE = 6;
 
@@ -55,6 +61,8 @@ export class Fixes {
   solutions = new Float64Array(0);
   /** Only where the positions were put on a map's grid: three numbers, the latitude, longitude and any height. */
   places: Float64Array | undefined;
+  /** Of that grid's x, y and z. */
+  units: GridUnit[] | undefined;
 
   /**
    * With `tracked`, every row has room for a velocity. The rows that were refused have their status already.

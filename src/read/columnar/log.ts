@@ -92,6 +92,7 @@ class TypedRows extends Rows {
     const { type } = batch;
     if (isTicks(batch) && type.typeId !== Type.Int) {
       splitCount(batch, at, powerOf(tickOf(type) / 1e9), time).form = FORMS[type.typeId];
+      if (type.typeId === Type.Time || (type.typeId === Type.Timestamp && !type.timezone)) time.zone = "";
       return true;
     }
     if (power !== undefined && isTicks(batch) && Math.abs(splitCount(batch, at, power, time).seconds) < MAX_SECONDS)

@@ -114,7 +114,7 @@ function pairs(reader: ArrivalReader, options: LogContext): Adapter {
           ? (clock.span(rows, row, span, pair) ?? NaN)
           : (rows.number(row, range as Column) ?? NaN) / speedOf(options.signal);
         delay[at] = seconds - (own.timeOffset ?? 0) + (partner.timeOffset ?? 0);
-        reader.readFrequency(rows, row, at);
+        reader.readExtras(rows, row, at);
       } catch (error) {
         reader.spoil(at, error);
       }

@@ -4,11 +4,10 @@ import { usageError } from "../../diagnostics/index.js";
 import { itemsOf } from "../cells.js";
 import { isDayNumber, orderShownBy, typedTime } from "../dates.js";
 import { unitAtEnd } from "../roles.js";
-import type { SensorTable } from "../sensor-table.js";
+import { findSensor, type SensorTable } from "../sensor-table.js";
 import { type Column, type Columns, firstCells, missingColumn, type Table, type TableKind } from "../table.js";
 import { LOG_COLUMNS, type Role } from "../vocabulary.js";
 import type { LogContext } from "./open.js";
-import { findSensor } from "./sensors.js";
 
 export type Layout = "arrivals" | "lists" | "columns" | "pairs";
 
@@ -29,7 +28,7 @@ export function sensorColumns(headers: readonly string[], table: SensorTable | u
 
 /** The one sensor that a file's name holds, as in H1.csv or VR2W_128355_20190909.csv. */
 export function sensorOfFile(name: string, table: SensorTable | undefined): string | undefined {
-  const stem = name.replace(/^.*[/\\]|\.\w+$/g, "");
+  const stem = name.replace(/^.*[/\\]|\.\w+(\.gz)?$/gi, "");
   const [found] = [[stem], stem.split(/[_ .]/), stem.split(/[-_ .]/)]
     .map((words) => new Set(words.flatMap((word) => table?.find(word)?.id ?? [])))
     .filter((ids) => ids.size === 1);

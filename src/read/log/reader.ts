@@ -51,7 +51,7 @@ export class ArrivalReader {
       if (block.isTimed(at)) this.timebase.times.add(block.seconds[at], block.nanoseconds[at]);
       if (own.deployments && block.isTimed(at)) own = this.sensors.deploy(block, at);
       if (own.timeOffset) block.shift(at, -own.timeOffset);
-      this.readFrequency(rows, row, at);
+      this.readExtras(rows, row, at);
     } catch (error) {
       this.spoil(at, error);
     }
@@ -72,20 +72,21 @@ export class ArrivalReader {
     return at;
   }
 
-  /** Checks the row as a whole, and reads what it says of the source. Throws `RowError`. */
+  /** Checks the row as a whole. Throws `RowError`. */
   check(rows: Rows, row: number, at: number): void {
-    const { id, source_height: up } = this.table.columns;
-    const { ofSource } = this.sensors;
     const problem = rows.problem?.(row);
     if (problem) throw new RowError(problem);
-    if (id && !this.whole && this.block.id[at] === NONE) throw new RowError(diagnostic("noId"));
-    if (ofSource) this.block.column("height")[at] = (up ? 1 : -1) * (ofSource.read(rows, row) ?? NaN);
-    if (this.table.columns.speed ?? this.table.columns.air_temperature)
-      this.block.column("speed")[at] = speedAt(rows, row, this.table.columns);
+    if (this.table.columns.id && !this.whole && this.block.id[at] === NONE) throw new RowError(diagnostic("noId"));
   }
 
-  readFrequency(rows: Rows, row: number, at: number): void {
-    if (this.doppler) this.block.column("frequency")[at] = rows.number(row, this.doppler) ?? NaN;
+  /** Comes after the time, so that a fault here spoils the row's event and makes no event of its own. Throws `RowError`. */
+  readExtras(rows: Rows, row: number, at: number): void {
+    const { block, doppler } = this;
+    const { columns } = this.table;
+    const { ofSource } = this.sensors;
+    if (ofSource) block.column("height")[at] = (columns.source_height ? 1 : -1) * (ofSource.read(rows, row) ?? NaN);
+    if (columns.speed ?? columns.air_temperature) block.column("speed")[at] = speedAt(rows, row, columns);
+    if (doppler) block.column("frequency")[at] = rows.number(row, doppler) ?? NaN;
   }
 
   spoil(at: number, error: unknown): void {
