@@ -1,13 +1,13 @@
 // When each row of a sensor table holds, for sensors that were moved or taken in.
 import type { Deployment, Sensor } from "../core/blocks/arrivals.js";
 import type { Diagnostic } from "../core/blocks/labels.js";
+import { DAY } from "../core/time.js";
 import { diagnostic, diagnosticOf } from "../diagnostics/index.js";
 import type { Rows } from "./cells.js";
 import type { ReadOptions } from "./input.js";
 import { instantsIn } from "./log/clock.js";
 import type { Table } from "./table.js";
 
-export const DAY = 86_400;
 /** Seconds. Later times count from 1970, and earlier ones from a start of their own. */
 const CALENDAR = 1e8;
 

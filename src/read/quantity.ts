@@ -3,7 +3,7 @@ import { diagnostic, type Warn } from "../diagnostics/index.js";
 import type { Rows } from "./cells.js";
 import { angleParts, HEMISPHERES } from "./numbers.js";
 import { simplify, unitOf } from "./roles.js";
-import { type Column, firstCells, RowError, type Table } from "./table.js";
+import { type Column, firstCells, mostly, RowError, type Table } from "./table.js";
 import type { Role } from "./vocabulary.js";
 
 type Neighbour = Pick<Column, "index" | "header">;
@@ -64,12 +64,11 @@ function lettersOf(table: Table, column: Column, end: number): Neighbour | undef
   const ofRole = (role: Role): Neighbour[] =>
     spareIn(table).filter((other) => {
       const cells = firstCells(table, other);
-      const sound = cells.filter((cell) => LETTERS[role]?.test(cell));
-      return cells.length ? 2 * sound.length > cells.length : other.index === end + 1 && isNamed(other);
+      if (cells.length === 0) return other.index === end + 1 && isNamed(other);
+      return mostly(cells, (cell) => LETTERS[role]?.test(cell));
     });
-  const [own, others] = [column.role, column.role === "latitude" ? "longitude" : "latitude"].map((role) =>
-    ofRole(role as Role),
-  );
+  const own = ofRole(column.role);
+  const others = ofRole(column.role === "latitude" ? "longitude" : "latitude");
   const beside = own.find(({ index }) => index === end + 1);
   return own.find(isNamed) ?? beside ?? (others.length ? own[0] : undefined);
 }
@@ -81,8 +80,6 @@ function isPacked(table: Table, places: number): boolean {
       .map((cell) => angleParts(cell, HEMISPHERES[role])?.parts ?? [])
       .flatMap((parts) => (parts.length === 1 && parts[0] > 0 ? parts : [])),
   );
-  const mostly = (values: number[], test: (value: number) => boolean): boolean =>
-    2 * values.filter(test).length > values.length;
   const fit = (values: number[], most: number): boolean =>
     mostly(values, (value) => value % 100 < 60 && value <= most * 100 ** places);
   const tooLarge = [latitudes, longitudes].some((values) => mostly(values, (value) => value > FULL_TURN));

@@ -72,7 +72,7 @@ function matchHeader(header: string, role: Role, wanted: Meaning = ALL_COLUMNS[r
 }
 
 /** Its unit is the header's, unless one is given. */
-export function columnAt(headers: readonly string[], index: number, role: Role, unit?: number): Column {
+function columnAt(headers: readonly string[], index: number, role: Role, unit?: number): Column {
   const header = headers[index];
   const { name, ...qualifiers } = splitHeader(header, role);
   return { index, header, role, unit: unit ?? matchHeader(header, role)?.unit ?? unitAtEnd(name, role), ...qualifiers };

@@ -49,6 +49,16 @@ export class RowError extends UsageError {
   declare readonly why: Diagnostic;
 }
 
+/** What `read` gives, or nothing if it throws `RowError`. */
+export function unlessFaulty<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof RowError) return undefined;
+    throw error;
+  }
+}
+
 /** A time that is a number, in a column whose unit nothing states. */
 export class UnitError extends Error {}
 
@@ -121,6 +131,10 @@ export function firstCells({ sample }: Table, column: Pick<Column, "index">): st
   const rows = Array.from({ length: sample.count }, (_, row) => row);
   return rows.filter((row) => !sample.isMissing(row, column)).map((row) => sample.text(row, column));
 }
+
+/** Whether more than half pass the test. A column is judged so, since a few of its cells may be faulty. */
+export const mostly = <T>(values: readonly T[], test: (value: T) => boolean | undefined): boolean =>
+  2 * values.filter(test).length > values.length;
 
 /** The headers that have no role, and may be over numbers. */
 export function ignoredIn(table: Table): string[] {

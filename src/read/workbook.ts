@@ -1,13 +1,14 @@
 // The sheet of an .xlsx workbook that fits, read as the CSV that would keep its every digit.
 import { strFromU8, strToU8, unzipSync, zipSync } from "fflate";
 import readSheets from "read-excel-file/universal";
+import { DAY } from "../core/time.js";
 import { diagnostic, UsageError, usageError } from "../diagnostics/index.js";
 import { openCsv } from "./csv/table.js";
 import { type Chunk, prepend, type ReadOptions } from "./input.js";
 import { namesRowsOf } from "./nested.js";
 import type { Table, TableKind } from "./table.js";
 
-const [DAY, MS_IN_DAY] = [86_400, 86_400_000];
+const MS_IN_DAY = 1000 * DAY;
 /** Spreadsheets write at least so many digits of a number, and a double holds little more. */
 const [FEWEST_DIGITS, MOST_DIGITS] = [15, 16];
 /** Rows are handed on so many at a time. */

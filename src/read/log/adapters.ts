@@ -4,7 +4,7 @@ import { toEcef } from "../../core/geodesy.js";
 import { diagnostic, usageError } from "../../diagnostics/index.js";
 import type { Rows } from "../cells.js";
 import { speedOf } from "../signal.js";
-import { type Column, firstCells, ignoredIn, type Table } from "../table.js";
+import { type Column, firstCells, ignoredIn, mostly, type Table } from "../table.js";
 import type { ClockOwner, TimeColumn } from "./clock.js";
 import { isListOfTimes, type Layout, sensorColumns, sensorOfFile, timeColumns, withDate } from "./layouts.js";
 import type { LogContext } from "./open.js";
@@ -80,10 +80,9 @@ function refuseLengths(log: Table, span: TimeColumn, { table, signal }: LogConte
   const width =
     2 * places.reduce((most, place) => Math.max(most, Math.hypot(...place.map((x, i) => x - places[0][i]))), 0);
   const sizes = firstCells(log, span).map((cell) => Math.abs(Number(cell.replace(",", "."))));
-  const misfits = sizes.filter(
-    (size) => size <= width && size * (span.unit ?? 1) * speedOf(signal) > IMPOSSIBLE * width,
-  );
-  if (2 * misfits.length > sizes.length) throw usageError("notTimes", log.name, span.header, speedOf(signal));
+  const isLength = (size: number): boolean =>
+    size <= width && size * (span.unit ?? 1) * speedOf(signal) > IMPOSSIBLE * width;
+  if (mostly(sizes, isLength)) throw usageError("notTimes", log.name, span.header, speedOf(signal));
 }
 
 /** A row for each difference between two sensors. */

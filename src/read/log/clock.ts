@@ -7,7 +7,7 @@ import { type DateOrder, EPOCH_DAY, isDayNumber, isLikelyDay, OpenDateError } fr
 import type { ReadOptions } from "../input.js";
 import { Resolution } from "../resolution.js";
 import type { SensorTable } from "../sensor-table.js";
-import { cellError, type Column, firstCells, RowError, type Table, UnitError } from "../table.js";
+import { cellError, type Column, firstCells, mostly, RowError, type Table, UnitError } from "../table.js";
 import { type Zone, zoneNamed } from "../zones.js";
 import { orderIn } from "./date-order.js";
 import { LocalTime } from "./local-time.js";
@@ -123,10 +123,7 @@ export function timesIn(
   };
 }
 
-export function holdsDayNumbers(table: Table, column: Column): boolean {
-  const cells = firstCells(table, column);
-  return 2 * cells.filter(isDayNumber).length > cells.length;
-}
+const holdsDayNumbers = (table: Table, column: Column): boolean => mostly(firstCells(table, column), isDayNumber);
 
 /** Turns a count of ticks, which is in the form of nanoseconds, into a time. `wrapped` more ticks have passed. */
 function ticksToTime(count: Time, wrapped: number, rate: number): void {

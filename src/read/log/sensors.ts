@@ -1,16 +1,17 @@
 // The sensor of each row: from the table, with whatever the row says of it laid over.
 import type { Arrivals, Sensor, SensorState } from "../../core/blocks/arrivals.js";
 import { State } from "../../core/blocks/observations.js";
+import { DAY } from "../../core/time.js";
 import type { Frame } from "../../core/types.js";
 import { diagnostic, usageError } from "../../diagnostics/index.js";
 import type { Rows } from "../cells.js";
-import { DAY, deploymentAt, isOnCalendar } from "../deployments.js";
+import { deploymentAt, isOnCalendar } from "../deployments.js";
 import { checkDirection, isLevel } from "../depth.js";
 import { type Quantity, quantityIn } from "../quantity.js";
 import { StateReader } from "../sensor-state.js";
 import { findSensor } from "../sensor-table.js";
 import { rangeSigmaOf, stateOf } from "../signal.js";
-import { firstCells, RowError, type Table } from "../table.js";
+import { firstCells, RowError, type Table, unlessFaulty } from "../table.js";
 import type { Extent } from "./extent.js";
 import type { LogContext } from "./open.js";
 import { type Matches, requireMatch } from "./unmatched.js";
@@ -35,14 +36,8 @@ const isUnchanged = (a: Sensor, b: Sensor): boolean =>
   (a.sigmas === b.sigmas || JSON.stringify(a.sigmas) === JSON.stringify(b.sigmas));
 
 /** Nothing if the row has no position that can be read. */
-function positionOrNone(states: StateReader, rows: Rows, row: number): number[] | undefined {
-  try {
-    return states.position(rows, row);
-  } catch (error) {
-    if (error instanceof RowError) return undefined;
-    throw error;
-  }
-}
+const positionOrNone = (states: StateReader, rows: Rows, row: number): number[] | undefined =>
+  unlessFaulty(() => states.position(rows, row));
 
 /** Depths beside the log's x and y are used as the table's are, or else if they make a difference. */
 function statesIn(log: Table, options: LogContext): StateReader {

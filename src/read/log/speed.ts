@@ -5,7 +5,7 @@ import { SPEED_OF_LIGHT } from "../../core/input/site.js";
 import { diagnostic, usageError } from "../../diagnostics/index.js";
 import type { Rows } from "../cells.js";
 import { type Signal, stateOf } from "../signal.js";
-import { cellError, type Column, type Columns, RowError, type Table } from "../table.js";
+import { cellError, type Column, type Columns, type Table, unlessFaulty } from "../table.js";
 import type { LogContext } from "./open.js";
 
 /** Of sound in dry air at 0 °C, m/s, and that temperature in kelvins. */
@@ -38,14 +38,10 @@ function cannotBeRadio({ table, signal }: LogContext): boolean {
 
 /** The least speed in a column's first rows, which leaves the most time for an event. Nothing if they have none. */
 function leastSpeed({ sample }: Table, column: Column): number | undefined {
-  const speeds = Array.from({ length: sample.count }, (_, row) => {
-    try {
-      return speedAt(sample, row, { [column.role]: column });
-    } catch (error) {
-      if (error instanceof RowError) return NaN;
-      throw error;
-    }
-  }).filter(Number.isFinite);
+  const speeds = Array.from(
+    { length: sample.count },
+    (_, row) => unlessFaulty(() => speedAt(sample, row, { [column.role]: column })) ?? NaN,
+  ).filter(Number.isFinite);
   return speeds.length ? Math.min(...speeds) : undefined;
 }
 
