@@ -21,7 +21,10 @@ const monthOf = (part: string): number =>
   isName(part) ? MONTHS.findIndex((name) => name.startsWith(part.toLowerCase())) + 1 : Number(part);
 const padded = (part: string | number): string => String(part).padStart(2, "0");
 
-/** The order that a date shows, or "open". Nothing for any other text, such as a date that starts with its year. */
+/**
+ * The order of day and month that a date shows: "open" if it reads both ways, and "same" if both ways agree.
+ * Nothing for any other text, such as a date that starts with its year.
+ */
 export function orderShownBy(text: string): DateOrder | "open" | "same" | undefined {
   const [, first, mark, second, last] = TYPED.exec(text) ?? [];
   if (!first || first.length > 2 || isName(second)) return undefined;
@@ -43,9 +46,9 @@ function partsOf(first: string, second: string, last: string, order: DateOrder |
 export function typedTime(text: string, order: DateOrder | undefined, into: Time): Time | undefined {
   const match = TYPED.exec(text.replace(COMPACT, "$1-$2-$3"));
   if (!match?.[0]) return undefined;
-  const [, first, , second, last, hours = "0", minutes = "00", seconds = "00", fraction = "", half, zone] = match;
+  const [, first, , second, last, hours = "0", minutes = "00", seconds, fraction = "", half, zone] = match;
   // 10:11.5, as a spreadsheet shows minutes and seconds, does not match; and 10:11 alone may be just that.
-  if ((!first && !match[7] && !half) || (half && Number(hours) > 12)) return undefined;
+  if ((!first && !seconds && !half) || (half && Number(hours) > 12)) return undefined;
   let date = "";
   if (first) {
     const shown = order ?? orderShownBy(text);
@@ -55,7 +58,7 @@ export function typedTime(text: string, order: DateOrder | undefined, into: Time
     date = `${century}${year}-${padded(monthOf(month))}-${padded(day)}T`;
   }
   const hour = half ? (Number(hours) % 12) + (/p/i.test(half) ? 12 : 0) : hours;
-  if (!isoTime(`${date}${padded(hour)}:${minutes}:${seconds}${fraction}`, into)) return undefined;
+  if (!isoTime(`${date}${padded(hour)}:${minutes}:${seconds ?? "00"}${fraction}`, into)) return undefined;
   into.zone = zone ?? "";
   return into;
 }

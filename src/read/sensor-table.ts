@@ -43,8 +43,9 @@ const serialOf = (name: string): string => /^\p{L}[\p{L}\d]*[- ](\d{4,})$/u.exec
 export const findSensor = (table: SensorTable | undefined, name: string): Sensor | undefined =>
   table?.find(name) ?? table?.find(serialOf(name));
 
-const stateOf = (sensor: Sensor): string => JSON.stringify({ ...sensor, line: 0, problem: 0, deployments: 0 });
-const differ = (a: Sensor, b: Sensor): boolean => stateOf(a) !== stateOf(b);
+/** What a row says of its sensor, wherever in the file it stands. */
+const fingerprint = (sensor: Sensor): string => JSON.stringify({ ...sensor, line: 0, problem: 0, deployments: 0 });
+const differ = (a: Sensor, b: Sensor): boolean => fingerprint(a) !== fingerprint(b);
 
 /** The table's rows, in 2-D or in 3-D. */
 interface Reading {

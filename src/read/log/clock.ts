@@ -105,7 +105,7 @@ export function instantsIn(
   };
 }
 
-/** The same with every digit. */
+/** As `instantsIn`, but as times that keep every digit. */
 export function timesIn(
   table: Table,
   column: Column,
@@ -115,9 +115,11 @@ export function timesIn(
   const inDays = column.unit === undefined && options.timeUnit === undefined && holdsDayNumbers(table, column);
   const settled = clock.settle({ ...column, unit: column.unit ?? options.timeUnit ?? 1 }, inDays);
   const dates = [column, table.columns.from ?? column, table.columns.until ?? column];
-  let [shown, seen]: [DateOrder | undefined, Rows?] = [orderIn(table.sample, dates)];
+  let shown = orderIn(table.sample, dates);
+  let searched: Rows | undefined;
   return (rows, row) => {
-    if (rows !== seen) shown ??= orderIn((seen = rows), dates);
+    if (rows !== searched) shown ??= orderIn(rows, dates);
+    searched = rows;
     settled.order = shown ?? options.dateOrder;
     return clock.instant(rows, row, settled);
   };
@@ -146,7 +148,8 @@ export class Clock {
   private sensor: string | undefined;
   /** The sensors so far, for as long as each one's rows stand together. */
   private blocks: Set<string> | undefined = new Set();
-  private phases = 0;
+  /** How many times that come round were read. More than `blocks` holds: some sensor had several rows on end. */
+  private timesRead = 0;
   /** With free clocks: each sensor's last time. */
   private readonly ownTimes = new Map<string, number>();
   private readonly local: LocalTime;
@@ -307,7 +310,7 @@ export class Clock {
     let afresh = Number.isNaN(this.last);
     if (!freeClocks && blocks && sensor !== this.sensor) {
       if (blocks.has(sensor)) this.blocks = undefined;
-      else afresh ||= this.phases > blocks.size;
+      else afresh ||= this.timesRead > blocks.size;
       blocks.add((this.sensor = sensor));
     }
     const turns = afresh
@@ -315,7 +318,7 @@ export class Clock {
       : Math.ceil((this.last - time) / period - BACKWARDS);
     this.last = time + turns * period;
     if (freeClocks) this.ownTimes.set(sensor, this.last);
-    this.phases++;
+    this.timesRead++;
     return turns;
   }
 }

@@ -1,5 +1,5 @@
 // The tables of a log, in whatever layout, as one stream of arrivals.
-import type { Arrivals, Sensor } from "../../core/blocks/arrivals.js";
+import type { Arrivals } from "../../core/blocks/arrivals.js";
 import type { Frame } from "../../core/types.js";
 import { diagnostic, usageError } from "../../diagnostics/index.js";
 import type { LogSettings } from "../../log/types.js";
@@ -18,7 +18,7 @@ import { dopplerColumn } from "./doppler.js";
 import { Extent } from "./extent.js";
 import { dateBeside, isDay, sensorColumns, settleLayout, timeColumns } from "./layouts.js";
 import { ArrivalReader } from "./reader.js";
-import { SensorFinder } from "./sensors.js";
+import { SensorFinder, SensorsSeen } from "./sensors.js";
 
 /** What a log is read with. */
 export interface LogContext extends ReadOptions {
@@ -126,14 +126,13 @@ function dropOddDates(log: Table, order: DateOrder | undefined, options: LogCont
 /** The tables have the roles of `logKind`. Throws `UsageError` if the log cannot be read at all. */
 export function openLog(tables: readonly Table[], options: LogContext): Log {
   const { table: listed, signal, warn, tracking, live } = options;
-  const [timebase, extent, placed] = [new Timebase(options), new Extent(), new Map<string, Sensor>()];
+  const [timebase, extent, seen] = [new Timebase(options), new Extent(), new SensorsSeen()];
   const ownSigmas = [...(listed?.sigmaKeys ?? [])];
   let ahead: Promise<ReadAhead[]> | undefined;
   let unread = tables.length;
   const files = tables.map((table, k) => {
     const layout = settleLayout(table, options);
-
-    const sensors = new SensorFinder(table, options, extent, placed);
+    const sensors = new SensorFinder(table, options, extent, seen);
     if (layout === "arrivals") noteNearMisses(table, ROLES, options);
     ownSigmas.push(...sensors.states.sigmaKeys);
     const doppler = dopplerColumn(table, signal, ownSigmas, warn);

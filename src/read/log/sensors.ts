@@ -24,8 +24,18 @@ const REMEMBERED = 10_000;
 /** Metres. Two places that are nearer than this, or than the noise, differ by rounding. */
 const SAME_PLACE = 0.01;
 
-/** What the files of one log have shown, by the log's extent. `apart` is the largest disagreement that was noted, m. */
-const SHOWN = new WeakMap<Extent, Matches & { apart: number }>();
+/** A further note of a disagreement needs so many times the distance, so that a drifting sensor makes few. */
+const FARTHER = 10;
+
+/** What the files of one log have shown of its sensors. */
+export class SensorsSeen implements Matches {
+  open = 0;
+  any = false;
+  /** The largest disagreement with the table that was noted, m. */
+  apart = 0;
+  /** Each sensor as the log's rows first gave it, in whichever file. */
+  readonly placed = new Map<string, Sensor>();
+}
 
 const isSameVector = (a: number[] | undefined, b: number[] | undefined): boolean =>
   a === b || (a !== undefined && b !== undefined && a.every((x, i) => x === b[i]));
@@ -90,19 +100,18 @@ export class SensorFinder {
   /** The source's height, or else its depth. */
   readonly ofSource: Quantity | undefined;
   private readonly byName = new Map<string, Sensor>();
-  private readonly shown: Matches & { apart: number };
   /** For each of the table's sensors: where the log last put it, and the entry for times at which no row holds. */
   private readonly compared = new Map<Sensor, number[]>();
   private readonly absent = new Map<Sensor, Sensor>();
   private readonly used = new Set<Sensor>();
   private dayNoted = false;
 
-  /** `placed` has each sensor as the log's rows first gave it, in whichever file. Throws `UsageError`. */
+  /** Throws `UsageError`. */
   constructor(
     private readonly log: Table,
     private readonly options: LogContext,
     private readonly extent: Extent,
-    private readonly placed: Map<string, Sensor>,
+    private readonly seen: SensorsSeen,
   ) {
     const { positionRoles, velocityRoles, sigmaKeys, frame, dimension } = (this.states = ownStates(log, options));
     this.frame = options.table?.frame ?? frame;
@@ -114,10 +123,8 @@ export class SensorFinder {
     if (vertical?.role === "source_depth" && (this.dimension === 2 || options.projection?.flat))
       warn(diagnostic("sourceDepthIgnored", vertical.header, log.name));
     else if (vertical) checkDirection(log, vertical, warn);
-    this.shown = SHOWN.get(extent) ?? { open: 0, any: false, apart: 0 };
-    SHOWN.set(extent, this.shown);
     if (table && positionRoles.length) this.compareFirstRows();
-    else if (table) requireMatch(log, table, this.shown, options);
+    else if (table) requireMatch(log, table, this.seen, options);
   }
 
   named(name: string): Sensor {
@@ -125,7 +132,7 @@ export class SensorFinder {
     if (sensor) return sensor;
     if (this.byName.size === REMEMBERED) this.byName.clear();
     this.byName.set(name, (sensor = this.lookUp(name)));
-    this.shown.any ||= findSensor(this.options.table, name) !== undefined;
+    this.seen.any ||= findSensor(this.options.table, name) !== undefined;
     if (!sensor.problem) this.measure(sensor);
     return sensor;
   }
@@ -160,7 +167,8 @@ export class SensorFinder {
 
   /** Lays what a row says of its sensor over the block's row `to`. The state is written only if it has changed. */
   readState(rows: Rows, row: number, block: Arrivals, to: number): void {
-    const { placed, extent } = this;
+    const { extent } = this;
+    const { placed } = this.seen;
     const listed = block.sensorAt(to);
     let sensor: Sensor;
     try {
@@ -229,11 +237,10 @@ export class SensorFinder {
     return apart > Math.max(SAME_PLACE, rangeSigmaOf(listed, signal) ?? 0) ? apart : 0;
   }
 
-  /** A further note needs a distance of another order, so that a drifting sensor makes few. */
   private noteApart({ id }: Sensor, apart: number): void {
     const { table, positions = "log", warn } = this.options;
-    if (apart <= 10 * this.shown.apart) return;
-    this.shown.apart = apart;
+    if (apart <= FARTHER * this.seen.apart) return;
+    this.seen.apart = apart;
     warn(diagnostic("placesDiffer", this.log.name, id, apart, table?.name ?? "", positions));
   }
 
