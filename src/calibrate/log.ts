@@ -7,7 +7,7 @@ import type { Words } from "../diagnostics/words.js";
 import type { CalibrationReport } from "../log/report.js";
 import type { LogSettings } from "../log/types.js";
 import type { Log } from "../read/log/open.js";
-import { findSensor } from "../read/log/sensors.js";
+import { findSensor } from "../read/sensor-table.js";
 import { alignRows } from "./align.js";
 import { type Findings, findingsOf } from "./findings.js";
 import { Calibration } from "./index.js";

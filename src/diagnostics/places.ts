@@ -69,6 +69,9 @@ export const PLACES = {
   // What qualifies a value.
   packedAngles: (_, header: string, file: string) =>
     `${quote(header)} in ${file} is read as degrees and minutes, ddmm.mmm`,
+  zoneOfMove: ({ option }, sensor: string, table: string, log: string) =>
+    `sensor ${quote(sensor)} was moved within hours of a time in ${log}, which names its zone, while the dates in ${table} name none. ` +
+    `Give theirs with ${option("timeZone")}`,
   takenAsHemisphere: (_, header: string, file: string, of: string) =>
     `${quote(header)} in ${file} is taken as the hemisphere of ${quote(of)}`,
   takenAsUnit: (_, header: string, file: string, of: string) =>

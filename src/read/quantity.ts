@@ -65,7 +65,13 @@ function lettersOf(table: Table, column: Column, end: number): Neighbour | undef
     spareIn(table).filter((other) => {
       const cells = firstCells(table, other);
       if (cells.length === 0) return other.index === end + 1 && isNamed(other);
-      return mostly(cells, (cell) => LETTERS[role]?.test(cell));
+      // Letters of another language are refused with their rows: O is west in Spanish, and east in German.
+      const foreign =
+        role === column.role && other.index === end + 1 && /hemi|^(?:ns|ew|eo)$/.test(simplify(other.header));
+      return mostly(
+        cells,
+        (cell) => LETTERS[role]?.test(cell) || (foreign && /^\p{L}+$/u.test(cell) && !/^[ns]/i.test(cell)),
+      );
     });
   const own = ofRole(column.role);
   const others = ofRole(column.role === "latitude" ? "longitude" : "latitude");

@@ -39,6 +39,8 @@ export interface Deployment {
   until: number;
   /** `from` is a date with no time of day. */
   fromDay: boolean;
+  /** Neither its dates nor an option name a zone, so they were taken as UTC. */
+  zoneless: boolean;
 }
 
 /** Where a row of the log holds a whole event, its arrivals stand together. */

@@ -5,7 +5,7 @@ import { DAY } from "../../core/time.js";
 import type { Frame } from "../../core/types.js";
 import { diagnostic, usageError } from "../../diagnostics/index.js";
 import type { Rows } from "../cells.js";
-import { deploymentAt, isOnCalendar } from "../deployments.js";
+import { dependsOnZone, deploymentAt, isInLocalTime, isOnCalendar } from "../deployments.js";
 import { checkDirection, isLevel } from "../depth.js";
 import { type Quantity, quantityIn } from "../quantity.js";
 import { StateReader } from "../sensor-state.js";
@@ -15,8 +15,6 @@ import { firstCells, RowError, type Table, unlessFaulty } from "../table.js";
 import type { Extent } from "./extent.js";
 import type { LogContext } from "./open.js";
 import { type Matches, requireMatch } from "./unmatched.js";
-
-export { findSensor };
 
 /** So many names are remembered, so that the rows of one sensor share one object. */
 const REMEMBERED = 10_000;
@@ -104,6 +102,7 @@ export class SensorFinder {
   private readonly compared = new Map<Sensor, number[]>();
   private readonly absent = new Map<Sensor, Sensor>();
   private readonly used = new Set<Sensor>();
+  private localTime: boolean | undefined;
   private dayNoted = false;
 
   /** Throws `UsageError`. */
@@ -148,6 +147,8 @@ export class SensorFinder {
       if (problem) throw usageError("otherCalendar", id, name, this.log.name, isOnCalendar(known));
       return entry;
     }
+    if (problem && (this.localTime ??= isInLocalTime(this.log)) && dependsOnZone(deployments, time))
+      throw usageError("zoneOfMove", id, name, this.log.name);
     const held = deploymentAt(deployments, time);
     if (!held && !this.absent.has(entry))
       this.absent.set(entry, { id, line, problem: diagnostic("notDeployed", name) });
