@@ -1,7 +1,7 @@
 // Messages about a log's events: how rows were grouped, and why an event has no fix.
 import type { Diagnostic } from "../core/blocks/labels.js";
 import { quote } from "../core/errors.js";
-import { brief, type Messages, type Words } from "./words.js";
+import { brief, counted, type Messages, type Words } from "./words.js";
 
 /** The columns that tell a log's events apart, and the window if times do. */
 export interface Grouping {
@@ -52,6 +52,14 @@ export const EVENTS = {
     `an event is answered once ${brief(seconds, 2)} s pass with no row of it; ${option("idle")} sets how long`,
   echoes: (words, count: number, window?: number) =>
     `echoes left out, each a sensor's later arrival in an event: ${count}${aboutWindow(words, window)}`,
+  mayOverlap: ({ option }) =>
+    `so many echoes may be other signals, which follow each other faster than they cross the array. ${option("overlap")} tells them apart`,
+  overlapUnused: ({ option }, id?: string) =>
+    `${option("overlap")} has no effect: ${id === undefined ? "it takes a row for each arrival" : `${quote(id)} tells the events apart, unless ${option("column", "id=")} ignores it`}`,
+  overlapLeftOut: (_, echoes: number, strays: number) =>
+    `left out: ${counted(strays, "arrival")} in no event, and ${counted(echoes, "event")} that trailed a stronger one`,
+  crowded: (_, count: number, most: number) =>
+    `left out: ${counted(count, "arrival")} in moments too crowded to sort, with over ${most} within a window of each`,
   mostlyUnheard(words, { window, pairs, id, source }: Grouping) {
     const { option } = words;
     const clocks =

@@ -6,45 +6,48 @@ import { diagnostic, type Warn } from "../diagnostics/index.js";
 import { windowOf } from "../read/log/extent.js";
 import type { Log } from "../read/log/open.js";
 import { type Events, Fate } from "./events.js";
-import { DEFAULT_IDLE } from "./limits.js";
+import { DEFAULT_IDLE, MOST_NAMED } from "./limits.js";
 import { Observer } from "./observe.js";
 import { PendingArrivals } from "./pending-arrivals.js";
 import { EventSplitter } from "./split-events.js";
 
 /** Seconds of waiting between looks at what a live feed has settled. */
 const LOOK = 0.04;
-/** So many sensors that are left out get a note each. */
-const MOST_NAMED = 10;
 
-async function* liveEvents(log: Log, pending: PendingArrivals, task: Task): AsyncGenerator<Events | undefined> {
-  let [looked, told] = [0, false];
-  for await (const { block, waited } of withWaits(log.arrivals, () => pending.count > 0)) {
+/** Events that are due, if any, and whether nothing more is expected for now. */
+type Step = [events: Events | undefined, last?: boolean];
+
+async function* liveEvents(log: Log, pending: PendingArrivals, task: Task): AsyncGenerator<Step> {
+  let [looked, told, heard, quiet] = [0, false, 0, true];
+  for await (const { block, waited } of withWaits(log.arrivals, () => !quiet)) {
     block?.column("received").fill(waited);
-    if (block) yield pending.add(block);
+    if (block) [heard, quiet] = [waited, false];
+    if (block) yield [pending.add(block)];
     if (waited < looked + LOOK) continue;
     looked = waited;
     const patience = log.options.idle ?? DEFAULT_IDLE + windowOf(log);
     const events = pending.settled(waited - patience);
     if (!told && (told = events.fate.some((fate, event) => fate === Fate.Ready && !pending.isComplete(events, event))))
       task.warn(diagnostic("idleWait", patience));
-    yield events;
+    quiet = heard < waited - patience;
+    yield [events, quiet];
   }
 }
 
 /** The end of the input and an interruption both hand on all that is held. */
-async function* eventsOf(log: Log, task: Task): AsyncGenerator<Events | undefined> {
+async function* eventsOf(log: Log, task: Task): AsyncGenerator<Step> {
   if (log.whole) {
     for await (const block of log.arrivals) {
       const events = new EventSplitter(log).split(block);
       events.fate.fill(Fate.Ready);
-      yield events;
+      yield [events, true];
     }
     return;
   }
   const pending = new PendingArrivals(log);
   if (log.live) yield* untilInterrupted(liveEvents(log, pending, task));
-  else for await (const block of untilInterrupted(log.arrivals)) yield pending.add(block);
-  yield pending.rest();
+  else for await (const block of untilInterrupted(log.arrivals)) yield [pending.add(block)];
+  yield [pending.rest(), true];
 }
 
 /** What the user should know of how the rows were used. */
@@ -73,6 +76,7 @@ class Remarks {
     const { options, groupedBy, keys, timebase } = log;
     const window = groupedBy === "time" ? windowOf(log) : undefined;
     if (echoes) warn(diagnostic("echoes", echoes, window));
+    if (window !== undefined && echoes > events) warn(diagnostic("mayOverlap"));
     if (groupedBy !== "row" && 2 * this.unheard > events)
       warn(diagnostic("mostlyUnheard", { ...keys, window, pairs: Boolean(options.pairs) }));
     if (events === 0) return;
@@ -85,11 +89,18 @@ class Remarks {
 /** A bad row makes its event `invalid`. Throws `UsageError` if the log cannot be read on. */
 export async function* observeLog(log: Log, task: Task): AsyncGenerator<Observations> {
   const [observer, remarks] = [new Observer(log), new Remarks(task.warn)];
-  for await (const events of eventsOf(log, task)) {
-    for (const block of events ? observer.blocks(events) : []) {
-      remarks.add(block);
-      yield block;
+  const sorts = log.options.overlap && log.groupedBy === "time" && !log.options.pairs;
+  if (log.options.overlap && !sorts) task.warn(diagnostic("overlapUnused", log.keys.id));
+  const sorter = sorts ? new (await import("./overlap/index.js")).OverlapSorter(log, task) : undefined;
+  for await (const [due, last = false] of eventsOf(log, task)) {
+    if (!due) continue;
+    for await (const events of sorter ? sorter.take(due, last) : [due]) {
+      for (const block of observer.blocks(events)) {
+        remarks.add(block);
+        yield block;
+      }
     }
   }
+  sorter?.close();
   remarks.close(log, observer.echoes);
 }

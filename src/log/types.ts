@@ -45,6 +45,7 @@ export interface LogSettings {
   tickRate?: number;
   tickBits?: number;
   pairs?: "a-b" | "b-a";
+    overlap?: boolean;
   openEvents?: number;
   idle?: number;
   // Solving.

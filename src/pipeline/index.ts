@@ -35,7 +35,17 @@ export interface PipelineOptions extends Omit<ReadOptions, "projection" | "freeC
   beacons?: Input;
 }
 
-const LOG_OPTIONS = ["header", "window", "timeUnit", "tickRate", "tickBits", "pairs", "openEvents", "idle"] as const;
+const LOG_OPTIONS = [
+  "header",
+  "window",
+  "timeUnit",
+  "tickRate",
+  "tickBits",
+  "pairs",
+  "overlap",
+  "openEvents",
+  "idle",
+] as const;
 
 /** Inputs that have shown what they hold. Files of records follow one another; those of a log are its parts. */
 type Opened = { log: Log } | { records: Extract<Source, { observations: unknown }>[] };

@@ -53,6 +53,10 @@ const choice = <T extends string>(...choices: T[]): ValueType<T> => ({
   choices,
 });
 const text: ValueType<string> = { wanted: "text", read: (value) => value };
+const yesOrNo: ValueType<boolean> = {
+  wanted: "true or false",
+  read: (word) => (word === "true" ? true : word === "false" ? false : undefined),
+};
 const split = (list: string): string[] => list.split(",").map((name) => name.trim());
 const names: ValueType<string[]> = { wanted: "names with commas between them", read: split };
 const FITTED = ["speed", "offsets", "positions"];
@@ -95,6 +99,7 @@ export const OPTION_VALUES: { [K in keyof LogSettings]-?: ValueType<NonNullable<
   tickRate: frequency.positive,
   tickBits: wholeNumber(1, 64),
   pairs: choice("a-b", "b-a"),
+  overlap: yesOrNo,
   openEvents: wholeNumber(1),
   idle: duration.positive,
   method: choice("auto", "closed-form"),
@@ -106,7 +111,7 @@ export const OPTION_VALUES: { [K in keyof LogSettings]-?: ValueType<NonNullable<
       split(list).every((name) => FITTED.includes(name)) ? (split(list) as LogSettings["fit"]) : undefined,
   },
   acceleration: speed.zeroOrMore,
-  smooth: { wanted: "true or false", read: (word) => (word === "true" ? true : word === "false" ? false : undefined) },
+  smooth: yesOrNo,
   forget: duration.positive,
   maxSources: wholeNumber(1),
 };

@@ -1,0 +1,104 @@
+// Sorts one source's arrivals into events, the best supported first, so that each arrival is in one event at most.
+import { MAX_SENSORS } from "../../../assembly/abi.js";
+import { groupBy, NONE } from "../../core/blocks/columns.js";
+import type { Clutter } from "./chance.js";
+import type { Candidate, Proposer, Pulse } from "./propose.js";
+
+/** Clutter may give one event in a million of its arrivals. */
+const LEAST_EVIDENCE = Math.log(1e6);
+/** Each round tries again the arrivals that are left, among which there are fewer wrong partners. */
+const ROUNDS = 3;
+/** Windows on each side over which the usual rate of arrivals is taken. */
+const CONTEXT = 10;
+/** Arrivals within a window of one, beyond which it is not tried. That bounds the work for each. */
+export const CROWD = 2000;
+/** An event with no more than this share of another's sensors is the weaker. */
+const WEAKER = 2 / 3;
+
+export interface Assigned {
+  /** The new events, and those that are taken for echoes. */
+  events: Pulse[][];
+  echoes: Pulse[][];
+  crowded: Set<Pulse>;
+}
+
+/** The first of the pulses that is no earlier than a time. */
+function firstFrom(pulses: readonly Pulse[], time: number): number {
+  let [low, high] = [0, pulses.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (pulses[middle].time < time) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** Whether an event is the weaker, and comes within a window after the other at every sensor that heard both. */
+function trails(event: readonly Pulse[], other: readonly Pulse[], window: number): boolean {
+  if (event.length > WEAKER * other.length) return false;
+  const lags = event.flatMap(({ sensor, time }) =>
+    other.filter((own) => own.sensor === sensor).map((own) => time - own.time),
+  );
+  return 2 * lags.length > event.length && lags.every((lag) => lag > 0 && lag <= window);
+}
+
+/** `pulses` are in order of time, and some may be in events already. New events are numbered by `nextNumber`. It pauses at each `yield`. */
+export function* assign(
+  pulses: Pulse[],
+  window: number,
+  proposer: Proposer,
+  nextNumber: () => number,
+): Generator<void, Assigned> {
+  const assigned: Assigned = { events: [], echoes: [], crowded: new Set() };
+  const sensors = Math.min(new Set(pulses.map(({ sensor }) => sensor)).size, MAX_SENSORS);
+  const known = groupBy(pulses, ({ event }) => event);
+  known.delete(NONE);
+  const span = ({ time }: Pulse, windows: number): [number, number] => [
+    firstFrom(pulses, time - windows * window),
+    firstFrom(pulses, time + windows * window),
+  ];
+
+  function propose(seed: Pulse, start?: Pulse[]): Candidate | undefined {
+    const [[from, to], [first, last]] = [span(seed, 1), span(seed, CONTEXT)];
+    if (to - from > CROWD) return void assigned.crowded.add(seed);
+    const around = pulses.slice(from, to);
+    // One arrival at each sensor may be the event's own.
+    const own = new Set(around.map(({ sensor }) => sensor)).size;
+    const others = Math.max(to - from - own, (last - first - own + 1) / CONTEXT);
+    const clutter: Clutter = { sensors, rate: others / (2 * window * sensors), window };
+    const found = proposer.propose(seed, around, clutter, start);
+    return found && found.evidence > LEAST_EVIDENCE ? found : undefined;
+  }
+
+  function accept({ members }: Candidate): void {
+    const near = new Set(pulses.slice(...span(members[0], 2)).map(({ event }) => known.get(event)));
+    const isEcho = [...near].some((other) => other && trails(members, other, window));
+    const number = nextNumber();
+    for (const pulse of members) pulse.event = number;
+    known.set(number, members);
+    (isEcho ? assigned.echoes : assigned.events).push(members);
+  }
+
+  for (let round = 0, before = -1; round < ROUNDS && known.size > before; round++) {
+    before = known.size;
+    const [queue, covered] = [[] as Candidate[], new Set<Pulse>()];
+    for (const seed of pulses) {
+      const found = seed.event === NONE && !covered.has(seed) ? propose(seed) : undefined;
+      for (const pulse of found?.members ?? []) covered.add(pulse);
+      if (found) queue.push(found);
+      yield;
+    }
+    queue.sort((a, b) => a.evidence - b.evidence);
+    for (let next; (next = queue.pop());) {
+      const free = next.members.filter(({ event }) => event === NONE);
+      if (free.length === next.members.length) accept(next);
+      else if (free.length > 0) {
+        // What is left of it is judged again, and waits for its new turn.
+        const rest = propose(free[0], free);
+        if (rest) queue.splice(queue.findLastIndex(({ evidence }) => evidence <= rest.evidence) + 1, 0, rest);
+      }
+      yield;
+    }
+  }
+  return assigned;
+}
