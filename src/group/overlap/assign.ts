@@ -15,6 +15,9 @@ export const CROWD = 2000;
 /** An event with no more than this share of another's sensors is the weaker. */
 const WEAKER = 2 / 3;
 
+/** In place of an event's number: it was found to be in none, for good. */
+export const STRAY = -2;
+
 export interface Assigned {
   /** The new events, and those that are taken for echoes. */
   events: Pulse[][];
@@ -53,15 +56,18 @@ export function* assign(
   const sensors = Math.min(new Set(pulses.map(({ sensor }) => sensor)).size, MAX_SENSORS);
   const known = groupBy(pulses, ({ event }) => event);
   known.delete(NONE);
-  const span = ({ time }: Pulse, windows: number): [number, number] => [
-    firstFrom(pulses, time - windows * window),
-    firstFrom(pulses, time + windows * window),
+  known.delete(STRAY);
+  /** Chance can only draw on those that are in no event when a round begins. */
+  let loose = pulses;
+  const span = (list: Pulse[], { time }: Pulse, windows: number): [number, number] => [
+    firstFrom(list, time - windows * window),
+    firstFrom(list, time + windows * window),
   ];
 
   function propose(seed: Pulse, start?: Pulse[]): Candidate | undefined {
-    const [[from, to], [first, last]] = [span(seed, 1), span(seed, CONTEXT)];
+    const [[from, to], [first, last]] = [span(loose, seed, 1), span(loose, seed, CONTEXT)];
     if (to - from > CROWD) return void assigned.crowded.add(seed);
-    const around = pulses.slice(from, to);
+    const around = loose.slice(from, to);
     // One arrival at each sensor may be the event's own.
     const own = new Set(around.map(({ sensor }) => sensor)).size;
     const others = Math.max(to - from - own, (last - first - own + 1) / CONTEXT);
@@ -71,7 +77,7 @@ export function* assign(
   }
 
   function accept({ members }: Candidate): void {
-    const near = new Set(pulses.slice(...span(members[0], 2)).map(({ event }) => known.get(event)));
+    const near = new Set(pulses.slice(...span(pulses, members[0], 2)).map(({ event }) => known.get(event)));
     const isEcho = [...near].some((other) => other && trails(members, other, window));
     const number = nextNumber();
     for (const pulse of members) pulse.event = number;
@@ -81,8 +87,9 @@ export function* assign(
 
   for (let round = 0, before = -1; round < ROUNDS && known.size > before; round++) {
     before = known.size;
+    loose = loose.filter(({ event }) => event === NONE || event === STRAY);
     const [queue, covered] = [[] as Candidate[], new Set<Pulse>()];
-    for (const seed of pulses) {
+    for (const seed of loose) {
       const found = seed.event === NONE && !covered.has(seed) ? propose(seed) : undefined;
       for (const pulse of found?.members ?? []) covered.add(pulse);
       if (found) queue.push(found);

@@ -9,7 +9,7 @@ import type { Log } from "../../read/log/open.js";
 import { earliestOf, type Events, Fate } from "../events.js";
 import { Hearers } from "../hearers.js";
 import { MOST_NAMED } from "../limits.js";
-import { assign, CROWD } from "./assign.js";
+import { assign, CROWD, STRAY } from "./assign.js";
 import { Proposer, type Pulse } from "./propose.js";
 
 /** Windows. An event ends within one, and a rival for its last arrival within another. Its echo starts as far after it. */
@@ -21,7 +21,7 @@ const STEPS = 32;
 
 export class OverlapSorter {
   private readonly held = new Arrivals();
-  /** For each held row: the number of the event that it was given to, or nothing while it is open. */
+  /** For each held row: the number of the event that it was given to, `STRAY`, or nothing while it is open. */
   private eventOf: (number | undefined)[] = [];
   private readonly proposer: Proposer;
   private numbers = 0;
@@ -134,7 +134,7 @@ export class OverlapSorter {
     const { held, eventOf, counts } = this;
     const due: Pulse[][] = [];
     const startOf = (event: Pulse[]): number => Math.min(...event.map(({ time }) => time));
-    // A stray that is settled counts as an event of its own, so that nothing takes it.
+
     for (const pulse of pulses) pulse.event = eventOf[pulse.row] ?? NONE;
     for (const own of groupBy(pulses, ({ row }) => held.source[row]).values()) {
       const steps = assign(own, windowOf(this.log), this.proposer, () => this.numbers++);
@@ -148,7 +148,7 @@ export class OverlapSorter {
       counts.echoes += echoes.length;
       for (const pulse of own) {
         if (pulse.time >= cut || eventOf[pulse.row] !== undefined) continue;
-        eventOf[pulse.row] = this.numbers++;
+        eventOf[pulse.row] = STRAY;
         counts[step.value.crowded.has(pulse) ? "crowded" : "strays"]++;
       }
     }
