@@ -1,11 +1,9 @@
 // Sorts one source's arrivals into events, the best supported first, so that each arrival is in one event at most.
 import { MAX_SENSORS } from "../../../assembly/abi.js";
 import { groupBy, NONE } from "../../core/blocks/columns.js";
-import type { Clutter } from "./chance.js";
+import { type Clutter, Discoveries, LEAST_EVIDENCE } from "./chance.js";
 import type { Candidate, Proposer, Pulse } from "./propose.js";
 
-/** Clutter may give one event in a million of its arrivals. */
-const LEAST_EVIDENCE = Math.log(1e6);
 /** Each round tries again the arrivals that are left, among which there are fewer wrong partners. */
 const ROUNDS = 3;
 /** Windows on each side over which the usual rate of arrivals is taken. */
@@ -45,12 +43,19 @@ function trails(event: readonly Pulse[], other: readonly Pulse[], window: number
   return 2 * lags.length > event.length && lags.every((lag) => lag > 0 && lag <= window);
 }
 
-/** `pulses` are in order of time, and some may be in events already. New events are numbered by `nextNumber`. It pauses at each `yield`. */
+/** What lasts from one stretch of a log to the next. */
+export class Progress {
+  /** How many events have been numbered. */
+  events = 0;
+  readonly rounds = Array.from({ length: ROUNDS }, () => new Discoveries());
+}
+
+/** `pulses` are in order of time, and some may be in events already. It pauses at each `yield`. */
 export function* assign(
   pulses: Pulse[],
   window: number,
   proposer: Proposer,
-  nextNumber: () => number,
+  progress: Progress,
 ): Generator<void, Assigned> {
   const assigned: Assigned = { events: [], echoes: [], crowded: new Set() };
   const sensors = Math.min(new Set(pulses.map(({ sensor }) => sensor)).size, MAX_SENSORS);
@@ -79,7 +84,7 @@ export function* assign(
   function accept({ members }: Candidate): void {
     const near = new Set(pulses.slice(...span(pulses, members[0], 2)).map(({ event }) => known.get(event)));
     const isEcho = [...near].some((other) => other && trails(members, other, window));
-    const number = nextNumber();
+    const number = progress.events++;
     for (const pulse of members) pulse.event = number;
     known.set(number, members);
     (isEcho ? assigned.echoes : assigned.events).push(members);
@@ -96,7 +101,11 @@ export function* assign(
       yield;
     }
     queue.sort((a, b) => a.evidence - b.evidence);
-    for (let next; (next = queue.pop());) {
+    const enough = progress.rounds[round].threshold(
+      loose.length,
+      queue.map(({ evidence }) => evidence),
+    );
+    for (let next; (next = queue.pop()) && next.evidence >= enough;) {
       const free = next.members.filter(({ event }) => event === NONE);
       if (free.length === next.members.length) accept(next);
       else if (free.length > 0) {

@@ -27,8 +27,31 @@ export function evidenceOf(
   scatter: number,
 ): number {
   const spare = count - minimal;
-  const choices = logFactorial(sensors - 1) - logFactorial(count - 1) - logFactorial(sensors - count);
+    // An event is shared among its arrivals, so that it counts once.
+  const choices = logFactorial(sensors - 1) - logFactorial(count) - logFactorial(sensors - count);
   const places = (minimal - 1) * Math.log(rate * window) + (minimal / 2) * Math.log(count);
   const ball = (spare / 2) * Math.log(Math.PI * spare * (rate * scatter) ** 2) - LOG_GAMMA[spare + 2];
   return -(choices + places + ball);
+}
+
+/** The share of events that may be chance. It is also how often a log of pure clutter gives any. */
+const FALSE_SHARE = 1e-3;
+/** No count of events makes less evidence than this enough. */
+export const LEAST_EVIDENCE = -Math.log(FALSE_SHARE);
+
+/** Benjamini and Hochberg's control of the false discovery rate: the more events a log has, the less evidence each needs. */
+export class Discoveries {
+  private tried = 0;
+  private found = 0;
+
+  /** The evidence that is enough, after so many more arrivals have given candidates with these, which ascend. */
+  threshold(arrivals: number, evidences: readonly number[]): number {
+    this.tried += arrivals;
+    const neededBy = (count: number): number => Math.log(this.tried / (FALSE_SHARE * Math.max(this.found + count, 1)));
+    let count = evidences.length;
+    while (count > 0 && evidences[evidences.length - count] < neededBy(count)) count--;
+    const needed = neededBy(count);
+    this.found += count;
+    return needed;
+  }
 }

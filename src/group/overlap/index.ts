@@ -9,7 +9,7 @@ import type { Log } from "../../read/log/open.js";
 import { earliestOf, type Events, Fate } from "../events.js";
 import { Hearers } from "../hearers.js";
 import { MOST_NAMED } from "../limits.js";
-import { assign, CROWD, STRAY } from "./assign.js";
+import { assign, CROWD, Progress, STRAY } from "./assign.js";
 import { Proposer, type Pulse } from "./propose.js";
 
 /** Windows. An event ends within one, and a rival for its last arrival within another. Its echo starts as far after it. */
@@ -24,7 +24,7 @@ export class OverlapSorter {
   /** For each held row: the number of the event that it was given to, `STRAY`, or nothing while it is open. */
   private eventOf: (number | undefined)[] = [];
   private readonly proposer: Proposer;
-  private numbers = 0;
+  private readonly progress = new Progress();
   /** What starts before this time has been handed on. */
   private done = -Infinity;
   private readonly counts = { echoes: 0, strays: 0, crowded: 0 };
@@ -137,7 +137,7 @@ export class OverlapSorter {
 
     for (const pulse of pulses) pulse.event = eventOf[pulse.row] ?? NONE;
     for (const own of groupBy(pulses, ({ row }) => held.source[row]).values()) {
-      const steps = assign(own, windowOf(this.log), this.proposer, () => this.numbers++);
+      const steps = assign(own, windowOf(this.log), this.proposer, this.progress);
       let step = steps.next();
       for (let k = 1; !step.done; step = steps.next()) if (k++ % STEPS === 0) await this.task.checkpoint("solving");
       const [events, echoes] = [step.value.events, step.value.echoes].map((found) =>
