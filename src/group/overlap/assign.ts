@@ -35,12 +35,12 @@ function firstFrom(pulses: readonly Pulse[], time: number): number {
 }
 
 /** Whether an event is the weaker, and comes within a window after the other at every sensor that heard both. */
-function trails(event: readonly Pulse[], other: readonly Pulse[], window: number): boolean {
+function trails({ members: event, tolerance }: Candidate, other: readonly Pulse[], window: number): boolean {
   if (event.length > WEAKER * other.length) return false;
   const lags = event.flatMap(({ sensor, time }) =>
     other.filter((own) => own.sensor === sensor).map((own) => time - own.time),
   );
-  return 2 * lags.length > event.length && lags.every((lag) => lag > 0 && lag <= window);
+  return 2 * lags.length > event.length && lags.every((lag) => lag > -tolerance && lag <= window);
 }
 
 /** What lasts from one stretch of a log to the next. */
@@ -81,9 +81,10 @@ export function* assign(
     return found && found.evidence > LEAST_EVIDENCE ? found : undefined;
   }
 
-  function accept({ members }: Candidate): void {
+  function accept(candidate: Candidate): void {
+    const { members } = candidate;
     const near = new Set(pulses.slice(...span(pulses, members[0], 2)).map(({ event }) => known.get(event)));
-    const isEcho = [...near].some((other) => other && trails(members, other, window));
+    const isEcho = [...near].some((other) => other && trails(candidate, other, window));
     const number = progress.events++;
     for (const pulse of members) pulse.event = number;
     known.set(number, members);

@@ -27,7 +27,7 @@ export function evidenceOf(
   scatter: number,
 ): number {
   const spare = count - minimal;
-    // An event is shared among its arrivals, so that it counts once.
+  // An event is shared among its arrivals, so that it counts once.
   const choices = logFactorial(sensors - 1) - logFactorial(count) - logFactorial(sensors - count);
   const places = (minimal - 1) * Math.log(rate * window) + (minimal / 2) * Math.log(count);
   const ball = (spare / 2) * Math.log(Math.PI * spare * (rate * scatter) ** 2) - LOG_GAMMA[spare + 2];

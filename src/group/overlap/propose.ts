@@ -31,6 +31,8 @@ export interface Candidate {
   members: Pulse[];
   /** See `evidenceOf`. */
   evidence: number;
+  /** Seconds within which its arrivals agree. */
+  tolerance: number;
 }
 
 /** Samples for each arrival. Any of an event's arrivals may find it, so each needs only a fair chance. */
@@ -178,13 +180,14 @@ export class Proposer {
     }
     nearest.sort((a, b) => a.error - b.error);
     const finest = stated || Math.max(timebase.step / Math.sqrt(12), FINEST * clutter.window);
-    let [count, evidence, cost] = [0, -Infinity, 0];
+    let [count, evidence, tolerance, cost] = [0, -Infinity, 0, 0];
     for (let k = 1; k <= Math.min(nearest.length, MAX_SENSORS); k++) {
       cost += nearest[k - 1].error ** 2;
       if (k <= minimal || (stated && cost > chiSquare(k - minimal, FITS))) continue;
-      const own = evidenceOf(clutter, minimal, k, Math.max(unit * Math.sqrt(cost / (k - minimal)), finest));
-      if (own > evidence) [count, evidence] = [k, own];
+      const scatter = Math.max(unit * Math.sqrt(cost / (k - minimal)), finest);
+      const own = evidenceOf(clutter, minimal, k, scatter);
+      if (own > evidence) [count, evidence, tolerance] = [k, own, GATE * scatter];
     }
-    return count ? { members: nearest.slice(0, count).map(({ pulse }) => pulse), evidence } : undefined;
+    return count ? { members: nearest.slice(0, count).map(({ pulse }) => pulse), evidence, tolerance } : undefined;
   }
 }
