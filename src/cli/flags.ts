@@ -38,7 +38,7 @@ function addGroup(command: Command, heading: string, flags: Record<string, strin
     if (type?.choices) option.choices(type.choices);
     else if (name === "column" || name === "fit")
       option.argParser((text, earlier: unknown[] = []) => earlier.concat(parserOf(type!)(text)));
-        else if (type && option.required) option.argParser(parserOf(type));
+    else if (type && option.required) option.argParser(parserOf(type));
     command.addOption(option.conflicts(RIVALS[name as keyof LogSettings] ?? []));
   }
   return command.optionsGroup("Options:");
@@ -112,7 +112,7 @@ export const addLogFlags = (command: Command): Command =>
   addGroup(command, "Logs:", {
     "--header <names>": "the header of a log that has none, as in id,sensor,time_ns",
     "--window <s>": "arrivals this close are one event; from the array's size unless given",
-        "--overlap": "signals may overlap or echo: sort arrivals into events by what fits one place and moment",
+    "--overlap": "signals may overlap or echo: sort arrivals into events by what fits one place and moment",
     "--time-unit <unit>": "the unit of times whose header gives none: s, ms, us, ns or ps",
     "--date-order <order>": "for dates that may be read either way, such as 03/04/2026",
     "--time-zone <name>": "of times that state none, as in Europe/Berlin or -05:00; UTC unless given",

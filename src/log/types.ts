@@ -18,7 +18,7 @@ export interface LogSettings {
   encoding?: string;
   decimal?: "point" | "comma";
   header?: string[];
-    sensorsHeader?: string[];
+  sensorsHeader?: string[];
   dateOrder?: "dmy" | "mdy";
   timeZone?: string;
   positions?: "table" | "log";
@@ -32,7 +32,7 @@ export interface LogSettings {
   // What is known of the source.
   height?: number;
   heightSigma?: number;
-    depth?: number;
+  depth?: number;
   depthSigma?: number;
   minHeight?: number;
   maxHeight?: number;
@@ -45,7 +45,7 @@ export interface LogSettings {
   tickRate?: number;
   tickBits?: number;
   pairs?: "a-b" | "b-a";
-    overlap?: boolean;
+  overlap?: boolean;
   openEvents?: number;
   idle?: number;
   // Solving.

@@ -96,7 +96,7 @@ describe("a newcomer's slip", () => {
       "--time-sigma 5ns --column source=",
     ],
   ])("is named, with advice that works (%#)", async (log, table, wrong, advice, right) => {
-        expect((await saidBy(log, table, wrong)).split("\n")).toContainEqual(expect.stringMatching(advice));
+    expect((await saidBy(log, table, wrong)).split("\n")).toContainEqual(expect.stringMatching(advice));
     const { fixes, notes } = await solveLog(log, table, right);
     expect(fixes[0].status).toBe("ok");
     expect(notes.filter((note) => !note.includes("--carrier"))).toEqual([]);

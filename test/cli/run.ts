@@ -31,7 +31,7 @@ export const jsonLines = (text: string) =>
 
 /** Workers start only on a long run, so the clock is sped up wherever threads are asked for. `words` is split at spaces; `paths` are added as they are. */
 export function run(words: string, input = "", ...paths: string[]) {
-    const clock = words.includes("--threads") ? ["-r", FAST_CLOCK] : [];
+  const clock = words.includes("--threads") ? ["-r", FAST_CLOCK] : [];
   const args = [...clock, COMMAND, ...words.split(" ").filter(Boolean), ...paths];
   const { status, stdout, stderr } = spawnSync(process.execPath, args, { input, encoding: "utf8", maxBuffer: 2 ** 28 });
   return { status, stdout, stderr };

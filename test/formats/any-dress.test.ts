@@ -35,7 +35,9 @@ const FILES = {
 function partitions(rows) {
   const folder = `${file("")}.d`;
   for (const name of new Set(rows.map(({ receiver }) => receiver))) {
-    const own = rows.filter(({ receiver }) => receiver === name).map(({ receiver: _, ...rest }) => rest);
+    const own = rows
+      .filter(({ receiver }) => receiver === name)
+      .map((row) => Object.fromEntries(Object.entries(row).slice(1)));
     mkdirSync(`${folder}/receiver=${name}`, { recursive: true });
     writeFileSync(`${folder}/receiver=${name}/part.csv`, csvOf(own));
   }
