@@ -15,7 +15,7 @@ import { isOutside } from "./model/priors";
 import { DOPPLER, N, S } from "./model/shape";
 import { solveStep } from "./model/step";
 import { Solution, Work } from "./model/work";
-import { Culprits, findOutliers } from "./outliers";
+import { Culprits, findOutliers } from "./outliers/index";
 import { writeCause, writeRows } from "./output";
 import { isHopeless, settle } from "./search/certainty";
 import { search } from "./search/search";
@@ -38,10 +38,7 @@ function searchRows(w: Work): void {
 
 function dropOutliers(w: Work, row: i32): void {
   const culprits = findOutliers(w, row);
-  if (culprits == Culprits.Named) {
-    readRows(w, row, row, true);
-    searchRows(w);
-  }
+  if (culprits == Culprits.Named) searchRows(w);
   if (culprits == Culprits.Unclear) writeCause(row, Cause.OutlierUnclear);
   w.dropping = false;
 }

@@ -185,6 +185,16 @@ function readVectors(w: Work, name: Field, velocities: bool): Lane {
   return check;
 }
 
+/** Sets each sensor's squared distance from the anchor, and the array's size. */
+export function measureLayout(w: Work): void {
+  let size = ZERO;
+  for (let s = w.first; s != w.end; s = s.next) {
+    s.norm = dot(s.position, s.position, N);
+    size = most(size, s.norm * s.heard);
+  }
+  w.size = root(size);
+}
+
 function readLayout(w: Work): void {
   let check = readVectors(w, Field.Sensors, false);
   if (DOPPLER) {
@@ -195,12 +205,7 @@ function readLayout(w: Work): void {
     }
   }
   w.faults.layout = pick(check == ZERO, ZERO, lane(Cause.BadSensor));
-  let size = ZERO;
-  for (let s = w.first; s != w.end; s = s.next) {
-    s.norm = dot(s.position, s.position, N);
-    size = most(size, s.norm * s.heard);
-  }
-  w.size = root(size);
+  measureLayout(w);
 }
 
 function prior(w: Work, name: Prior, absent: Lane): Lane {

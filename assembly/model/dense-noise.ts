@@ -1,7 +1,23 @@
 // Whitening by the Cholesky factor of a full covariance, for noise that is correlated between sensors.
 // Equations are ordered ranges first, so the range equations never depend on the rate equations.
 import { Cause, Field } from "../abi";
-import { both, gather, HUGE, keep, lane, Lane, Lanes, most, ONE, pick, rolled, root, ZERO } from "../lane/index";
+import {
+  both,
+  gather,
+  HALF,
+  HUGE,
+  keep,
+  lane,
+  Lane,
+  Lanes,
+  least,
+  most,
+  ONE,
+  pick,
+  rolled,
+  root,
+  ZERO,
+} from "../lane/index";
 import { field } from "./job";
 import { FACTOR } from "./memory";
 import { DOPPLER } from "./shape";
@@ -71,6 +87,28 @@ export function factorCovariance(w: Work): void {
     s.blend = ZERO;
     s.rateBlend = ZERO;
   }
+}
+
+/** Half the variance of a slot's difference against the anchor. */
+function halfVariance(w: Work, block: i32, slot: i32): Lane {
+  const shared = between(w, block, slot, block, 0);
+  return HALF * (between(w, block, slot, block, slot) + between(w, block, 0, block, 0)) - shared;
+}
+
+/** Puts independent noise in place of the covariance: half of each difference's variance, and the least for the anchor. */
+export function assumeIndependent(w: Work): void {
+  for (let block = 0; block < rolled(DOPPLER ? 2 : 1); block++) {
+    let smallest = HUGE;
+    for (let slot = field(Field.SensorCount) - 1; slot >= 0; slot--) {
+      const s = sensorAt(w, slot);
+      const stated = block ? s.rateVariance : s.variance;
+      const half = slot ? pick(stated < HUGE, halfVariance(w, block, slot), HUGE) : smallest;
+      smallest = least(smallest, half);
+      if (block) s.rateVariance = stated + half;
+      else s.variance = stated + half;
+    }
+  }
+  w.dense = false;
 }
 
 /** Whitens one column of the range rows, the rate rows or both. Range rows that are left out count as zero. */

@@ -2,9 +2,12 @@
 
 const KB: usize = 1024;
 
-/** Sets of sensors, and their ranking, for outliers. */
+/** For outliers: each lane's dropped sensors, the order of arrival, a set to work in, the best sets, each sensor's error. */
 export const SETS: usize = 8 * KB;
-export const SUSPICION: usize = 10 * KB;
+export const RANKING: usize = SETS + 512;
+export const SUCCESSOR: usize = SETS + 896;
+export const SHORTLIST: usize = 9 * KB;
+export const ERRORS: usize = 10 * KB;
 /** The rows that wait for the search. */
 export const QUEUE: usize = 12 * KB;
 export const QUEUE_ROWS = 1024;
@@ -17,6 +20,9 @@ export const STARTS: usize = 22 * KB;
 export const MINIMA: usize = 51 * KB;
 export const TRAIL: usize = 80 * KB;
 export const WORKSPACES: usize = 128 * KB;
+/** For outliers again, past the largest workspace: a workspace for minimal samples, and the trials. */
+export const SAMPLE: usize = 332 * KB;
+export const TRIALS: usize = 342 * KB;
 /** The Cholesky factor of a full noise covariance: a triangle of side 510. */
 export const FACTOR: usize = 352 * KB;
 /** The caller's part, from here to the end. */

@@ -82,7 +82,7 @@ test.each([
   [34, 10, 60],
   [34, 5, 1e5],
   [256, 80, 60],
-])("with %i sensors, finds %i that are %iσ off or more among the suspects", (count, bad, deviations) => {
+])("with %i sensors, finds %i that are %iσ off or more", (count, bad, deviations) => {
   const culprits = Array.from({ length: bad }, (_, k) => 3 * k);
   const trials = trialsOf(scattered(3, count, NOISE), 10, 6).map((trial) =>
     culprits.reduce((t, sensor) => spoil(t, sensor, (sensor % 2 ? -1 : 1) * (deviations + 2 * sensor)), trial),
@@ -107,4 +107,64 @@ test("doubts one sensor that happens to explain the misfit, if two may be droppe
       (fix, k) => fix.status === "ok" && distance(fix.position, trials[k].position) > 6 * spreadOf(fix),
     );
   expect(wrong(2)).toBeLessThan(0.5 * wrong(1));
+});
+
+/** Trials in which `count` sensors, other ones in each, are 20σ to 300σ late. */
+function withEchoes(family, count, seed) {
+  return trialsOf(family, 200, seed).map((trial, k) => {
+    const late = Array.from({ length: count }, (_, i) => (k + 7 * i) % trial.sensors.length).sort((a, b) => a - b);
+    return { ...late.reduce((t, sensor) => spoil(t, sensor, 20 + ((37 * k + 101 * sensor) % 281)), trial), late };
+  });
+}
+
+function shareNamed(trials, maxOutliers) {
+  const fixes = createSolver({ maxOutliers }).solveAll(trials);
+  return share(fixes, (fix, k) => String(fix.excluded) === String(trials[k].late));
+}
+
+test.each([
+  [2, 5, 12],
+  [3, 4, 12],
+  [2, 8, 20],
+  [3, 8, 20],
+])("in %i-D, names the %i of %i sensors that hear an echo", (dimension, late, count) => {
+  const family = scattered(dimension, count, NOISE);
+  expect(shareNamed(withEchoes(timesOnly(family), late, 9), late)).toBeGreaterThanOrEqual(0.93);
+  expect(shareNamed(withEchoes(family, late, 9), late)).toBeGreaterThanOrEqual(0.93);
+});
+
+test("drops the same sensors in any order", () => {
+  const trials = withEchoes(timesOnly(scattered(2, 20, NOISE)), 9, 10);
+  const reversed = trials.map((trial) => {
+    const [first, ...others] = [0, ...trial.rangeDiffs].reverse();
+    return { ...trial, sensors: trial.sensors.toReversed(), rangeDiffs: others.map((x) => x - first) };
+  });
+  const many = createSolver({ maxOutliers: 9 });
+  expect(many.solveAll(reversed).map((fix) => fix.excluded?.map((sensor) => 19 - sensor).reverse())).toEqual(
+    many.solveAll(trials).map((fix) => fix.excluded),
+  );
+});
+
+test("finds a clock that is early among echoes", () => {
+  const trials = withEchoes(timesOnly(scattered(2, 12, NOISE)), 4, 11).map((trial) =>
+    spoil(trial, trial.late[0], -400),
+  );
+  expect(shareNamed(trials, 4)).toBeGreaterThanOrEqual(0.93);
+});
+
+test("names echoes where the height is known", () => {
+  const trials = withEchoes(timesOnly(scattered(3, 12, NOISE)), 5, 12).map((trial) => ({
+    ...trial,
+    height: { value: trial.position[2] },
+  }));
+  expect(shareNamed(trials, 5)).toBeGreaterThanOrEqual(0.93);
+});
+
+test("names echoes under a full covariance", () => {
+  const sigmas = Array(12).fill(NOISE.range);
+  const trials = withEchoes(scattered(3, 12, NOISE), 4, 13).map((trial) => ({
+    ...trial,
+    noise: { covariance: covarianceOf(sigmas, sigmas) },
+  }));
+  expect(shareNamed(trials, 4)).toBeGreaterThanOrEqual(0.93);
 });
