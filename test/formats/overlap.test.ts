@@ -96,6 +96,24 @@ describe("signals that overlap", () => {
     expect(misses).toEqual(places.map(() => expect.closeTo(0, 2)));
   });
 
+  it("are told apart by radio, in a log of a year", async () => {
+    const LIGHT = 299_792_458;
+    const { signals, rows, sensors } = chorus({ count: 4 });
+    const days = [0, 100, 200, 365];
+    const log = days.flatMap((day) =>
+      rows.map(({ sensor, time_s }) => [
+        sensor,
+        1.7e9 + 86_400 * day + ((time_s * SPEED) / LIGHT).toFixed(12).slice(1),
+      ]),
+    );
+    const feed = new PassThrough().end(csv("sensor,time_s", log));
+    const { fixes, notes } = await fixesOf(feed, { sensors, speed: LIGHT, timeSigma: (SIGMA * SPEED) / LIGHT });
+    expect(notes.filter((note) => note.startsWith("left out"))).toEqual([]);
+    expect(fixes.map(({ position }) => signals.some(({ place }) => distance(position, place) < 0.3))).toEqual(
+      Array(days.length * signals.length).fill(true),
+    );
+  });
+
   it("give the same fixes in any order of the rows, and with rows twice", async () => {
     const { rows, sensors } = chorus({ clutter: 2 });
     const placesOf = async (log) =>

@@ -7,7 +7,7 @@ import type { Candidate, Proposer, Pulse } from "./propose.js";
 /** Each round tries again the arrivals that are left, among which there are fewer wrong partners. */
 const ROUNDS = 3;
 /** Windows on each side over which the usual rate of arrivals is taken. */
-const CONTEXT = 10;
+export const CONTEXT = 10;
 /** Arrivals within a window of one, beyond which it is not tried. That bounds the work for each. */
 export const CROWD = 2000;
 /** An event with no more than this share of another's sensors is the weaker. */

@@ -9,7 +9,7 @@ import type { Log } from "../../read/log/open.js";
 import { earliestOf, type Events, Fate } from "../events.js";
 import { Hearers } from "../hearers.js";
 import { MOST_NAMED } from "../limits.js";
-import { assign, CROWD, Progress, STRAY } from "./assign.js";
+import { assign, CONTEXT, CROWD, Progress, STRAY } from "./assign.js";
 import { Proposer, type Pulse } from "./propose.js";
 
 /** Windows. An event ends within one, and a rival for its last arrival within another. Its echo starts as far after it. */
@@ -107,7 +107,8 @@ export class OverlapSorter {
   private pulsesOf(hearers: Hearers): Pulse[] {
     const { held } = this;
     const rows = Array.from(this.eventOf.keys()).filter((row) => this.isUsable(row));
-    const order = (a: Pulse, b: Pulse): number => a.time - b.time || a.state[0] - b.state[0] || a.state[1] - b.state[1];
+    const order = (a: Pulse, b: Pulse): number =>
+      held.elapsed(b.row, a.row) || a.state[0] - b.state[0] || a.state[1] - b.state[1];
     const first = earliestOf(held, rows);
     return rows
       .map((row) => ({
@@ -129,13 +130,24 @@ export class OverlapSorter {
       );
   }
 
-  /** The rows of the events that start before `cut`. What else lies before it is settled too. */
-  private async sort(pulses: Pulse[], cut: number): Promise<number[][]> {
+  /** Copies with the long silences cut short: a double that counts the seconds of weeks is too coarse for radio. */
+  private withShortGaps(pulses: Pulse[]): Pulse[] {
+    const longest = 2 * CONTEXT * windowOf(this.log);
+    let time = 0;
+    return pulses.map((pulse, k) => {
+      if (k > 0) time += Math.min(this.held.elapsed(pulses[k - 1].row, pulse.row) / 1e9, longest);
+      return { ...pulse, time, event: this.eventOf[pulse.row] ?? NONE };
+    });
+  }
+
+  /** The rows of the events that start before `until`. What else lies before it is settled too. */
+  private async sort(stretch: Pulse[], until: number): Promise<number[][]> {
     const { held, eventOf, counts } = this;
+    const pulses = this.withShortGaps(stretch);
+    const cut = pulses.find((_, k) => stretch[k].time >= until)?.time ?? Infinity;
     const due: Pulse[][] = [];
     const startOf = (event: Pulse[]): number => Math.min(...event.map(({ time }) => time));
 
-    for (const pulse of pulses) pulse.event = eventOf[pulse.row] ?? NONE;
     for (const own of groupBy(pulses, ({ row }) => held.source[row]).values()) {
       const steps = assign(own, windowOf(this.log), this.proposer, this.progress);
       let step = steps.next();
