@@ -8,6 +8,8 @@ import type { Candidate, Proposer, Pulse } from "./propose.js";
 const ROUNDS = 3;
 /** Windows on each side over which the usual rate of arrivals is taken. */
 export const CONTEXT = 10;
+/** Windows over which events affect each other: one ends within one, and its rivals and echoes within the next. */
+export const REACH = 2;
 /** Arrivals within a window of one, beyond which it is not tried. That bounds the work for each. */
 export const CROWD = 2000;
 /** An event with no more than this share of another's sensors is the weaker. */
@@ -83,7 +85,7 @@ export function* assign(
 
   function accept(candidate: Candidate): void {
     const { members } = candidate;
-    const near = new Set(pulses.slice(...span(pulses, members[0], 2)).map(({ event }) => known.get(event)));
+    const near = new Set(pulses.slice(...span(pulses, members[0], REACH)).map(({ event }) => known.get(event)));
     const isEcho = [...near].some((other) => other && trails(candidate, other, window));
     const number = progress.events++;
     for (const pulse of members) pulse.event = number;

@@ -9,11 +9,9 @@ import type { Log } from "../../read/log/open.js";
 import { earliestOf, type Events, Fate } from "../events.js";
 import { Hearers } from "../hearers.js";
 import { MOST_NAMED } from "../limits.js";
-import { assign, CONTEXT, CROWD, Progress, STRAY } from "./assign.js";
+import { assign, CONTEXT, CROWD, Progress, REACH, STRAY } from "./assign.js";
 import { Proposer, type Pulse } from "./propose.js";
 
-/** Windows. An event ends within one, and a rival for its last arrival within another. Its echo starts as far after it. */
-const REACH = 2;
 /** Arrivals that are sorted at a time, unless they span too few windows: more would only take memory. */
 const STRETCH = 20_000;
 /** Steps of the sorting between looks at the task. */
@@ -37,7 +35,7 @@ export class OverlapSorter {
     this.proposer = new Proposer(log);
   }
 
-  /** Takes the rows of the events that are due. Gives those events that later rows cannot change, or if they are the `last` all. */
+  /** Takes the rows of the events that are due. Gives the events that later rows cannot change, or all if these are the `last`. */
   async *take({ arrivals, count, offsets, order, fate }: Events, last: boolean): AsyncGenerator<Events> {
     const { held } = this;
     const rows = Array.from({ length: held.count }, (_, row) => row);
@@ -51,14 +49,13 @@ export class OverlapSorter {
     yield* this.release(last);
   }
 
-  /** Each block of events holds until the next. */
+  /** Each block of events is valid until the next is asked for. */
   private async *release(all: boolean): AsyncGenerator<Events> {
     const { held } = this;
     const reach = REACH * windowOf(this.log);
     const hearers = new Hearers(held, this.log);
     const open = Array.from(this.eventOf.keys()).filter((row) => this.eventOf[row] === undefined);
     const faulty = open.filter((row) => held.problems.has(row));
-
     if (faulty.length)
       yield this.eventsOf(
         faulty.map((row) => [row]),

@@ -23,7 +23,7 @@ export interface Pulse {
   /** What its row says of the signal, or NaN. */
   speed: number;
   height: number;
-  /** The number of its event, or `NONE`. */
+  /** The number of its event, `NONE` while it is free, or `STRAY`. */
   event: number;
 }
 
@@ -41,10 +41,14 @@ const TRIALS = 48;
 const NEAREST = 8;
 /** Fits to what a fix has gathered. The gain has mostly ended by the second. */
 const REFITS = 4;
-/** Stated deviations beyond which an arrival does not agree, and by which an event's cost may be above its mean. */
-const [GATE, FITS] = [4, 3];
-/** Shares of the window. An unstated noise lies between the first and the last, and the kernel is told the second. */
-const [FINEST, NOMINAL, COARSEST] = [1e-6, 1e-3, 0.03];
+/** Stated deviations beyond which an arrival does not agree. */
+const GATE = 4;
+/** Deviations of χ² by which an event's cost may be above its mean. */
+const FITS = 3;
+/** The shares of the window between which an unstated noise is taken to lie. */
+const [FINEST, COARSEST] = [1e-6, 0.03];
+/** The share of the window that stands in for an unstated noise, in sampling and for the kernel. */
+const NOMINAL = 1e-3;
 
 function apart(a: ArrayLike<number>, at: number, b: ArrayLike<number>, dimension: number): number {
   let sum = 0;
