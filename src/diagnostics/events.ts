@@ -57,7 +57,7 @@ export const EVENTS = {
   overlapUnused: ({ option }, id?: string) =>
     `${option("overlap")} has no effect: ${id === undefined ? "it takes a row for each arrival" : `${quote(id)} tells the events apart, unless ${option("column", "id=")} ignores it`}`,
   overlapLeftOut: (_, echoes: number, strays: number) =>
-    `left out: ${counted(strays, "arrival")} in no event, and ${counted(echoes, "event")} that trailed a stronger one`,
+    `left out: ${counted(strays, "arrival")} in no event${echoes ? `, and ${counted(echoes, "event")} that trailed a stronger one` : ""}`,
   crowded: (_, count: number, most: number) =>
     `left out: ${counted(count, "arrival")} in moments too crowded to sort, with over ${most} within a window of each`,
   mostlyUnheard(words, { window, pairs, id, source }: Grouping) {
