@@ -19,6 +19,7 @@ const PLACES = 16;
 const MEMBERS: usize = SHORTLIST;
 const PROPOSAL: usize = MEMBERS + SET_BYTES;
 const SLOTS: usize = PROPOSAL + SET_BYTES;
+/** A byte for each member of the largest sample, N+1 in space. */
 const SLOT_BYTES = 4;
 const SCORES: usize = SLOTS + 2 * SLOT_BYTES;
 const LISTED: usize = SCORES + PLACES * 8;

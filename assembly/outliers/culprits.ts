@@ -10,6 +10,10 @@ import { stateOf, Trial, trialAt, trialCount } from "./trials";
  */
 const EARLY_PENALTY: f64 = 8.0;
 
+/** The fall in cost by which a larger set is clearly better. The more there is to spare, the more it can gain by chance. */
+const CLEAR_GAIN: f64 = 2.0;
+const CLEAR_GAIN_PER_FREEDOM: f64 = 1.5;
+
 function penalisedCost(trial: Trial): f64 {
   return trial.cost + EARLY_PENALTY * f64(trial.early);
 }
@@ -42,8 +46,7 @@ export function isDisputed(leader: Trial): bool {
     const more = trial.dropped.size - leader.dropped.size;
     const behind = penalisedCost(trial) - penalisedCost(leader);
     if (more == 0 && trial != leader && trial.fits && behind < part(RIVAL_GAP, 0)) return true;
-    // The more there is to spare, the more ways a larger set has to gain by chance.
-    const clearly = 2.0 + 1.5 * trial.freedom;
+    const clearly = CLEAR_GAIN + CLEAR_GAIN_PER_FREEDOM * trial.freedom;
     // The penalty may raise this doubt, but not lift it: that would let more wrong fixes through where clocks are early.
     if (more == 1 && min(behind, trial.cost - leader.cost) < -clearly && isElsewhere(trial, leader)) return true;
   }

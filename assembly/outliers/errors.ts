@@ -13,7 +13,7 @@ import { DOPPLER } from "../model/shape";
 import { Sensor, sensorAt, Work } from "../model/work";
 import { empty, has, SensorSet, toggle } from "./sets";
 
-/** The squared deviations from which a range is early, and not sound beside a bad rate: three deviations. */
+/** Three deviations, squared. A range that is early by less is noise: its sensor may be dropped for its rate alone. */
 const PLAINLY_EARLY: f64 = 9.0;
 
 /** The error of a sensor that measured nothing. */

@@ -11,7 +11,10 @@ import { search } from "../search/search";
 import { giveVelocity } from "../search/velocity";
 import { copySet, has, isSame, SensorSet, SET_BYTES } from "./sets";
 
-/** Bounds a row's work, and with it how often a full covariance is factored. Few rows that have an answer take half. */
+/**
+ * Bounds a row's work, and with it how often a full covariance is factored. A row that has an answer seldom needs half
+ * as many. They must fit between `TRIALS` and `FACTOR`, at up to 118 bytes each.
+ */
 const MAX_TRIALS = 80;
 
 /** The outcome of a trial. Its state, in the input's coordinates, and its set follow it in memory. */
@@ -27,7 +30,7 @@ export class Trial {
   moving: bool;
 
   @inline get dropped(): SensorSet {
-    return changetype<SensorSet>(changetype<usize>(this) + offsetof<Trial>() + S * 8);
+    return changetype<SensorSet>(stateAddress(this, S));
   }
 }
 
@@ -43,8 +46,12 @@ export function trialAt(index: i32): Trial {
   return changetype<Trial>(TRIALS + index * (offsetof<Trial>() + S * 8 + SET_BYTES));
 }
 
+function stateAddress(trial: Trial, j: i32): usize {
+  return changetype<usize>(trial) + offsetof<Trial>() + j * 8;
+}
+
 export function stateOf(trial: Trial, j: i32): f64 {
-  return load<f64>(changetype<usize>(trial) + offsetof<Trial>() + j * 8);
+  return load<f64>(stateAddress(trial, j));
 }
 
 /** With the whole row in the workspace. */
@@ -78,8 +85,7 @@ function keepOutcome(w: Work, index: i32, trial: Trial): void {
   trial.early = 0;
   trial.fits = trial.dropped.size > 0 && trial.freedom >= 1 && trial.cost <= part(w.tally.threshold, index);
   trial.moving = part(w.tally.moving, index) > 0;
-  for (let j = 0; j < S; j++)
-    store<f64>(changetype<usize>(trial) + offsetof<Trial>() + j * 8, part(w.best.state[j] + w.origin[j], index));
+  for (let j = 0; j < S; j++) store<f64>(stateAddress(trial, j), part(w.best.state[j] + w.origin[j], index));
 }
 
 /** Runs the queued trials from `first` on. */
