@@ -233,6 +233,7 @@ it("gives them in spite of echoes, and with each sensor's time_offset", async ()
     const [write, flags = ""] = LAYOUTS[layout];
     const { fixes, notes } = await solveLog(text(write(scene)), table, `${FLAGS} ${flags}`);
     expectSame(fixes, EXPECTED);
-    expect(notes).toEqual([expect.stringMatching(`echoes left out.*: ${2 * scene.length}`)]);
+    const advice = layout === "no ids" ? [expect.stringContaining("--overlap tells them apart")] : [];
+    expect(notes).toEqual([expect.stringMatching(`echoes left out.*: ${2 * scene.length}`), ...advice]);
   }
 });
