@@ -1,4 +1,5 @@
 // A log's arrivals, grouped into events and handed on as blocks of observations.
+import type { Diagnostic } from "../core/blocks/labels.js";
 import type { Observations } from "../core/blocks/observations.js";
 import { untilInterrupted, withWaits } from "../core/live.js";
 import type { Task } from "../core/task.js";
@@ -6,13 +7,15 @@ import { diagnostic, type Warn } from "../diagnostics/index.js";
 import { windowOf } from "../read/log/extent.js";
 import type { Log } from "../read/log/open.js";
 import { type Events, Fate } from "./events.js";
-import { DEFAULT_IDLE, MOST_NAMED } from "./limits.js";
+import { DEFAULT_IDLE } from "./limits.js";
 import { Observer } from "./observe.js";
 import { PendingArrivals } from "./pending-arrivals.js";
 import { EventSplitter } from "./split-events.js";
 
 /** Seconds of waiting between looks at what a live feed has settled. */
 const LOOK = 0.04;
+/** So many sensors that are left out get a note each. */
+const MOST_NAMED = 10;
 
 /** Events that are due, if any, and whether nothing more is expected for now. */
 type Step = [events: Events | undefined, last?: boolean];
@@ -64,12 +67,14 @@ class Remarks {
     for (const { status } of refusals.values()) if (status === "unobservable") this.unheard++;
     // A track takes an event of one sensor, but cannot live on them.
     for (let row = 0; row < block.count; row++) if (block.sizeOf(row) === 1) this.unheard++;
-    for (const { sensor, reason } of [...skipped.values()].flat()) {
-      if (this.named.has(sensor) || this.named.size === MOST_NAMED) continue;
-      this.named.add(sensor);
-      this.warn(diagnostic("sensorLeftOut", sensor, reason));
-    }
+    for (const { sensor, reason } of [...skipped.values()].flat()) this.leaveOut(sensor, reason);
   }
+
+  readonly leaveOut = (sensor: string, reason: Diagnostic): void => {
+    if (this.named.has(sensor) || this.named.size === MOST_NAMED) return;
+    this.named.add(sensor);
+    this.warn(diagnostic("sensorLeftOut", sensor, reason));
+  };
 
   close(log: Log, echoes: number): void {
     const { warn, events } = this;
@@ -91,7 +96,9 @@ export async function* observeLog(log: Log, task: Task): AsyncGenerator<Observat
   const [observer, remarks] = [new Observer(log), new Remarks(task.warn)];
   const sorts = log.options.overlap && log.groupedBy === "time" && !log.options.pairs;
   if (log.options.overlap && !sorts) task.warn(diagnostic("overlapUnused", log.keys.id));
-  const sorter = sorts ? new (await import("./overlap/index.js")).OverlapSorter(log, task) : undefined;
+  const sorter = sorts
+    ? new (await import("./overlap/index.js")).OverlapSorter(log, task, remarks.leaveOut)
+    : undefined;
   for await (const [due, last = false] of eventsOf(log, task)) {
     if (!due) continue;
     for await (const events of sorter ? sorter.take(due, last) : [due]) {

@@ -3,5 +3,3 @@
 export const DEFAULT_OPEN_EVENTS = 100_000;
 /** Seconds without a new row after which a live feed's event is answered, beyond its window. */
 export const DEFAULT_IDLE = 2;
-/** So many sensors that are left out get a note each. */
-export const MOST_NAMED = 10;

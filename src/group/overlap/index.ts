@@ -2,13 +2,13 @@
 // all that may compete for them has come, and sorted again by what fits one place and moment.
 import { Arrivals } from "../../core/blocks/arrivals.js";
 import { groupBy, NONE } from "../../core/blocks/columns.js";
+import type { Diagnostic } from "../../core/blocks/labels.js";
 import type { Task } from "../../core/task.js";
 import { diagnostic } from "../../diagnostics/index.js";
 import { windowOf } from "../../read/log/extent.js";
 import type { Log } from "../../read/log/open.js";
 import { earliestOf, type Events, Fate } from "../events.js";
 import { Hearers } from "../hearers.js";
-import { MOST_NAMED } from "../limits.js";
 import { assign, CONTEXT, CROWD, Progress, REACH, STRAY } from "./assign.js";
 import { Proposer, type Pulse } from "./propose.js";
 
@@ -26,11 +26,11 @@ export class OverlapSorter {
   /** What starts before this time has been handed on. */
   private done = -Infinity;
   private readonly counts = { echoes: 0, strays: 0, crowded: 0 };
-  private readonly leftOut = new Set<string>();
 
   constructor(
     private readonly log: Log,
     private readonly task: Task,
+    private readonly leaveOut: (sensor: string, reason: Diagnostic) => void,
   ) {
     this.proposer = new Proposer(log);
   }
@@ -91,12 +91,9 @@ export class OverlapSorter {
   }
 
   private isUsable(row: number): boolean {
-    const { held, leftOut } = this;
+    const { held } = this;
     const { id, problem } = held.sensorAt(row);
-    if (problem && leftOut.size < MOST_NAMED && !leftOut.has(id)) {
-      leftOut.add(id);
-      this.task.warn(diagnostic("sensorLeftOut", id, problem));
-    }
+    if (problem) this.leaveOut(id, problem);
     return !problem && held.isTimed(row) && !held.problems.has(row);
   }
 
