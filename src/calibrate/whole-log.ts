@@ -9,6 +9,7 @@ import type { Task } from "../core/task.js";
 import { diagnostic, usageError, type Warn } from "../diagnostics/index.js";
 import { Hearers } from "../group/hearers.js";
 import { LEAST_NOISE } from "../noise/estimate.js";
+import type { BeaconTable, ListedBeacon } from "../read/beacons.js";
 import type { Log } from "../read/log/open.js";
 import type { SensorTable } from "../read/sensor-table.js";
 import { rangeSigmaOf, speedOf, stateOf } from "../read/signal.js";
@@ -18,18 +19,18 @@ import { each, eachRow, finish, type Work } from "./work.js";
 
 export interface Tables {
   sensors?: SensorTable;
-  beacons?: SensorTable;
+  beacons?: BeaconTable;
 }
 
 /** Measured peak bytes of a row, of a sensor's state in it, of an event id, and of a beacon's arrival in the fit. */
 const [ROW_BYTES, STATE_BYTES, ID_BYTES, BEACON_BYTES] = [150, 160, 200, 2500];
 
 /** For each of a block's sources, the beacon that it names. */
-const beaconsIn = ({ sources }: Arrivals, table: SensorTable | undefined): (Sensor | undefined)[] =>
+const beaconsIn = ({ sources }: Arrivals, table: BeaconTable | undefined): (ListedBeacon | undefined)[] =>
   sources.values.map((name) => table?.find(name));
 
 /** An interruption ends the log, so that a pipe that never closes can be calibrated. */
-async function gather(log: Log, beacons: SensorTable | undefined, task: Task): Promise<Arrivals> {
+async function gather(log: Log, beacons: BeaconTable | undefined, task: Task): Promise<Arrivals> {
   const all = new Arrivals();
   let ofBeacons = 0;
   for await (const block of untilInterrupted(log.arrivals)) {
@@ -76,12 +77,12 @@ function* sensorsOf(all: Arrivals, log: Log, table: SensorTable | undefined): Wo
 }
 
 /** The beacons that the log names. */
-function checkBeacons(all: Arrivals, table: SensorTable, warn: Warn): Sensor[] {
+function checkBeacons(all: Arrivals, table: BeaconTable, warn: Warn): ListedBeacon[] {
   const heard = new Set(beaconsIn(all, table).filter((beacon) => beacon !== undefined));
   for (const { id, problem } of heard) if (problem) throw usageError("beaconUnusable", id, problem);
   if (heard.size === 0)
-    throw usageError("noBeaconNamed", table.name, all.sources.values.length ? table.sensors[0].id : undefined);
-  const silent = table.sensors.map(({ id }) => id).filter((id) => !heard.has(table.find(id) as Sensor));
+    throw usageError("noBeaconNamed", table.name, all.sources.values.length ? table.beacons[0].id : undefined);
+  const silent = table.beacons.filter((beacon) => !heard.has(beacon)).map(({ id }) => id);
   if (silent.length) warn(diagnostic("beaconsSilent", silent, table.name));
   return [...heard];
 }
@@ -121,7 +122,15 @@ function* record(all: Arrivals, log: Log, tables: Tables, warn: Warn): Work<Reco
     positionSigma: listed.sigmas?.sensorPosition,
     sigma: (rangeSigmaOf(listed, signal) ?? 0) / speed || undefined,
   });
-  const [sensors, beacons] = [ofSensors.map(placeOf), ofBeacons.map(placeOf)];
+  const [sensors, beacons] = [
+    ofSensors.map(placeOf),
+    ofBeacons.map((b) => ({
+      listed: { id: b.id, line: 0 },
+      position: b.placeAt(0)!.slice(0, dimension),
+      positionSigma: b.positionSigma,
+      sigma: undefined,
+    })),
+  ];
   const crossing = widthOf(sensors.map(({ position }) => position)) / speed;
   let flightVariance = 0;
   yield* each(sensors, ({ position }) => {

@@ -102,10 +102,11 @@ export const addTrackFlags = (command: Command): Command =>
   }).optionsGroup("Tracking:");
 
 export const addCalibrationFlags = (command: Command): Command =>
-  addGroup(command, "Calibration, which reads the whole log first:", {
+  addGroup(command, "Calibration:", {
     "--beacons <file>": "table of sources at known places, whose signals align the clocks",
+        "--moving-beacons": "a row that gives its source's place belongs to a beacon's signal",
     "--keeper <sensor>": "whose clock is taken as right",
-    "--fit <list>": "also find any of speed, offsets, positions",
+    "--fit <list>": "also find any of speed, offsets, positions, frequencies",
   });
 
 export const addLogFlags = (command: Command): Command =>

@@ -53,7 +53,8 @@ export interface LogSettings {
   maxOutliers?: number;
   // Calibration.
   keeper?: string;
-  fit?: ("speed" | "offsets" | "positions")[];
+    movingBeacons?: boolean;
+  fit?: ("speed" | "offsets" | "positions" | "frequencies")[];
   // Tracking.
   acceleration?: number;
   smooth?: boolean;

@@ -59,7 +59,7 @@ const yesOrNo: ValueType<boolean> = {
 };
 const split = (list: string): string[] => list.split(",").map((name) => name.trim());
 const names: ValueType<string[]> = { wanted: "names with commas between them", read: split };
-const FITTED = ["speed", "offsets", "positions"];
+const FITTED = ["speed", "offsets", "positions", "frequencies"];
 
 export const NAMING: ValueType<Naming> = {
   wanted: `ROLE=HEADER, as in time_ns=stamp. The roles, which may end in a unit: ${Object.keys(ALL_COLUMNS).join(", ")}`,
@@ -105,8 +105,9 @@ export const OPTION_VALUES: { [K in keyof LogSettings]-?: ValueType<NonNullable<
   method: choice("auto", "closed-form"),
   maxOutliers: wholeNumber(0),
   keeper: text,
+  movingBeacons: yesOrNo,
   fit: {
-    wanted: "speed, offsets or positions, or several with commas between them",
+    wanted: "speed, offsets, positions or frequencies, or several with commas between them",
     read: (list) =>
       split(list).every((name) => FITTED.includes(name)) ? (split(list) as LogSettings["fit"]) : undefined,
   },

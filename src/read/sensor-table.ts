@@ -4,7 +4,7 @@ import { groupBy } from "../core/blocks/columns.js";
 import type { Diagnostic } from "../core/blocks/labels.js";
 import { widthOf } from "../core/box.js";
 import type { Frame, Vector } from "../core/types.js";
-import { diagnostic, UsageError, usageError, type Warn } from "../diagnostics/index.js";
+import { diagnostic, UsageError, type Warn } from "../diagnostics/index.js";
 import type { Rows } from "./cells.js";
 import { type Dates, datesIn, inSequence } from "./deployments.js";
 import { isLevel } from "./depth.js";
@@ -13,7 +13,7 @@ import { openTable } from "./open.js";
 import { type Quantity, quantityIn } from "./quantity.js";
 import { positionLacks, type SigmaKey, StateReader } from "./sensor-state.js";
 import { cellError, firstCells, missingColumn, noteNearMisses, RowError, type Table, type TableKind } from "./table.js";
-import { BEACON_COLUMNS, isNumeric, type Role, TABLE_COLUMNS, type Vocabulary } from "./vocabulary.js";
+import { isNumeric, type Role, TABLE_COLUMNS, type Vocabulary } from "./vocabulary.js";
 
 /** Degrees. A sensor at 0° N 0° E with no other this near is a placeholder, not a buoy in the Gulf of Guinea. */
 const NEIGHBOURHOOD = 3;
@@ -209,7 +209,7 @@ function markPlaceholders(sensors: Sensor[], name: string): void {
 }
 
 /** `level` says whether depths beside x and y are left out, where that is settled. Throws `UsageError`. */
-async function readPlaces(
+export async function readPlaces(
   input: Input,
   options: ReadOptions,
   vocabulary: Vocabulary,
@@ -261,18 +261,4 @@ export async function readSensorTable(input: Input, options: ReadOptions): Promi
     options.warn(diagnostic("tableInDegrees", table.name, east, north));
   }
   return table;
-}
-
-/** A table of sources at known places, in the coordinates that the sensors have. Throws `UsageError`. */
-export async function readBeacons(
-  input: Input,
-  sensors: Pick<SensorTable, "frame" | "dimension">,
-  options: ReadOptions,
-): Promise<SensorTable> {
-  const flat = options.projection?.flat;
-  const table = await readPlaces(input, options, BEACON_COLUMNS, undefined, sensors.dimension === 2 || Boolean(flat));
-  table.requireIds();
-  const sameKind = (table.frame === "wgs84") === (sensors.frame === "wgs84");
-  if (sameKind && table.dimension === sensors.dimension && flat === options.projection?.flat) return table;
-  throw usageError("beaconCoordinates", table.name);
 }

@@ -1,6 +1,6 @@
 // The one place where bytes become text: every reader gets Unicode, with "\n" at the end of each line.
 import { diagnostic, usageError, type Warn } from "../diagnostics/index.js";
-import { type Chunk, type Decoder, type ReadOptions, type Stream } from "./input.js";
+import type { Chunk, Decoder, ReadOptions, Stream } from "./input.js";
 import { type Content, joined } from "./signature.js";
 
 /** By byte-order mark, or by the zero bytes round the first two characters. */

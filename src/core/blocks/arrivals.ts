@@ -22,6 +22,8 @@ export interface Sensor extends SensorState {
   line: number;
   /** A constant delay, s, which is taken off its times. */
   timeOffset?: number;
+  /** A constant error, Hz, which is taken off its frequencies. */
+  frequencyOffset?: number;
   /** The ticks of its clock in a second, where it has a rate of its own. */
   tickRate?: number;
   /** Why it cannot be used. It is then left out of its events. Every other sensor has a position. */
@@ -53,7 +55,17 @@ export enum Whole {
 const GROWTH = 8;
 const COLUMNS = ["seconds", "nanoseconds", "line", "sensor", "source", "id", "whole"] as const;
 /** The columns that only some logs have, with the numbers of each row. NaN is no value. */
-const WIDTHS = { frequency: 1, height: 1, speed: 1, other: 1, delay: 1, sigma: 1, received: 1, state: State.Count };
+const WIDTHS = {
+  frequency: 1,
+  height: 1,
+  speed: 1,
+  other: 1,
+  delay: 1,
+  sigma: 1,
+  received: 1,
+  reported: 3,
+  state: State.Count,
+};
 type Optional = keyof typeof WIDTHS;
 const OPTIONAL = Object.keys(WIDTHS) as Optional[];
 
@@ -73,6 +85,8 @@ export class Arrivals {
   frequency: Float64Array | undefined;
   /** The source's. */
   height: Float64Array | undefined;
+  /** With `movingBeacons`: the three Cartesian coordinates at which the source says that it is. */
+  reported: Float64Array | undefined;
   /** The signal's, m/s, where it changes from event to event. */
   speed: Float64Array | undefined;
   /** Where a row is a difference: the other sensor, and by how many seconds the signal reached this one later. */
