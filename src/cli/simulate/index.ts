@@ -4,8 +4,9 @@ import { quote } from "../../core/errors.js";
 import { checkOnEarth } from "../../core/input/site.js";
 import { UsageError } from "../../diagnostics/index.js";
 import { SiteDefaults } from "../../read/defaults.js";
-import { readBeacons, readSensorTable, type SensorTable, usableSensors } from "../../read/sensor-table.js";
+import { readPlaces, readSensorTable, type SensorTable, usableSensors } from "../../read/sensor-table.js";
 import { readTrack } from "../../read/waypoints.js";
+import { BEACON_COLUMNS } from "../../read/vocabulary.js";
 import { withBeacons } from "../../simulate/beacons.js";
 import { type FaultOptions, Faults, type Jump } from "../../simulate/faults.js";
 import { type Shot, Simulator, type Waypoint } from "../../simulate/simulator.js";
@@ -90,7 +91,10 @@ export async function runSimulate(flags: SimulateFlags): Promise<void> {
     ? repeated(await readTrack(new FileInput(flags.track), table, options), flags.count ?? 1)
     : steadyCourse(flags, table, simulator);
   if (flags.beacons) {
-    const beacons = usableSensors(await readBeacons(new FileInput(flags.beacons), table, options), warn);
+    const beacons = usableSensors(
+      await readPlaces(new FileInput(flags.beacons), options, BEACON_COLUMNS, undefined, table.dimension === 2),
+      warn,
+    );
     course = withBeacons(course, beacons, flags.beaconInterval ?? BEACON_EVERY * (flags.interval ?? 1), flags.seed);
   }
   const sensorsMove = Boolean((flags.track ?? flags.interval) && site.sensorVelocities?.flat().some(Boolean));
