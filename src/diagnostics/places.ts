@@ -35,6 +35,8 @@ export const PLACES = {
     `${option("column", `longitude=${east}`)} ${option("column", `latitude=${north}`)}; if not, say ${option("frame", "local")}`,
   beaconCoordinates: (_, file: string) =>
     `the beacons in ${file} must have the same coordinates as the sensors, no more and no fewer`,
+  noReportedHeight: ({ option }, file: string) =>
+    `${file} gives its sources' places without heights. Name their column with ${option("column", "source_height=HEADER")}, or give ${option("height")}`,
   noSensorMatches: ({ option }, file: string, name: string, table: string, id: string, header?: string) =>
     `no sensor of ${file} is in ${table}: the log has names like ${quote(name)}, and the table like ${quote(id)}` +
     (header ? `. The column ${quote(header)} does match: give ${option("column", `sensor=${header}`)}` : ""),

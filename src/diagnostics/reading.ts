@@ -23,7 +23,7 @@ const CELL_FAULTS = {
 export type CellFault = keyof typeof CELL_FAULTS | "mark";
 
 /** What else may be tried for a column that is missing. */
-export type ColumnHint = "header" | "sensorsHeader" | "layouts" | "observations" | "level";
+export type ColumnHint = "header" | "sensorsHeader" | "layouts" | "observations" | "level" | "movingBeacons";
 
 const HINTS: Record<ColumnHint, (words: Words) => string> = {
   header: ({ option }) => `. If the file has no header, give one, as in ${option("header", "id,sensor,time_s")}`,
@@ -31,6 +31,8 @@ const HINTS: Record<ColumnHint, (words: Words) => string> = {
   layouts: ({ option }) =>
     `. A column for each sensor is headed by its id in ${option("sensors")}, and rows of differences need ${option("pairs")}`,
   observations: () => ". Observations need a column of lists named rangeDiffs, timeDiffs or arrivalTimesNs",
+  movingBeacons: ({ option }) =>
+    `. ${option("movingBeacons")} needs each source's place, in the sensors' kind of coordinates`,
   level: ({ option }) => `, or put every sensor at 0 with ${option("column", "height=")}`,
 };
 

@@ -28,7 +28,7 @@ const PATTERNS: Partial<Record<Role, RegExp>> = {
 
 /** What a header says of a column that has this role, and the header without that. */
 export function splitHeader(header: string, role: Role): Qualifiers & { name: string } {
-  const pattern = PATTERNS[role];
+  const pattern = PATTERNS[role.replace(/^source_/, "") as Role];
   const without = (found: RegExp): string => header.replace(found, "").replace(/[\s_,([]*[)\]]?$/, "");
   const notation = pattern && pattern !== ZONE && NOTATION.exec(header)?.[1];
   if (notation) return { ...splitHeader(without(NOTATION), role), sexagesimal: /s/i.test(notation) ? 2 : 1 };

@@ -19,6 +19,7 @@ import { thingsStack } from "./lorawan/tts.js";
 import { type Converted, UplinkReader } from "./lorawan/uplink.js";
 import { Resolution } from "./resolution.js";
 import type { SensorTable } from "./sensor-table.js";
+import { rateOf } from "./signal.js";
 
 export const SERVERS: Record<string, Server> = { chirpstack: chirpStack, tts: thingsStack };
 
@@ -41,13 +42,22 @@ function formOf(own: Fields, { frame, noise }: Site): number {
   );
 }
 
-/** A checked site. `delays` is how much of each member's range difference is the table's `time_offset`, m. */
+/** A checked site. */
 interface CheckedSite {
   site: FlatSite;
   traits: number;
-  delays: number[] | undefined;
+  /** How much of each member's differences is the table's `time_offset`, m, and its `frequency_offset`, m/s. */
+  offsets: { range: number; rate: number }[] | undefined;
   /** The source's height is the record's. */
   ownHeight: boolean;
+}
+
+/** Corrects the row whose members start at `at`. */
+export function takeOff(offsets: NonNullable<CheckedSite["offsets"]>, block: Observations, at: number): void {
+  for (let k = 1; k < offsets.length; k++) {
+    block.range[at + k] -= offsets[k].range;
+    if (offsets[k].rate) block.rate[at + k] -= offsets[k].rate;
+  }
 }
 
 /** What a row was made with, for more rows like it. */
@@ -135,7 +145,7 @@ export class RecordReader {
   private addRow(block: Observations, own: Fields, asGiven: boolean): Pattern {
     const doppler = hasDoppler(own);
     const usual = hasSiteKey(own, true) ? undefined : (this.usual[Number(doppler)] ??= this.check(own, doppler));
-    const { site, traits, delays, ownHeight } = usual ?? this.check(own, doppler);
+    const { site, traits, offsets, ownHeight } = usual ?? this.check(own, doppler);
     if (given(own.frequencyDiffs) && Number.isNaN(site.wavelength))
       throw usageError("needsCarrier", { key: "frequencyDiffs" });
     const differences = readDifferences(own, site, !this.tracking);
@@ -145,8 +155,8 @@ export class RecordReader {
       (given(own.rangeDiffs) ? 0 : Trait.MeasuredInSeconds) | (given(own.frequencyDiffs) ? Trait.MeasuredInHertz : 0);
     const setup = { ...shared, traits: shared.traits | traits | (asGiven ? units : 0) | (doppler ? Trait.Doppler : 0) };
     const at = block.offsets[block.add(setup, differences)];
-    for (let k = 1; delays && k < site.count; k++) block.range[at + k] -= delays[k];
-    return { site, traits, delays, ownHeight, setup };
+    if (offsets) takeOff(offsets, block, at);
+    return { site, traits, offsets, ownHeight, setup };
   }
 
   private check(own: Fields, doppler: boolean): CheckedSite {
@@ -159,10 +169,14 @@ export class RecordReader {
         "needsCarrier",
         given((own.noise as Noise)?.frequency) ? { key: "noise.frequency" } : { option: "frequencySigma" },
       );
-    const delays = rows?.map(({ timeOffset = 0 }) => site.speed * (timeOffset - (rows[0].timeOffset ?? 0)));
+    const offsets = rows?.map(({ timeOffset = 0, frequencyOffset = 0 }) => ({
+      range: site.speed * (timeOffset - (rows[0].timeOffset ?? 0)),
+      rate: doppler ? rateOf(frequencyOffset - (rows[0].frequencyOffset ?? 0), site.wavelength) : 0,
+    }));
+    const any = offsets?.some(({ range, rate }) => range || rate);
     const ownHeight =
       given((own.height as Fields)?.value) && !(this.options.projection?.flat && site.frame === "wgs84");
-    return { site, traits: formOf(own, fields), delays: delays?.some(Boolean) ? delays : undefined, ownHeight };
+    return { site, traits: formOf(own, fields), offsets: any ? offsets : undefined, ownHeight };
   }
 
   private noticeTimes({ arrivalTimesNs, timeDiffs }: Fields): void {

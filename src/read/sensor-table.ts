@@ -182,7 +182,7 @@ export function usableSensors(table: SensorTable, warn: Warn): Sensor[] {
 function readSensor(
   table: Table,
   { reader, sensors }: Reading,
-  offset: Quantity | undefined,
+  offsets: (Quantity | undefined)[],
   rows: Rows,
   row: number,
 ): Sensor {
@@ -192,7 +192,9 @@ function readSensor(
   try {
     const tickRate = rate && rows.number(row, rate);
     if (rate && tickRate !== undefined && tickRate <= 0) throw cellError(rows, row, rate, "positive");
-    return { id, line, ...reader.readPlaced(rows, row), timeOffset: offset?.read(rows, row), tickRate };
+    const state = reader.readPlaced(rows, row);
+    const [timeOffset, frequencyOffset] = offsets.map((offset) => offset?.read(rows, row));
+    return { id, line, ...state, timeOffset, frequencyOffset, tickRate };
   } catch (error) {
     if (!(error instanceof RowError)) throw error;
     return { id, line, problem: diagnostic("at", table.name, line, error.why) };
@@ -226,12 +228,14 @@ export async function readPlaces(
     ? { reader: new StateReader(table, { ...options, warn() {} }, true), sensors: [] }
     : undefined;
   const readings: Reading[] = flat ? [full, flat] : [full];
-  const offset = table.columns.time_offset && quantityIn(table, table.columns.time_offset, options.warn);
+  const offsets = [table.columns.time_offset, table.columns.frequency_offset].map(
+    (column) => column && quantityIn(table, column, options.warn),
+  );
   const [cells, dates, dateNotes] = [[] as string[][], [] as Dates[], [] as Diagnostic[]];
   const datesAt = datesIn(table, { ...options, warn: (note) => void dateNotes.push(note) });
   for await (const rows of table.batches()) {
     for (let row = 0; row < rows.count; row++) {
-      for (const reading of readings) reading.sensors.push(readSensor(table, reading, offset, rows, row));
+      for (const reading of readings) reading.sensors.push(readSensor(table, reading, offsets, rows, row));
       cells.push(table.headers.map((_, index) => rows.text(row, { index })));
       dates.push(datesAt(rows, row));
     }

@@ -3,7 +3,7 @@ import type { Sensor, SensorState, Sigmas } from "../core/blocks/arrivals.js";
 import { State } from "../core/blocks/observations.js";
 import { SPEED_OF_LIGHT, toCartesian } from "../core/input/site.js";
 import type { Frame, Noise } from "../core/types.js";
-import { diagnostic } from "../diagnostics/index.js";
+import { diagnostic, usageError } from "../diagnostics/index.js";
 import type { LogSettings } from "../log/types.js";
 import { RowError } from "./table.js";
 
@@ -23,6 +23,12 @@ export function signalOf({ rangeSigma, timeSigma, rateSigma, frequencySigma, spe
 }
 
 export const speedOf = ({ speed }: Signal): number => speed ?? SPEED_OF_LIGHT;
+
+/** The range rate that a table's `frequency_offset` passes for. A receding source lowers the frequency. Throws `UsageError`. */
+export function rateOf(hertz: number, wavelength: number): number {
+  if (hertz && Number.isNaN(wavelength)) throw usageError("needsCarrier", { key: "frequency_offset" });
+  return hertz && -hertz * wavelength;
+}
 
 /** A sensor's deviation in metres, its own or the flag's. Nothing if none is stated. */
 export function rangeSigmaOf({ sigmas }: SensorState, signal: Signal): number | undefined {

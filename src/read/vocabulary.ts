@@ -39,6 +39,8 @@ const joined = (starts: string, ends: string): string =>
 const RECEIVER = "sensor receiver rx station anchor gateway gw node mic microphone hydrophone site";
 const EVENT = "event message msg packet shot frame burst pulse signal transmission uplink";
 const ofSensor = (units: Units, names: string): Meaning => meaning(units, joined(RECEIVER, names), names);
+const ofSource = (units: Units, names: string): Meaning =>
+  meaning(units, joined("source", names), joined("target emitter tag tx transmitter beacon aircraft", names));
 const axis = (name: string, toward: string): Meaning =>
   meaning(
     LENGTH,
@@ -81,6 +83,7 @@ const endOfPair = (ends: string): Meaning => meaning(NONE, joined(`${RECEIVER} $
 const difference = (of: string): string => joined(of, "diff difference");
 const ONLY_IN_TABLES = {
   time_offset: meaning(TIME, "timeoffset"),
+  frequency_offset: meaning(FREQUENCY, "frequencyoffset freqoffset"),
   from: meaning(TIME, "from deployed"),
   until: meaning(TIME, "until"),
   tick_rate: meaning(FREQUENCY, "tickrate samplerate samplingrate"),
@@ -109,6 +112,10 @@ export const EXTRA_COLUMNS = {
     "device deviceid",
     "emitter emitterid tagcode fullid",
   ),
+  source_latitude: ofSource(ANGLE, "latitude lat"),
+  source_longitude: ofSource(ANGLE, "longitude lon lng long"),
+  source_x: ofSource(LENGTH, "x east easting"),
+  source_y: ofSource(LENGTH, "y north northing"),
   date: meaning(NONE, "date dateutc utcdate"),
   zone: meaning(NONE, "zone timezone tz utcoffset gmtoffset tzoffset timezoneoffset"),
   speed: meaning(SPEED, "soundspeed speedofsound propagationspeed soundvelocity", "speed"),

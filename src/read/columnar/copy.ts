@@ -9,7 +9,7 @@ import { RANGE_KEYS, type RangeKey, RATE_KEYS, type RateKey, scaleOf } from "../
 import { isOutOfBounds } from "../../core/input/priors.js";
 import { isOnEarth, toCartesian } from "../../core/input/site.js";
 import { differenceOf } from "../../core/input/timestamps.js";
-import type { Pattern } from "../records.js";
+import { type Pattern, takeOff } from "../records.js";
 import type { KeyCells } from "./observations.js";
 
 /** A column of lists, or of lists of vectors, as all its numbers in a row. */
@@ -80,8 +80,7 @@ export class RowCopier {
     const sound =
       (this.ranges ? this.copy(this.ranges, index, this.rangeScale, block.range, at) : this.copyTimes(index, at)) &&
       (!this.rates || this.copy(this.rates, index, this.rateScale, block.rate, at));
-    const { delays } = this.pattern;
-    for (let k = 1; delays && k < setup.count; k++) block.range[at + k] -= delays[k];
+    if (this.pattern.offsets) takeOff(this.pattern.offsets, block, at);
     if (!sound) block.covariances.delete(--block.count);
     return sound;
   }

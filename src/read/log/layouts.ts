@@ -81,7 +81,7 @@ export function settleLayout(log: Table, options: LogContext): Layout {
     return "lists";
   }
   const taken = layout === "columns" ? sensorColumns(headers, options.table).map(([, { index }]) => index) : [];
-  const kept = /^(id|source|source_height|source_depth|speed|air_temperature|time|date|zone|sensor_[ab]|.*_diff)$/;
+  const kept = /^(id|source|source_.*|speed|air_temperature|time|date|zone|sensor_[ab]|.*_diff)$/;
   for (const { role, index } of Object.values(columns))
     if (!kept.test(role) || taken.includes(index)) delete columns[role];
   if (layout === "columns" && !options.column?.some(({ role }) => role === "id")) nameRows(log, taken);

@@ -4,10 +4,13 @@ import { NONE } from "../../core/blocks/columns.js";
 import { diagnostic } from "../../diagnostics/index.js";
 import type { Rows } from "../cells.js";
 import { NameReader } from "../names.js";
+import { rateOf, speedOf } from "../signal.js";
 import { type Column, RowError, type Table } from "../table.js";
 import { Clock, type Timebase, type TimeColumn } from "./clock.js";
 import type { SensorFinder } from "./sensors.js";
 import { speedAt } from "./speed.js";
+
+const NOWHERE = [NaN, NaN, NaN];
 
 export class ArrivalReader {
   readonly clock: Clock;
@@ -83,10 +86,20 @@ export class ArrivalReader {
   readExtras(rows: Rows, row: number, at: number): void {
     const { block, doppler } = this;
     const { columns } = this.table;
-    const { ofSource } = this.sensors;
+    const { ofSource, reported } = this.sensors;
     if (ofSource) block.column("height")[at] = (columns.source_height ? 1 : -1) * (ofSource.read(rows, row) ?? NaN);
+    if (reported) block.column("reported").set(reported(rows, row, block.height?.[at] ?? NaN) ?? NOWHERE, 3 * at);
     if (columns.speed ?? columns.air_temperature) block.column("speed")[at] = speedAt(rows, row, columns);
-    if (doppler) block.column("frequency")[at] = rows.number(row, doppler) ?? NaN;
+    if (doppler) block.column("frequency")[at] = (rows.number(row, doppler) ?? NaN) - this.frequencyOffset(at);
+  }
+
+  /** That of a row's sensor or pair, in the unit of the Doppler column. Throws `UsageError`. */
+  private frequencyOffset(at: number): number {
+    const { block } = this;
+    const partner = block.other && block.sensors.values[block.other[at]];
+    const hertz = (block.sensorAt(at).frequencyOffset ?? 0) - (partner?.frequencyOffset ?? 0);
+    const { signal } = this.sensors.options;
+    return this.doppler?.role === "rate_diff" ? rateOf(hertz, speedOf(signal) / (signal.carrier ?? NaN)) : hertz;
   }
 
   spoil(at: number, error: unknown): void {

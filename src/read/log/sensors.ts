@@ -14,6 +14,7 @@ import { rangeSigmaOf, stateOf } from "../signal.js";
 import { firstCells, RowError, type Table, unlessFaulty } from "../table.js";
 import type { Extent } from "./extent.js";
 import type { LogContext } from "./open.js";
+import { type PlaceReader, reportedPlaces } from "./reported.js";
 import { type Matches, requireMatch } from "./unmatched.js";
 
 /** So many names are remembered, so that the rows of one sensor share one object. */
@@ -97,6 +98,7 @@ export class SensorFinder {
   readonly hasOwnState: boolean;
   /** The source's height, or else its depth. */
   readonly ofSource: Quantity | undefined;
+  readonly reported: PlaceReader | undefined;
   private readonly byName = new Map<string, Sensor>();
   /** For each of the table's sensors: where the log last put it, and the entry for times at which no row holds. */
   private readonly compared = new Map<Sensor, number[]>();
@@ -108,7 +110,7 @@ export class SensorFinder {
   /** Throws `UsageError`. */
   constructor(
     private readonly log: Table,
-    private readonly options: LogContext,
+    readonly options: LogContext,
     private readonly extent: Extent,
     private readonly seen: SensorsSeen,
   ) {
@@ -122,6 +124,7 @@ export class SensorFinder {
     if (vertical?.role === "source_depth" && (this.dimension === 2 || options.projection?.flat))
       warn(diagnostic("sourceDepthIgnored", vertical.header, log.name));
     else if (vertical) checkDirection(log, vertical, warn);
+    if (options.movingBeacons) this.reported = reportedPlaces(log, options, this.frame, this.dimension);
     if (table && positionRoles.length) this.compareFirstRows();
     else if (table) requireMatch(log, table, this.seen, options);
   }
@@ -265,7 +268,8 @@ export class SensorFinder {
     if (sigmas && own.sigmas?.frequency) sigmas.rangeRate = own.sigmas.rangeRate;
     const problem = position ? undefined : listed.problem;
     const velocity = own.velocity ?? listed.velocity;
-    const { id, line, timeOffset, tickRate } = listed;
-    return { id, line, position: position ?? listed.position, velocity, sigmas, timeOffset, tickRate, problem };
+    const { id, line, timeOffset, frequencyOffset, tickRate } = listed;
+    position ??= listed.position;
+    return { id, line, position, velocity, sigmas, timeOffset, frequencyOffset, tickRate, problem };
   }
 }
