@@ -1,7 +1,7 @@
 // Messages about where sensors stand, as tables and logs write it.
 import type { Diagnostic } from "../core/blocks/labels.js";
 import { quote } from "../core/errors.js";
-import { brief, type Messages, type Words } from "./words.js";
+import { brief, counted, type Messages, type Words } from "./words.js";
 
 const ifUnused = ({ option }: Words, role: string): string =>
   `If they are the source's, or of no use, ignore them with ${option("column", `${role}=`)}`;
@@ -35,6 +35,12 @@ export const PLACES = {
     `${option("column", `longitude=${east}`)} ${option("column", `latitude=${north}`)}; if not, say ${option("frame", "local")}`,
   beaconCoordinates: (_, file: string) =>
     `the beacons in ${file} must have the same coordinates as the sensors, no more and no fewer`,
+  noMaster: (_, file: string) =>
+    `the log's times of sending are ignored: no sensor has the name or the place of a beacon in ${file}`,
+  pathUnnamed: ({ option }, file: string) =>
+    `${file} has times and places, but does not say whose. Add a column "beacon" with the name that the log gives that source, or name one with ${option("column", "sensor=HEADER")}`,
+  pointsLeftOut: ({ say }, beacon: string, count: number, first: Diagnostic) =>
+    `the path of beacon ${quote(beacon)} loses ${counted(count, "row")}: ${say(first)}`,
   noReportedHeight: ({ option }, file: string) =>
     `${file} gives its sources' places without heights. Name their column with ${option("column", "source_height=HEADER")}, or give ${option("height")}`,
   noSensorMatches: ({ option }, file: string, name: string, table: string, id: string, header?: string) =>

@@ -15,6 +15,8 @@ export const TIMES = {
     `. If not, state their unit with ${option("timeUnit")} or ${option("tickRate")}`,
   noTickRate: ({ option }, sensor: string) =>
     `${sensor ? `sensor ${quote(sensor)} has no tick rate` : "the two sensors have no tick rate in common"}. Put one in the table, or give ${option("tickRate")}`,
+  driftUnknown: () =>
+    "the drift of the source's clock is not known here: that takes rounds just before or after this one, with the same sensors, that agree on it",
 
   openDates: ({ option }, header: string, text: string) =>
     `${header} may start with the day or the month: say which with ${option("dateOrder", "dmy")} or mdy; got ${quote(text)}`,

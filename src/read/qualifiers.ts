@@ -19,6 +19,7 @@ const ZONE = wordOf("^", `${OFFSET}|${IANA}|${ABBREVIATIONS}|local`);
 const NOTATION = wordOf("^", String.raw`d{2,3}[°\s]?mm(?:['\s]?ss)?(?:\.[ms]+)?['"]?|dms|ddm|dmm?|nmea`);
 const PATTERNS: Partial<Record<Role, RegExp>> = {
   time: ZONE,
+  sent: ZONE,
   date: ZONE,
   from: ZONE,
   until: ZONE,

@@ -3,6 +3,7 @@ import { splitHeader } from "./qualifiers.js";
 import type { Column, Columns } from "./table.js";
 import {
   ALL_COLUMNS,
+  BEACON_COLUMNS,
   EXTRA_COLUMNS,
   LOG_COLUMNS,
   type Meaning,
@@ -148,7 +149,8 @@ export function identify(
     if (role === "sensor" && !vocabulary.id && best.length !== 1) {
       for (const naming of allNamings) if (naming.role === "id") assign(naming, role);
     }
-    if (best.length > 1 && !columns[role] && !(role in EXTRA_COLUMNS)) found.rivals.push([role, best]);
+    const isExtra = role in EXTRA_COLUMNS || (role === "time" && vocabulary === BEACON_COLUMNS);
+    if (best.length > 1 && !columns[role] && !isExtra) found.rivals.push([role, best]);
     if (best.length) columns[role] ??= best[0];
   }
   return found;

@@ -210,13 +210,14 @@ function markPlaceholders(sensors: Sensor[], name: string): void {
   }
 }
 
-/** `level` says whether depths beside x and y are left out, where that is settled. Throws `UsageError`. */
+/** `level` says whether depths beside x and y are left out, where that is settled. `visit` sees each row. Throws `UsageError`. */
 export async function readPlaces(
   input: Input,
   options: ReadOptions,
   vocabulary: Vocabulary,
   header?: string[],
   level?: boolean,
+  visit?: (table: Table, rows: Rows, row: number) => void,
 ): Promise<SensorTable> {
   const kind: TableKind = { vocabulary, lacks: positionLacks, headerHint: "sensorsHeader" };
   const table = await openTable(input, kind, options, header);
@@ -238,6 +239,7 @@ export async function readPlaces(
       for (const reading of readings) reading.sensors.push(readSensor(table, reading, offsets, rows, row));
       cells.push(table.headers.map((_, index) => rows.text(row, { index })));
       dates.push(datesAt(rows, row));
+      visit?.(table, rows, row);
     }
   }
   const chosen = flat && (level ?? isLevel(full.sensors, options)) ? flat : full;

@@ -94,14 +94,6 @@ export const TABLE_COLUMNS = {
   ...SENSOR_COLUMNS,
   ...ONLY_IN_TABLES,
 };
-export const BEACON_COLUMNS = {
-  ...TABLE_COLUMNS,
-  sensor: meaning(
-    NONE,
-    joined("beacon source transmitter tag synctag", "id name") + " beacon source transmitter tag synctag",
-    ...TABLE_COLUMNS.sensor.names.slice(1).map((names) => names.join(" ")),
-  ),
-};
 /** Of several columns that fit one of these roles the first is taken, since most logs have no use for them. */
 export const EXTRA_COLUMNS = {
   source: meaning(
@@ -116,6 +108,7 @@ export const EXTRA_COLUMNS = {
   source_longitude: ofSource(ANGLE, "longitude lon lng long"),
   source_x: ofSource(LENGTH, "x east easting"),
   source_y: ofSource(LENGTH, "y north northing"),
+  sent: meaning(TIME, `sent timesent ${joined("sent", "at time timestamp ticks")}`),
   date: meaning(NONE, "date dateutc utcdate"),
   zone: meaning(NONE, "zone timezone tz utcoffset gmtoffset tzoffset timezoneoffset"),
   speed: meaning(SPEED, "soundspeed speedofsound propagationspeed soundvelocity", "speed"),
@@ -152,6 +145,17 @@ export const LOG_COLUMNS = {
   source_depth: meaning(LENGTH, joined("source target emitter tag tx transmitter fish", "depth")),
   ...SENSOR_COLUMNS,
   ...EXTRA_COLUMNS,
+};
+export const BEACON_COLUMNS = {
+  ...TABLE_COLUMNS,
+  time: LOG_COLUMNS.time,
+  date: LOG_COLUMNS.date,
+  zone: LOG_COLUMNS.zone,
+  sensor: meaning(
+    NONE,
+    joined("beacon source transmitter tag synctag", "id name") + " beacon source transmitter tag synctag",
+    ...TABLE_COLUMNS.sensor.names.slice(1).map((names) => names.join(" ")),
+  ),
 };
 export const ALL_COLUMNS = { ...LOG_COLUMNS, ...ONLY_IN_TABLES };
 

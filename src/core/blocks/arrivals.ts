@@ -1,5 +1,5 @@
 // A block of arrivals, which every layout of log is read into. A row is one sensor's hearing of one signal.
-import { Dictionary, NONE, type TypedColumn, withRoom } from "./columns.js";
+import { copyRun, Dictionary, NONE, type TypedColumn, withRoom } from "./columns.js";
 import type { Diagnostic } from "./labels.js";
 import { State } from "./observations.js";
 
@@ -64,6 +64,7 @@ const WIDTHS = {
   sigma: 1,
   received: 1,
   reported: 3,
+  heard: 2,
   state: State.Count,
 };
 type Optional = keyof typeof WIDTHS;
@@ -87,6 +88,8 @@ export class Arrivals {
   height: Float64Array | undefined;
   /** With `movingBeacons`: the three Cartesian coordinates at which the source says that it is. */
   reported: Float64Array | undefined;
+  /** Where the sensors send, the row's time is that of sending. These are the seconds and nanoseconds on the source's clock. */
+  heard: Float64Array | undefined;
   /** The signal's, m/s, where it changes from event to event. */
   speed: Float64Array | undefined;
   /** Where a row is a difference: the other sensor, and by how many seconds the signal reached this one later. */
@@ -194,6 +197,20 @@ export class Arrivals {
       rows.forEach((row, k) => problems.has(row) && this.problems.set(k, problems.get(row) as Diagnostic));
     for (const [row, problem] of problems) if (row >= tail) this.problems.set(row - tail + rows.length, problem);
     this.count += rows.length - tail;
+  }
+
+  /** A new block of these rows, in this order. */
+  pick(rows: readonly number[]): Arrivals {
+    const block = new Arrivals(rows.length);
+    block.count = rows.length;
+    for (const name of COLUMNS) rows.forEach((row, k) => (block[name][k] = this[name][row]));
+    for (const name of OPTIONAL) {
+      const [values, width] = [this[name], WIDTHS[name]];
+      if (values) rows.forEach((row, k) => copyRun(block.column(name), k * width, values, row * width, width));
+    }
+    rows.forEach((row, k) => this.problems.has(row) && block.problems.set(k, this.problems.get(row) as Diagnostic));
+    block.renumber(0, this);
+    return block;
   }
 
   /** How many sensors, sources and ids it has names for. */

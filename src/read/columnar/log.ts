@@ -113,7 +113,7 @@ class TypedRows extends Rows {
 function suits(type: DataType, { role }: Column): boolean {
   const item = itemOf(type);
   if (item) return true;
-  const timed = /^(time|from|until)/.test(role) && isTime(type);
+  const timed = /^(time|sent|from|until)/.test(role) && isTime(type);
   return !isNumeric(role) || timed || isNumber(type) || isText(type) || isBytes(type) || type.typeId === Type.Null;
 }
 

@@ -156,9 +156,11 @@ export class Clock {
   /** That of the dates in the columns that are settled from now on. */
   order: DateOrder | undefined;
 
+  /** With `freeClocks`, each owner's times come round by themselves. */
   constructor(
     private readonly table: Table,
     private readonly base: Timebase,
+    private readonly freeClocks = base.options.freeClocks,
   ) {
     this.local = new LocalTime(table, base.givenZone, base.warnOnce);
   }
@@ -303,9 +305,8 @@ export class Clock {
 
   /** The whole periods to add to a time, so that it follows the one above. A sensor's block of rows starts afresh. */
   private turns(time: number, period: number, sensor: string): number {
-    const { base, blocks } = this;
+    const { base, blocks, freeClocks } = this;
     if (Number.isNaN(base.firstTime)) base.firstTime = time;
-    const { freeClocks } = base.options;
     if (freeClocks) this.last = this.ownTimes.get(sensor) ?? NaN;
     let afresh = Number.isNaN(this.last);
     if (!freeClocks && blocks && sensor !== this.sensor) {

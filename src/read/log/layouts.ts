@@ -67,6 +67,10 @@ export function settleLayout(log: Table, options: LogContext): Layout {
   const { id, sensor, sensor_a: a, sensor_b: b } = columns;
   if (id && log.sample.count > 1 && firstCells(log, id).length === 0) delete columns.id;
   if (layout === "pairs" && !options.pairs) throw usageError("noSign", log.name, a?.header ?? "", b?.header ?? "");
+  // With beacons it is a master's time of sending. Otherwise each sensor needs its own.
+  const hasNoUse = layout === "pairs" || (!options.beacons && (layout === "columns" || options.movingBeacons));
+  const isEmpty = columns.sent && !options.beacons && log.sample.count > 1 && !firstCells(log, columns.sent).length;
+  if (hasNoUse || isEmpty) delete columns.sent;
   if (layout === "arrivals" && !columns.time && columns.date) {
     // A column of dates serves alone if it has the times too.
     const isTimed = (cell: string): boolean => cell.includes(":") || (isDayNumber(cell) && /[.,]/.test(cell));
@@ -81,7 +85,7 @@ export function settleLayout(log: Table, options: LogContext): Layout {
     return "lists";
   }
   const taken = layout === "columns" ? sensorColumns(headers, options.table).map(([, { index }]) => index) : [];
-  const kept = /^(id|source|source_.*|speed|air_temperature|time|date|zone|sensor_[ab]|.*_diff)$/;
+  const kept = /^(id|source|source_.*|speed|air_temperature|time|sent|date|zone|sensor_[ab]|.*_diff)$/;
   for (const { role, index } of Object.values(columns))
     if (!kept.test(role) || taken.includes(index)) delete columns[role];
   if (layout === "columns" && !options.column?.some(({ role }) => role === "id")) nameRows(log, taken);

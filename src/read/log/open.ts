@@ -17,12 +17,16 @@ import { needingOrder, readAhead, type ReadAhead, scanForOrder } from "./date-or
 import { dopplerColumn } from "./doppler.js";
 import { Extent } from "./extent.js";
 import { dateBeside, isDay, sensorColumns, settleLayout, timeColumns } from "./layouts.js";
+import { Masters } from "./masters.js";
 import { ArrivalReader } from "./reader.js";
+import { roundsAsEvents } from "./rounds.js";
 import { SensorFinder, SensorsSeen } from "./sensors.js";
 
 /** What a log is read with. */
 export interface LogContext extends ReadOptions {
   table: SensorTable | undefined;
+  /** Only whether there is a table of them matters here. */
+  beacons?: unknown;
   signal: Signal;
   /** It is read for tracks: by time, with each lone pair an event, and with events of any size. */
   tracking: boolean;
@@ -36,6 +40,9 @@ export interface Log {
   /** Raw but for each sensor's `time_offset`. They can be read once, and each block holds until the next. */
   arrivals: AsyncIterable<Arrivals> | Iterable<Arrivals>;
   options: LogSettings;
+  table: SensorTable | undefined;
+  /** Where it has beacons and times of sending: see `withMasters`. */
+  masters?: Masters;
   signal: Signal;
   frame: Frame | undefined;
   dimension: number;
@@ -88,6 +95,7 @@ async function* merged(files: AsyncGenerator<Arrivals>[]): AsyncGenerator<Arriva
 
 const timesIn = (log: Table, { table }: LogContext): Column[] => [
   ...timeColumns(log),
+  ...(log.columns.sent ? [log.columns.sent] : []),
   ...sensorColumns(log.headers, table).map(([, column]) => column),
 ];
 
@@ -129,6 +137,7 @@ export function openLog(tables: readonly Table[], options: LogContext): Log {
   const [timebase, extent, seen] = [new Timebase(options), new Extent(), new SensorsSeen()];
   const ownSigmas = [...(listed?.sigmaKeys ?? [])];
   let ahead: Promise<ReadAhead[]> | undefined;
+  const masters = new Masters();
   let unread = tables.length;
   const files = tables.map((table, k) => {
     const layout = settleLayout(table, options);
@@ -137,8 +146,9 @@ export function openLog(tables: readonly Table[], options: LogContext): Log {
     ownSigmas.push(...sensors.states.sigmaKeys);
     const doppler = dopplerColumn(table, signal, ownSigmas, warn);
     const whole = layout === "pairs" ? tracking && !table.columns.id : layout !== "arrivals";
-    const reader = new ArrivalReader(table, timebase, sensors, doppler, whole, tables.length > 1);
-    const groupedBy: Log["groupedBy"] = whole ? "row" : table.columns.id ? "id" : "time";
+    const reader = new ArrivalReader(table, timebase, sensors, doppler, whole, tables.length > 1, masters);
+    const inRounds = Boolean(table.columns.sent && !options.beacons);
+    const groupedBy: Log["groupedBy"] = whole || inRounds ? "row" : table.columns.id ? "id" : "time";
     const { frame, dimension } = sensors;
     async function* blocks(): AsyncGenerator<Arrivals> {
       const { order, batches } = (await (ahead ??= settleOrders(tables, options)))[k];
@@ -148,7 +158,14 @@ export function openLog(tables: readonly Table[], options: LogContext): Log {
       for await (const rows of batches) if (rows.count > 0) yield adapter(rows);
       if (--unread === 0 && options.timeZone && !timebase.zoneUsed) warn(diagnostic("zoneUnused"));
     }
-    const form = { frame, dimension, groupedBy, isPairs: layout === "pairs", inRates: doppler?.role === "rate_diff" };
+    const form = {
+      frame,
+      dimension,
+      groupedBy,
+      inRounds,
+      isPairs: layout === "pairs",
+      inRates: doppler?.role === "rate_diff",
+    };
     return { form, blocks: blocks() };
   });
   const [{ form }] = files;
@@ -157,8 +174,10 @@ export function openLog(tables: readonly Table[], options: LogContext): Log {
 
   const flat = Boolean(options.projection?.flat) && form.frame === "wgs84";
   const stated = (Object.keys(signal.sigmas) as SigmaKey[]).filter((key) => signal.sigmas[key]);
-  return {
+  const log: Log = {
     ...form,
+    table: listed,
+    masters: options.beacons && tables.some(({ columns }) => columns.sent) ? masters : undefined,
     flat,
     signal,
     timebase,
@@ -173,4 +192,5 @@ export function openLog(tables: readonly Table[], options: LogContext): Log {
     keys: { id: tables[0].columns.id?.header, source: tables[0].columns.source?.header },
     inTimeOrder: tracking || form.groupedBy === "time",
   };
+  return form.inRounds ? { ...log, arrivals: roundsAsEvents(log) } : log;
 }

@@ -7,6 +7,8 @@ import { NameReader } from "../names.js";
 import { rateOf, speedOf } from "../signal.js";
 import { type Column, RowError, type Table } from "../table.js";
 import { Clock, type Timebase, type TimeColumn } from "./clock.js";
+import { withDate } from "./layouts.js";
+import type { Masters } from "./masters.js";
 import type { SensorFinder } from "./sensors.js";
 import { speedAt } from "./speed.js";
 
@@ -14,6 +16,9 @@ const NOWHERE = [NaN, NaN, NaN];
 
 export class ArrivalReader {
   readonly clock: Clock;
+  /** Where the sensors send: reads the times of hearing, each on its source's clock. */
+  private readonly sourceClock: Clock | undefined;
+  private sent: TimeColumn[] | undefined;
   /** The block that is being filled. It serves batch after batch. */
   private readonly block = new Arrivals();
   private readonly ids = new NameReader((name) => (name ? this.block.ids.indexOf(name) : NONE));
@@ -32,14 +37,18 @@ export class ArrivalReader {
     private readonly doppler: Column | undefined,
     private readonly whole: boolean,
     private readonly several: boolean,
+    private readonly masters: Masters,
   ) {
     this.clock = new Clock(table, timebase);
+    if (table.columns.sent && !sensors.options.beacons) this.sourceClock = new Clock(table, timebase, true);
   }
 
   /** Starts a block with room for so many arrivals. */
   open(room: number): Arrivals {
     for (const names of [this.ids, this.sources, this.names]) names.forget();
-    this.block.reset(room);
+    this.block.reset(this.masters.of ? 2 * room : room);
+    const { table, clock } = this;
+    if (table.columns.sent) this.sent ??= withDate(table, [table.columns.sent]).map((column) => clock.settle(column));
     return this.block;
   }
 
@@ -47,18 +56,56 @@ export class ArrivalReader {
   heard(rows: Rows, row: number, sensor: number, times: readonly TimeColumn[]): void {
     const { block } = this;
     const at = this.begin(rows, row, sensor);
-    let own = block.sensorAt(at);
     try {
       this.check(rows, row, at);
-      this.clock.read(rows, row, times, own, block, at);
-      if (block.isTimed(at)) this.timebase.times.add(block.seconds[at], block.nanoseconds[at]);
-      if (own.deployments && block.isTimed(at)) own = this.sensors.deploy(block, at);
-      if (own.timeOffset) block.shift(at, -own.timeOffset);
+      if (this.sourceClock) this.readHearing(rows, row, at, times, this.sourceClock);
+      else this.readTime(rows, row, at, times, -1);
       this.readExtras(rows, row, at);
     } catch (error) {
       this.spoil(at, error);
     }
     if (this.sensors.hasOwnState) this.sensors.readState(rows, row, block, at);
+    if (this.masters.of && this.sent) this.addMaster(rows, row, at, this.sent);
+  }
+
+  /** `sign` is that with which the sensor's delay counts. Throws `RowError`. */
+  private readTime(rows: Rows, row: number, at: number, times: readonly TimeColumn[], sign: number): void {
+    const { block } = this;
+    let own = block.sensorAt(at);
+    this.clock.read(rows, row, times, own, block, at);
+    if (block.isTimed(at)) this.timebase.times.add(block.seconds[at], block.nanoseconds[at]);
+    if (own.deployments && block.isTimed(at)) own = this.sensors.deploy(block, at);
+    if (own.timeOffset) block.shift(at, sign * own.timeOffset);
+  }
+
+  /** The row of a sensor that sends. Its delay makes the signal leave later. Throws `RowError`. */
+  private readHearing(rows: Rows, row: number, at: number, times: readonly TimeColumn[], clock: Clock): void {
+    const { block, timebase } = this;
+    const tickRate = timebase.options.tickRate ?? block.sensorAt(at).tickRate;
+    this.readTime(rows, row, at, this.sent ?? [], 1);
+    const [seconds, nanoseconds] = [block.seconds[at], block.nanoseconds[at]];
+    block.seconds[at] = NaN;
+    clock.read(rows, row, times, { id: block.sources.values[block.source[at]] ?? "", tickRate }, block, at);
+    if (!block.isTimed(at)) return;
+    timebase.times.add(block.seconds[at], block.nanoseconds[at]);
+    block.column("heard").set([block.seconds[at], block.nanoseconds[at]], 2 * at);
+    [block.seconds[at], block.nanoseconds[at]] = [seconds, nanoseconds];
+  }
+
+  /** The row in which a master hears its own signal, if the arrival `heard` is the first to tell of it. */
+  private addMaster(rows: Rows, row: number, heard: number, sent: readonly TimeColumn[]): void {
+    const { block, masters } = this;
+    const source = block.sources.values[block.source[heard]];
+    const master = source && !block.problems.has(heard) && masters.of?.(source);
+    if (!master) return;
+    const at = this.begin(rows, row, this.names.numberOf(master.id));
+    try {
+      this.readTime(rows, row, at, sent, -1);
+      if (block.isTimed(at) && masters.isNew(`${source} ${block.seconds[at]} ${block.nanoseconds[at]}`)) return;
+      block.whole[--block.count] = Whole.No;
+    } catch (error) {
+      this.spoil(at, error);
+    }
   }
 
   /** Adds an arrival with no measurement yet, and returns its row in the block. */

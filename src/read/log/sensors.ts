@@ -21,7 +21,7 @@ import { type Matches, requireMatch } from "./unmatched.js";
 const REMEMBERED = 10_000;
 
 /** Metres. Two places that are nearer than this, or than the noise, differ by rounding. */
-const SAME_PLACE = 0.01;
+export const SAME_PLACE = 0.01;
 
 /** A further note of a disagreement needs so many times the distance, so that a drifting sensor makes few. */
 const FARTHER = 10;
