@@ -1,6 +1,7 @@
 // Reads a log as far as its arrivals.
 import { Arrivals } from "../../src/core/blocks/arrivals.js";
 import { projectionOf } from "../../src/pipeline/solve.js";
+import type { Input } from "../../src/read/input.js";
 import { logKind } from "../../src/read/log/layouts.js";
 import { openLog } from "../../src/read/log/open.js";
 import { openTable } from "../../src/read/open.js";
@@ -17,11 +18,15 @@ export const inputOf = (name: string, text: string) => ({
   },
 });
 
-export async function openText(text: string, sensors: string, own = {}) {
+export async function openText(text: string | Input, sensors: string, own = {}) {
   const options = { warn() {}, ...own, projection: await projectionOf(own["crs"], () => {}) };
   const table = await readSensorTable(inputOf("sensors.csv", sensors), options);
   const context = { ...options, table, signal: signalOf(options), tracking: false, live: false };
-  const log = await openTable(inputOf("log.csv", text), logKind("log.csv", context), options);
+  const log = await openTable(
+    typeof text === "string" ? inputOf("log.csv", text) : text,
+    logKind("log.csv", context),
+    options,
+  );
   return openLog([log], context);
 }
 
@@ -31,5 +36,5 @@ export async function allOf(log): Promise<Arrivals> {
   return all;
 }
 
-export const arrivalsOf = (text: string, sensors: string, options = {}): Promise<Arrivals> =>
+export const arrivalsOf = (text: string | Input, sensors: string, options = {}): Promise<Arrivals> =>
   openText(text, sensors, options).then(allOf).catch(asCommand);

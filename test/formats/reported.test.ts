@@ -1,5 +1,8 @@
+import { tableFromArrays, tableToIPC } from "@uwdata/flechette";
 import { describe, expect, it } from "vitest";
+import { FileInput } from "../../src/cli/files.js";
 import { toEcef } from "../../src/core/geodesy.js";
+import { file } from "../cli/run.js";
 import { arrivalsOf } from "./read-log.js";
 import { solveLog } from "./solve-log.js";
 
@@ -37,6 +40,15 @@ describe("the places that sources report", () => {
       expect(await reported(log, FLAT, { timeUnit: 1 })).toEqual([5, 6, 0, 5, 6, 0, 5, 6, 0]);
     },
   );
+
+  it("come from typed columns", async () => {
+    const cells = { sensor: ["A"], time_s: [1.5], source_x: [3.5], source_y: [4.5] };
+    const bytes = tableToIPC(tableFromArrays(cells), { format: "file" });
+    const { reported } = await arrivalsOf(new FileInput(file(Buffer.from(bytes), "log.arrow")), FLAT, {
+      movingBeacons: true,
+    });
+    expect([...reported.subarray(0, 3)]).toEqual([3.5, 4.5, 0]);
+  });
 
   it("spoil only their own row when they are bad", async () => {
     const log = "sensor,time_s,source_lat,source_lon\nA,1,95,8\nB,1,47,8";

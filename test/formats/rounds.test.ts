@@ -105,6 +105,17 @@ describe("sensors that send", () => {
     expectRight((await solveLog(textOf(rows), table, FLAGS)).fixes, 196);
   });
 
+  it("may be listed in a row for each round", async () => {
+    const rows = rowsOf();
+    const listOf = (k: number, cell: number): string =>
+      rows
+        .slice(6 * k, 6 * k + 6)
+        .map((row) => row[cell])
+        .join(";");
+    const lines = Array.from({ length: 200 }, (_, k) => [2, 3, 4].map((cell) => listOf(k, cell)));
+    expectRight((await solveLog(`anchor,sent,time\n${lines.join("\n")}`, TABLE, FLAGS)).fixes, 196);
+  });
+
   it("are answered on a live feed that falls silent", async () => {
     const { promise: ended, resolve: end } = (() => {
       let resolve: (value?: unknown) => void;
