@@ -1,4 +1,4 @@
-// What real receivers add to a time of arrival beyond its noise: a clock that runs free, and echoes.
+// What is wrong with a real network beyond its noise: clocks, oscillators, echoes, missed signals and stated places.
 import { normalDeviates, uniformDeviates } from "./random.js";
 
 export interface Jump {
@@ -8,7 +8,7 @@ export interface Jump {
   size: number;
 }
 
-/** Standard deviations among the sensors, but for the jumps and the echoes. */
+/** Standard deviations among the sensors, but for the jumps and the shares. */
 export interface FaultOptions {
   /** Seconds. */
   clockOffset?: number;
@@ -19,6 +19,15 @@ export interface FaultOptions {
   jumps?: readonly Jump[];
   /** The share of arrivals that are echoes. */
   echoes?: number;
+  /** The share of arrivals that are not logged. */
+  missed?: number;
+  /** Hertz. */
+  frequencyOffset?: number;
+  /** Metres in each coordinate: of a sensor's listed place, and of the place that a beacon reports. */
+  surveyError?: number;
+  reportError?: number;
+  /** The share of those reports that are plainly false. */
+  falseReports?: number;
 }
 
 const [PPM, HOUR] = [1e-6, 3600];
@@ -27,14 +36,41 @@ export class Faults {
   private readonly normal: () => number;
   private readonly uniform: () => number;
   private readonly clocks: { time: number; error: number; rate: number }[] = [];
+  /** For each sensor: the error of its oscillator, and how far it stands from its listed place. */
+  readonly steady: { frequency: number; place: number[] }[];
+  private readonly missing: () => number;
+  private readonly reporting: { normal: () => number; uniform: () => number };
 
-  /** Its random numbers are its own, so that a seed gives the same noise with faults as without. */
+  /** Faults have random numbers of their own, so that a seed gives the same noise with one as without. */
   constructor(
     private readonly options: FaultOptions,
     seed: number,
+    sensors: number,
   ) {
     this.normal = normalDeviates(-1 - seed);
     this.uniform = uniformDeviates(2 ** 40 + seed);
+    this.missing = uniformDeviates(2 ** 42 + seed);
+    this.reporting = { normal: normalDeviates(2 ** 43 + seed), uniform: uniformDeviates(2 ** 44 + seed) };
+    const { frequencyOffset = 0, surveyError = 0 } = options;
+    const normal = normalDeviates(2 ** 45 + seed);
+    this.steady = Array.from({ length: sensors }, () => ({
+      frequency: frequencyOffset * normal(),
+      place: [normal(), normal(), normal()].map((x) => surveyError * x),
+    }));
+  }
+
+  /** Whether the next arrival is left out of the log. */
+  misses(): boolean {
+    return this.missing() < (this.options.missed ?? 0);
+  }
+
+  /** How far a report is off. A false one is off by a further `far` to twice that, at any bearing. */
+  reportError(far: number): number[] {
+    const { reportError = 0, falseReports = 0 } = this.options;
+    const { normal, uniform } = this.reporting;
+    const distance = Number(uniform() < falseReports) * far * (1 + uniform());
+    const bearing = 2 * Math.PI * uniform();
+    return [Math.sin(bearing), Math.cos(bearing), 0].map((x) => distance * x + reportError * normal());
   }
 
   /** The seconds added to a signal that was sent at `time`, and took `flight`. An echo's path is up to twice as long. */

@@ -1,8 +1,9 @@
 // The physics of `simulate`: where things are at a time, and what each sensor then measures.
+import { Sigma } from "../../assembly/abi.js";
+import { widthOf } from "../core/box.js";
 import { LocalAxes, toEcef, toGeodetic } from "../core/geodesy.js";
 import { checkUse, type FlatSite, readSite, toCartesian } from "../core/input/site.js";
 import { sight } from "../core/sight.js";
-import { Sigma } from "../../assembly/abi.js";
 import type { Observation, Site, Vector } from "../core/types.js";
 import type { Faults } from "./faults.js";
 import { normalDeviates } from "./random.js";
@@ -11,6 +12,9 @@ export interface Waypoint {
   id?: string | number;
   /** Who sends it, where there are several. */
   source?: string;
+  beacon?: boolean;
+  /** The sensor that sends it, whose state stands for `position` and `velocity`. */
+  sender?: number;
   position: number[];
   velocity?: number[];
   /** Seconds after the first. */
@@ -26,6 +30,22 @@ export interface Shot {
   /** For each sensor: the signal's time of flight in seconds, and its Doppler shift in hertz. */
   delays: number[];
   shifts: number[] | undefined;
+  /** For each sensor: whether the log has its row. */
+  heard: boolean[];
+  /** For each sensor, if the log says when the signal was sent: seconds after `time`, on the sender's clock. */
+  sent: number[] | undefined;
+  /** Where a beacon says that it is. */
+  reported: number[] | undefined;
+}
+
+export interface SimulatorOptions {
+  seed: number;
+  /** Each observation states the source's height with this error. */
+  heightSigma?: number;
+  /** The sensors send in turn, so many seconds apart, and the source listens. */
+  anchorsSend?: number;
+  /** Beacons report their places. */
+  movingBeacons?: boolean;
 }
 
 const axes = new LocalAxes();
@@ -34,21 +54,22 @@ export class Simulator {
   private readonly flat: FlatSite;
   private readonly doppler: boolean;
   private readonly normal: () => number;
+  private readonly width: number;
   private sensors: readonly Vector[];
   private time = 0;
   private count = 0;
 
-  /** With `heightSigma`, each observation states the source's height with that error. Throws `InputError`. */
+  /** Throws `InputError`. */
   constructor(
     private readonly site: Site,
-    seed: number,
-    private readonly heightSigma: number | undefined,
-    private readonly faults?: Faults,
+    private readonly options: SimulatorOptions,
+    private readonly faults: Faults,
   ) {
     this.flat = readSite({ ...site });
     this.doppler = this.flat.noise.rateKey !== undefined;
-    checkUse(this.flat, this.doppler, heightSigma !== undefined && this.flat.dimension === 3);
-    this.normal = normalDeviates(seed);
+    checkUse(this.flat, this.doppler, options.heightSigma !== undefined && this.flat.dimension === 3);
+    this.normal = normalDeviates(options.seed);
+    this.width = widthOf(site.sensors.map((sensor) => this.cartesian(sensor)[0]));
     this.sensors = site.sensors;
   }
 
@@ -61,10 +82,11 @@ export class Simulator {
     return [latitude, longitude, position[2] + velocity[2] * seconds];
   }
 
-  observe({ id = ++this.count, source, position, velocity = position.map(() => 0), time = 0 }: Waypoint): Shot {
-    const { site, flat, doppler } = this;
+  observe({ id = ++this.count, source, beacon, sender, time = 0, ...point }: Waypoint): Shot {
+    const { site, flat, doppler, faults } = this;
     this.sensors = this.sensors.map((sensor, i) => this.advance(sensor, site.sensorVelocities?.[i], time - this.time));
     this.time = time;
+    const { position, velocity = position.map(() => 0) } = sender === undefined ? point : this.realSensor(sender);
     const state = this.cartesian(position, velocity);
     const measured = this.sensors.map((_, i) => this.measure(i, state));
     const ranges = measured.map(([range]) => range);
@@ -81,32 +103,46 @@ export class Simulator {
       height: this.measureHeight(position),
       truth: { position, velocity: doppler ? velocity : undefined },
     };
-    return { source, observation, time, delays, shifts };
+    const heard = delays.map((_, i) => !faults.misses() && i !== sender);
+    const { anchorsSend: slot, movingBeacons } = this.options;
+    let sent = slot === undefined ? undefined : delays.map((_, i) => i * slot);
+    if (sender !== undefined) sent = new Array<number>(delays.length).fill(faults.delay(sender, time, 0));
+    const reported = beacon && movingBeacons ? this.advance(position, faults.reportError(this.width), 1) : undefined;
+    return { source, observation, time, delays, shifts, heard, sent, reported };
   }
 
-  private cartesian(position: Vector, velocity: Vector): [number[], number[]] {
+  /** Where a sensor stands, which its survey may have missed. */
+  private realSensor(index: number): { position: number[]; velocity?: number[] } {
+    const position = this.advance(this.sensors[index], this.faults.steady[index].place, 1);
+    return { position, velocity: this.site.sensorVelocities?.[index] as number[] | undefined };
+  }
+
+  private cartesian(position: Vector, velocity: Vector = position.map(() => 0)): [number[], number[]] {
     const state: [number[], number[]] = [[...position], [...velocity]];
     if (this.flat.frame === "wgs84") toCartesian(state[0], 0, state[1], 0);
     return state;
   }
 
-  /** A sensor's noisy range and range rate, from where it really is, which its survey may have missed. */
+  /** A sensor's noisy range and range rate. Where the sensors send, the range includes the wait for its turn. */
   private measure(index: number, [position, velocity]: [number[], number[]]): [number, number] {
     const error = (kind: Sigma): number => this.flat.noise.sigmas[index * Sigma.Count + kind] * this.normal();
-    const [place, motion] = this.cartesian(
-      this.sensors[index],
-      this.site.sensorVelocities?.[index] ?? position.map(() => 0),
-    );
-    const real = place.map((x) => x + error(Sigma.Position));
+    // A source that listens is the only receiver: there is one clock and one oscillator.
+    const slot = this.options.anchorsSend;
+    const [receiver, wait] = slot === undefined ? [index, 0] : [0, index * slot];
+    const sensor = this.realSensor(index);
+    const [place, motion] = this.cartesian(sensor.position, sensor.velocity);
+    const real = place.map((x, k) => x + (motion[k] - velocity[k]) * wait + error(Sigma.Position));
     const realMotion = motion.map((x) => x + error(Sigma.Velocity));
     const { range, rate } = sight(position, velocity, real, realMotion);
-    const { speed } = this.flat;
-    const fault = speed * (this.faults?.delay(index, this.time, range / speed) ?? 0);
-    return [range + error(Sigma.Range) + fault, rate + error(Sigma.Rate)];
+    const { speed, wavelength } = this.flat;
+    const late = wait + this.faults.delay(receiver, this.time + wait, range / speed);
+    // Without a carrier there is no wavelength, and no offset.
+    const mistuned = this.faults.steady[receiver].frequency * (wavelength || 0);
+    return [range + error(Sigma.Range) + speed * late, rate + error(Sigma.Rate) - mistuned];
   }
 
   private measureHeight(position: number[]): Site["height"] {
-    const sigma = this.heightSigma;
+    const sigma = this.options.heightSigma;
     if (sigma === undefined || position.length < 3) return undefined;
     const height = (this.flat.frame === "ecef" ? toGeodetic([...position]) : position)[2];
     return { value: height + sigma * this.normal(), sigma };

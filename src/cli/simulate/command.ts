@@ -1,6 +1,6 @@
 // The flags of `clear-tdoa simulate`.
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { duration, length, numberThat, wholeNumber } from "../../pipeline/option-values.js";
+import { duration, length, numberThat, OPTION_VALUES, wholeNumber } from "../../pipeline/option-values.js";
 import { addNoiseFlags, addTableFlags, coordinates, parserOf } from "../flags.js";
 import { SIMULATE_HELP } from "../help.js";
 import type { SimulateFlags } from "./index.js";
@@ -15,17 +15,33 @@ function addFaultFlags(command: Command): void {
   const zeroOrMore = parserOf(numberThat("a number, zero or more", (value) => value >= 0));
   const share = parserOf(numberThat("a share from 0 to 1, such as 0.03", (value) => value >= 0 && value <= 1));
   command
-    .optionsGroup("Clocks, beacons and echoes:")
+    .optionsGroup("Faults and beacons:")
     .option("--clock-offset <s>", "standard deviation of the clocks' offsets", parserOf(duration.zeroOrMore))
     .option("--clock-drift <ppm>", "standard deviation of their drifts", zeroOrMore)
     .option("--clock-wander <ppm>", "standard deviation of the change in a drift over an hour", zeroOrMore)
     .option("--clock-jump <sensor,time,size>", "that sensor's clock jumps then; may be repeated", addJump)
     .option("--echoes <share>", "the share of arrivals that take a path up to twice as long", share)
-    .option("--beacons <file>", "CSV table of sources at known places, which send too")
+    .option("--missed <share>", "the share of arrivals that the log lacks", share)
+    .option(
+      "--frequency-offset <Hz>",
+      "standard deviation of the receivers' steady errors",
+      parserOf(OPTION_VALUES.frequencySigma),
+    )
+    .option("--survey-error <m>", "standard deviation of the sensors' listed places", parserOf(length.zeroOrMore))
+    .option("--beacons <file>", "CSV table of sources at known places, which send too; with times, of their paths")
+    .option("--master <sensor>", "it sends as a beacon, does not hear itself, and logs when it sent")
     .option(
       "--beacon-interval <s>",
       "their mean time between signals; 5 intervals unless given",
       parserOf(duration.positive),
+    )
+    .option("--moving-beacons", "beacons report their places in the log")
+    .option("--report-error <m>", "standard deviation of those reports", parserOf(length.zeroOrMore))
+    .option("--false-reports <share>", "the share of them that are off by more than the array's width", share)
+    .addOption(
+      new Option("--anchors-send <s>", "the sensors send in turn, this far apart, and the source listens")
+        .argParser(parserOf(duration.positive))
+        .conflicts(["beacons", "master"]),
     )
     .option("--no-ids", "write a log without event ids")
     .optionsGroup("Options:");

@@ -2,31 +2,30 @@
 import type { Sensor } from "../../core/blocks/arrivals.js";
 import { quote } from "../../core/errors.js";
 import { checkOnEarth } from "../../core/input/site.js";
-import { UsageError } from "../../diagnostics/index.js";
+import { diagnostic, UsageError, usageError } from "../../diagnostics/index.js";
+import { readBeacons } from "../../read/beacons.js";
 import { SiteDefaults } from "../../read/defaults.js";
-import { readPlaces, readSensorTable, type SensorTable, usableSensors } from "../../read/sensor-table.js";
+import { readSensorTable, type SensorTable, usableSensors } from "../../read/sensor-table.js";
 import { readTrack } from "../../read/waypoints.js";
-import { BEACON_COLUMNS } from "../../read/vocabulary.js";
-import { withBeacons } from "../../simulate/beacons.js";
+import { alongPath, type Beacon, withBeacons } from "../../simulate/beacons.js";
 import { type FaultOptions, Faults, type Jump } from "../../simulate/faults.js";
-import { type Shot, Simulator, type Waypoint } from "../../simulate/simulator.js";
+import { type Shot, Simulator, type SimulatorOptions, type Waypoint } from "../../simulate/simulator.js";
 import { Destination } from "../destination.js";
 import { FileInput } from "../files.js";
 import type { Flags } from "../flags.js";
 import { warn } from "../terminal.js";
 import { logWriter } from "./log.js";
 
-export interface SimulateFlags extends Flags, FaultOptions {
+export interface SimulateFlags extends Flags, FaultOptions, SimulatorOptions {
   source?: number[];
   velocity?: number[];
   track?: string;
   count?: number;
   interval?: number;
-
+  master?: string;
   beaconInterval?: number;
   clockJump?: (Omit<Jump, "sensor"> & { sensor: string })[];
   ids: boolean;
-  seed: number;
   format?: "jsonl" | "csv";
 }
 
@@ -59,52 +58,82 @@ function* repeated(track: Waypoint[], count: number): Generator<Waypoint> {
   }
 }
 
+function indexOf(flag: string, name: string, table: SensorTable, sensors: Sensor[]): number {
+  const index = sensors.indexOf(table.find(name) as Sensor);
+  if (index < 0) throw new UsageError(`${flag} names ${quote(name)}, which is not in ${table.name}`);
+  return index;
+}
+
 function faultsOf(flags: SimulateFlags, table: SensorTable, sensors: Sensor[]): Faults {
   const jumps = flags.clockJump?.map((jump) => {
-    const sensor = sensors.indexOf(table.find(jump.sensor) as Sensor);
-    if (sensor < 0) throw new UsageError(`--clock-jump names ${quote(jump.sensor)}, which is not in ${table.name}`);
-    return { ...jump, sensor };
+    if (!flags.anchorsSend) return { ...jump, sensor: indexOf("--clock-jump", jump.sensor, table, sensors) };
+    if (jump.sensor === "source") return { ...jump, sensor: 0 };
+    throw new UsageError(`with --anchors-send only the clock of "source" can jump; got ${quote(jump.sensor)}`);
   });
-  return new Faults({ ...flags, jumps }, flags.seed);
+  return new Faults({ ...flags, jumps }, flags.seed, sensors.length);
+}
+
+async function beaconsOf(flags: SimulateFlags, table: SensorTable, sensors: Sensor[]): Promise<Beacon[]> {
+  const listed = flags.beacons ? await readBeacons(new FileInput(flags.beacons), table, { ...flags, warn }) : undefined;
+  const beacons: Beacon[] = [];
+  for (const beacon of listed?.beacons ?? []) {
+    if (beacon.problem) warn(diagnostic("beaconUnusable", beacon.id, beacon.problem));
+    else if (flags.master === undefined || beacon !== listed?.find(flags.master))
+      beacons.push({ id: beacon.id, stateAt: alongPath((time) => beacon.placeAt(time), table) });
+  }
+  if (flags.master === undefined) return beacons;
+  const sender = indexOf("--master", flags.master, table, sensors);
+  return [...beacons, { id: sensors[sender].id, stateAt: () => ({ position: [], sender }) }];
+}
+
+function checkFaults(flags: SimulateFlags, isLog: boolean): void {
+  const { beacons, master, anchorsSend, missed, ids } = flags;
+  const events = Object.entries({ beacons, master, "anchors-send": anchorsSend, "no-ids": !ids });
+  const [forLogs] = [...events, ["missed", missed]].find(([, value]) => value) ?? [];
+  if (forLogs && !isLog) throw new UsageError(`--${forLogs} is for a log of arrivals: add --format csv`);
+  const needsTime = events.some(([, value]) => value) || (flags.clockDrift ?? flags.clockWander ?? flags.clockJump);
+  if (needsTime && !flags.interval && !flags.track)
+    throw new UsageError(
+      "beacons, anchors that send, clocks that drift and logs without ids need time to pass: give --interval or --track",
+    );
+  if (flags.beaconInterval && !beacons && !master) warn("--beacon-interval has no effect without --beacons");
+  if (flags.movingBeacons && !beacons && !master) throw usageError("needs", "movingBeacons", "beacons");
+  for (const key of ["reportError", "falseReports"] as const)
+    if (flags[key] && !flags.movingBeacons) throw usageError("needs", key, "movingBeacons");
 }
 
 export async function runSimulate(flags: SimulateFlags): Promise<void> {
   const destination = new Destination(flags, ["jsonl", "csv"], [flags.sensors, flags.track, flags.beacons]);
-  if ((flags.beacons || !flags.ids) && destination.format !== "csv")
-    throw new UsageError("--beacons and --no-ids are for a log of arrivals: add --format csv");
-  const needsTime = flags.beacons ?? flags.clockDrift ?? flags.clockWander ?? flags.clockJump ?? !flags.ids;
-  if (needsTime && !flags.interval && !flags.track)
-    throw new UsageError(
-      "beacons, clocks that drift and logs without ids need time to pass: give --interval or --track",
-    );
-  if (flags.beaconInterval && !flags.beacons) warn("--beacon-interval has no effect without --beacons");
+  checkFaults(flags, destination.format === "csv");
   const options = { ...flags, warn };
   const table = await readSensorTable(new FileInput(flags.sensors as string), options);
   const sensors = usableSensors(table, warn);
   const site = new SiteDefaults(flags, table).siteFor({}, true, sensors);
   const { range, time, frequency, rangeRate } = site.noise ?? {};
   if (!range && !time) throw new UsageError("say how noisy the sensors are with --range-sigma or --time-sigma");
-  if ((frequency || (rangeRate && destination.format === "csv")) && !flags.carrier)
+  if (flags.frequencyOffset && !frequency && !rangeRate) throw usageError("needs", "frequencyOffset", "frequencySigma");
+  if ((frequency || flags.frequencyOffset || (rangeRate && destination.format === "csv")) && !flags.carrier)
     throw new UsageError("Doppler in hertz needs --carrier");
-  const simulator = new Simulator(site, flags.seed, flags.heightSigma, faultsOf(flags, table, sensors));
+  if (flags.anchorsSend && flags.interval && (sensors.length - 1) * flags.anchorsSend >= flags.interval)
+    throw new UsageError(`${sensors.length} anchors, ${flags.anchorsSend} s apart, need a longer --interval`);
+  const simulator = new Simulator(site, flags, faultsOf(flags, table, sensors));
   let course: Iterable<Waypoint> = flags.track
     ? repeated(await readTrack(new FileInput(flags.track), table, options), flags.count ?? 1)
     : steadyCourse(flags, table, simulator);
-  if (flags.beacons) {
-    const beacons = usableSensors(
-      await readPlaces(new FileInput(flags.beacons), options, BEACON_COLUMNS, undefined, table.dimension === 2),
-      warn,
-    );
+  const beacons = await beaconsOf(flags, table, sensors);
+  if (beacons.length > 0)
     course = withBeacons(course, beacons, flags.beaconInterval ?? BEACON_EVERY * (flags.interval ?? 1), flags.seed);
-  }
-  const sensorsMove = Boolean((flags.track ?? flags.interval) && site.sensorVelocities?.flat().some(Boolean));
+  const silent = new Set(beacons.map(({ id }) => id));
+  const sensorPlaces = Boolean((flags.track ?? flags.interval) && site.sensorVelocities?.flat().some(Boolean));
+  const [sent, reports] = [flags.anchorsSend ?? flags.master, flags.movingBeacons].map(Boolean);
   const write =
     destination.format === "csv"
-      ? logWriter(sensors, sensorsMove, flags.ids)
+      ? logWriter(sensors, { ids: flags.ids, sensorPlaces, sent, reports })
       : ({ observation, source, time }: Shot): string =>
           `${JSON.stringify({ ...observation, source, time: flags.interval || flags.track ? time : undefined })}\n`;
   let text = "";
   for (const point of course) {
+    silent.delete(point.source as string);
     text += write(simulator.observe(point));
     if (text.length < PRINT_LENGTH) continue;
     await destination.write(text);
@@ -112,4 +141,6 @@ export async function runSimulate(flags: SimulateFlags): Promise<void> {
   }
   await destination.write(text);
   destination.close();
+  if (silent.size > 0)
+    warn(`${quote([...silent])} sent nothing: a path's times must be those of the log, which starts at 0 s`);
 }

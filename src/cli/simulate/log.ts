@@ -4,34 +4,53 @@ import { toNanosecondText } from "../../core/time.js";
 import type { Shot } from "../../simulate/simulator.js";
 import { textCell } from "../../write/cells.js";
 
-/** `sensorsMove` adds each sensor's own position to its rows. */
-export function logWriter(sensors: readonly Sensor[], sensorsMove: boolean, ids: boolean): (shot: Shot) => string {
+type Cell = [header: string, value: string | number | undefined];
+
+/** The columns that only some logs have. */
+interface Columns {
+  ids: boolean;
+  sensorPlaces: boolean;
+  sent: boolean;
+  reports: boolean;
+}
+
+/** Moves the point in the text, since a double would lose the last digits of a late time. */
+const inSeconds = (nanoseconds: string): string =>
+  nanoseconds.replace(/(\d+)\.?/, (_, whole: string) => whole.padStart(10, "0").replace(/\d{9}$/, ".$&"));
+
+export function logWriter(sensors: readonly Sensor[], has: Columns): (shot: Shot) => string {
   let started = false;
-  return ({ source, observation, time, delays, shifts }) => {
+  return ({ source, observation, time, delays, shifts, heard, sent, reported }) => {
     const { id, frame, height, truth } = observation;
     const names = (frame === "wgs84" ? ["latitude", "longitude", "height"] : ["x", "y", "z"]).slice(
       0,
       truth.position.length,
     );
-    const named = (prefix: string, values: readonly number[]): [string, number][] =>
-      names.map((name, i) => [prefix + name, values[i]]);
+    const named = (prefix: string, values: readonly number[] = []): Cell[] =>
+      names.map((name, i) => [prefix + name, values[i] ?? ""]);
     const seconds = Math.floor(time);
+    const after = (delay: number): string => toNanosecondText({ seconds, nanoseconds: (time - seconds + delay) * 1e9 });
+    // One column holds a beacon's reported height and a source's measured one.
+    const place = has.reports ? named("source_", reported) : [];
+    if (height && !has.reports) place.push(["source_height", height.value]);
+    else if (height && !reported) place[2][1] = height.value;
     const rows = sensors.map((sensor, i) => {
-      const cells: [string, string | number | undefined][] = [
-        ["id", ids ? textCell(String(id)) : undefined],
+      const cells: Cell[] = [
+        ["id", has.ids ? textCell(String(id)) : undefined],
         ["sensor", textCell(sensor.id)],
-        ["time_ns", toNanosecondText({ seconds, nanoseconds: (time - seconds + delays[i]) * 1e9 })],
+        ["sent_s", has.sent ? (sent ? inSeconds(after(sent[i])) : "") : undefined],
+        has.sent ? ["time_s", inSeconds(after(delays[i]))] : ["time_ns", after(delays[i])],
         ["frequency_hz", shifts?.[i]],
-        ["source_height", height?.value],
-        ...(sensorsMove ? named("sensor_", observation.sensors[i]) : []),
+        ...place,
+        ...(has.sensorPlaces ? named("sensor_", observation.sensors[i]) : []),
         ...named("true_", truth.position),
         ["source", source && textCell(source)],
       ];
       return cells.filter(([, value]) => value !== undefined);
     });
-    const lines = rows.map((cells) => cells.map(([, value]) => value));
+    const lines = rows.filter((_, i) => heard[i]).map((cells) => cells.map(([, value]) => value));
     if (!started) lines.unshift(rows[0].map(([header]) => header));
     started = true;
-    return `${lines.join("\n")}\n`;
+    return lines.map((line) => `${line}\n`).join("");
   };
 }
