@@ -1,6 +1,6 @@
 // The logs that `simulate` writes with each fault, against arithmetic that shares no code with it.
 import { expect, it } from "vitest";
-import { distance, file, run } from "./run.js";
+import { distance, file, jsonLines, run } from "./run.js";
 
 type Row = Record<string, string>;
 
@@ -148,6 +148,19 @@ it("lets a master log when it sent, on the clock by which it hears the source", 
       distance(PLACES.c, PLACES[sensor]) / SPEED,
       9,
     );
+});
+
+it.each([
+  ["--anchors-send 2ms", ""],
+  ["--master c --beacon-interval 0.3", `--beacons ${file("id,x,y\nc,900,700\n")}`],
+])("writes a log with `%s` that solve reads", (words, beacons) => {
+  const noise = "--range-sigma 0.05";
+  const faults = "--clock-offset 100 --clock-drift 20 --missed 0.02";
+  const { stdout } = simulate(`--source 300,200 --interval 0.1 --count 60 --format csv ${noise} ${faults} ${words}`);
+  const fixes = jsonLines(run(`solve --sensors ${SENSORS} ${noise} ${beacons}`, stdout).stdout);
+  const good = fixes.filter(({ status }) => status === "ok");
+  expect(good.length).toBeGreaterThan(55);
+  expect(Math.max(...good.map(({ position }) => distance(position, [300, 200])))).toBeLessThan(0.3);
 });
 
 it.each([
