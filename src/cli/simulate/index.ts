@@ -74,7 +74,9 @@ function faultsOf(flags: SimulateFlags, table: SensorTable, sensors: Sensor[]): 
 }
 
 async function beaconsOf(flags: SimulateFlags, table: SensorTable, sensors: Sensor[]): Promise<Beacon[]> {
-  const listed = flags.beacons ? await readBeacons(new FileInput(flags.beacons), table, { ...flags, warn }) : undefined;
+  // A path's times are seconds unless its header says otherwise, as a track's are.
+  const options = { ...flags, warn, timeUnit: 1 };
+  const listed = flags.beacons ? await readBeacons(new FileInput(flags.beacons), table, options) : undefined;
   const beacons: Beacon[] = [];
   for (const beacon of listed?.beacons ?? []) {
     if (beacon.problem) warn(diagnostic("beaconUnusable", beacon.id, beacon.problem));
