@@ -104,23 +104,26 @@ export const addTrackFlags = (command: Command): Command =>
 export const addCalibrationFlags = (command: Command): Command =>
   addGroup(command, "Calibration:", {
     "--beacons <file>": "table of sources at known places, whose signals align the clocks",
-        "--moving-beacons": "a row that gives its source's place belongs to a beacon's signal",
+    "--moving-beacons": "a row that gives its source's place belongs to a beacon's signal",
     "--keeper <sensor>": "whose clock is taken as right",
     "--fit <list>": "also find any of speed, offsets, positions, frequencies",
   });
 
-export const addLogFlags = (command: Command): Command =>
-  addGroup(command, "Logs:", {
-    "--header <names>": "the header of a log that has none, as in id,sensor,time_ns",
-    "--window <s>": "arrivals this close are one event; from the array's size unless given",
-    "--overlap": "signals may overlap or echo: sort arrivals into events by what fits one place and moment",
-    "--time-unit <unit>": "the unit of times whose header gives none: s, ms, us, ns or ps",
-    "--date-order <order>": "for dates that may be read either way, such as 03/04/2026",
-    "--time-zone <name>": "of times that state none, as in Europe/Berlin or -05:00; UTC unless given",
-    "--positions <file>": "which counts where both place a sensor; the log unless given",
-    "--tick-rate <Hz>": "times count ticks or samples at this rate",
-    "--tick-bits <count>": "that counter wraps at 2 to this power",
-    "--pairs <sign>": "rows are differences: which range is taken from which",
-    "--open-events <count>": `how many events may interleave; ${DEFAULT_OPEN_EVENTS} unless given`,
-    "--idle <s>": `on a pipe, how long an event waits for more rows; ${DEFAULT_IDLE} s unless given`,
-  });
+const LOG_FLAGS = {
+  "--header <names>": "the header of a log that has none, as in id,sensor,time_ns",
+  "--window <s>": "arrivals this close are one event; from the array's size unless given",
+  "--overlap": "signals may overlap or echo: sort arrivals into events by what fits one place and moment",
+  "--time-unit <unit>": "the unit of times whose header gives none: s, ms, us, ns or ps",
+  "--date-order <order>": "for dates that may be read either way, such as 03/04/2026",
+  "--time-zone <name>": "of times that state none, as in Europe/Berlin or -05:00; UTC unless given",
+  "--positions <file>": "which counts where both place a sensor; the log unless given",
+  "--tick-rate <Hz>": "times count ticks or samples at this rate",
+  "--tick-bits <count>": "that counter wraps at 2 to this power",
+  "--pairs <sign>": "rows are differences: which range is taken from which",
+  "--open-events <count>": `how many events may interleave; ${DEFAULT_OPEN_EVENTS} unless given`,
+  "--idle <s>": `on a live feed, how long an event waits for more rows; ${DEFAULT_IDLE} s unless given`,
+};
+
+/** `without` matches the flags that the command has no use for. */
+export const addLogFlags = (command: Command, without?: RegExp): Command =>
+  addGroup(command, "Logs:", Object.fromEntries(Object.entries(LOG_FLAGS).filter(([usage]) => !without?.test(usage))));

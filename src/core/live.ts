@@ -1,6 +1,27 @@
 // A live feed's blocks, with the time that was spent waiting for them. Time spent on work does not count, so a pipe
 // that keeps up is read like a file.
+import { Arrivals } from "./blocks/arrivals.js";
 import { Interrupted } from "./task.js";
+
+/** A feed that must know when its rows have been answered, such as a broker's. */
+export interface Sender {
+  /** Of the rows before the mark only the `held` lines still wait. The rest have no fix, or one of the first so many. */
+  receipt(mark: Mark, held: ReadonlySet<number>, fixes: number): void;
+  /** Rows cannot reach it just now, so its silence says nothing of whether an event is over. */
+  isDeaf(): boolean;
+}
+
+/** An empty block, which each stage hands on as it is, after all the rows up to the line `through`. */
+export class Mark extends Arrivals {
+  /** No more rows can come until some are answered, so the events that end before the line `urgent` should not wait. */
+  constructor(
+    readonly sender: Sender,
+    readonly through: number,
+    readonly urgent: number,
+  ) {
+    super();
+  }
+}
 
 /** Milliseconds between looks at a feed that is silent. */
 const TICK = 50;

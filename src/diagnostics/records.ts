@@ -30,6 +30,14 @@ export const RECORDS = {
   largeMessage: (_, bytes: number, limit: number) => `the message has ${bytes} bytes, and the limit is ${limit}`,
   binaryMessage: () => "the message is not UTF-8 text: send JSON, not protobuf or another binary form",
   largeFix: (_, limit: number) => `the fix is larger than the ${limit} bytes that the broker takes`,
+  arrivalLacks: ({ option }, role: string) =>
+    `the arrival gives no ${role}. If it has another key for that, name it with ${option("column", `${role}=KEY`)}`,
+  notTicks: (_, key: string, first: string) =>
+    `${quote(key)} is a time, but the first arrival's ${quote(first)} counts ticks`,
+  lateMessageKey: (_, key: string) =>
+    `${quote(key)} is ignored, since the first arrival lacked it. Give it in every arrival`,
+  arrivalInGroup: ({ option }) =>
+    `${option("group")} would split an event's arrivals among solvers. Give each its own topics with ${option("subscribe")}`,
   onTopic: ({ say }, topic: string, what: Diagnostic) => `topic ${topic}: ${say(what)}`,
   bug: (_, error: string) => `the solver failed, which is a bug: ${error}`,
 

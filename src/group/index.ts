@@ -1,7 +1,7 @@
 // A log's arrivals, grouped into events and handed on as blocks of observations.
 import type { Diagnostic } from "../core/blocks/labels.js";
 import type { Observations } from "../core/blocks/observations.js";
-import { untilInterrupted, withWaits } from "../core/live.js";
+import { Mark, untilInterrupted, withWaits } from "../core/live.js";
 import type { Task } from "../core/task.js";
 import { diagnostic, type Warn } from "../diagnostics/index.js";
 import { windowOf } from "../read/log/extent.js";
@@ -14,26 +14,36 @@ import { EventSplitter } from "./split-events.js";
 
 /** Seconds of waiting between looks at what a live feed has settled. */
 const LOOK = 0.04;
-/** So many sensors that are left out get a note each. */
-const MOST_NAMED = 10;
+/** So many sensors that are left out get a note each. A live feed has no other report, and a note for each reason. */
+const [MOST_NAMED, MOST_NAMED_LIVE] = [10, 10_000];
 
-/** Events that are due, if any, and whether nothing more is expected for now. */
-type Step = [events: Events | undefined, last?: boolean];
+/** Events that are due, if any; whether nothing more is expected for now; and what to call once they are observations. */
+type Step = [events: Events | undefined, last?: boolean, observed?: (total: number) => void];
 
 async function* liveEvents(log: Log, pending: PendingArrivals, task: Task): AsyncGenerator<Step> {
   let [looked, told, heard, quiet] = [0, false, 0, true];
+  // `now` is the part of the waiting in which rows could have come.
+  let [now, before] = [0, 0];
+  let mark: Mark | undefined;
   for await (const { block, waited } of withWaits(log.arrivals, () => !quiet)) {
-    block?.column("received").fill(waited);
-    if (block) [heard, quiet] = [waited, false];
-    if (block) yield [pending.add(block)];
-    if (waited < looked + LOOK) continue;
+    if (!mark?.sender.isDeaf()) now += waited - before;
+    before = waited;
+    if (block) [heard, quiet] = [now, false];
+    if (block instanceof Mark) mark = block;
+    else if (block) {
+      block.column("received").fill(now);
+      yield [pending.add(block)];
+    }
+    const urgent = block instanceof Mark ? block.urgent : 0;
+    if (waited < looked + LOOK && !urgent) continue;
     looked = waited;
     const patience = log.options.idle ?? DEFAULT_IDLE + windowOf(log);
-    const events = pending.settled(waited - patience);
+    const events = pending.settled(now - patience, urgent);
     if (!told && (told = events.fate.some((fate, event) => fate === Fate.Ready && !pending.isComplete(events, event))))
       task.warn(diagnostic("idleWait", patience));
-    quiet = heard < waited - patience;
-    yield [events, quiet];
+    quiet = heard < now - patience;
+    yield [events, quiet, (total) => mark?.sender.receipt(mark, pending.lines, total)];
+    if (mark?.urgent) mark = new Mark(mark.sender, mark.through, 0);
   }
 }
 
@@ -56,10 +66,13 @@ async function* eventsOf(log: Log, task: Task): AsyncGenerator<Step> {
 /** What the user should know of how the rows were used. */
 class Remarks {
   private readonly named = new Set<string>();
-  private events = 0;
+  events = 0;
   private unheard = 0;
 
-  constructor(private readonly warn: Warn) {}
+  constructor(
+    private readonly warn: Warn,
+    private readonly live: boolean,
+  ) {}
 
   add(block: Observations): void {
     const { refusals, skipped } = block.labels;
@@ -71,8 +84,9 @@ class Remarks {
   }
 
   readonly leaveOut = (sensor: string, reason: Diagnostic): void => {
-    if (this.named.has(sensor) || this.named.size === MOST_NAMED) return;
-    this.named.add(sensor);
+    const key = this.live ? `${reason.code} ${sensor}` : sensor;
+    if (this.named.has(key) || this.named.size === (this.live ? MOST_NAMED_LIVE : MOST_NAMED)) return;
+    this.named.add(key);
     this.warn(diagnostic("sensorLeftOut", sensor, reason));
   };
 
@@ -93,13 +107,13 @@ class Remarks {
 
 /** A bad row makes its event `invalid`. Throws `UsageError` if the log cannot be read on. */
 export async function* observeLog(log: Log, task: Task): AsyncGenerator<Observations> {
-  const [observer, remarks] = [new Observer(log), new Remarks(task.warn)];
+  const [observer, remarks] = [new Observer(log), new Remarks(task.warn, log.live)];
   const sorts = log.options.overlap && log.groupedBy === "time" && !log.options.pairs;
   if (log.options.overlap && !sorts) task.warn(diagnostic("overlapUnused", log.keys.id));
   const sorter = sorts
     ? new (await import("./overlap/index.js")).OverlapSorter(log, task, remarks.leaveOut)
     : undefined;
-  for await (const [due, last = false] of eventsOf(log, task)) {
+  for await (const [due, last = false, observed] of eventsOf(log, task)) {
     if (!due) continue;
     for await (const events of sorter ? sorter.take(due, last) : [due]) {
       for (const block of observer.blocks(events)) {
@@ -107,6 +121,7 @@ export async function* observeLog(log: Log, task: Task): AsyncGenerator<Observat
         yield block;
       }
     }
+    observed?.(remarks.events);
   }
   sorter?.close();
   remarks.close(log, observer.echoes);

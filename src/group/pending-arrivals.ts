@@ -75,16 +75,29 @@ export class PendingArrivals {
     });
   }
 
-  /** For a live feed: the events with no row `received` since a time, and the complete ones next in turn. */
-  settled(since: number): Events {
+  get lines(): Set<number> {
     this.letGo();
-    const events = this.splitter.split(this.held);
-    const received = this.held.column("received");
+    return new Set(this.held.line.subarray(0, this.held.count));
+  }
+
+  /**
+   * For a live feed: the events with no row `received` since a time, and the complete ones next in turn. With `urgent`,
+   * also any complete one, and those that end before that line and have the sensors for a position. `Infinity` gives all.
+   */
+  settled(since: number, urgent = 0): Events {
+    const { held, log } = this;
+    this.letGo();
+    const events = this.splitter.split(held);
+    const { hearers, order, offsets } = events;
+    const received = held.column("received");
     let inTurn = true;
-    return this.release(
-      events,
-      (event) => received[lastRow(events, event)] < since || (inTurn &&= this.isComplete(events, event)),
-    );
+    return this.release(events, (event) => {
+      const last = lastRow(events, event);
+      if (received[last] < since || urgent === Infinity) return true;
+      if (held.line[last] < urgent && hearers.count(order, offsets[event], offsets[event + 1]) > log.dimension)
+        return true;
+      return (inTurn = (inTurn || urgent > 0) && this.isComplete(events, event));
+    });
   }
 
   /** All that is left at the end of the log. */

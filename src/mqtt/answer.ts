@@ -10,20 +10,20 @@ import { readPayload } from "./payload.js";
 import type { Reply } from "./service.js";
 import type { Message } from "./subscriber.js";
 
-type Solve = (records: Parsed[]) => Fixes;
+export type Solve = (records: Parsed[]) => Fixes;
 /** Throws `UsageError` if the format cannot hold the fix. */
-type Print = (fixes: Fixes, row: number) => string;
-type Received = Pick<Message, "topic" | "payload">;
+export type Print = (fixes: Fixes, row: number) => string;
+export type Received = Pick<Message, "topic" | "payload"> & { parsed?: Parsed };
 
 /** One `invalid` fix. */
-function invalid(why: Diagnostic, id?: unknown): Fixes {
+export function invalid(why: Diagnostic, id?: unknown): Fixes {
   const block = new Observations();
   block.refuse(block.addEmpty(), "invalid", why);
   block.labels.id = [id];
   return new Fixes(block);
 }
 
-function replyAt(fixes: Fixes, row: number, topic: string, print: Print): Reply {
+export function replyAt(fixes: Fixes, row: number, topic: string, print: Print): Reply {
   const id = idAt(fixes.observations.labels, row);
   const shorten = (limit: number): string => {
     const withId = print(invalid(diagnostic("largeFix", limit), id), 0);
@@ -53,7 +53,7 @@ export function answerAll(
     return all;
   }
   try {
-    return replies(solve(messages.map(({ payload }) => readPayload(payload))));
+    return replies(solve(messages.map(({ payload, parsed }) => parsed ?? readPayload(payload))));
   } catch (error) {
     if (messages.length > 1) return messages.flatMap((message) => answerAll([message], solve, print, count));
     return replies(invalid(diagnostic("bug", String(error))));

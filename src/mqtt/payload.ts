@@ -17,10 +17,10 @@ function salvageId(payload: Buffer): unknown {
   }
 }
 
-export function readPayload(payload: Buffer): Parsed {
+export function readPayload(payload: Buffer, parse = parseRecord): Parsed {
   const fits = payload.length <= MAX_RECORD_LENGTH;
   const text = fits ? fromUtf8(payload) : undefined;
   const unread = fits ? diagnostic("binaryMessage") : diagnostic("largeMessage", payload.length, MAX_RECORD_LENGTH);
-  const parsed = text === undefined ? { problem: unread } : readRecord(text.replace(/^\ufeff/, ""));
+  const parsed = text === undefined ? { problem: unread } : readRecord(text.replace(/^\ufeff/, ""), undefined, parse);
   return parsed.problem ? { ...parsed, value: { id: salvageId(payload) } } : parsed;
 }

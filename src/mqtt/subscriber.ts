@@ -1,10 +1,13 @@
 // Receives messages on a persistent session, and acknowledges each only when told to.
 import { setTimeout as sleep } from "node:timers/promises";
 import type { IConnackPacket, IPublishPacket, MqttClient } from "mqtt";
-import { type Broker, Connection, KEEPALIVE_SECONDS, type Reporter } from "./connection.js";
+import { type Broker, Connection, isVersion5, KEEPALIVE_SECONDS, type Reporter } from "./connection.js";
 import { isLasting } from "./failure.js";
+import { InFlight } from "./window.js";
 
 export interface Message {
+  /** The window that it takes room in. At QoS 0 there is none. */
+  window?: InFlight;
   topic: string;
   payload: Buffer;
   /** Must be called in order of arrival. Does nothing once the connection is gone: the broker then sends it again. */
@@ -55,6 +58,8 @@ function sendAcknowledgement({ stream }: MqttClient, messageId: number): void {
 }
 
 export class Subscriber extends Connection {
+  /** Of the latest connection. */
+  window = new InFlight();
   private received = 0;
   private pinged = 0;
   /** Whether the first connection found a session. Absent until then. */
@@ -74,11 +79,19 @@ export class Subscriber extends Connection {
       {
         name: "observations",
         options: { clientId: subscription.clientId, clean: false, properties },
-        prepare: (client) => (client.handleMessage = (packet, done) => this.receive(client, packet, done)),
+        prepare: (client) => {
+          this.window = new InFlight();
+          client.handleMessage = (packet, done) => this.receive(client, packet, done);
+        },
         connected: (client, answer) => void this.begin(client, answer),
       },
       reporter,
     );
+  }
+
+  /** The broker was told how many messages to send, and has shown no lower limit of its own. */
+  get heedsWindow(): boolean {
+    return this.live !== undefined && isVersion5(this.live) && !this.window.limited;
   }
 
   private receive(client: MqttClient, packet: IPublishPacket, done: (error?: Error) => void): void {
@@ -89,8 +102,13 @@ export class Subscriber extends Connection {
     this.proven = true;
     if (qos === 0) this.reporter.note(AT_QOS_0);
     this.keepAlive(client);
-    const acknowledge = (): void => (qos === 1 ? sendAcknowledgement(client, messageId as number) : undefined);
-    this.consumer.take({ topic, payload: payload as Buffer, acknowledge }, () => done(WITHHELD));
+    const window = qos === 1 ? this.window : undefined;
+    window?.received();
+    function acknowledge(): void {
+      window?.acknowledged();
+      if (window) sendAcknowledgement(client, messageId as number);
+    }
+    this.consumer.take({ topic, payload: payload as Buffer, window, acknowledge }, () => done(WITHHELD));
   }
 
   /** The answer to a ping may wait behind a long backlog, so messages count as signs of life too. */

@@ -15,7 +15,7 @@ import { observeLog } from "../group/index.js";
 import { NoiseCheck } from "../noise/check.js";
 import { NoiseFinder, requireNoise } from "../noise/supply.js";
 import { readBeacons } from "../read/beacons.js";
-import type { Input, ReadOptions, Source } from "../read/input.js";
+import type { Input, ReadOptions, RowList, Source } from "../read/input.js";
 import type { Parsed } from "../read/json/parse.js";
 import { logKind } from "../read/log/layouts.js";
 import { type Log, type LogContext, openLog } from "../read/log/open.js";
@@ -24,7 +24,7 @@ import { openLogTables, openSource } from "../read/open.js";
 import { RecordReader } from "../read/records.js";
 import { readSensorTable, type SensorTable } from "../read/sensor-table.js";
 import { signalOf } from "../read/signal.js";
-import type { Table } from "../read/table.js";
+import type { Table, TableKind } from "../read/table.js";
 import { TRACK_OPTIONS, withHeight } from "./option-values.js";
 import { stopOnSharedFault } from "./shared-fault.js";
 import { finisherFor, projectionOf, solverFor, type SolveSettings } from "./solve.js";
@@ -47,6 +47,14 @@ const LOG_OPTIONS = [
   "openEvents",
   "idle",
 ] as const;
+
+/** A live log that brings its own table, such as a broker's messages. */
+export interface Feed extends Omit<RowList, "rows"> {
+  openLog(kind: TableKind): Promise<Table>;
+  attach(log: Log): Log;
+}
+
+type Inputs = readonly (Input | Feed)[];
 
 /** Inputs that have shown what they hold. Files of records follow one another; those of a log are its parts. */
 type Opened = { log: Log } | { records: Extract<Source, { observations: unknown }>[] };
@@ -93,7 +101,7 @@ export class Pipeline {
   }
 
   /** Blocks that are ready to solve, with their noise. Throws `UsageError`. */
-  async *observations(inputs: readonly Input[]): AsyncGenerator<Observations> {
+  async *observations(inputs: Inputs): AsyncGenerator<Observations> {
     const { task, options, tracking } = this;
     const opened = this.calibrates
       ? { log: (await this.calibrate(inputs)).aligned() }
@@ -114,7 +122,7 @@ export class Pipeline {
   }
 
   /** One for each record or event, in order. Throws `UsageError`. */
-  async *fixes(inputs: readonly Input[]): AsyncGenerator<Fixes> {
+  async *fixes(inputs: Inputs): AsyncGenerator<Fixes> {
     const blocks = this.observations(inputs);
     let answer: ((block: Observations) => Fixes) | undefined;
     if (!this.tracking || !this.options.smooth) {
@@ -139,7 +147,7 @@ export class Pipeline {
   }
 
   /** Reads a log to its end, and calibrates it. Throws `UsageError`. */
-  async calibrate(inputs: readonly Input[]): Promise<CalibratedLog> {
+  async calibrate(inputs: Inputs): Promise<CalibratedLog> {
     const { options, task } = this;
     const opened = await this.open(inputs, options);
     if (!("log" in opened)) throw usageError("notALog");
@@ -181,13 +189,14 @@ export class Pipeline {
     return (block) => finish(track(block));
   }
 
-  private async open(inputs: readonly Input[], options: ReadOptions): Promise<Opened> {
+  private async open(inputs: Inputs, options: ReadOptions): Promise<Opened> {
     const { table, tracking } = this;
     const live = inputs.length === 1 && inputs[0].live;
     const context = (): LogContext => ({ ...options, table, tracking, signal: signalOf(options), live });
     const sources: Source[] = [];
-    for (const input of inputs)
-      sources.push(await openSource(input, options, table !== undefined, () => logKind(input.name, context())));
+    const sourceOf = async (input: Input | Feed, own: ReadOptions): Promise<Source> =>
+      "openLog" in input ? input : openSource(input, own, table !== undefined, () => logKind(input.name, context()));
+    for (const input of inputs) sources.push(await sourceOf(input, options));
     const records = sources.filter((source) => "observations" in source);
     if (records.length === sources.length) return { records };
     const other = sources.findIndex((source) => "observations" in source && !source.empty);
@@ -204,12 +213,12 @@ export class Pipeline {
     async function reopen(name: string): Promise<Table> {
       const k = inputs.findIndex((input) => input.name === name);
       const quiet = { ...options, warn(): void {} };
-      const source = await openSource(inputs[k], quiet, table !== undefined, () => files[k].kind);
+      const source = await sourceOf(inputs[k], quiet);
       return (await openLogTables([{ ...files[k], source }], quiet))[0];
     }
     const repeatable = inputs.every((input) => input.repeatable);
     const log = openLog(tables, { ...own, signal: settleSpeed(tables, own), reopen: repeatable ? reopen : undefined });
-    return { log: { ...log, arrivals: this.paced(log.arrivals) } };
+    return { log: "attach" in inputs[0] ? inputs[0].attach(log) : { ...log, arrivals: this.paced(log.arrivals) } };
   }
 
   private async *paced<T>(blocks: AsyncIterable<T> | Iterable<T>): AsyncGenerator<T> {
@@ -238,7 +247,7 @@ export class Pipeline {
   }
 
   /** The same blocks once more, with no notes and no trace in the closing ones. */
-  private async *reread(inputs: readonly Input[]): AsyncGenerator<Observations> {
+  private async *reread(inputs: Inputs): AsyncGenerator<Observations> {
     const warn = (): void => {};
     const options = { ...this.options, warn };
     const reader = new RecordReader(options, this.table, this.tracking);

@@ -15,7 +15,7 @@ import { type Column, namedTable, type Table, type TableKind } from "./table.js"
 
 const SAMPLE_ROWS = 50;
 
-function textOf(value: unknown): string {
+export function textOf(value: unknown): string {
   if (value instanceof Date) return value.toJSON() ?? "";
   return isList(value) ? `[${Array.from(value, textOf).join(", ")}]` : String(value ?? "").trim();
 }

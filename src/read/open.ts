@@ -67,7 +67,7 @@ async function openRows(input: RowList, options: ReadOptions): Promise<Source> {
 }
 
 /** Also one that is broken, or has no arrivals: its error should speak of a record. */
-function isLikeRecord(fields: Fields): boolean {
+export function isLikeRecord(fields: Fields): boolean {
   const { sensors } = fields;
   const hasPositions = Array.isArray(sensors) && sensors.some(Array.isArray);
   return isRecord(fields) || hasPositions || [...RATE_KEYS, ...SERVER_KEYS].some((key) => key in fields);

@@ -3,7 +3,7 @@ import { type Command, Option } from "commander";
 import type { BrokerFlags } from "../../mqtt/broker.js";
 import { SERVERS } from "../../read/records.js";
 import type { TextFormat } from "../../write/text.js";
-import { addSolveFlags, addTrackFlags, type Flags } from "../flags.js";
+import { addCalibrationFlags, addLogFlags, addSolveFlags, addTrackFlags, type Flags } from "../flags.js";
 
 export interface MqttFlags extends Flags, BrokerFlags {
   track?: boolean;
@@ -30,13 +30,14 @@ Environment:
 Examples:
   clear-tdoa mqtt mqtt://localhost --sensors sensors.csv --range-sigma 3
   clear-tdoa mqtt mqtt://localhost --input chirpstack --time-sigma 150e-9
+  clear-tdoa mqtt mqtt://localhost --subscribe gateways/+ --sensors sensors.csv --beacons beacons.csv
   clear-tdoa mqtt mqtts://tts.example --input tts --publish-to -
   clear-tdoa mqtt mqtts://broker.example --ca ca.pem --group solvers --client-id solver-1`;
 
 export function addMqttCommand(program: Command): void {
   const command = program
     .command("mqtt")
-    .description("solve observations from an MQTT broker and publish the fixes")
+    .description("solve observations or arrivals from an MQTT broker and publish the fixes")
     .argument("<url>", "the broker: mqtt://, mqtts://, ws:// or wss://, a host and, optionally, a port")
     .optionsGroup("Broker:")
     .option(
@@ -63,5 +64,6 @@ export function addMqttCommand(program: Command): void {
       const { subscribe = [UPLINKS[flags.input ?? ""] ?? OBSERVATIONS] } = flags;
       await (await import("./run.js")).runMqtt(url, { ...flags, subscribe });
     });
-  addTrackFlags(addSolveFlags(command)).option("--track", "follow each source over time; not with --group");
+  addCalibrationFlags(addLogFlags(addSolveFlags(command), /^--(header|overlap|pairs|open-events)\b/));
+  addTrackFlags(command).option("--track", "follow each source over time; not with --group");
 }

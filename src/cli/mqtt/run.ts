@@ -3,7 +3,8 @@ import { createHash } from "node:crypto";
 import { hostname } from "node:os";
 import type { Fixes } from "../../core/blocks/fixes.js";
 import { FLAG_WORDS, UsageError } from "../../diagnostics/index.js";
-import { answerAll } from "../../mqtt/answer.js";
+import { DEFAULT_IDLE } from "../../group/limits.js";
+import { Answerer } from "../../mqtt/answerer.js";
 import { readBroker } from "../../mqtt/broker.js";
 import { Service } from "../../mqtt/service.js";
 import { checkText, filtersFor } from "../../mqtt/topics.js";
@@ -28,17 +29,27 @@ function clientIdOf({ clientId, group, subscribe, publish, publishTo }: MqttFlag
   return `clear-tdoa-${digest.digest("hex").slice(0, 8)}`;
 }
 
-function checkTracking(flags: MqttFlags): void {
-  if (flags.group !== undefined || flags.subscribe.some((filter) => /^\$(share|queue)\//.test(filter))) {
+/** These need one solver to see all that belongs together. */
+const UNSHARED = {
+  track: "a source's observations",
+  beacons: "the arrivals",
+  movingBeacons: "the arrivals",
+  fit: "the arrivals",
+};
+
+function checkUnshared(flags: MqttFlags): void {
+  for (const [name, what] of Object.entries(UNSHARED)) {
+    if (!flags[name as keyof MqttFlags]) continue;
     throw new UsageError(
-      "--track cannot be used with --group or a shared subscription, which would split a source's observations among " +
+      `${FLAG_WORDS.option(name)} cannot be used with --group or a shared subscription, which would split ${what} among ` +
         "solvers. Give each solver its own sources with --subscribe",
     );
   }
 }
 
 export async function runMqtt(url: string, flags: MqttFlags): Promise<void> {
-  if (flags.track) checkTracking(flags);
+  const shared = flags.group !== undefined || flags.subscribe.some((filter) => /^\$(share|queue)\//.test(filter));
+  if (shared) checkUnshared(flags);
   const broker = readBroker(url, flags, process.env, warn);
   const { publish, publishTo, format } = flags;
   // On standard output the fixes make one document, as those of `solve` do.
@@ -48,9 +59,9 @@ export async function runMqtt(url: string, flags: MqttFlags): Promise<void> {
   const filters = filtersFor(flags.subscribe, writer ? undefined : publish, flags.group);
   const clientId = clientIdOf(flags);
   const pipeline = await Pipeline.open(withTables(flags), { warn, async checkpoint() {} }, flags.track);
-  const solve = await pipeline.forMessages();
   const toText = (fixes: Fixes, row: number): string => writer?.row(fixes, row) ?? documentAt(format, fixes, row);
   const tally = new Tally();
+  const answerer = new Answerer(pipeline, await pipeline.forMessages(), toText, (fixes) => tally.add(fixes), shared);
 
   tell(`Connecting to ${new URL(broker.url).host} as ${clientId}`);
   if (writer) await print(writer.head);
@@ -62,7 +73,9 @@ export async function runMqtt(url: string, flags: MqttFlags): Promise<void> {
     leave: flags.leave ?? false,
     log: tell,
     warn,
-    answer: (messages) => answerAll(messages, solve, toText, (fixes) => tally.add(fixes)),
+    answerer,
+    shared,
+    idle: flags.idle ?? DEFAULT_IDLE,
   });
   const stop = (): void => service.stop();
   for (const signal of SIGNALS) process.on(signal, stop);
