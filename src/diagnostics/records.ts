@@ -36,6 +36,8 @@ export const RECORDS = {
     `${quote(key)} is a time, but the first arrival's ${quote(first)} counts ticks`,
   lateMessageKey: (_, key: string) =>
     `${quote(key)} is ignored, since the first arrival lacked it. Give it in every arrival`,
+  sentInMessage: ({ option }, key: string) =>
+    `anchors that send are not solved from messages. If ${quote(key)} means something else, ${option("column", "sent=")} ignores it`,
   arrivalInGroup: ({ option }) =>
     `${option("group")} would split an event's arrivals among solvers. Give each its own topics with ${option("subscribe")}`,
   onTopic: ({ say }, topic: string, what: Diagnostic) => `topic ${topic}: ${say(what)}`,

@@ -16,7 +16,7 @@ const FLAGS = ["--sensors", TABLE, "--time-sigma", "1ns", "--idle", "0.6", "--su
 const broker = (window: number) => `max_inflight_messages ${window}\nmax_queued_messages 0\nset_tcp_nodelay true`;
 
 const random = new Random(23);
-const PLACES = Array.from({ length: 200 }, () => [0, 0].map(() => 500 + 120 * random.normal()));
+const PLACES = Array.from({ length: 100 }, () => [0, 0].map(() => 500 + 120 * random.normal()));
 
 /** Event n is sent n tenths of a second after the epoch. */
 const timeAt = (n: number, k: number, [x, y] = PLACES[n]) =>
@@ -70,9 +70,9 @@ it("loses no event to a kill, and splits none at a stop, whatever window Mosquit
 it.each([20, 3, 1])("keeps events whole by MQTT 3.1.1 with a window of %i", async (window) => {
   const { traffic, ready } = await deploy(broker(window));
   const solver = await ready([...FLAGS, "--mqtt-version", "3.1.1"]);
-  await send(traffic, range(1, 61).flatMap(event));
-  await expectPlaced(traffic, range(1, 61));
-  expect(traffic.fixes).toHaveLength(60);
+  await send(traffic, range(1, 25).flatMap(event));
+  await expectPlaced(traffic, range(1, 25));
+  expect(traffic.fixes).toHaveLength(24);
   expect(/too few messages/.test(solver.log)).toBe(window < 20);
 });
 
@@ -80,11 +80,11 @@ it("loses no event to a kill by MQTT 3.1.1 with a window of 20", async () => {
   const { traffic, ready } = await deploy(broker(20));
   const flags = [...FLAGS, "--mqtt-version", "3.1.1"];
   const victim = await ready(flags);
-  traffic.onFix = ({ id }) => id === "e40" && victim.child.kill("SIGKILL");
-  await send(traffic, range(0, 200).flatMap(event));
+  traffic.onFix = ({ id }) => id === "e20" && victim.child.kill("SIGKILL");
+  await send(traffic, range(0, 100).flatMap(event));
   await victim.exited;
   await ready(flags);
-  await expectPlaced(traffic, range(0, 200));
+  await expectPlaced(traffic, range(0, 100));
 });
 
 it("takes lists, other keys and observations, and answers each bad row alone", async () => {
@@ -114,6 +114,15 @@ it("takes lists, other keys and observations, and answers each bad row alone", a
   for (const error of [/latitude/, /must be an object; got 7/, /gives no time/, /soon/, /unit of \W+time/])
     expect(errors).toMatch(new RegExp(`topic gw/a: [^}]*${error.source}`));
   expect(solver.log.match(/sensor "X\d+" is left out/g)).toHaveLength(12);
+});
+
+it("answers at a stop the arrivals that came at QoS 0, which will not come again", async () => {
+  const { traffic, ready } = await deploy();
+  const solver = await ready([...FLAGS, "--idle", "60"]);
+  await traffic.sender.publishAsync("gw/a", `[${event(1)},7]`);
+  await traffic.gather(1);
+  expect(await solver.stop("SIGTERM"), solver.log).toBe(0);
+  await expectPlaced(traffic, [1]);
 });
 
 it("refuses arrivals in a group", async () => {

@@ -79,7 +79,7 @@ export class MessageReader {
   private readonly ignored = new Set<string>();
 
   constructor(
-    private readonly options: ReadOptions,
+    private readonly options: ReadOptions & { beacons?: unknown },
     private readonly sensors: SensorTable | undefined,
   ) {}
 
@@ -96,7 +96,8 @@ export class MessageReader {
   read(cells: unknown, line: number): MessageRow | Diagnostic {
     if (!isObject(cells)) return diagnostic("notARow", quote(cells));
     const roles = this.rolesOf(cells);
-    const { time, sensor, x, latitude } = roles.columns;
+    const { time, sensor, x, latitude, sent } = roles.columns;
+    if (sent && !this.options.beacons && !this.options.movingBeacons) return diagnostic("sentInMessage", sent.header);
     const [[role, rivals] = []] = roles.rivals;
     const headers = rivals?.map(({ header }) => header);
     if (role && headers) return diagnostic("rivalColumns", headers, role);
@@ -124,7 +125,8 @@ export class MessageReader {
           }
         }
         // A table with this column wants an id in every row.
-        table.columns.id = rows[0].roles.columns.id && id;
+        if (rows[0].roles.columns.id) table.columns.id = id;
+        else delete table.columns.id;
         yield rowsOf(rows);
       }
     }
