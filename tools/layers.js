@@ -8,7 +8,7 @@ const CORE = [ABI, "bindings/", "src/core/", "src/js/"];
 /** Any stage may know the options' types, and give a diagnostic. */
 const STAGE = [...CORE, "src/log/types", "src/log/report", "src/diagnostics/"];
 const READ = [...STAGE, "src/arrow/", "src/read/", "src/simulate/"];
-const PIPELINE = [...READ, "src/group/", "src/noise/", "src/calibrate/", "src/track/", "src/pipeline/"];
+const PIPELINE = [...READ, "src/group/", "src/noise/", "src/lasting/", "src/calibrate/", "src/track/", "src/pipeline/"];
 const OUTPUT = [...PIPELINE, "src/draw/", "src/write/"];
 
 /** What each folder may import beside itself. The first that holds a file is its layer. */
@@ -26,15 +26,17 @@ const LAYERS = {
   "src/parallel/": CORE,
   "src/simulate/": CORE,
   "src/arrow/": CORE,
-  "src/diagnostics/": [...STAGE, "src/draw/numbers", "src/noise/estimate"],
+  "src/diagnostics/": [...STAGE, "src/draw/numbers", "src/noise/estimate", "src/lasting/terms"],
   "src/draw/": STAGE,
   "src/coverage/": [...STAGE, "src/draw/", "src/simulate/"],
   "src/track/": STAGE,
-  "src/noise/": STAGE,
+    "src/noise/": [...STAGE, "src/lasting/"],
+  "src/lasting/": [...STAGE, "src/noise/estimate"],
+  "src/clocks/": [...READ, "src/group/hearers", "src/lasting/evidence", "src/lasting/variances", "src/noise/estimate"],
   "src/read/": READ,
   "src/group/": READ,
   "src/write/": [...READ, "src/draw/"],
-  "src/calibrate/": [...READ, "src/draw/clocks", "src/group/", "src/noise/"],
+  "src/calibrate/": [...READ, "src/draw/clocks", "src/clocks/", "src/lasting/", "src/noise/"],
   "src/pipeline/": PIPELINE,
   "src/log/": [...PIPELINE, "src/write/reported"],
   "src/mqtt/": OUTPUT,

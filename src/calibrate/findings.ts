@@ -1,53 +1,78 @@
 // What a calibration found about the log as a whole.
 import type { Diagnostic } from "../core/blocks/labels.js";
 import { diagnostic } from "../diagnostics/index.js";
-import type { CalibrationReport } from "../log/report.js";
-import { noiseProblem } from "../noise/estimate.js";
-import { deviationOf } from "./fitted.js";
+import type { LastingModel } from "../lasting/index.js";
+import { lastingNotes } from "../lasting/notes.js";
+import { fitsDelays, fitsFrequencies } from "../lasting/setting.js";
+import { Slot, slotOf } from "../lasting/terms.js";
+import type { CalibrationReport, Measured } from "../log/report.js";
+import { movable } from "./determined.js";
 import type { Calibration } from "./index.js";
-import { measuredDeviation } from "./report.js";
 
 export interface Findings {
   figures: Omit<CalibrationReport, "sensors" | "findings">;
   notes: Diagnostic[];
   /** Kept apart, since whoever states the noise need not hear of it. */
-  noiseNote: Diagnostic | undefined;
-  /** Why fixes cannot be given the noise that was found. */
-  noiseProblem: Diagnostic | undefined;
+  noiseNotes: Diagnostic[];
 }
 
 /** A beacon is misplaced once it is so many deviations, and so many times the noise, from its listed place. */
 const PLAINLY = 3;
 
-function misplacedBeacons({ model, adjustment }: Calibration): CalibrationReport["misplacedBeacons"] {
-  const noise = Math.sqrt(adjustment.beaconNoise.value) * model.speed;
-  return model.beacons.flatMap(({ place, shift }) => {
-    const value = Math.hypot(...shift.map(({ value }) => value));
-    const sigma = Math.hypot(...shift.map((unknown) => deviationOf(adjustment, unknown)));
-    return value > PLAINLY * Math.max(sigma, noise) ? [{ id: place.listed.id, shift: { value, sigma } }] : [];
+/** A deviation that was found with so many degrees of freedom. */
+export const measuredDeviation = (value: number, freedom: number): Measured => ({
+  value,
+  sigma: value / Math.sqrt(2 * freedom),
+});
+
+export const speedFound = ({ fit, applied }: LastingModel): number =>
+  fit.setting.speed / (1 + (applied[Slot.Slowness] || 0));
+
+export const shiftOf = ({ applied, fit }: LastingModel, station: number): number[] =>
+  Array.from({ length: fit.setting.n }, (_, k) => applied[slotOf(station, Slot.Shift + k)] || 0);
+
+function misplacedBeacons({ fit: { beacons, ranges } }: LastingModel): CalibrationReport["misplacedBeacons"] {
+  return (beacons?.models ?? []).flatMap(({ beacon, misplacement: { rows } }) => {
+    const value = Math.hypot(...rows.map(({ residual }) => residual));
+    const sigma = Math.hypot(...rows.map(({ fitted }) => Math.sqrt(fitted)));
+    return value > PLAINLY * Math.max(sigma, Math.sqrt(ranges.usual))
+      ? [{ id: beacon.id, shift: { value, sigma } }]
+      : [];
   });
 }
 
-export function findingsOf(calibration: Calibration): Findings {
-  const { model, adjustment, clocks, recording, problems } = calibration;
+export function findingsOf({ model: fitted, aligner, ledger, stations, problems }: Calibration): Findings {
+  const model = fitted as LastingModel;
+  const { setting } = model.fit;
   const notes: Diagnostic[] = [];
-  const keeper = model.hasClocks ? recording.sensors[clocks.keeper.sensor].listed.id : undefined;
-  const aligned = problems.filter((problem) => !problem).length;
-  const signals = model.events.filter(({ beacon }) => beacon !== undefined).length;
-  const jumps = model.stretches[clocks.keeper.sensor].length > 1;
-  if (keeper && signals)
-    notes.push(diagnostic("alignedByBeacons", aligned, keeper, signals, recording.beacons.length, jumps));
-  else if (keeper) notes.push(diagnostic("alignedByOffsets", aligned, keeper));
-  const speed = model.slowness && { value: model.speed, sigma: model.speed * deviationOf(adjustment, model.slowness) };
+  const keeper = fitsDelays(setting) ? stations.sensors[setting.keeper].id : undefined;
+  if (keeper && aligner && ledger) {
+    const { clocks } = aligner.network;
+    const [aligned, jumps] = [
+      clocks.filter(({ problem }) => !problem).length,
+      clocks[setting.keeper].stretches.length > 1,
+    ];
+    notes.push(diagnostic("alignedByBeacons", aligned, keeper, ledger.emissions, ledger.beacons.size, jumps));
+  } else if (keeper) notes.push(diagnostic("alignedByOffsets", setting.members.length - problems.size, keeper));
+  const value = speedFound(model);
+  const speed = setting.fit.includes("speed")
+    ? { value, sigma: value * model.deviationOf([Slot.Slowness, 1]) }
+    : undefined;
   if (speed) notes.push(diagnostic("speedFound", speed));
-  const moved = model.shifts.flatMap((shift) => (shift ? Math.hypot(...shift.map(({ value }) => value)) : []));
+  const moved = movable(model).map((station) => Math.hypot(...shiftOf(model, station)));
   if (moved.length) notes.push(diagnostic("sensorsMoved", moved.length, Math.max(...moved)));
-  const misplaced = misplacedBeacons(calibration);
+  if (fitsFrequencies(setting)) notes.push(diagnostic("frequenciesFitted", setting.members.length));
+  const misplaced = misplacedBeacons(model);
   for (const { id, shift } of misplaced) notes.push(diagnostic("beaconMisplaced", id, shift.value));
-  const { usual } = calibration.sourceNoise;
-  const noise = usual && measuredDeviation(usual.sigma / model.speed, usual.freedom);
-  const width = recording.crossing * recording.speed;
-  const noiseNote = usual && diagnostic("noiseFound", usual, model.speed, width);
-  const figures = { keeper, speed, noise, misplacedBeacons: misplaced };
-  return { figures, notes, noiseNote, noiseProblem: noiseProblem(usual, width) };
+  const { range, rate } = model;
+  const noise = range && measuredDeviation(range.sigma / value, range.freedom);
+  const noiseNotes = [
+    range && diagnostic("noiseFound", range, value, setting.width),
+    rate && diagnostic("rateNoiseFound", rate),
+  ];
+  return {
+    figures: { keeper, speed, noise, misplacedBeacons: misplaced },
+    notes: [...notes, ...lastingNotes(model)],
+    noiseNotes: noiseNotes.filter((note) => note !== undefined),
+  };
 }

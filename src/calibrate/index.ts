@@ -1,120 +1,205 @@
-// Calibration: from a whole log to aligned clocks, the signal's speed, the sensors' positions and their noise.
-//
-// rough/ tells which of the beacons' arrivals belong together, and where clocks jump. fine/ fits everything at once.
-import type { Sensor } from "../core/blocks/arrivals.js";
-import { NONE } from "../core/blocks/columns.js";
+// Calibration has two stages, one on each side of the grouping into events. clocks/ aligns arrivals by the beacons'
+// signals, and lasting/ corrects observations. This joins them, and holds observations until there is a fit for them.
+import { ClockAligner } from "../clocks/index.js";
+import { checkArrivals } from "../clocks/intake.js";
+import { Ledger } from "../clocks/ledger.js";
+import type { Arrivals } from "../core/blocks/arrivals.js";
 import type { Diagnostic } from "../core/blocks/labels.js";
-import { toGeodetic } from "../core/geodesy.js";
-import { median, widening } from "../core/statistics.js";
-import { diagnostic, usageError, type Warn } from "../diagnostics/index.js";
+import { type Observations, Share, State, Trait } from "../core/blocks/observations.js";
+import { untilInterrupted, withWaits } from "../core/live.js";
+import { Stations } from "../core/stations.js";
+import type { Task } from "../core/task.js";
+import { diagnostic, UsageError, usageError } from "../diagnostics/index.js";
+import { Fit } from "../lasting/fit.js";
+import { LastingModel } from "../lasting/index.js";
+import { type Member, membersOf, type Setting } from "../lasting/setting.js";
+import { LEAST_NOISE, noiseProblem, spareOf } from "../noise/estimate.js";
+import { Sampler } from "../noise/sampler.js";
+import { ENOUGH, PATIENCE, requireNoise } from "../noise/supply.js";
+import type { BeaconTable } from "../read/beacons.js";
 import type { Log } from "../read/log/open.js";
-import { Clocks } from "./clocks.js";
-import { Adjustment } from "./fine/adjust.js";
-import { longest } from "./fine/curve.js";
-import { Model } from "./fine/model.js";
-import * as fitted from "./fitted.js";
-import type { Recording } from "./recording.js";
-import { alignRoughly, type RoughClocks, takenAsRight } from "./rough/index.js";
-import { sampleEvents } from "./sample.js";
-import { eventOf, joinSources, measureSources, needsSources, type SourceNoise } from "./sources.js";
-import type { Work } from "./work.js";
+import { findSensor } from "../read/sensor-table.js";
+import { rangeSigmaOf, speedOf, stateOf } from "../read/signal.js";
+import { openOffsets, openPositions, undetermined } from "./determined.js";
+import { findingsOf } from "./findings.js";
 
-export interface CalibrationRequest {
-  /** It tells how the sources' rows are grouped, and what is known of the sources. */
-  log: Log;
-  fit: readonly fitted.Fitted[];
-  keeper: number | undefined;
-  warn: Warn;
-}
-
-/** Where nothing gives a first idea of the noise, it starts at this share of the time to cross the array. */
-const FIRST_NOISE = 1e-3;
+/** Observations wait for the first fit until they take this much memory, so that its sample is of a good part of the log. */
+const MOST_BYTES = 64 * 2 ** 20;
 
 export class Calibration {
-  readonly adjustment: Adjustment;
-  readonly model: Model;
-  /** For each sensor: why it is left out. */
-  readonly problems: (Diagnostic | undefined)[];
-  clocks!: Clocks;
-  sourceNoise!: SourceNoise;
+  readonly stations = new Stations();
+  readonly aligner: ClockAligner | undefined;
+  readonly ledger: Ledger | undefined;
+  /** The latest fit, and for each station that it leaves out, why. */
+  model: LastingModel | undefined;
+  problems = new Map<number, Diagnostic>();
+  private readonly sampler = new Sampler(ENOUGH);
+  /** The id of the sensor that was named as the keeper. */
+  private readonly keeper: string | undefined;
+  /** How many events the last fit was tried with. */
+  private used = -1;
+  private told = false;
 
-  private constructor(
-    readonly recording: Recording,
-    rough: RoughClocks,
+  /** With `reporting`, it keeps what a report needs of the whole log. */
+  constructor(
+    readonly log: Log,
+    beacons: BeaconTable | undefined,
+    private readonly task: Task,
+    private readonly reporting = false,
   ) {
-    this.problems = rough.problems;
-    this.model = new Model(recording, rough.stretches, rough.events);
-    const stated = median(recording.sensors.flatMap(({ sigma }) => sigma ?? []));
-    this.adjustment = new Adjustment(this.model, rough.sigma || stated || FIRST_NOISE * recording.crossing);
+    const { table, options } = log;
+    for (const id of new Set(table?.sensors.map(({ id }) => id))) {
+      const entry = table?.find(id);
+      for (const sensor of entry?.deployments?.map(({ sensor }) => sensor) ?? [entry])
+        if (sensor && !sensor.problem) this.stations.list(sensor);
+    }
+    this.keeper = options.keeper && (findSensor(table, options.keeper)?.id ?? options.keeper);
+    if (!beacons && !options.movingBeacons) return;
+    const aligner = (this.aligner = new ClockAligner(log, beacons, this.stations, this.keeper, task));
+    const ledger = (this.ledger = new Ledger(aligner.network, reporting));
+    aligner.onFit = (until) => ledger.record(until);
   }
 
-  /** Throws `UsageError` if what is asked for cannot be found. */
-  static *of(recording: Recording, request: CalibrationRequest): Work<Calibration> {
-    const { keeper, warn } = request;
-    const rough = recording.beacons.length ? yield* alignRoughly(recording, keeper, warn) : takenAsRight(recording);
-    const calibration = new Calibration(recording, rough);
-    yield* calibration.fit(request, rough.reaches);
-    return calibration;
+  /** The log on the keeper's clock, without the beacons' rows. Throws `UsageError`. */
+  async aligned(): Promise<Log> {
+    const log = (await this.aligner?.aligned()) ?? { ...this.log, arrivals: checked(this.log.arrivals) };
+    return { ...log, stations: this.stations };
   }
 
-  /**
-   * Gives the deviation to solve an arrival with, s, from its clock's `variance`. A `stated` one stands in place of the
-   * noise found. It is NaN if neither is there.
-   */
-  deviations(): (sensor: number, variance: number, stated?: number) => number {
-    const { usual, variances, scale } = this.sourceNoise;
-    const [ofSpeed, wider] = [fitted.speedVariance(this.adjustment), usual ? widening(usual.freedom) : NaN];
-    return (sensor, variance, stated) => {
-      const added = scale * variance + ofSpeed;
-      return Math.sqrt(stated ? stated * stated + added : (variances[sensor] + added) * wider);
+  /** The observations of that log, ready to solve. Throws `UsageError` if what is asked for cannot be found. */
+  async *corrected(blocks: AsyncIterable<Observations>): AsyncGenerator<Observations> {
+    const { sampler, aligner, log } = this;
+    const held: Observations[] = [];
+    let [since, bytes] = [0, 0];
+    for await (const { block, waited } of untilInterrupted(withWaits(blocks, () => log.live && held.length > 0))) {
+      if (held.length === 0) since = waited;
+      if (block) this.sample(block);
+      if (block && !this.reporting) held.push(block);
+      bytes += block?.bytes ?? 0;
+      const full = bytes >= MOST_BYTES && !(this.reporting && !aligner);
+      if (this.used < 0 && !full && !(log.live && waited > since + PATIENCE)) continue;
+      const isNews = aligner?.evidence !== this.model?.fit.setting.evidence;
+      if (isNews || sampler.count > 2 * this.used || (full && !this.model)) await this.fit(full && !log.live, held);
+      // Only the sources can show what is asked for, and so far they have not.
+      if (!this.model && !aligner && !full) continue;
+      for (let ready; (ready = held.shift());) yield this.correct(ready);
+    }
+    if (held.length > 0 || this.reporting || !this.model) await this.fit(true, held);
+    for (let ready; (ready = held.shift());) yield this.correct(ready);
+  }
+
+  private sample(block: Observations): void {
+    for (let row = 0; row < block.count; row++)
+      if (!(block.traits[row] & Trait.Refused) && spareOf(block, row) > 0) this.sampler.offer(block, row);
+  }
+
+  private settingFor(sample: Observations): Setting {
+    const { log, stations, aligner } = this;
+    const { signal, frame, extent, options, timebase } = log;
+    const evidence = aligner?.evidence;
+    const listed = stations.sensors.flatMap((sensor, station): Member[] => {
+      const position = stateOf(sensor, frame, signal).subarray(State.Position, State.Position + 3);
+      return evidence?.noises[station]
+        ? [{ station, position, positionSigma: sensor.sigmas?.sensorPosition ?? 0, moves: extent.moves }]
+        : [];
+    });
+    const [speed, { width }] = [speedOf(signal), extent.box];
+    return {
+      ...{
+        fit: options.fit ?? [],
+        evidence,
+        members: membersOf(sample, listed),
+        keeper: evidence?.keeper ?? this.keeperIn(sample),
+      },
+      ...{
+        n: log.dimension,
+        speed,
+        width,
+        leastNoise: Math.max(LEAST_NOISE * width, (speed * timebase.step) / Math.sqrt(12)),
+      },
+      isStated: stations.sensors.every((sensor) => rangeSigmaOf(sensor, signal)),
+      hasRates: sample.traits.some((traits) => traits & Trait.Doppler),
     };
   }
 
-  /** A sensor's entry at the place that was fitted for it. It is the same entry if none was. */
-  placed(sensor: number, entry = this.recording.sensors[sensor].listed): Sensor {
-    const shift = this.model.shifts[sensor];
-    if (!shift) return entry;
-    const [place, sensorPosition] = [[...this.model.position(sensor)], fitted.shiftSigma(this.adjustment, shift)];
-    const position = this.recording.frame === "wgs84" ? toGeodetic(place) : place;
-    return { ...entry, position, sigmas: { ...entry.sigmas, sensorPosition } };
+  /** Without beacons: the one that was named, or else that of an earlier fit, or else the one that heard most. */
+  private keeperIn({ shares, sensorCount }: Observations): number {
+    const { sensors } = this.stations;
+    const counts = sensors.map(({ id }) => (this.keeper === undefined || id === this.keeper ? 0 : -Infinity));
+    if (this.keeper !== undefined && !counts.includes(0))
+      throw usageError(
+        "keeperUnknown",
+        this.keeper,
+        sensors.map(({ id }) => id),
+      );
+    for (let k = 0; k < sensorCount; k++) counts[(shares as Float64Array)[k * Share.Count + Share.Station]]++;
+    return this.model?.fit.setting.keeper ?? counts.indexOf(Math.max(...counts));
   }
 
-  private *fit({ log, fit, keeper: wanted, warn }: CalibrationRequest, reaches: RoughClocks["reaches"]): Work {
-    const { recording, model, adjustment } = this;
-    const keeper = this.chooseKeeper(wanted);
-    fitted.addUnknowns(model, fit);
-    yield* adjustment.run();
-    this.clocks = yield* Clocks.of(adjustment, reaches, keeper);
-
-    const speedWasKnown = fitted.knowsSpeed(adjustment);
-    const fitsOffsets = recording.beacons.length === 0 && fit.includes("offsets");
-    const sample = yield* sampleEvents(log, recording.sources, this.clocks, this.problems);
-    if (fitsOffsets) yield* fitted.addOffsets(model, sample, keeper);
-    const events = sample.map((event) => eventOf(event, model, this.clocks));
-    if (needsSources(adjustment, fit)) {
-      this.sourceNoise = yield* joinSources(events, adjustment);
-      this.clocks = yield* Clocks.of(adjustment, reaches, keeper);
-    } else this.sourceNoise = yield* measureSources(events, adjustment, this.clocks);
-
-    if (!speedWasKnown && !fitted.knowsSpeed(adjustment)) throw usageError("notDetermined", "speed");
-    if (fit.includes("positions")) fitted.checkPositions(adjustment, warn);
-    if (fitsOffsets)
-      for (const i of fitted.openOffsets(adjustment, this.clocks)) this.problems[i] = diagnostic("offsetOpen");
+  /** With `final`, no more is to be waited for. Once a fit has served, one that shows less does not replace it. */
+  private async fit(final: boolean, waiting: Observations[]): Promise<void> {
+    const { sampler, aligner, task } = this;
+    this.used = sampler.count;
+    if (aligner && !aligner.evidence) return;
+    const sample = sampler.block();
+    if (!aligner && final && !this.model && this.stations.met === 0)
+      throw usageError("nothingToCalibrate", ...faultIn(waiting));
+    const setting = this.settingFor(sample);
+    const model = new LastingModel(await new Fit(setting, sample).run(task));
+    const lack =
+      undetermined(model) ??
+      (setting.isStated || this.reporting ? undefined : noiseProblem(model.range, setting.width));
+    if (lack && final && !this.model) throw new UsageError(lack);
+    if (lack && (this.model || !aligner) && this.model?.fit.setting.evidence === setting.evidence) return;
+    this.model = model;
+    this.problems = new Map(openOffsets(model).map((station) => [station, diagnostic("offsetOpen")]));
+    // The clocks' paths follow the season, so old events no longer go with them.
+    if (aligner && sampler.count > 2 * ENOUGH) this.used = sampler.fade();
+    if (this.told || lack) return;
+    this.told = true;
+    const unplaced = openPositions(model).map((station) => this.stations.sensors[station].id);
+    if (unplaced.length > 0) task.warn(diagnostic("positionsOpen", unplaced));
+    if (this.reporting) return;
+    const { notes, noiseNotes } = findingsOf(this);
+    for (const note of [
+      ...notes,
+      ...(setting.isStated ? noiseNotes.filter(({ code }) => code !== "noiseFound") : noiseNotes),
+    ])
+      task.warn(note);
+    for (const [station, why] of this.problems)
+      task.warn(diagnostic("sensorLeftOut", this.stations.sensors[station].id, why));
   }
 
-  /** Unless one is `wanted`: the sensor with the longest stretch, or without beacons the one that heard most. */
-  private chooseKeeper(wanted: number | undefined): number {
-    const { sensors, beacons, beaconArrivals, sources } = this.recording;
-    const why = (i: number): [string, Diagnostic] => [sensors[i].listed.id, this.problems[i] as Diagnostic];
-    const aligned = this.model.stretches.flat();
-    // Even signals are the most telling problem, and after that the one of any sensor that heard a beacon.
-    const even = this.problems.findLastIndex((problem) => problem?.code === "signalsTooEven");
-    if (!aligned.length) throw usageError("noClockAligned", ...why(even < 0 ? (beaconArrivals[0]?.sensor ?? 0) : even));
-    if (wanted !== undefined && this.problems[wanted]) throw usageError("keeperUnaligned", ...why(wanted));
-    if (wanted !== undefined || beacons.length > 0) return wanted ?? longest(aligned).sensor;
-    const counts = sensors.map(() => 0);
-    for (const sensor of sources.sensor) if (sensor !== NONE) counts[sensor]++;
-    const most = Math.max(...counts);
-    return sources.sensor.find((sensor) => counts[sensor] === most) as number;
+  private correct(block: Observations): Observations {
+    const { model, problems } = this;
+    const lacks = (row: number): boolean => block.sizeOf(row) > 0 && Number.isNaN(block.sigmaOf(row, 0, 0));
+    for (let row = 0; row < block.count; row++) if (lacks(row)) block.traits[row] |= Trait.NoiseFound;
+    model?.apply(block);
+    for (let row = 0; problems.size > 0 && row < block.count; row++) leaveOut(block, row, problems);
+    if (!this.log.tracking) requireNoise(block, diagnostic("noiseUnknown"));
+    return block;
+  }
+}
+
+/** Takes the times of these stations out of a row. */
+function leaveOut(block: Observations, row: number, problems: Map<number, Diagnostic>): void {
+  const { skipped, names } = block.labels;
+  for (let k = 0; k < block.sizeOf(row); k++) {
+    const sensor = block.layouts[block.layout[row] + k];
+    const reason = problems.get((block.shares as Float64Array)[sensor * Share.Count + Share.Station]);
+    if (!reason) continue;
+    block.range[block.offsets[row] + k] = NaN;
+    skipped.set(row, [...(skipped.get(row) ?? []), { sensor: names[sensor], reason }]);
+  }
+}
+
+const faultIn = ([block]: Observations[]): [line?: number, why?: Diagnostic] =>
+  block ? [block.labels.line[0], block.labels.refusals.get(0)?.why] : [];
+
+/** Throws `UsageError` for a log that calibration cannot use. */
+async function* checked(blocks: Log["arrivals"]): AsyncGenerator<Arrivals> {
+  for await (const block of blocks) {
+    checkArrivals(block);
+    yield block;
   }
 }

@@ -1,15 +1,21 @@
 // What a calibration found for each sensor, with one standard deviation of each figure. Clocks are against the keeper's.
+import type { Account, Reading } from "../clocks/ledger.js";
 import type { Sensor } from "../core/blocks/arrivals.js";
 import type { Diagnostic } from "../core/blocks/labels.js";
-import { diagnostic } from "../diagnostics/index.js";
-import type { Strip, TimePoint } from "../draw/clocks.js";
-import type { Measured, SensorReport } from "../log/report.js";
-import { longest, type Stretch } from "./fine/curve.js";
-import { Terms } from "./fine/equations.js";
-import type { FitEvent, Hearing } from "./fine/model.js";
+import { toGeodetic } from "../core/geodesy.js";
+import { sum, thinned, widening } from "../core/statistics.js";
+import type { Frame } from "../core/types.js";
+import { diagnostic, KEY_WORDS, usageError } from "../diagnostics/index.js";
+import type { Words } from "../diagnostics/words.js";
+import type { Strip } from "../draw/clocks.js";
+import type { LastingModel } from "../lasting/index.js";
+import { fitsDelays, fitsFrequencies } from "../lasting/setting.js";
+import { Slot, slotOf } from "../lasting/terms.js";
+import type { CalibrationReport, Measured, SensorReport } from "../log/report.js";
+import { rangeSigmaOf } from "../read/signal.js";
+import { movable, shiftSigma } from "./determined.js";
+import { findingsOf, measuredDeviation, shiftOf, speedFound } from "./findings.js";
 import type { Calibration } from "./index.js";
-import { distance, thinned } from "./recording.js";
-import { eachSlowly, type Work } from "./work.js";
 
 /** Times are seconds since the first event that was fitted. */
 export interface CalibratedSensor extends Pick<Strip, "wander" | "residuals"> {
@@ -21,119 +27,156 @@ export interface CalibratedSensor extends Pick<Strip, "wander" | "residuals"> {
   figures: Omit<SensorReport, "id" | "problem" | "position">;
   /** For a table: the one offset that serves the log best, with how far the clock strays from it. */
   usualOffset?: Measured;
-  /** The deviation to solve its times with in the middle of the log, s. */
+  /** The deviation to solve its times with, s. */
   usualSigma: number | undefined;
 }
 
 type ClockFigures = Pick<CalibratedSensor, "usualOffset" | "wander"> & Pick<SensorReport, "offset" | "drift" | "jumps">;
 
-/** A jump of fewer deviations than this is taken for none. */
-const REAL_JUMP = 4;
-/** Enough for a curve to look smooth, and for residuals to show their spread. */
-const [CURVE_POINTS, RESIDUALS] = [120, 400];
+/** Enough for residuals to show their spread. */
+const RESIDUALS = 400;
 
-/** A deviation that was found with so many degrees of freedom. */
-export const measuredDeviation = (value: number, freedom: number): Measured => ({
-  value,
-  sigma: value / Math.sqrt(2 * freedom),
+const plus = (a: Measured, b: Measured): Measured => ({
+  value: a.value + b.value,
+  sigma: Math.hypot(a.sigma, b.sigma),
 });
 
-class Reporter {
-  private readonly start: number;
-  /** The events that each sensor has an equation in. */
-  private readonly heard: FitEvent[][];
-
-  constructor(private readonly calibration: Calibration) {
-    this.heard = calibration.recording.sensors.map(() => []);
-    this.start = Infinity;
-    for (const event of calibration.model.events) {
-      for (const { sensor, row } of event.hearings) if (row) this.heard[sensor].push(event);
-      if (event.hearings[0].row) this.start = Math.min(this.start, event.whole + event.fraction);
-    }
-  }
-
-  describe(index: number): CalibratedSensor {
-    const { problems, recording, model, clocks, adjustment, sourceNoise } = this.calibration;
-    const [heard, sensor, unaligned] = [this.heard[index], this.calibration.placed(index), Boolean(problems[index])];
-    const found = unaligned
-      ? NaN
-      : this.calibration.deviations()(index, clocks.middleVariance(longest(model.stretches[index])));
-    const bare = {
-      ...{ sensor, unaligned, usualSigma: found || recording.sensors[index].sigma },
-      problem: problems[index] ?? (heard.length ? undefined : diagnostic("heardNothingSpare")),
-    };
-    if (bare.problem) return { ...bare, figures: { arrivals: heard.length, jumps: [] }, wander: [], residuals: [] };
-    const hearingIn = ({ hearings }: FitEvent): Hearing => hearings.find(({ sensor }) => sensor === index) as Hearing;
-    const share = heard.filter((event) => hearingIn(event).excluded).length / heard.length;
-    const { freedom } = adjustment.sourceNoise.members[index];
-    const { usualOffset, wander, ...clock } = this.clock(index);
-    const moved = distance(model.position(index), recording.sensors[index].position);
-    const figures = {
-      ...{ arrivals: heard.length, ...clock },
-      noise: freedom ? measuredDeviation(Math.sqrt(sourceNoise.variances[index]), freedom) : undefined,
-      outliers: { value: share, sigma: Math.sqrt((share * (1 - share) + 1 / heard.length) / heard.length) },
-      shift: model.shifts[index] && { value: moved, sigma: sensor.sigmas?.sensorPosition as number },
-    };
-    const residuals = thinned(heard, RESIDUALS).map((event) => {
-      const { row, excluded } = hearingIn(event);
-      return { time: event.whole + event.fraction - this.start, value: row?.residual as number, outlier: excluded };
-    });
-    return { ...bare, figures, usualOffset, wander, residuals };
-  }
-
-  /** A sum of errors against the keeper's clock, each of a stretch at a common time, times a factor. */
-  private measure(...parts: [Stretch, number, number][]): Measured {
-    const { keeper } = this.calibration.clocks;
-    const terms = new Terms();
-    let whole = 0;
-    for (const [stretch, time, factor] of parts) {
-      if (stretch === keeper) continue;
-      stretch.curve.at(stretch.toOwn(time), terms, factor);
-      keeper.curve.at(keeper.toOwn(time), terms, -factor);
-      whole += factor * (stretch.origin - keeper.origin);
-    }
-    const sigma = Math.sqrt(this.calibration.adjustment.equations.distantVariance(terms));
-    return { value: whole + terms.value, sigma };
-  }
-
-  private clock(sensor: number): ClockFigures {
-    const stretches = this.calibration.model.stretches[sensor];
-    const main = longest(stretches);
-    if (!this.calibration.model.hasClocks) return { jumps: [], wander: [] };
-    const [from, to] = main.times.length ? main.span : [this.start, this.start];
-    const middle = this.measure([main, (from + to) / 2, 1]);
-    const offset = this.measure([stretches[0], this.start, 1]);
-    if (from === to) return { offset, usualOffset: middle, jumps: [], wander: [] };
-    const change = this.measure([main, to, 1], [main, from, -1]);
-    const jumps = stretches.slice(1).map((after, k) => {
-      const ends = [stretches[k].span[1], after.span[0]];
-      const time = (ends[0] + ends[1]) / 2;
-      const between = { from: Math.min(...ends) - this.start, to: Math.max(...ends) - this.start };
-      return { ...this.measure([after, time, 1], [stretches[k], time, -1]), ...between };
-    });
-    const drift = { value: change.value / (to - from), sigma: change.sigma / (to - from) };
-    const real = jumps.filter(({ value, sigma }) => Math.abs(value) > REAL_JUMP * sigma);
-    const wander = stretches.map((stretch) => this.wander(stretch));
-    const strays = [change.value / 2, ...[...real, ...wander.flat()].map(({ value }) => value)];
-    const usualOffset = { value: middle.value, sigma: Math.max(middle.sigma, ...strays.map(Math.abs)) };
-    return { offset, usualOffset, drift, jumps: real, wander };
-  }
-
-  /** Its departure from a straight line, s. */
-  private wander(stretch: Stretch): TimePoint[] {
-    const { keeper } = this.calibration.clocks;
-    const [from, to] = stretch.span;
-    const error = (time: number): number => stretch.errorAt(time) - keeper.errorAt(time);
-    return Array.from({ length: CURVE_POINTS + 1 }, (_, k) => {
-      const share = k / CURVE_POINTS;
-      const time = from + share * (to - from);
-      return { time: time - this.start, value: error(time) - (1 - share) * error(from) - share * error(to) };
-    });
-  }
+/** `delay` is what the fit of the paths adds to each of its offsets. */
+function clockOf({ stretches, jumps, start }: Account, delay: Measured, since: number): ClockFigures {
+  const ends = (readings: Reading[]): Reading[] => [readings[0], readings[readings.length - 1]];
+  const { readings } = stretches.reduce((a, b) => (b.count > a.count ? b : a));
+  const [first, last] = ends(readings);
+  const [change, seconds] = [last.offset.value - first.offset.value, last.time - first.time];
+  const wander = stretches.map(({ readings }) => {
+    const [a, b] = ends(readings);
+    const line = (time: number): number =>
+      ((b.offset.value - a.offset.value) * (time - a.time)) / (b.time - a.time) || 0;
+    return readings.map(({ time, offset }) => ({
+      time: time - since,
+      value: offset.value - a.offset.value - line(time),
+    }));
+  });
+  const middle = plus(readings[readings.length >> 1].offset, delay);
+  const strays = [change / 2, ...[...jumps, ...wander.flat()].map(({ value }) => value)];
+  return {
+    offset: plus(start as Measured, delay),
+    usualOffset: { value: middle.value, sigma: Math.max(middle.sigma, ...strays.map(Math.abs)) },
+    drift: { value: change / seconds, sigma: Math.hypot(first.offset.sigma, last.offset.sigma) / seconds },
+    jumps: jumps.map(({ from, to, ...size }) => ({ ...size, from: from - since, to: to - since })),
+    wander,
+  };
 }
 
-export function* describeSensors(calibration: Calibration): Work<CalibratedSensor[]> {
-  const [reporter, described] = [new Reporter(calibration), [] as CalibratedSensor[]];
-  yield* eachSlowly(calibration.problems, (_, index) => described.push(reporter.describe(index)));
-  return described;
+/** Against the mean of all the stations', in hertz. */
+function frequencyOf(model: LastingModel, station: number, wavelength: number): Measured {
+  const { members } = model.fit.setting;
+  const terms = members.map((member): [number, number] => [
+    slotOf(member.station, Slot.Frequency),
+    Number(member.station === station) - 1 / members.length,
+  ]);
+  const rate = sum(terms.map(([slot, factor]) => factor * model.applied[slot]));
+  // A source that recedes lowers the frequency.
+  return { value: -rate / wavelength, sigma: model.deviationOf(...terms) / wavelength };
+}
+
+function describe(calibration: Calibration, station: number): CalibratedSensor {
+  const { stations, aligner, ledger, problems, log } = calibration;
+  const model = calibration.model as LastingModel;
+  const { setting, sources, ranges } = model.fit;
+  const [listed, account, speed] = [stations.sensors[station], ledger?.accounts[station], speedFound(model)];
+  const member = setting.members.find((member) => member.station === station);
+  const ofClock = aligner
+    ? account?.stretches.length
+      ? undefined
+      : (aligner.network.clockOf(station).problem ?? diagnostic("signalsUnmatched"))
+    : problems.get(station);
+  const open = ofClock ?? (!aligner && fitsDelays(setting) && !member ? diagnostic("offsetOpen") : undefined);
+  const rows = ranges.rows[station] ?? [];
+  const arrivals = rows.length + (account?.arrivals ?? 0);
+  const variance = ranges.of(station) + (model.visible[0][station] ?? 0);
+  const bare = {
+    ...{
+      sensor: listed,
+      unaligned: open !== undefined,
+      problem: open ?? (arrivals ? undefined : diagnostic("heardNothingSpare")),
+    },
+    usualSigma: open
+      ? undefined
+      : model.range
+        ? Math.sqrt(variance * widening(model.range.freedom)) / speed
+        : (rangeSigmaOf(listed, log.signal) ?? NaN) / speed || undefined,
+  };
+  if (bare.problem) return { ...bare, figures: { arrivals, jumps: [] }, wander: [], residuals: [] };
+
+  const slot = slotOf(station, Slot.Delay);
+  const delay = { value: (model.applied[slot] || 0) / setting.speed, sigma: model.deviationOf([slot, 1]) / speed };
+  const times = sources.sample.labels.time as Float64Array;
+  const since = ledger ? ledger.start : Math.min(...times);
+  const constant = fitsDelays(setting) ? { offset: delay, usualOffset: delay } : {};
+  const { usualOffset, wander, ...clock }: ClockFigures = account
+    ? clockOf(account, delay, since)
+    : { ...constant, jumps: [], wander: [] };
+  const share = (rows.filter(({ excluded }) => excluded).length + (account?.outliers ?? 0)) / arrivals;
+  const freedom =
+    (ranges.own[station]?.freedom ?? 0) + (setting.evidence?.noise.freedom ? (account?.arrivals ?? 0) / 2 : 0);
+  const shift = movable(model).includes(station)
+    ? { value: Math.hypot(...shiftOf(model, station)), sigma: shiftSigma(model, station) }
+    : undefined;
+  const wavelength = setting.speed / (log.signal.carrier ?? NaN);
+  const figures = {
+    ...{ arrivals, ...clock, shift },
+    noise: freedom ? measuredDeviation(Math.sqrt(variance) / speed, freedom) : undefined,
+    outliers: { value: share, sigma: Math.sqrt((share * (1 - share) + 1 / arrivals) / arrivals) },
+    frequency: member && fitsFrequencies(setting) && wavelength ? frequencyOf(model, station, wavelength) : undefined,
+  };
+  const own = new Set(rows);
+  const residuals = account
+    ? account.stretches.flatMap(({ readings }) =>
+        readings.map(({ time, residual, outlier }) => ({ time: time - since, value: residual, outlier })),
+      )
+    : sources.events.flatMap(({ row, ranges }) =>
+        ranges
+          .filter((one) => own.has(one))
+          .map(({ residual, excluded }) => ({
+            time: times[row] - since || 0,
+            value: residual / speed,
+            outlier: excluded,
+          })),
+      );
+  const place = shiftOf(model, station).map((x, k) => x + (member?.position[k] ?? NaN));
+  const sensor = shift
+    ? {
+        ...listed,
+        position: log.frame === "wgs84" ? toGeodetic(place) : place,
+        sigmas: { ...listed.sigmas, sensorPosition: shift.sigma },
+      }
+    : listed;
+  return { ...bare, sensor, figures, usualOffset, wander, residuals: thinned(residuals, RESIDUALS) };
+}
+
+/** The results of a calibration that has read its whole log. */
+export class CalibratedLog {
+  readonly sensors: CalibratedSensor[];
+  readonly frame: Frame | undefined;
+
+  constructor(private readonly calibration: Calibration) {
+    this.sensors = calibration.stations.sensors.map((_, station) => describe(calibration, station));
+    this.frame = calibration.log.frame;
+  }
+
+  /** Throws `UsageError` if there is nothing to report. */
+  report({ say }: Words = KEY_WORDS): CalibrationReport {
+    if (this.sensors.every(({ problem }) => problem)) throw usageError("nothingToReport");
+    const { notes, noiseNotes, figures } = findingsOf(this.calibration);
+    const report: CalibrationReport = {
+      sensors: this.sensors.map(({ sensor, problem, figures }) => ({
+        ...{ id: sensor.id, problem: problem && say(problem), ...figures },
+        position: figures.shift && sensor.position,
+      })),
+      ...figures,
+      findings: [...notes, ...noiseNotes].map(say).map((text) => `${text[0].toUpperCase()}${text.slice(1)}.`),
+    };
+    // A copy, without the keys of absent figures.
+    return JSON.parse(JSON.stringify(report)) as CalibrationReport;
+  }
 }

@@ -56,11 +56,11 @@ export class Run implements Task {
     return Math.min(sum(this.inputs.map(({ done }) => done)) / sum(this.inputs.map(({ size }) => size)), 1);
   }
 
-  /** From here on, signals are the run's to handle. */
-  start(calibrates: boolean): void {
+  /** From here on, signals are the run's to handle. One that `reports` has no output until its input ends. */
+  start(reports = false): void {
     for (const name of SIGNALS) process.on(name, this.onSignal);
-    const note = "calibration reads the whole log before it answers; on a live feed, Ctrl+C ends the reading";
-    if (calibrates) setTimeout(() => this.isFeeding && warn(note), PIPE_PATIENCE).unref();
+    const note = "the report is of the whole log; on a live feed, Ctrl+C ends the reading";
+    if (reports) setTimeout(() => this.isFeeding && warn(note), PIPE_PATIENCE).unref();
   }
 
   readonly checkpoint = async (stage: Stage): Promise<void> => {

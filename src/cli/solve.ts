@@ -25,7 +25,7 @@ export async function runSolve(files: string[], flags: FileFlags, tracking: bool
   const run = new Run(paths, flags, destination.path);
   const { inputs } = run;
   const pipeline = await Pipeline.open(withTables(flags), run, tracking);
-  run.start(pipeline.calibrates);
+  run.start();
 
   const work = tracking
     ? { fixes: pipeline.fixes(inputs) }

@@ -41,6 +41,8 @@ export const withOwnBytes = ({ content, tally }: EncodedBlock): EncodedBlock => 
 /** The memory of all the columns within an object. A column that is part of a larger buffer is replaced by a copy. */
 export function buffersOf(holder: object, buffers = new Set<ArrayBuffer>()): Set<ArrayBuffer> {
   for (const [key, value] of Object.entries(holder)) {
+    // Other blocks have it too.
+    if (key === "lasting") continue;
     if (ArrayBuffer.isView(value)) {
       const own = value.byteLength === value.buffer.byteLength ? value : (value as Uint8Array).slice();
       if (own.byteLength) buffers.add(own.buffer as ArrayBuffer);

@@ -35,12 +35,12 @@ export interface Misfit {
 }
 
 /** The normal deviate that is passed once in a hundred times, and the density there. */
-const [RARE, DENSITY] = [2.326, 0.0267];
+const [TRIMMED, DENSITY] = [2.326, 0.0267];
 
 /** The mean of χ² without its top hundredth. Its density at the cut comes from the same formula as the cut. */
 function trimmedMean(freedom: number): number {
   const deviation = Math.sqrt(2 / (9 * freedom));
-  return freedom - (2 * DENSITY * (1 / deviation - deviation + RARE)) / 3 / 0.99;
+  return freedom - (2 * DENSITY * (1 / deviation - deviation + TRIMMED)) / 3 / 0.99;
 }
 
 /** The true variance over the stated one, from the misfits that agree with the majority; and those misfits. */
@@ -51,10 +51,39 @@ export function varianceRatio<T extends Misfit>(misfits: readonly T[]): { ratio:
   let kept: T[] = [];
   for (let round = 0; round < 20; round++) {
     const before = kept.length;
-    kept = misfits.filter(({ cost, freedom }) => cost <= ratio * allowance * chiSquare(freedom, RARE));
+    kept = misfits.filter(({ cost, freedom }) => cost <= ratio * allowance * chiSquare(freedom, TRIMMED));
     const expected = kept.reduce((total, { freedom }) => total + trimmedMean(freedom), 0);
     ratio = kept.reduce((total, { cost }) => total + cost, 0) / expected;
     if (kept.length === before) break;
   }
   return { ratio, kept };
 }
+
+/** How many of `count` rising values come before `value`, by bisection. */
+export function countBefore(count: number, value: number, valueAt: (k: number) => number): number {
+  let [low, high] = [0, count];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (valueAt(middle) < value) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** At most `most` of the items, evenly spread. */
+export function thinned<T>(items: readonly T[], most: number): T[] {
+  const count = Math.min(items.length, most);
+  return Array.from({ length: count }, (_, k) => items[Math.floor((k * items.length) / count)]);
+}
+
+/** The normal deviate that is passed once in a thousand times. */
+export const RARE = 3.09;
+
+/** With fewer degrees of freedom than this, a noise that is stated is better known than one that is found. */
+export const FEW = 10;
+
+/** A residual of so many deviations is an outlier. Noise gives one in 16,000. */
+export const OUTLIER = 4;
+
+/** An explanation is believed once it is a thousand times as likely as any other. This is that lead as a cost in χ². */
+export const CONVINCING = 2 * Math.log(1000);

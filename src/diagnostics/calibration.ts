@@ -6,20 +6,14 @@ import type { Measured } from "../log/report.js";
 import { counted, type Messages } from "./words.js";
 
 const TOO_EVEN = "the beacons' signals are too few or too evenly spaced to tell which is which";
-const SPLIT = "Split the log by time, and calibrate each part by itself";
 
 export const CALIBRATION = {
   // The log and the options.
-  tooLongToCalibrate: (_, rows: number, ofBeacons: number) =>
-    `calibration holds the whole log in memory, and its first ${rows} arrivals, ${ofBeacons} of them from beacons, would take over 2 GB. ${SPLIT}`,
-  fitTooLarge: (_, unknowns: number) =>
-    `the calibration's ${unknowns} unknowns would take over 2 GB of memory. ${SPLIT}, or use fewer sensors or beacons`,
   nothingToCalibrate: ({ say }, line?: number, why?: Diagnostic) =>
     `the log has no arrival to calibrate with${why ? `; line ${line}: ${say(why)}` : ""}`,
   calibrationOfPairs: () => "calibration needs times of arrival, and this log holds differences",
   calibrationOfUnnamed: () => "calibration needs the sensors' names: give the log a sensor column",
-  calibrationOfMoving: (_, sensor: string, line: number) =>
-    `calibration needs sensors that stand still, and ${quote(sensor)} has moved by line ${line}`,
+  noPlaceReported: ({ option }) => `${option("movingBeacons")}: no row of the log gives its source's place`,
   beaconUnusable: ({ say }, beacon: string, why: Diagnostic) => `beacon ${quote(beacon)} cannot be used: ${say(why)}`,
   /** There is no `example` if the log names no source at all. */
   noBeaconNamed: ({ option }, table: string, example?: string) =>
@@ -38,7 +32,7 @@ export const CALIBRATION = {
     `the keeper's clock cannot be aligned; sensor ${quote(sensor)}: ${say(why)}`,
   notDetermined: ({ option }, name: string) =>
     `${option("fit", name)}: this log does not determine the ${name}. ` +
-    "It takes sources at many different places, heard by more sensors than a position needs",
+    `It takes sources at many different places, heard by more sensors than a position needs${name === "frequencies" ? ", with their frequencies" : ""}`,
   positionsOpen: (_, sensors: string[]) => `this log says next to nothing of the positions of ${quote(sensors)}`,
   offsetsAssumed: (_, sensors: string[]) =>
     `${TOO_EVEN}, so the clocks of ${quote(sensors)} are taken to be right to a quarter of their interval. ` +
@@ -51,6 +45,7 @@ export const CALIBRATION = {
   signalsTooEven: () =>
     `${TOO_EVEN}. Give the log event ids, or the table a time_offset that is right to a quarter of their interval`,
   signalsUnmatched: () => "the beacons' signals that it heard match none that the aligned sensors heard",
+  keeperNotYet: () => "the keeper's clock is not yet aligned",
   offsetOpen: () => "this log does not determine its offset",
   heardNothingSpare: () => "it heard no event with a measurement to spare",
   noBeaconNear: () => "it heard no beacon near enough to this time",
@@ -65,6 +60,7 @@ export const CALIBRATION = {
   speedFound: (_, speed: Measured) => `the signal's speed is ${withUncertainty(speed)} m/s`,
   sensorsMoved: (_, count: number, most: number) =>
     `the fit moved ${counted(count, "sensor")}, by up to ${metres(most)}`,
+  frequenciesFitted: (_, count: number) => `the frequency offsets of ${counted(count, "sensor")} are taken off`,
   beaconMisplaced: (_, beacon: string, distance: number) =>
     `beacon ${quote(beacon)} seems to be ${metres(distance)} from its listed place`,
 

@@ -55,8 +55,7 @@ export class Observer {
       (inRates ? 0 : Trait.MeasuredInHertz) |
       (log.sigmaKeys.includes("range") ? 0 : Trait.NoiseInSeconds) |
       (log.sigmaKeys.includes("rangeRate") ? 0 : Trait.NoiseInHertz) |
-      (frame ? 0 : Trait.FrameUnstated) |
-      (log.noiseFound ? Trait.NoiseFound : 0);
+      (frame ? 0 : Trait.FrameUnstated);
     const wavelength = speed / (signal.carrier ?? NaN);
     this.setup = { traits: 0, layout: 0, count: 0, speed, wavelength, priors: undefined, covariance: undefined };
   }
@@ -83,7 +82,7 @@ export class Observer {
     const times = (labels.time = { seconds, nanoseconds: new Float64Array(due.length), dated });
     block.step = step;
     block.layouts = new Int32Array(size);
-    if (arrivals.sigma ?? arrivals.state ?? arrivals.speed) block.states = new Float64Array(size * State.Count);
+    if (arrivals.clockVariance ?? arrivals.state ?? arrivals.speed) block.states = new Float64Array(size * State.Count);
     labels.places = new Int32Array(size);
     if (!arrivals.other) labels.lead = new Float64Array(due.length);
     this.numbers = new Int32Array(arrivals.sensors.values.length).fill(NONE);
@@ -205,12 +204,17 @@ export class Observer {
     const { block, numbers } = this;
     const { arrivals, hearers } = this.events;
     const [sensor, at] = [this.members.sensor[k], this.members.row[k]];
-    const own = at !== NONE && (arrivals.sigma !== undefined || arrivals.hasOwnState(at));
+    const own = at !== NONE && (arrivals.clockVariance !== undefined || arrivals.hasOwnState(at));
     if (!own && numbers[sensor] !== NONE) return numbers[sensor];
     const number = block.addSensor(own ? hearers.stateAt(at) : hearers.stateOf(sensor));
     const sigmas = number * State.Count + State.Sigmas;
     block.labels.names[number] = arrivals.sensors.values[sensor].id;
-    if (own && arrivals.sigma && arrivals.sigma[at] > 0) block.states[sigmas + Sigma.Range] = arrivals.sigma[at];
+    const { stations } = this.log;
+    if (stations)
+      block.share(
+        stations.indexOf(arrivals.sensors.values[sensor]),
+        (arrivals.clockVariance?.[at] || 0) * this.setup.speed ** 2,
+      );
     // Seconds and hertz were turned into metres at the usual speed.
     const faster = this.setup.speed / speedOf(this.log.signal);
     if (this.traits & Trait.NoiseInSeconds) block.states[sigmas + Sigma.Range] *= faster;

@@ -21,6 +21,8 @@ export interface SensorReport {
   jumps: (Measured & { from: number; to: number })[];
   /** The deviation of its times, s. */
   noise?: Measured;
+    /** How far its frequencies are above the mean of all the sensors', Hz. */
+  frequency?: Measured;
   /** The share of its arrivals that were set aside, from 0 to 1. */
   outliers?: Measured;
   /** Where the fit put it, as a fix's `position` is given, and how many metres that is from its listed place. */

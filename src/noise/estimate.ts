@@ -20,6 +20,8 @@ export interface FoundNoise {
 export const LEAST_NOISE = 1e-7;
 /** Beyond this share of the array's width, a misfit has another cause than noise. */
 export const ABSURD = 0.3;
+/** m/s. The search for the Doppler noise starts above that of any real receiver. */
+export const FIRST_RATE = 10;
 const MAX_ROUNDS = 12;
 /** A deviation has settled once a round changes it by less than this share. */
 const SETTLED = 0.005;
@@ -81,13 +83,13 @@ function misfitsOf(sample: Observations, doppler: boolean, maxOutliers: number):
  * survey's, take a part of the cost, so it is found by repeated scaling. Nothing if there is nothing to spare.
  * With many sensors most events have an echo, so the solver may drop one, or the `maxOutliers` that the fixes may.
  */
-export function* searchNoise(
+export function findNoise(
   sample: Observations,
   kind: Sigma.Range | Sigma.Rate,
   [start, least]: [number, number],
   sigmaOf: (trial: number, sensor: number) => number,
   maxOutliers = 0,
-): Generator<void, FoundNoise | undefined, void> {
+): FoundNoise | undefined {
   // What Doppler adds to the cost of the times alone shows its own noise.
   const ofTimes = kind === Sigma.Rate ? misfitsOf(sample, false, 0) : undefined;
   let found: FoundNoise | undefined;
@@ -109,17 +111,8 @@ export function* searchNoise(
     sigma = Math.max(sigma * Math.sqrt(ratio), least);
     found = { sigma, freedom: Math.round(sum(kept.map(({ freedom }) => freedom))), events: misfits.length };
     if (Math.abs(sigma / before - 1) < SETTLED) break;
-    yield;
   }
   return found;
-}
-
-/** The same, with no pause between its rounds. */
-export function findNoise(...search: Parameters<typeof searchNoise>): FoundNoise | undefined {
-  for (const rounds = searchNoise(...search); ;) {
-    const { done, value } = rounds.next();
-    if (done) return value;
-  }
 }
 
 /** Where to search for the noise of ranges, in metres, among sensors that span `width`. */

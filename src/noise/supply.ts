@@ -5,19 +5,26 @@ import { type Observations, State, Trait } from "../core/blocks/observations.js"
 import { untilInterrupted, withWaits } from "../core/live.js";
 import { sum } from "../core/statistics.js";
 import { diagnostic, UsageError, type Warn } from "../diagnostics/index.js";
-import { findNoise, type FoundNoise, LEAST_NOISE, noiseProblem, searchFor, spareOf, widened } from "./estimate.js";
+import {
+  findNoise,
+  FIRST_RATE,
+  type FoundNoise,
+  LEAST_NOISE,
+  noiseProblem,
+  searchFor,
+  spareOf,
+  widened,
+} from "./estimate.js";
 import { Sampler, usualWidth } from "./sampler.js";
 
 /** So many events give the noise to about 2%. */
-const ENOUGH = 1000;
+export const ENOUGH = 1000;
 /** A stream's first observations wait for those no longer than this many seconds, and no more than so many of them. */
-const [PATIENCE, MOST_HELD] = [1, 20_000];
+export const [PATIENCE, MOST_HELD] = [1, 20_000];
 /** A file's observations wait for its end if they fit in this, as a million events do. A longer file is read twice. */
 const MOST_BYTES = 160 * 2 ** 20;
 /** Until there are enough, the noise is found anew whenever there are this many times more. */
 const GROWTH = 4;
-/** m/s. The search for the Doppler noise starts above that of any real receiver. */
-const FIRST_RATE = 10;
 
 /** Whether a row that is to be solved has no deviations of this kind, although it has such measurements. */
 function lacks(block: Observations, row: number, kind: Sigma): boolean {

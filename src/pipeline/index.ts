@@ -4,7 +4,8 @@
 //       read      calibrate          group        solve, track
 //
 // Records, whether JSON or columns, enter as observations.
-import type { CalibratedLog } from "../calibrate/log.js";
+import type { Calibration } from "../calibrate/index.js";
+import type { CalibratedLog } from "../calibrate/report.js";
 import type { Fixes } from "../core/blocks/fixes.js";
 import type { Diagnostic } from "../core/blocks/labels.js";
 import { type Observations, Trait } from "../core/blocks/observations.js";
@@ -18,6 +19,7 @@ import { readBeacons } from "../read/beacons.js";
 import type { Input, ReadOptions, RowList, Source } from "../read/input.js";
 import type { Parsed } from "../read/json/parse.js";
 import { logKind } from "../read/log/layouts.js";
+import { withMasters } from "../read/log/masters.js";
 import { type Log, type LogContext, openLog } from "../read/log/open.js";
 import { settleSpeed } from "../read/log/speed.js";
 import { openLogTables, openSource } from "../read/open.js";
@@ -80,7 +82,7 @@ export class Pipeline {
   /** Loads the projection and the table of sensors. With `tracking`, the fixes are those of tracks. Throws `UsageError`. */
   static async open(own: PipelineOptions, task: Task, tracking = false): Promise<Pipeline> {
     const { warn } = task;
-    const freeClocks = Boolean(own.beacons ?? own.fit?.includes("offsets"));
+    const freeClocks = Boolean(own.beacons || own.movingBeacons || own.fit?.includes("offsets"));
     const options = { ...withHeight(own), warn, freeClocks, projection: await projectionOf(own.crs, warn) };
     if (own.sensorsHeader && !own.sensors) warn(diagnostic("noEffectWithout", "sensorsHeader", "sensors"));
     if (own.keeper !== undefined && !freeClocks) warn(diagnostic("noKeeper"));
@@ -97,25 +99,29 @@ export class Pipeline {
   }
 
   get calibrates(): boolean {
-    return Boolean(this.options.beacons ?? this.options.fit);
+    const { beacons, movingBeacons, fit } = this.options;
+    return Boolean(beacons || movingBeacons || fit);
   }
 
   /** Blocks that are ready to solve, with their noise. Throws `UsageError`. */
   async *observations(inputs: Inputs): AsyncGenerator<Observations> {
     const { task, options, tracking } = this;
-    const opened = this.calibrates
-      ? { log: (await this.calibrate(inputs)).aligned() }
-      : await this.open(inputs, options);
+    const calibration = this.calibrates ? await this.calibrationOf(inputs, false) : undefined;
+    const opened = calibration ? { log: await calibration.aligned() } : await this.open(inputs, options);
     this.isLog = "log" in opened;
     if (!this.isLog)
       for (const name of LOG_OPTIONS) if (options[name]) task.warn(diagnostic("noEffect", name, "notALog"));
     if ("log" in opened && options.idle && !opened.log.live) task.warn(diagnostic("noEffect", "idle", "notAPipe"));
 
-    const repeatable = !this.calibrates && inputs.every((input) => input.repeatable);
-    const finder = new NoiseFinder(task.warn, { tracking, log: this.isLog });
-    const all = this.read(opened, this.records, task, (block) => this.check(block));
+    const again = inputs.every((input) => input.repeatable) ? () => this.reread(inputs) : undefined;
+    // Until its offsets are taken off, a block may seem to have a wrong unit.
+    const all = this.read(opened, this.records, task, (block) =>
+      calibration ? this.unused.notice(block) : this.check(block),
+    );
     const blocks = "log" in opened && !opened.log.live ? stopOnSharedFault(all) : all;
-    for await (const block of finder.supply(blocks, repeatable ? () => this.reread(inputs) : undefined)) {
+    const finder = new NoiseFinder(task.warn, { tracking, log: this.isLog });
+    for await (const block of calibration?.corrected(blocks) ?? finder.supply(blocks, again)) {
+      if (calibration) this.checkUnits(block);
       this.noiseCheck.add(block);
       yield block;
     }
@@ -132,7 +138,7 @@ export class Pipeline {
     let finish: ((fixes: Fixes) => Fixes) | undefined;
     const { smoothBlocks } = await import("../track/blocks.js");
     for await (const fixes of smoothBlocks(untilInterrupted(blocks), this.options, this.task))
-      yield (finish ??= await finisherFor(this.settings))(fixes);
+      yield (finish ??= await finisherFor(this.settings, true))(fixes);
   }
 
   /** For records that cannot wait for others, such as a broker's messages. Their noise must be stated, unless they are tracked. */
@@ -148,19 +154,11 @@ export class Pipeline {
 
   /** Reads a log to its end, and calibrates it. Throws `UsageError`. */
   async calibrate(inputs: Inputs): Promise<CalibratedLog> {
-    const { options, task } = this;
-    const opened = await this.open(inputs, options);
-    if (!("log" in opened)) throw usageError("notALog");
-    this.unused.take("speed", "rangeSigma", "timeSigma");
-    const { log } = opened;
-    const beacons = options.beacons && (await readBeacons(options.beacons, log, options));
-    const { calibrateLog } = await import("../calibrate/log.js");
-    return calibrateLog(
-      { ...log, arrivals: untilInterrupted(log.arrivals) },
-      log.options,
-      { sensors: this.table, beacons },
-      task,
-    );
+    const calibration = await this.calibrationOf(inputs, true);
+    await calibration
+      .corrected(observeLog(await calibration.aligned(), { checkpoint: this.task.checkpoint, warn() {} }))
+      .next();
+    return new (await import("../calibrate/report.js")).CalibratedLog(calibration);
   }
 
   /** For the end of a run: what was asked for and had no effect. */
@@ -182,10 +180,19 @@ export class Pipeline {
     return this.noiseCheck.advice(this.options.maxOutliers);
   }
 
+  private async calibrationOf(inputs: Inputs, reporting: boolean): Promise<Calibration> {
+    const { options, task } = this;
+    const opened = await this.open(inputs, options);
+    if (!("log" in opened)) throw usageError("notALog");
+    const beacons = options.beacons && (await readBeacons(options.beacons, opened.log, options));
+    const log = beacons ? withMasters(opened.log, beacons) : opened.log;
+    return new (await import("../calibrate/index.js")).Calibration(log, beacons, task, reporting);
+  }
+
   private async answerer(): Promise<(block: Observations) => Fixes> {
     if (!this.tracking) return solverFor(this.settings);
     const track = (await import("../track/blocks.js")).trackerFor(this.options);
-    const finish = await finisherFor(this.settings);
+    const finish = await finisherFor(this.settings, true);
     return (block) => finish(track(block));
   }
 
@@ -261,6 +268,10 @@ export class Pipeline {
 
   private check(block: Observations): void {
     this.unused.notice(block);
+    this.checkUnits(block);
+  }
+
+  private checkUnits(block: Observations): void {
     refuseImplausible(block);
     // A wrong unit shows from the start. It may leave fixes `ok` yet useless, or be refused for another reason.
     for (let row = 0; !this.checkedUnits && row < block.count; row++) {

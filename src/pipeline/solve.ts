@@ -9,8 +9,9 @@ import { solveBlock } from "../core/blocks/solve.js";
 import { readEngine } from "../core/engine.js";
 import { toEcef } from "../core/geodesy.js";
 import { sight } from "../core/sight.js";
-import { chiSquare } from "../core/statistics.js";
+import { chiSquare, RARE } from "../core/statistics.js";
 import { diagnostic, type Warn } from "../diagnostics/index.js";
+import { carryLasting } from "../lasting/carry.js";
 import type { LogSettings } from "../log/types.js";
 import { Projection } from "../read/projection.js";
 import { reproject } from "./reproject.js";
@@ -22,9 +23,6 @@ export interface SolveSettings extends Pick<LogSettings, "method" | "maxOutliers
   /** Whether the table's coordinates look like degrees, if there is a table. */
   inDegrees?: boolean;
 }
-
-/** The normal deviate that one sound event in a thousand passes. */
-const RARE = 3.09;
 
 const source = new Float64Array(3);
 
@@ -54,7 +52,10 @@ function countLoops(fixes: Fixes, row: number, { cost, loops }: Misclosure): voi
 }
 
 /** It completes the fixes of the solver, or of tracks, in place. Throws `UsageError`. */
-export async function finisherFor({ crs, flat = false, inDegrees }: SolveSettings): Promise<(fixes: Fixes) => Fixes> {
+export async function finisherFor(
+  { crs, flat = false, inDegrees }: SolveSettings,
+  tracked = false,
+): Promise<(fixes: Fixes) => Fixes> {
   const projection = await projectionOf(crs);
   if (projection) projection.flat = flat;
   return (fixes) => {
@@ -69,6 +70,7 @@ export async function finisherFor({ crs, flat = false, inDegrees }: SolveSetting
       const wrong = wrongUnitIn(block, row, status === Status.Inconsistent, inDegrees);
       if (wrong) fixes.diagnostics.set(row, wrong);
     }
+    if (block.lasting) carryLasting(fixes, tracked);
     if (projection) reproject(fixes, projection);
     return fixes;
   };

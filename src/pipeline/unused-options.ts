@@ -59,11 +59,6 @@ export class UnusedOptions {
     }
   }
 
-  /** These have had their effect before the observations were made. */
-  take(...names: (keyof LogSettings)[]): void {
-    for (const name of names) this.unused.delete(name);
-  }
-
   notes(): Diagnostic[] {
     const asGiven = (name: string): string => {
       const other = name.replace(/^height/, "depth");

@@ -1,5 +1,4 @@
 import { describe, expect, it } from "vitest";
-import { elapsed } from "../../src/core/time.js";
 import { calibrate, EPOCH, judge, LAKE, ROOM, scene } from "./scene.js";
 
 const mean = (values) => values.reduce((sum, x) => sum + x) / values.length;
@@ -102,35 +101,26 @@ describe("a beacon that ticks evenly", () => {
   });
 });
 
-it("keeps every digit of the keeper's times, and moves the others onto them", async () => {
+it("loses no digit of times that are a million seconds apart", async () => {
   const made = scene({ ...SMALL_ROOM, sigma: 1e-12, drift: 0, wander: 0 });
-  const calibration = await calibrate(made, { keeper: "s3" });
-  const event = made.recording.arrivals.filter(({ source }) => source === "tag").slice(-8);
-  const kept = event[3];
-  const after = (time) => elapsed(kept.time, time) / 1e9;
-  expect(Math.abs(after(calibration.read(kept).time))).toBeLessThan(1e-15);
-  for (const arrival of event) {
-    expect(Math.abs(after(calibration.read(arrival).time) - (arrival.delay - kept.delay))).toBeLessThan(6e-12);
-  }
+  expect(judge(made, await calibrate(made, { keeper: "s3" })).error).toBeLessThan(5e-4);
 });
 
 it("is less sure of a clock the farther it is from the beacons' signals", async () => {
-  const made = scene({ ...LAKE, hears: (i, b, t) => b === undefined || t < 2000 || (t > 4000 && t < 5000) });
-  const calibration = await calibrate(made);
-  const at = (time) =>
-    calibration.read(made.recording.arrivals.find((a) => a.source === "tag" && a.signal.time > time));
-  const added = (time) => at(time).sigma ** 2 - (LAKE.speed * calibration.report.sensors[0].noise.value) ** 2;
-  expect(added(3000)).toBeGreaterThan(3 * added(1000));
-  expect(added(7000)).toBeGreaterThan(10 * added(3000));
+  const made = scene({
+    ...LAKE,
+    place: [90, 90],
+    hears: (i, b, t) => b === undefined || t < 2000 || (t > 4000 && t < 5000),
+  });
+  const { fixes } = await calibrate(made);
+  const at = (time) => fixes[Math.floor((LAKE.count * time) / LAKE.length)].ellipse.semiMajor;
+  expect(at(3000)).toBeGreaterThan(1.3 * at(1000));
+  expect(at(7000)).toBeGreaterThan(3 * at(3000));
 });
 
 it("leaves out a sensor that hears no beacon, and refuses it as the keeper", async () => {
-  const made = scene({ ...LAKE, length: 2000, count: 20, hears: (i, b) => b === undefined || i !== 3 });
-  expect(
-    (await calibrate(made)).read(
-      made.recording.arrivals.find(({ sensor, source }) => sensor === 3 && source === "tag"),
-    ),
-  ).toBe("it heard no beacon");
+  const made = scene({ ...LAKE, ids: true, length: 2000, count: 20, hears: (i, b) => b === undefined || i !== 3 });
+  expect((await calibrate(made)).fixes[0].skipped).toEqual([{ sensor: "s3", reason: "it heard no beacon" }]);
   await expect(calibrate(made, { keeper: "s3" })).rejects.toThrow(/keeper.*"s3": it heard no beacon/);
 });
 

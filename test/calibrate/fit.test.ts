@@ -18,8 +18,8 @@ it.each([
 
 it("finds the speed to 1% though the sensors lie nearly in a plane, and the source's height is open", async () => {
   const sensors = [...LAKE.sensors, [100, 100]].map((place, i) => [...place, i % 3]);
-  const { speed } = await calibrate(scene({ ...STILL, sensors, stated: 1400 }), { fit: ["speed"] });
-  expect(speed / 1500).toBeCloseTo(1, 1.7);
+  const { report } = await calibrate(scene({ ...STILL, sensors, stated: 1400 }), { fit: ["speed"] });
+  expect(report.speed.value / 1500).toBeCloseTo(1, 1.7);
 });
 
 it.each([

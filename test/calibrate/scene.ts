@@ -1,13 +1,9 @@
 // Scenes with free clocks, made and judged without the project's own simulator.
-import { calibrateLog } from "../../src/calibrate/log.js";
-import { Arrivals } from "../../src/core/blocks/arrivals.js";
-import { groupBy, NONE } from "../../src/core/blocks/columns.js";
+import { groupBy } from "../../src/core/blocks/columns.js";
 import { median } from "../../src/core/statistics.js";
-import { elapsed } from "../../src/core/time.js";
-import { FLAG_WORDS } from "../../src/diagnostics/index.js";
+import { toNanosecondText } from "../../src/core/time.js";
 import { createSolver } from "../../src/index.js";
-import { Extent } from "../../src/read/log/extent.js";
-import { stateOf } from "../../src/read/signal.js";
+import { calibrate as calibrateLog, solveLog } from "../../src/log/index.js";
 import { normalDeviates } from "../../src/simulate/random.js";
 
 export const EPOCH = 1_700_000_000;
@@ -144,52 +140,33 @@ const eventsOf = (arrivals) => [
   ).values(),
 ];
 
-/** A scene as a reader would give it: a log of one block, whose `line` is each arrival's index, and its tables. */
-export function open({ recording }) {
-  const tableOf = (places) => {
-    const sensors = places.map(({ name, position, positionSigma }, k) => {
-      return { id: name, line: k + 2, position, sigmas: { sensorPosition: positionSigma } };
-    });
-    return { name: "the table", sensors, find: (name) => sensors.find(({ id }) => id === name) };
-  };
+const lines = (header, rows) => `${[header, ...rows].join("\n")}\n`;
+
+/** A scene's tables, and its log as lines. */
+export function filesOf({ recording, ids }) {
+  const tableOf = (places) =>
+    lines(
+      `id,${["x", "y", "z"].slice(0, places[0].position.length)},position_sigma`,
+      places.map(({ name, position, positionSigma }) => [name, position, positionSigma]),
+    );
+  const rows = recording.arrivals.map(({ id, source, sensor, time }) => [
+    ...(ids ? [id] : []),
+    ...[source, `s${sensor}`, toNanosecondText(time)],
+  ]);
   const tables = { sensors: tableOf(recording.sensors), beacons: recording.beacons[0] && tableOf(recording.beacons) };
-  const block = new Arrivals(recording.arrivals.length);
-  for (const { sensor, source, id, time } of recording.arrivals) {
-    const row = block.count++;
-    [block.seconds[row], block.nanoseconds[row], block.line[row]] = [time.seconds, time.nanoseconds, row];
-    block.sensor[row] = block.sensors.indexOf(tables.sensors.sensors[sensor]);
-    block.source[row] = block.sources.indexOf(source);
-    block.id[row] = id === undefined ? NONE : block.ids.indexOf(id);
-  }
-  const [signal, extent] = [{ speed: recording.speed, sigmas: {} }, new Extent()];
-  for (const sensor of tables.sensors.sensors) extent.add(stateOf(sensor, undefined, signal));
-  const dimension = recording.sensors[0].position.length;
   return {
-    tables,
-    log: { arrivals: [block], options: {}, signal, dimension, extent, timebase: { step: 0, period: 0 } },
+    log: lines(`${ids ? "id," : ""}source,sensor,time_ns`, rows),
+    options: { ...tables, speed: recording.speed },
   };
 }
 
-/** `read` gives an arrival of the source as the aligned log has it, or why it is left out. */
-export async function calibrate(made, options = {}) {
-  const { log, tables } = open(made);
-  const warned = [];
-  const task = { warn: (note) => warned.push(FLAG_WORDS.say(note)), checkpoint: async () => {} };
-  const calibrated = await calibrateLog(log, options, tables, task);
-  const notes = [...warned];
-  const { arrivals, signal } = calibrated.aligned();
-  const [block] = arrivals;
-  const rows = new Map(
-    [...block.line.subarray(0, block.count)].map((line, row) => [made.recording.arrivals[line], row]),
-  );
-  const read = (arrival) => {
-    const row = rows.get(arrival);
-    const { position, sigmas, problem } = block.sensorAt(row);
-    if (problem) return FLAG_WORDS.say(problem);
-    const time = { seconds: block.seconds[row], nanoseconds: block.nanoseconds[row] };
-    return { time, sigma: block.sigma[row], position, positionSigma: sigmas.sensorPosition ?? 0 };
-  };
-  return { notes, read, speed: signal.speed, report: calibrated.report() };
+/** The report, the fixes and the notes of a scene's log. */
+export async function calibrate(made, more = {}) {
+  const { log, options } = filesOf(made);
+  const [notes, fixes] = [[], []];
+  const report = await calibrateLog(log, { ...options, ...more, onNote: (note) => notes.push(note) });
+  for await (const fix of solveLog(log, { ...options, maxOutliers: 1, ...more })) fixes.push(fix);
+  return { notes, report, fixes };
 }
 
 function score(fixes, events) {
@@ -209,28 +186,16 @@ function score(fixes, events) {
   };
 }
 
-/** Solves the source's events on the calibrated clocks. `loss` is the median error over that with perfect clocks. */
-export function judge(made, calibration) {
+/** `loss` is the median error over that with perfect clocks. */
+export function judge(made, { fixes }) {
   const events = eventsOf(made.recording.arrivals);
-  const solver = createSolver({ maxOutliers: 1 });
+  if (fixes.length !== events.length) throw new Error(`${fixes.length} fixes for ${events.length} events`);
   const perfect = events.map((arrivals) => ({
     sensors: arrivals.map(({ sensor }) => made.sensors[sensor]),
     propagationSpeed: made.speed,
     timeDiffs: arrivals.slice(1).map(({ delay }) => delay - arrivals[0].delay),
     noise: { time: arrivals.map(({ sensor }) => made.sigma * (made.noise?.(sensor) ?? 1)) },
   }));
-  const aligned = events.map((arrivals) => {
-    const readings = arrivals.map(calibration.read).filter((reading) => typeof reading !== "string");
-    return {
-      sensors: readings.map(({ position }) => position),
-      propagationSpeed: calibration.speed,
-      timeDiffs: readings.slice(1).map(({ time }) => elapsed(readings[0].time, time) / 1e9),
-      noise: {
-        range: readings.map(({ sigma }) => sigma),
-        sensorPosition: readings.map(({ positionSigma }) => positionSigma),
-      },
-    };
-  });
-  const [best, found] = [perfect, aligned].map((observations) => score(solver.solveAll(observations), events));
+  const [best, found] = [createSolver({ maxOutliers: 1 }).solveAll(perfect), fixes].map((own) => score(own, events));
   return { ...found, loss: found.error / best.error };
 }

@@ -1,6 +1,5 @@
 // Each sensor's figures as text: in aligned columns, and beside its picture.
-import type { CalibratedLog } from "../../calibrate/log.js";
-import type { CalibratedSensor } from "../../calibrate/report.js";
+import type { CalibratedLog, CalibratedSensor } from "../../calibrate/report.js";
 import { withUncertainty } from "../../diagnostics/calibration.js";
 import { drawClocks, type Strip } from "../../draw/clocks.js";
 import { percent, rounded, seconds, unitOfTime } from "../../draw/numbers.js";
@@ -27,6 +26,7 @@ export function writeReport({ sensors: all, findings }: CalibrationReport): stri
     ...column("offset", each("offset")),
     ...column("drift", each("drift"), [PPM, "ppm"]),
     ...(each("drift").some(Boolean) ? [["jumps", ...each("jumps").map(({ length }) => String(length))]] : []),
+    ...column("frequency", each("frequency"), [1, "Hz"]),
     ...column("noise", each("noise")),
     ...column("outliers", each("outliers"), [0.01, "%"]),
     ...column("shift", each("shift"), [1, "m"]),

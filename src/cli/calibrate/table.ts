@@ -1,6 +1,5 @@
 // The sensor table again, with what was found in it.
-import type { CalibratedLog } from "../../calibrate/log.js";
-import type { CalibratedSensor } from "../../calibrate/report.js";
+import type { CalibratedLog, CalibratedSensor } from "../../calibrate/report.js";
 import { diagnostic, type Warn } from "../../diagnostics/index.js";
 import { brief } from "../../diagnostics/words.js";
 import type { Projection } from "../../read/projection.js";
@@ -19,9 +18,9 @@ export function writeSensorTable(
   const named = units?.some(({ symbol }) => symbol !== "m") ? units : [];
   const axes = [..."xyz"].map((axis, k) => (named[k]?.symbol ? `${axis}_${named[k].symbol}` : axis));
   const names = frame === "wgs84" && !projection ? ["latitude", "longitude", "height"] : axes;
-  const rows = sensors.flatMap(({ sensor, unaligned, usualOffset, usualSigma }): Cells[] => {
+  const rows = sensors.flatMap(({ sensor, unaligned, usualOffset, usualSigma, figures }): Cells[] => {
     if (unaligned) return [];
-    const { id, position = [], velocity, sigmas, timeOffset, tickRate } = sensor;
+    const { id, position = [], velocity, sigmas, timeOffset, frequencyOffset, tickRate } = sensor;
     const place = projection && frame === "wgs84" ? projection.toGrid(position) : position;
     return [
       {
@@ -35,6 +34,7 @@ export function writeSensorTable(
         velocity_sigma: sigmas?.sensorVelocity,
         rate_sigma: sigmas?.rangeRate,
         frequency_sigma: sigmas?.frequency,
+        frequency_offset_hz: figures.frequency ? (frequencyOffset ?? 0) + figures.frequency.value : frequencyOffset,
       },
     ];
   });

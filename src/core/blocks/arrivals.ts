@@ -61,7 +61,7 @@ const WIDTHS = {
   speed: 1,
   other: 1,
   delay: 1,
-  sigma: 1,
+  clockVariance: 1,
   received: 1,
   reported: 3,
   heard: 2,
@@ -95,8 +95,8 @@ export class Arrivals {
   /** Where a row is a difference: the other sensor, and by how many seconds the signal reached this one later. */
   other: Float64Array | undefined;
   delay: Float64Array | undefined;
-  /** The deviation of the range, m, in place of the sensor's. */
-  sigma: Float64Array | undefined;
+  /** What the uncertainty of an aligned clock adds to the variance of the time, s². */
+  clockVariance: Float64Array | undefined;
   /** On a live feed: how long it had been waited for when this row came, s. */
   received: Float64Array | undefined;
   /** Where the sensor has moved, or has another noise: its `State` at this row. */

@@ -41,6 +41,23 @@ export enum State {
   Count = 10,
 }
 
+/** What is known of a sensor's errors that last: its station, and the variances that its clock and the other terms add to its range. */
+export enum Share {
+  Station,
+  Clock,
+  Terms,
+  Count,
+}
+
+/** The terms of src/lasting/ that are left in the measurements. Many blocks share one. */
+export interface LastingErrors {
+  /** For each term's slot: its place in the covariance, or −1 if there is no such term. */
+  places: Int32Array;
+  size: number;
+  /** The mean product of the errors, row after row. It holds what is known of them too, where that is not taken off. */
+  covariance: Float64Array;
+}
+
 export const dimensionIn = (traits: number): number => (traits & Trait.ThreeD ? 3 : 2);
 export const frameIn = (traits: number): Frame =>
   traits & Trait.Wgs84 ? "wgs84" : traits & Trait.Ecef ? "ecef" : "local";
@@ -89,6 +106,10 @@ export class Observations {
   /** `State.Count` numbers for each sensor. */
   states = new Float64Array(0);
 
+  /** `Share.Count` numbers for each sensor, where errors that last are looked for. */
+  shares: Float64Array | undefined;
+  lasting: LastingErrors | undefined;
+
   /** With room for so many rows, and members in all. */
   constructor(rows = 0, members = 0) {
     this.reserve(rows);
@@ -103,7 +124,7 @@ export class Observations {
 
   /** About how much memory it holds. */
   get bytes(): number {
-    let doubles = State.Count * this.sensorCount;
+    let doubles = State.Count * this.sensorCount + (this.shares?.length ?? 0);
     for (const noise of new Set(this.covariances.values())) doubles += noise?.covariance?.length ?? 0;
     return BLOCK_BYTES + 8 * doubles + MEMBER_BYTES * this.offsets[this.count];
   }
@@ -119,6 +140,20 @@ export class Observations {
 
   sigmaOf(row: number, member: number, kind: Sigma): number {
     return this.states[this.stateOf(row, member) + State.Sigmas + kind];
+  }
+
+  shareOf(sensor: number, share: Share): number {
+    return (this.shares as Float64Array)[sensor * Share.Count + share];
+  }
+
+  /** Gives the sensor that was added last its station, and the variance of its clock. */
+  share(station: number, clock: number): void {
+    const shares = (this.shares = withRoom(
+      this.shares ?? new Float64Array(0),
+      Math.max(this.sensorCount, this.states.length / State.Count) * Share.Count,
+    ));
+    shares[(this.sensorCount - 1) * Share.Count + Share.Station] = station;
+    shares[(this.sensorCount - 1) * Share.Count + Share.Clock] = clock;
   }
 
   /** NaN where it is not known. */
@@ -206,7 +241,11 @@ export class Observations {
   addCopy(from: Observations, row: number): number {
     const [traits, count, priors] = [from.traits[row], from.sizeOf(row), row * Prior.Count];
     const layout = this.addLayout(count);
-    for (let k = 0; k < count; k++) this.layouts[layout + k] = this.addSensor(from.states, from.stateOf(row, k));
+    for (let k = 0; k < count; k++) {
+      const sensor = from.layouts[from.layout[row] + k];
+      this.layouts[layout + k] = this.addSensor(from.states, sensor * State.Count);
+      if (from.shares) this.share(from.shareOf(sensor, Share.Station), from.shareOf(sensor, Share.Clock));
+    }
     const copy = this.addRow({
       traits,
       layout,

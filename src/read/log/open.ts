@@ -1,5 +1,6 @@
 // The tables of a log, in whatever layout, as one stream of arrivals.
 import type { Arrivals } from "../../core/blocks/arrivals.js";
+import type { Stations } from "../../core/stations.js";
 import type { Frame } from "../../core/types.js";
 import { diagnostic, usageError } from "../../diagnostics/index.js";
 import type { LogSettings } from "../../log/types.js";
@@ -67,8 +68,8 @@ export interface Log {
   live: boolean;
   /** It is all in one block, so its rows may be in any order. */
   whole?: boolean;
-  /** The deviations in its `sigma` column were found from it. */
-  noiseFound?: boolean;
+  /** Where errors that last are looked for. */
+  stations?: Stations;
 }
 
 const ROLES = (Object.keys(LOG_COLUMNS) as Role[]).filter((role) => !(role in EXTRA_COLUMNS));

@@ -1,22 +1,19 @@
 // Sparse least squares for many small blocks of equations. A block is one event, and has unknowns of its own (when it
 // was sent, and from where), which are projected out before it joins the normal equations: a Schur complement.
-import { each, type Work } from "../work.js";
-import type { Block, Row, Terms, Unknown } from "./equations.js";
+import type { Block, Row, Unknown } from "./equations.js";
+import { MOST_OWN } from "./geometry.js";
 import { Skyline } from "./skyline.js";
 
-/** The most unknowns that a block has of its own: a time and three coordinates. */
-const MOST_OWN = 4;
-
 /** Numbers the unknowns, and returns them in that order. */
-export function* order(blocks: readonly Block[]): Work<Unknown[]> {
+function order(blocks: readonly Block[]): Unknown[] {
   const all: Unknown[] = [];
-  yield* each(blocks, (block) => {
+  for (const block of blocks) {
     for (const { unknowns, count } of block) {
       for (let k = 0; k < count; k++)
         if (all[unknowns[k].index] !== unknowns[k]) unknowns[k].index = all.push(unknowns[k]) - 1;
     }
-  });
-  all.sort((a, b) => a.until - b.until || 0).forEach((unknown, k) => (unknown.index = k));
+  }
+  all.sort((a, b) => a.rank - b.rank || 0).forEach((unknown, k) => (unknown.index = k));
   return all;
 }
 
@@ -81,50 +78,54 @@ function inner(block: Block, a: number[], b: number[]): number {
 }
 
 export class NormalEquations {
-  /** How much the step lowers the sum of squares. */
-  gain = NaN;
+  /** How much the step lowered the sum of squares. */
+  readonly gain: number;
+  readonly unknowns: readonly Unknown[];
+  private readonly matrix: Skyline;
   private readonly covariances: Float64Array;
   private readonly step: Float64Array;
   private readonly projection: Projection;
   /** The covariances of a block's unknowns, times one of its loads. */
   private readonly spread: Float64Array;
 
-  private constructor(
-    private readonly matrix: Skyline,
-    private readonly unknowns: readonly Unknown[],
-  ) {
-    this.covariances = new Float64Array(matrix.entries.length);
-    this.step = new Float64Array(unknowns.length);
-    this.spread = new Float64Array(unknowns.length);
-    this.projection = new Projection(unknowns.length);
-  }
-
-  /** Forms and solves them. The unknowns are those that `order` returns. */
-  static *of(blocks: readonly Block[], unknowns: readonly Unknown[]): Work<NormalEquations> {
-    const first = new Int32Array(unknowns.length).map((_, i) => i);
-    yield* each(blocks, (block) => {
-      let least = first.length;
+  /** Solves them, moves the unknowns by the step, and gives each row its `residual` and `fitted`. */
+  constructor(blocks: readonly Block[]) {
+    const { length } = (this.unknowns = order(blocks));
+    const first = new Int32Array(length).map((_, i) => i);
+    for (const block of blocks) {
+      let least = length;
       for (const row of block) for (let k = 0; k < row.count; k++) least = Math.min(least, row.unknowns[k].index);
       for (const { unknowns, count } of block)
         for (let k = 0; k < count; k++) first[unknowns[k].index] = Math.min(first[unknowns[k].index], least);
-    });
-    return yield* new NormalEquations(new Skyline(first), unknowns).solveWith(blocks);
+    }
+    const matrix = (this.matrix = new Skyline(first));
+    this.covariances = new Float64Array(matrix.entries.length);
+    [this.step, this.spread] = [new Float64Array(length), new Float64Array(length)];
+    this.projection = new Projection(length);
+    for (const block of blocks) this.add(block);
+    matrix.factor();
+    this.gain = matrix.forward(this.step);
+    matrix.backward(this.step);
+    matrix.invert(this.covariances);
+    for (const block of blocks) this.review(block);
+    for (const unknown of this.unknowns) unknown.value += this.step[unknown.index];
   }
 
-  /** After `apply`: fits again with new variances for some rows that are blocks by themselves, and reviews only those. */
-  *reweigh(rows: readonly Row[], variances: readonly number[]): Work {
-    const blocks = rows.map((row) => [row]);
-    // All else is in balance, so it is enough to add the weight that each row gains.
-    rows.forEach((row, k) => ([row.misfit, row.variance] = [row.residual, 1 / (1 / variances[k] - row.weight)]));
-    this.step.fill(0);
-    yield* this.matrix.restore();
-    yield* this.solveWith(blocks);
-    rows.forEach((row, k) => (row.variance = variances[k]));
-    yield* this.apply(blocks);
+  /** The covariance of some of the unknowns, row after row. */
+  covarianceOf(unknowns: readonly Unknown[]): Float64Array {
+    const covariance = new Float64Array(unknowns.length ** 2);
+    const column = new Float64Array(this.step.length);
+    for (const [i, { index }] of unknowns.entries()) {
+      column.fill(0)[index] = 1;
+      this.matrix.forward(column);
+      this.matrix.backward(column);
+      for (const [j, other] of unknowns.entries()) covariance[i * unknowns.length + j] = column[other.index];
+    }
+    return covariance;
   }
 
   /** Of a combination whose unknowns all meet in one block. */
-  variance({ unknowns, factors, count }: Terms): number {
+  private variance({ unknowns, factors, count }: Row): number {
     const { matrix, covariances } = this;
     let total = 0;
     for (let i = 0; i < count; i++) {
@@ -134,28 +135,6 @@ export class NormalEquations {
       total += factors[i] * (2 * across + factors[i] * covariances[matrix.at(index, index)]);
     }
     return total;
-  }
-
-  /** Of any combination. It takes a pass over the whole matrix. */
-  distantVariance({ unknowns, factors, count }: Terms): number {
-    const x = new Float64Array(this.step.length);
-    for (let k = 0; k < count; k++) x[unknowns[k].index] += factors[k];
-    return this.matrix.forward(x);
-  }
-
-  /** Moves the unknowns by the step, and gives each row of the blocks its `residual` and `fitted`. */
-  *apply(blocks: readonly Block[]): Work {
-    yield* each(blocks, (block) => this.review(block));
-    for (const unknown of this.unknowns) unknown.value += this.step[unknown.index];
-  }
-
-  private *solveWith(blocks: readonly Block[]): Work<this> {
-    yield* each(blocks, (block) => this.add(block));
-    yield* this.matrix.factor();
-    this.gain = this.matrix.forward(this.step);
-    this.matrix.backward(this.step);
-    yield* this.matrix.invert(this.covariances);
-    return this;
   }
 
   private add(block: Block): void {

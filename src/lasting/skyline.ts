@@ -1,22 +1,14 @@
 // A symmetric, positive definite matrix that keeps each row only from its first non-zero column. Its Cholesky factor
-// has the same outline, so the work grows with the number of rows alone if each meets only those near it in time.
-import { usageError } from "../../diagnostics/index.js";
-import { MAX_BYTES } from "../recording.js";
-import { repeat, type Work } from "../work.js";
-
-/** A fit holds up to four matrices at a time, of eight bytes an entry. */
-const MAX_ENTRIES = MAX_BYTES / 32;
+// has the same outline, so the work grows with the number of rows alone if each meets only those near it in the order.
 
 export class Skyline {
   /** Entry (i, j), with j ≤ i, is at `start[i] + j`. */
   readonly start: Int32Array;
   readonly entries: Float64Array;
 
-  /** Throws `UsageError` if it is too large. */
   constructor(private readonly first: Int32Array) {
     let length = 0;
     this.start = first.map((column, i) => (length += i - column + 1) - i - 1);
-    if (length > MAX_ENTRIES) throw usageError("fitTooLarge", first.length);
     this.entries = new Float64Array(length);
   }
 
@@ -25,9 +17,9 @@ export class Skyline {
   }
 
   /** Replaces the matrix by L, where it is L·Lᵀ. */
-  factor(): Work {
+  factor(): void {
     const { first, start, entries } = this;
-    return repeat(first.length, (i) => {
+    for (let i = 0; i < first.length; i++) {
       const row = start[i];
       for (let j = first[i]; j <= i; j++) {
         const other = start[j];
@@ -36,19 +28,7 @@ export class Skyline {
         // Rounding can leave nothing of a pivot that the data barely determine.
         entries[row + j] = j < i ? rest / entries[other + j] : Math.sqrt(Math.max(rest, 1e-14 * entries[row + i]));
       }
-    });
-  }
-
-  /** Undoes `factor`, which saves keeping a copy. */
-  restore(): Work {
-    const { first, start, entries } = this;
-    return repeat(first.length, (done) => {
-      for (let i = first.length - 1 - done, j = i; j >= first[i]; j--) {
-        let total = 0;
-        for (let k = Math.max(first[i], first[j]); k <= j; k++) total += entries[start[i] + k] * entries[start[j] + k];
-        entries[start[i] + j] = total;
-      }
-    });
+    }
   }
 
   /** Replaces x by L⁻¹x, and returns its squared length. */
@@ -74,15 +54,14 @@ export class Skyline {
   }
 
   /** Writes the entries of the inverse that lie within the outline, from the factor, by Takahashi's recurrence. */
-  invert(inverse: Float64Array): Work {
+  invert(inverse: Float64Array): void {
     const { first, start, entries } = this;
     const column = new Float64Array(first.length);
     const product = new Float64Array(first.length);
     /** The rows that reach column k, falling. */
     const below = new Int32Array(first.length);
     let count = 0;
-    return repeat(first.length, (done) => {
-      const k = first.length - 1 - done;
+    for (let k = first.length - 1; k >= 0; k--) {
       const before = count;
       count = 0;
       for (let a = 0; a < before; a++) if (first[below[a]] <= k) below[count++] = below[a];
@@ -102,6 +81,6 @@ export class Skyline {
       }
       inverse[start[k] + k] = diagonal;
       below[count++] = k;
-    });
+    }
   }
 }

@@ -1,0 +1,85 @@
+// The equations that beacons give. Beside the terms of every signal, a beacon's paths have errors of their own: it is not
+// quite where it is said to be, each path has a small delay, and the sensor that it sits on is saturated and may be far off.
+import { type Block, Row } from "./equations.js";
+import type { BeaconEvidence, BeaconPaths, MeanPath } from "./evidence.js";
+import { Slot, slotOf, termsOfRange } from "./terms.js";
+import type { Unknowns } from "./unknowns.js";
+import { type Noise, Variance } from "./variances.js";
+
+/** A beacon within this share of the array's width of a sensor sits on it. */
+const BESIDE = 0.01;
+
+/** A variance over that of the noise, which starts small and grows on evidence. */
+const small = (): Variance => new Variance(0.04, 1e-3);
+
+export class BeaconModel {
+  /** Of its place, and of the time of the sensor that it sits on. */
+  readonly misplacement = small();
+  readonly hostBias = new Variance(9, 1);
+  readonly host: MeanPath | undefined;
+  readonly rows: Row[];
+
+  constructor(
+    readonly beacon: BeaconPaths,
+    private readonly n: number,
+    width: number,
+  ) {
+    const nearest = beacon.paths.reduce((a, b) => (b.range < a.range ? b : a));
+    this.host = nearest.range <= BESIDE * width ? nearest : undefined;
+    this.rows = beacon.paths.map(() => new Row());
+  }
+
+  /** Its own unknowns are a length that all its paths share, and its shift. `scale` is that of the paths' variances. */
+  block(unknowns: Unknowns, noise: number, pathBias: Variance, scale: number): Block {
+    const { beacon, host, n, misplacement, hostBias } = this;
+    hostBias.rows = [];
+    for (const [k, path] of beacon.paths.entries()) {
+      const toward = path.toward.slice(0, n).map((x) => (path === host ? 0 : x));
+      const bias = pathBias.value + (path === host ? hostBias.value : 0);
+      const row = this.rows[k].set(path.excess, scale * path.variance + noise * bias, [1, ...toward]);
+      termsOfRange(path.station, path.range, toward, 0, n, (slot, factor) => row.add(unknowns.at(slot), factor));
+      for (let j = 0; host && j < n; j++) row.add(unknowns.at(slotOf(host.station, Slot.Shift + j)), toward[j]);
+      (path === host ? hostBias : pathBias).rows.push(row);
+    }
+    const variance = noise * misplacement.value + beacon.positionSigma ** 2;
+    misplacement.rows = Array.from({ length: n }, (_, j) =>
+      new Row().set(
+        0,
+        variance,
+        Array.from({ length: 1 + n }, (_, k) => Number(k === 1 + j)),
+      ),
+    );
+    return [...this.rows, ...misplacement.rows];
+  }
+}
+
+export class Beacons {
+  readonly models: BeaconModel[];
+  readonly pathBias = small();
+  readonly tones: Row[][];
+
+  constructor(
+    readonly evidence: BeaconEvidence,
+    n: number,
+    width: number,
+  ) {
+    this.models = evidence.beacons.map((beacon) => new BeaconModel(beacon, n, width));
+    this.tones = evidence.tones.map((tone) => tone.map(() => new Row()));
+  }
+
+  get variances(): Variance[] {
+    return [this.pathBias, ...this.models.flatMap(({ misplacement, hostBias }) => [misplacement, hostBias])];
+  }
+
+  blocks(unknowns: Unknowns, ranges: Noise, rates: Noise, scale: number): Block[] {
+    const { evidence, pathBias } = this;
+    pathBias.rows = [];
+    for (const [k, tone] of evidence.tones.entries()) {
+      for (const [j, { station, excess }] of tone.entries()) {
+        const row = this.tones[k][j].set(excess, rates.of(station), [1]);
+        (rates.rows[station] ??= []).push(row.add(unknowns.at(slotOf(station, Slot.Frequency)), 1));
+      }
+    }
+    return [...this.models.map((model) => model.block(unknowns, ranges.usual, pathBias, scale)), ...this.tones];
+  }
+}

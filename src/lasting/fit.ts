@@ -1,0 +1,214 @@
+// Fits the errors that last to the beacons' paths and to a sample of the sources' events. Each round solves the equations,
+// sets outliers aside, and learns the variances anew. Terms that nobody asked for stay only if the data plainly show them.
+import { Sigma } from "../../assembly/abi.js";
+import { type Observations, Trait } from "../core/blocks/observations.js";
+import { chiSquare, FEW, median, OUTLIER, RARE, sum, widening } from "../core/statistics.js";
+import type { Task } from "../core/task.js";
+import { factorInPlace, whitenInPlace } from "../js/cholesky.js";
+import { findNoise, FIRST_RATE, LEAST_NOISE, searchFor } from "../noise/estimate.js";
+import { Beacons } from "./beacons.js";
+import { sigmaAt } from "./correct.js";
+import type { Block, Row } from "./equations.js";
+import { NormalEquations } from "./least-squares.js";
+import { addFitted, addSized, type Setting } from "./setting.js";
+import { Sources } from "./sources.js";
+import { freedomOf, type Group, learned, Unknowns } from "./unknowns.js";
+import { Noise } from "./variances.js";
+
+const MAX_ROUNDS = 30;
+/** Measurements that are excluded or taken back in a round, for each event: in a fit still bent by outliers, and in a settled one. */
+const [MANY_FLIPS, FEW_FLIPS] = [0.05, 0.005];
+/** A change in the size of some terms matters so many times less than one in the noise. */
+const SLIGHT = 2;
+/** Events within about this share of the array's width may meet the same obstacles. */
+const NEAR = 1 / 6;
+/** The most weight, in degrees of freedom, of what the beacons say of how the stations' noise differs. */
+const MOST_HINT = 50;
+
+/** Excludes the worst outlier of some rows, which skews the others, and takes back the best. Counts both. */
+function screen(rows: readonly Row[], limit: number): number {
+  let worst: Row | undefined, best: Row | undefined;
+  let [most, least] = [limit, limit];
+  for (const row of rows) {
+    // Between equals, the late one is the echo.
+    const badness = Math.max(row.standardised, -0.95 * row.standardised);
+    if (row.excluded && badness < least) [best, least] = [row, badness];
+    if (!row.excluded && badness > most) [worst, most] = [row, badness];
+  }
+  for (const row of [worst, best]) if (row) row.excluded = !row.excluded;
+  return Number(worst !== undefined) + Number(best !== undefined);
+}
+
+export class Fit {
+  readonly unknowns = new Unknowns();
+  readonly sources: Sources;
+  readonly beacons: Beacons | undefined;
+  ranges: Noise;
+  rates: Noise;
+  /** What the clocks' variances are to be multiplied by. The sources may show that the beacons overstate them. */
+  scale = 1;
+  /** The latest solution, and the blocks that the sources gave it. */
+  equations!: NormalEquations;
+  sourceBlocks: Block[] = [];
+  /** By slot: what is to be taken off. */
+  applied!: Float64Array;
+  /** The variance of the slowness by the beacons alone. */
+  slownessByBeacons = Infinity;
+
+  constructor(
+    readonly setting: Setting,
+    sample: Observations,
+  ) {
+    const { evidence, n, width, leastNoise } = setting;
+    this.sources = new Sources(sample, evidence?.pace ?? 1, NEAR * width);
+    this.beacons = evidence && new Beacons(evidence, n, width);
+    const usual = Math.max(evidence?.noise.sigma || searchFor(width)[0], leastNoise) ** 2;
+    const hints = evidence?.noises.map((own) =>
+      own?.count ? { ratio: own.variance / usual, weight: Math.min(own.count, MOST_HINT) } : undefined,
+    );
+    this.ranges = new Noise(usual, leastNoise ** 2, hints);
+    this.rates = new Noise(FIRST_RATE ** 2, (FIRST_RATE * LEAST_NOISE) ** 2);
+  }
+
+  /** The groups that only widen the ellipses, and whose size was found. */
+  get sized(): Group[] {
+    return this.unknowns.groups.filter((group) => !group.applied && learned([group]).length > 0);
+  }
+
+  async run(task: Pick<Task, "checkpoint">): Promise<this> {
+    const { unknowns, setting, beacons } = this;
+    addFitted(unknowns, setting, this.sources);
+    if (beacons) await this.settle(task, false);
+    const slowness = unknowns.of(unknowns.groups.filter(({ kind }) => kind === "slowness"));
+    if (beacons && slowness.length > 0) [this.slownessByBeacons] = this.equations.covarianceOf(slowness);
+    const needsSources = this.needsSources();
+    this.findFirstNoise();
+    if (needsSources && unknowns.groups.some(({ applied }) => applied)) await this.settle(task, true);
+    this.applied = unknowns.applied;
+    addSized(unknowns, setting, this.ranges.usual, this.rates.usual);
+    await this.settle(task, true);
+    // A size that rests on few terms may well be larger.
+    for (const variance of learned(unknowns.groups)) variance.value *= widening(Math.max(variance.freedom, 2));
+    if (learned(unknowns.groups).length > 0) this.solve(true);
+    return this;
+  }
+
+  /**
+   * Their events repeat every error that the model lacks, such as an obstacle's, which misleads a fit. So they have a say
+   * in what is taken off only where the beacons cannot show it. That includes the delay of a sensor that hears no beacon but its own.
+   */
+  private needsSources(): boolean {
+    const { beacons, setting, ranges, slownessByBeacons } = this;
+    const { fit, width } = setting;
+    if (!beacons || beacons.evidence.noise.freedom < FEW || fit.some((name) => name !== "speed")) return true;
+    // The flights of one signal differ by about a quarter of the width.
+    if (fit.includes("speed") && slownessByBeacons * (width / 4) ** 2 > 4 * ranges.usual) return true;
+    const heard = new Set(
+      beacons.models.flatMap(({ beacon, host }) => beacon.paths.flatMap((path) => (path === host ? [] : path.station))),
+    );
+    return beacons.models.some(({ host }) => host && !heard.has(host.station));
+  }
+
+  /** From the solver's costs, which outliers do not spoil. It holds the errors that last too, and so is too large if anything. */
+  private findFirstNoise(): void {
+    const { sources, setting, ranges, rates } = this;
+    const sample = sources.corrected(this.unknowns);
+    const statedOf = (kind: Sigma): number =>
+      median(
+        Array.from({ length: sample.sensorCount }, (_, k) => sample.states[sigmaAt(k, kind)]).filter(Number.isFinite),
+      );
+    const stated = [statedOf(Sigma.Range), statedOf(Sigma.Rate)];
+    const range = findNoise(sample, Sigma.Range, searchFor(setting.width), (sigma) => sigma);
+    const known = setting.evidence && setting.evidence.noise.freedom >= FEW ? Math.sqrt(ranges.usual) : stated[0];
+    const sigma = range && !(known && range.freedom < FEW) ? range.sigma : known;
+    if (sigma) ranges.usual = Math.max(sigma ** 2, ranges.least);
+    // The clocks start with no more than half of it.
+    const ofClocks = median(sources.ofRanges.map((_, member) => sources.clockVariance(member)));
+    this.scale = Math.min(ranges.usual / ofClocks / 2 || 1, 1);
+    if (rates.freedom > 0 || !sample.traits.some((traits) => traits & Trait.Doppler)) return;
+    const rate = findNoise(sample, Sigma.Rate, [FIRST_RATE, Math.sqrt(rates.least)], (sigma) => sigma);
+    rates.usual = (rate?.sigma ?? (stated[1] || FIRST_RATE)) ** 2;
+  }
+
+  private solve(withSources: boolean): void {
+    const { unknowns, beacons, sources, ranges, rates, setting } = this;
+    [ranges.rows, rates.rows] = [[], []];
+    // Where the beacons could not show their own noise, it is taken to be the sources'.
+    const guessed = setting.evidence && setting.evidence.noise.freedom < FEW;
+    if (guessed) this.scale = ranges.usual / (setting.evidence as NonNullable<Setting["evidence"]>).noise.sigma ** 2;
+    this.sourceBlocks = withSources ? sources.blocks(unknowns, ranges, rates, this.scale) : [];
+    const ofBeacons = beacons?.blocks(unknowns, ranges, rates, guessed ? this.scale : 1) ?? [];
+    this.equations = new NormalEquations([...unknowns.priors(), ...ofBeacons, ...this.sourceBlocks]);
+  }
+
+  private async settle(task: Pick<Task, "checkpoint">, withSources: boolean): Promise<void> {
+    const { unknowns, beacons, sources, ranges, rates, setting } = this;
+    for (let round = 0; round < MAX_ROUNDS; round++) {
+      await task.checkpoint("calibrating");
+      this.solve(withSources);
+      const settled = this.equations.gain < 1 + 0.01 * this.equations.unknowns.length;
+      const limit =
+        OUTLIER *
+        Math.sqrt(widening(Math.max(ranges.freedom, sum(sources.events.map(({ ranges }) => ranges.length)) / 4)));
+      const screened = [...sources.events.flatMap(({ ranges, rates }) => [ranges, rates]), ...(beacons?.tones ?? [])];
+      const flips =
+        sum(screened.map((rows) => screen(rows, sources.events.length ? limit : OUTLIER))) / screened.length || 0;
+      // While outliers still bend the fit, it would overstate the noise.
+      if (flips > MANY_FLIPS / 2 && round % 3 < 2) continue;
+      const fewest = setting.isStated || (setting.evidence?.noise.freedom ?? 0) >= FEW ? FEW : 0.5;
+      const noiseChange = Math.max(
+        ranges.learn(fewest),
+        rates.learn(0.5),
+        settled ? this.learnScale() : 0,
+        settled ? sources.learnCorrelation() : 0,
+      );
+      const dropped = settled && this.dropUnseen();
+      const change = Math.max(
+        0,
+        ...[...learned(unknowns.groups), ...(beacons?.variances ?? [])].map((variance) => variance.learn()),
+      );
+      if (settled && !dropped && noiseChange < 1 && change < SLIGHT && flips < FEW_FLIPS) return;
+    }
+    this.solve(withSources);
+  }
+
+  /** The rows in which the clock has a large share of the variance tell of that share. Returns the change, in tenths. */
+  private learnScale(): number {
+    const { sources, scale, setting } = this;
+    if (!setting.evidence || setting.evidence.noise.freedom < FEW) return 0;
+    let [squares, expected] = [FEW, FEW];
+    const used = new Set(sources.events.flatMap(({ ranges }) => ranges));
+    for (const [member, row] of sources.ofRanges.entries()) {
+      if (row.excluded || !used.has(row) || Number.isNaN(row.standardised)) continue;
+      const share = ((scale * sources.clockVariance(member) * row.repeats) / row.variance) ** 2 * row.redundancy;
+      squares += share * row.standardised ** 2;
+      expected += share;
+    }
+    this.scale = Math.min((scale * squares) / expected, 1);
+    return 10 * Math.abs(Math.log(this.scale / scale));
+  }
+
+  /** By how much these terms' estimates pass what chance gives one time in a thousand: Wald's test. */
+  private significance(groups: Group[]): number {
+    const unknowns = this.unknowns.of(groups);
+    const covariance = this.equations.covarianceOf(unknowns);
+    if (factorInPlace(covariance, unknowns.length) >= 0) return Infinity;
+    const squares = whitenInPlace(
+      covariance,
+      unknowns.length,
+      Float64Array.from(unknowns, ({ value }) => value),
+    );
+    return squares / chiSquare(Math.max(freedomOf(groups), 1), RARE);
+  }
+
+  /** Drops the sized terms that the data do not show: all, or else the least likely, since one kind can stand in for another. */
+  private dropUnseen(): boolean {
+    const { sized, unknowns } = this;
+    if (sized.length === 0) return false;
+    const scores = this.significance(sized) < 1 ? undefined : sized.map((group) => this.significance([group]));
+    const least = Math.min(...(scores ?? [0]));
+    if (least >= 1) return false;
+    for (const group of scores ? [sized[scores.indexOf(least)]] : sized) unknowns.remove(group);
+    return true;
+  }
+}

@@ -1,0 +1,118 @@
+// One model of the errors that last: sensors' and beacons' places, delays, the speed, wind, and frequency offsets.
+// What was asked for is taken off the observations. What is left, and what is uncertain, goes with them into their fixes.
+import { Sigma } from "../../assembly/abi.js";
+import { type LastingErrors, type Observations, Share, Trait } from "../core/blocks/observations.js";
+import { FEW, sum, widening } from "../core/statistics.js";
+import type { FoundNoise } from "../noise/estimate.js";
+import { correct, sigmaAt } from "./correct.js";
+import { Row } from "./equations.js";
+import type { Fit } from "./fit.js";
+import { NormalEquations } from "./least-squares.js";
+import { Slot, slotOf } from "./terms.js";
+import type { Noise } from "./variances.js";
+
+/** A station's errors stand out once their variance is so many times the mean. */
+const STANDS_OUT = 4;
+
+/** The same errors show at other stations for a source elsewhere, so each gets the mean, unless its own stand out. */
+function evened(variances: number[]): (station: number) => number {
+  const known = variances.filter((variance) => variance >= 0);
+  const mean = sum(known) / known.length || 0;
+  return (station) => (variances[station] > STANDS_OUT * mean ? variances[station] : mean);
+}
+
+export class LastingModel {
+  /** By slot: what is taken off. */
+  readonly applied: Float64Array;
+  readonly errors: LastingErrors;
+  /** The noise that is fresh in each event, where the data show it. */
+  readonly range: FoundNoise | undefined;
+  readonly rate: FoundNoise | undefined;
+  /** By station: what the terms that are left add to the variance of its residuals, of ranges and of rates. */
+  readonly visible: [number[], number[]] = [[], []];
+
+  constructor(readonly fit: Fit) {
+    const { unknowns, equations, setting, sources, ranges, rates } = fit;
+    const slots = unknowns.groups.flatMap(({ slots }) => slots);
+    const all = unknowns.of(unknowns.groups);
+    const size = all.length;
+    const places = new Int32Array(Math.max(0, ...slots) + 1).fill(-1);
+    slots.forEach((slot, k) => (places[slot] = k));
+    this.applied = fit.applied;
+    // What is known of the terms, but is not taken off.
+    const known = all.map(({ value }, k) => value - (fit.applied[slots[k]] || 0));
+    const covariance = equations
+      .covarianceOf(all)
+      .map((value, k) => value + known[Math.floor(k / size)] * known[k % size]);
+    this.errors = { places, size, covariance };
+    const left = new Map(all.map((unknown, k) => [unknown, known[k]]));
+    if (size > 0)
+      this.findVisible((row) =>
+        sum(row.factors.slice(0, row.count).map((factor, k) => factor * (left.get(row.unknowns[k]) as number))),
+      );
+
+    const found = ({ usual, freedom }: Noise): FoundNoise | undefined =>
+      freedom >= 0.5
+        ? {
+            sigma: Math.sqrt(usual),
+            freedom: Math.round(freedom),
+            events: sources.events.length || setting.evidence!.tones.length,
+          }
+        : undefined;
+    const ofBeacons = setting.evidence?.noise;
+    this.range =
+      ranges.freedom < FEW && ofBeacons && ofBeacons.freedom > ranges.freedom
+        ? { ...ofBeacons, sigma: Math.sqrt(ranges.usual) }
+        : found(ranges);
+    this.rate = found(rates);
+  }
+
+  /** The deviation of a sum of terms, each given by its slot and factor. */
+  deviationOf(...terms: [slot: number, factor: number][]): number {
+    const { places, size, covariance } = this.errors;
+    const own = terms.filter(([slot]) => places[slot] >= 0).map(([slot, factor]) => [places[slot], factor]);
+    return Math.sqrt(Math.max(sum(own.flatMap(([i, a]) => own.map(([j, b]) => a * b * covariance[i * size + j]))), 0));
+  }
+
+  /** Corrects a block, and gives each sensor deviations that hold all that can show in its residuals. Those that cannot be found stay NaN. */
+  apply(block: Observations): void {
+    const { fit, range, rate, visible } = this;
+    const { states } = block;
+    const shares = block.shares as Float64Array;
+    if (fit.unknowns.groups.some(({ applied }) => applied))
+      correct(block, this.applied, fit.setting.evidence?.pace ?? 1);
+    const [ofRange, ofRate] = [range, rate].map((found) => (found ? widening(found.freedom) : NaN));
+    const inSeconds = (block.traits[0] & Trait.NoiseInSeconds) !== 0;
+    const [ofRanges, ofRates] = visible.map(evened);
+    const faster = 1 / (1 + (this.applied[Slot.Slowness] || 0));
+    for (let sensor = 0, at = 0; sensor < block.sensorCount; sensor++, at += Share.Count) {
+      const station = shares[at + Share.Station];
+      const [toRange, toRate] = [sigmaAt(sensor, Sigma.Range), sigmaAt(sensor, Sigma.Rate)];
+      const lasting = (shares[at + Share.Clock] *= fit.scale) + (shares[at + Share.Terms] = ofRanges(station));
+      states[toRange] = Math.sqrt(
+        ((inSeconds ? faster : 1) ** 2 * states[toRange] ** 2 || ofRange * fit.ranges.of(station)) + lasting,
+      );
+      states[toRate] = Math.sqrt((states[toRate] ** 2 || ofRate * fit.rates.of(station)) + ofRates(station));
+      if (station >= 0 && this.errors.places[slotOf(station, Slot.Shift)] >= 0)
+        states[sigmaAt(sensor, Sigma.Position)] = 0;
+    }
+    if (this.errors.size > 0) block.lasting = this.errors;
+  }
+
+  /** Gives the events no error but the terms that are left, and sees how much of it stays in their residuals. */
+  private findVisible(effect: (row: Row) => number): void {
+    const { sourceBlocks, ranges, rates } = this.fit;
+    const twins = new Map(sourceBlocks.flat().map((row) => [row, new Row().set(effect(row), row.variance, row.own)]));
+    for (const [row, twin] of twins) twin.excluded = row.excluded;
+    new NormalEquations(sourceBlocks.map((rows) => rows.map((row) => twins.get(row) as Row)));
+    for (const [k, noise] of [ranges, rates].entries()) {
+      noise.rows.forEach((rows, station) => {
+        const pairs = rows.flatMap((row) => (row.excluded || !twins.has(row) ? [] : [[row, twins.get(row) as Row]]));
+        const squares = sum(
+          pairs.map(([row, twin]) => twin.residual ** 2 + Math.max(row.fitted - twin.fitted, 0) / row.repeats),
+        );
+        this.visible[k][station] = squares / (sum(pairs.map(([, twin]) => twin.redundancy)) + 1e-3);
+      });
+    }
+  }
+}

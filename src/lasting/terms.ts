@@ -1,0 +1,38 @@
+// The errors that last, as a list of terms. Each adds to what a sensor measures:
+//
+//   range: + delay − toward · shift + range × (slowness + toward · wind)        rate: + frequency
+//
+// `toward` is the unit vector from the sensor to the source, and `shift` how far the sensor is from its listed place.
+// The slowness and the wind are shares of the signal's speed, and the rest are in metres, or metres a second.
+
+/** Where the terms are in the list: first those of the whole site, and then a run for each station. */
+export enum Slot {
+  Slowness = 0,
+  Wind = 1,
+  Stations = 4,
+  Delay = 0,
+  Shift = 1,
+  Frequency = 4,
+  Run = 5,
+}
+
+export const KINDS = ["slowness", "wind", "delay", "shift", "frequency"] as const;
+export type Kind = (typeof KINDS)[number];
+
+export const slotOf = (station: number, slot: number): number => Slot.Stations + Slot.Run * station + slot;
+
+/** Visits each term that a range has, with its factor. `toward` has `n` numbers from `at`. A station of −1 has none of its own. */
+export function termsOfRange(
+  station: number,
+  range: number,
+  toward: ArrayLike<number>,
+  at: number,
+  n: number,
+  visit: (slot: number, factor: number) => void,
+): void {
+  visit(Slot.Slowness, range);
+  for (let k = 0; k < n; k++) visit(Slot.Wind + k, range * toward[at + k]);
+  if (station < 0) return;
+  visit(slotOf(station, Slot.Delay), 1);
+  for (let k = 0; k < n; k++) visit(slotOf(station, Slot.Shift + k), -toward[at + k]);
+}
