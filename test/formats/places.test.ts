@@ -107,6 +107,12 @@ describe("a sensor that was moved", () => {
     for (const fix of fixes) expectAt(fix, BELOW);
   });
 
+  test("takes it in a calibration too", async () => {
+    const { fixes } = await solveLog(log, table, `${FLAGS} --fit speed`);
+    expect(fixes).toHaveLength(2);
+    for (const fix of fixes) expectAt(fix, BELOW);
+  });
+
   test("is skipped after its last day", async () => {
     const ended = tableOf("x,y,depth,until", (sensor, k) => `${sensor},${k === 1 ? "2026-05-21" : ""}`);
     const { fixes, notes } = await solveLog(log, ended, FLAGS);
@@ -131,7 +137,6 @@ describe("a sensor that was moved", () => {
 
   test("is refused where no time can choose", async () => {
     await expect(solveLog(LOG, table, FLAGS)).rejects.toThrow(/"H1" was moved/);
-    await expect(solveLog(log, table, `${FLAGS} --fit speed`)).rejects.toThrow(/"H1" has moved/);
     expect(JSON.stringify((await solveLog('{"rangeDiffs":[1,2,3,4,5,6]}\n', table, FLAGS)).fixes)).toMatch(
       /it was moved/,
     );

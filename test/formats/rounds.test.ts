@@ -1,10 +1,8 @@
 import { describe, expect, it } from "vitest";
-import { calibrateLog } from "../../src/calibrate/log.js";
 import { Pipeline } from "../../src/pipeline/index.js";
-import { readBeacons } from "../../src/read/beacons.js";
-import { withMasters } from "../../src/read/log/masters.js";
 import { normalDeviates, uniformDeviates } from "../../src/simulate/random.js";
-import { allOf, inputOf, openText } from "./read-log.js";
+import { file } from "../cli/run.js";
+import { inputOf } from "./read-log.js";
 import { solveLog } from "./solve-log.js";
 
 const [LIGHT, RATE, TURN] = [299_792_458, 63.8976e9, 2 ** 40];
@@ -153,16 +151,11 @@ describe("a master that does not hear itself", () => {
     );
 
   it.each(["A0", "sync"])("serves as a sensor, as the beacon %s", async (name) => {
-    const task = { warn() {}, async checkpoint() {} };
-    const options = { tickRate: RATE, tickBits: 40, rangeSigma: 0.03, beacons: true, freeClocks: true, ...task };
-    const log = await openText(logOf(name), TABLE, options);
-    const beacons = await readBeacons(inputOf("beacons.csv", `id,x,y\n${name},0,0`), log, options);
-    const calibrated = await calibrateLog(withMasters(log, beacons), options, { sensors: log.table, beacons }, task);
-    const rows = await allOf(calibrated.aligned());
-    expect(rows.count).toBe(200);
-    for (let row = 0; row < rows.count; row += 5) {
-      const expected = apart([3, 4], ANCHORS[2]) - apart([3, 4], ANCHORS[0]);
-      expect(Math.abs((rows.elapsed(row, row + 2) * LIGHT) / 1e9 - expected)).toBeLessThan(0.2);
+    const { fixes } = await solveLog(logOf(name), TABLE, `${FLAGS} --beacons ${file(`id,x,y\n${name},0,0`)}`);
+    expect(fixes).toHaveLength(40);
+    for (const { status, skipped, position } of fixes) {
+      expect([status, skipped]).toEqual(["ok", undefined]);
+      expect(apart(position, [3, 4])).toBeLessThan(0.15);
     }
   });
 });

@@ -123,7 +123,7 @@ it("answers a stream of rows while it is open", async () => {
 it.each([
   [{ timeSigma: -1 }, /^timeSigma must be a positive number.*got -1$/],
   [{ timesigma: 1 }, /^timesigma is no option/],
-  [{ fit: ["wind"] }, /^fit must be speed, offsets or positions.*"wind"/],
+  [{ fit: ["wind"] }, /^fit must be speed, offsets, positions or frequencies.*"wind"/],
   [{ rangeSigma: 1 }, /timeSigma cannot be used with .*rangeSigma/],
   [{ sensors: 5 }, /^sensors must be text.*got 5$/],
   [{ sensors: undefined }, /the log does not say where its sensors are: .*the option sensors$/],
