@@ -28,6 +28,8 @@ const UNKNOWN_NOISE = 1e-3;
  * of what the other pings leave open, or the clocks would hold each other too stiffly to settle.
  */
 const LEAST_SHARE = 0.02;
+/** A curve that is smoothed over fewer pings than this follows their echoes. */
+const SUPPLE = 4;
 /** The wander is sought in steps of this factor, and differs among clocks by about the second. */
 const [WANDER_STEP, WANDER_SPREAD] = [3, 10];
 
@@ -67,6 +69,11 @@ export function refit(clock: Clock, matched = measure(clock)): void {
     own.length < fewest ? [] : new Stretch(origin, own, clock.wander),
   );
   for (const stretch of clock.stretches) for (const ping of stretch.pings) ping.fits = true;
+  readOthers(clock, matched);
+}
+
+/** Gives the pings that a clock does not rest on their times too. */
+function readOthers(clock: Clock, matched: readonly Ping[]): void {
   let k = 0;
   for (const ping of matched) {
     while (k + 1 < clock.stretches.length && clock.stretches[k + 1].span[0] <= timeOf(ping)) k++;
@@ -142,9 +149,8 @@ function learnNoise(network: Network): number {
 function learnWander(clock: Clock, matched: Ping[], usual: number): void {
   const pings = matched.filter(isMeasured).slice(-ENOUGH);
   if (pings.length <= FEWEST) return;
-  const span = timeOf(pings[pings.length - 1]) - timeOf(pings[0]);
   // With less, the curve would be smoothed over more than a third of its span, and nothing could show it wrong.
-  const least = (clock.noise * span) / pings.length / (span / 3) ** 4;
+  const least = wanderOver(pings.length / 3, pings, clock.noise);
   const floor = Math.max(least, usual / WANDER_SPREAD);
   const costOf = (wander: number): number =>
     explain(pings, wander).cost + (Math.log(wander / usual) / Math.log(WANDER_SPREAD)) ** 2;
@@ -159,6 +165,30 @@ function learnWander(clock: Clock, matched: Ping[], usual: number): void {
   if (Math.abs(Math.log(start / usual)) > Math.log(WANDER_SPREAD)) improves(usual);
   for (const step of [WANDER_STEP, 1 / WANDER_STEP]) while (improves(best * step));
   clock.wander = best;
+}
+
+/** The wander at which a clock is smoothed over about so many of these pings. */
+function wanderOver(count: number, pings: readonly Ping[], noise: number): number {
+  const interval = (timeOf(pings[pings.length - 1]) - timeOf(pings[0])) / pings.length;
+  return noise / (interval ** 3 * count ** 4);
+}
+
+/**
+ * Whatever the common clock does, all the others seem to do, and supple curves would keep it so. Stiff ones cannot
+ * follow it, so smoothing them from stiff to supple leaves the common clock as steady as they are.
+ */
+export function steady({ clocks }: Network): void {
+  const most = Math.max(...clocks.map(({ pings }) => pings.length));
+  for (let count = Math.max(most, 2 * SUPPLE); count >= SUPPLE; count /= 2) {
+    for (const clock of clocks) {
+      const matched = measure(clock);
+      if (matched.length > FEWEST) clock.wander = wanderOver(count, matched, clock.noise);
+      clock.stretches = clock.stretches.flatMap(({ origin, pings }) =>
+        pings.some(isMeasured) ? new Stretch(origin, pings.filter(isMeasured), clock.wander) : [],
+      );
+      readOthers(clock, matched);
+    }
+  }
 }
 
 /** With `learning`, it goes on until nothing changes. Otherwise one round takes in a few new pings. */

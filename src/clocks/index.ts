@@ -16,7 +16,7 @@ import { LEAST_NOISE } from "../noise/estimate.js";
 import type { BeaconTable } from "../read/beacons.js";
 import type { Log } from "../read/log/open.js";
 import { rangeSigmaOf, speedOf } from "../read/signal.js";
-import { adjust, refit } from "./adjust.js";
+import { adjust, refit, steady } from "./adjust.js";
 import { evidenceOf } from "./evidence.js";
 import { follow } from "./follow.js";
 import { Intake } from "./intake.js";
@@ -24,7 +24,7 @@ import { match, mayMatch } from "./match.js";
 import { HISTORY, Network } from "./network.js";
 import type { Clock } from "./pings.js";
 import { bound, ClockReader } from "./read.js";
-import { longest, type Stretch } from "./stretch.js";
+import type { Stretch } from "./stretch.js";
 import { witnessIn } from "./witness.js";
 
 /** A window is full with so many rows, or so many pings. Each is about 50 MB. */
@@ -128,7 +128,7 @@ export class ClockAligner {
           ),
           false,
         ];
-      else if (fullness(held[0]) > MOST_WINDOWS) throw usageError("farOutOfOrder", intake.rows);
+      else if (fullness(held[0]) > MOST_WINDOWS) throw usageError("tooLongUnsorted", intake.rows);
     }
     yield [await this.release(held.length, true), true];
   }
@@ -168,7 +168,8 @@ export class ClockAligner {
     if (afresh) network.coarsen();
     const known = (): number => network.clocks.filter(({ problem }) => !problem).length;
     const before = known();
-    await this.link();
+    await this.link(afresh);
+    if (afresh) steady(network);
     const learning = afresh || known() !== before || pings - last.learning > RELEARN * size;
     if (learning) this.setFlights();
     await adjust(network, learning, task);
@@ -191,7 +192,7 @@ export class ClockAligner {
   }
 
   /** Puts as many pings as it can into emissions. */
-  private async link(): Promise<void> {
+  private async link(afresh: boolean): Promise<void> {
     const { network, held, stations } = this;
     const witness = witnessIn(
       held.map(({ block }) => block),
@@ -208,7 +209,7 @@ export class ClockAligner {
     }
     for (;;) {
       for (const direction of [1, -1]) follow(network, direction);
-      if (!network.clocks.some(mayMatch)) return;
+      if (!afresh && !network.clocks.some(mayMatch)) return;
       await refitChanged(this.task);
       const total = sum(counts);
       if (!match(network, witness, this.namedKeeper())) return;
@@ -247,7 +248,10 @@ export class ClockAligner {
     const old = new Set(this.released ? keeper?.pings : []);
     const same =
       old.size > 0 ? stretches.filter((stretch: Stretch) => stretch.pings.some((ping) => old.has(ping))) : stretches;
-    if (same.length > 0) network.keeper = longest(same);
+    const countIn = ({ pings: [{ clock }], from, until }: Stretch): number =>
+      clock.pings.filter(({ emission }) => emission && emission.time > from && emission.time < until).length;
+    const counts = same.map(countIn);
+    network.keeper = same[counts.indexOf(Math.max(...counts))] ?? keeper;
   }
 
   private whyNoKeeper(): Error {

@@ -97,6 +97,3 @@ export class Stretch {
     return (count > 0 ? ahead.load(this.states, 2 * SIZE * (count - 1)) : ahead.clear()).advance(time, this.wander);
   }
 }
-
-export const longest = (stretches: readonly Stretch[]): Stretch =>
-  stretches.reduce((a, b) => (b.pings.length > a.pings.length ? b : a));

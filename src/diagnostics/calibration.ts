@@ -9,6 +9,8 @@ const TOO_EVEN = "the beacons' signals are too few or too evenly spaced to tell 
 
 export const CALIBRATION = {
   // The log and the options.
+    tooLongUnsorted: (_, rows: number) =>
+    `the log's first ${rows} rows are sorted by sensor or by source, and no more can be held. Sort it by time, or give each sensor's rows a file of their own`,
   nothingToCalibrate: ({ say }, line?: number, why?: Diagnostic) =>
     `the log has no arrival to calibrate with${why ? `; line ${line}: ${say(why)}` : ""}`,
   calibrationOfPairs: () => "calibration needs times of arrival, and this log holds differences",

@@ -43,6 +43,8 @@ export interface Setting {
 
 /** The deviation of a speed that is a guess, as a share of it. */
 const ANY_SPEED = 0.2;
+/** The equations hold for errors up to this share of the array's width, or of the speed. Larger ones must be fitted. */
+const SMALL = 0.05;
 /** A variance that is learned may fall to this share of its start, where it is as good as none. */
 const NEGLIGIBLE = 1e-6;
 
@@ -102,8 +104,9 @@ export function addFitted(unknowns: Unknowns, setting: Setting, sources: Sources
 /** The other terms, each kind at first as large as the noise: these are the variances of a range and of a rate. */
 export function addSized(unknowns: Unknowns, setting: Setting, ofRange: number, ofRate: number): void {
   const { fit, members, n, speed, width, hasRates } = setting;
-  function size(kind: Kind, slots: number[], start: number): void {
-    add(unknowns, setting, { kind, slots, applied: false, variance: new Variance(start, NEGLIGIBLE * start) });
+  function size(kind: Kind, slots: number[], start: number, most = Infinity): void {
+    const variance = new Variance(Math.min(start, most), NEGLIGIBLE * Math.min(start, most), most);
+    add(unknowns, setting, { kind, slots, applied: false, variance });
   }
   const ofEach = (slot: Slot): number[] => members.map(({ station }) => slotOf(station, slot));
   size(
@@ -113,17 +116,19 @@ export function addSized(unknowns: Unknowns, setting: Setting, ofRange: number, 
       n,
     ),
     ofRange,
+    (SMALL * width) ** 2,
   );
-  if (!fit.includes("speed")) size("slowness", [Slot.Slowness], ofRange / (width / 10) ** 2);
+  if (!fit.includes("speed")) size("slowness", [Slot.Slowness], ofRange / (width / 10) ** 2, SMALL ** 2);
   if (hasRates && !fitsFrequencies(setting)) size("frequency", ofEach(Slot.Frequency), ofRate);
   // A steady wind comes to a delay for each sensor.
   if (fitsDelays(setting)) return;
-  size("delay", ofEach(Slot.Delay), ofRange);
+  size("delay", ofEach(Slot.Delay), ofRange, (SMALL * width) ** 2);
   if (speed < SPEED_OF_LIGHT / 10)
     size(
       "wind",
       [0, 1, 2].slice(0, n).map((k) => Slot.Wind + k),
       ofRange / (width / 10) ** 2,
+      SMALL ** 2,
     );
 }
 

@@ -15,6 +15,7 @@ export class Variance {
   constructor(
     public value: number,
     private readonly least: number,
+    private readonly most = Infinity,
   ) {}
 
   get freedom(): number {
@@ -25,7 +26,7 @@ export class Variance {
   learn(): number {
     const { value, freedom } = this;
     const squares = sum(this.rows.map(({ residual, weight }) => weight * residual ** 2));
-    this.value = Math.max((value * (squares + 0.1)) / (freedom + 0.1), this.least);
+    this.value = Math.min(Math.max((value * (squares + 0.1)) / (freedom + 0.1), this.least), this.most);
     return changeOf(this.value, value, freedom);
   }
 }
