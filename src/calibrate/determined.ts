@@ -17,8 +17,8 @@ const NO_BETTER = 0.95;
  * source seen from many places. So the uncertainty must be well below the spurious one that this scatter alone would give.
  */
 function tolerance({ fit: { sources, ranges, setting } }: LastingModel): number {
-  const spurious =
-    Math.sqrt(ranges.usual / (sources.scatters.length * quantile(sources.scatters, 0.75))) / setting.width;
+  const scatters = sources.events.map(({ scatter }) => scatter);
+  const spurious = Math.sqrt(ranges.usual / (scatters.length * quantile(scatters, 0.75))) / setting.width;
   return Math.min(ROUGH, 0.7 * spurious || Infinity);
 }
 

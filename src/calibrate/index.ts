@@ -15,7 +15,7 @@ import { LastingModel } from "../lasting/index.js";
 import { type Member, membersOf, type Setting } from "../lasting/setting.js";
 import { LEAST_NOISE, noiseProblem, spareOf } from "../noise/estimate.js";
 import { Sampler } from "../noise/sampler.js";
-import { ENOUGH, PATIENCE, requireNoise } from "../noise/supply.js";
+import { ENOUGH, GROWTH, PATIENCE, requireNoise } from "../noise/supply.js";
 import type { BeaconTable } from "../read/beacons.js";
 import type { Log } from "../read/log/open.js";
 import { findSensor } from "../read/sensor-table.js";
@@ -79,7 +79,9 @@ export class Calibration {
       const full = bytes >= MOST_BYTES && !(this.reporting && !aligner);
       if (this.used < 0 && !full && !(log.live && waited > since + PATIENCE)) continue;
       const isNews = aligner?.evidence !== this.model?.fit.setting.evidence;
-      if (isNews || sampler.count > 2 * this.used || (full && !this.model)) await this.fit(full && !log.live, held);
+      // The beacons say when to look again, once the sample is large enough.
+      const hasGrown = sampler.count > GROWTH * this.used && !(aligner && this.used >= ENOUGH);
+      if (isNews || hasGrown || (full && !this.model)) await this.fit(full && !log.live, held);
       // Only the sources can show what is asked for, and so far they have not.
       if (!this.model && !aligner && !full) continue;
       for (let ready; (ready = held.shift());) yield this.correct(ready);

@@ -1,5 +1,6 @@
 // The equations that beacons give. Beside the terms of every signal, a beacon's paths have errors of their own: it is not
 // quite where it is said to be, each path has a small delay, and the sensor that it sits on is saturated and may be far off.
+import { OUTLIER } from "../core/statistics.js";
 import { type Block, Row } from "./equations.js";
 import type { BeaconEvidence, BeaconPaths, MeanPath } from "./evidence.js";
 import { Slot, slotOf, termsOfRange } from "./terms.js";
@@ -8,6 +9,9 @@ import { type Noise, Variance } from "./variances.js";
 
 /** A beacon within this share of the array's width of a sensor sits on it. */
 const BESIDE = 0.01;
+
+/** The outliers have settled once fewer than so many change sides in a round, for each emission. */
+const FEW_FLIPS = 0.01;
 
 /** A variance over that of the noise, which starts small and grows on evidence. */
 const small = (): Variance => new Variance(0.04, 1e-3);
@@ -69,6 +73,18 @@ export class Beacons {
 
   get variances(): Variance[] {
     return [this.pathBias, ...this.models.flatMap(({ misplacement, hostBias }) => [misplacement, hostBias])];
+  }
+
+  /** In each emission's frequencies, excludes the worst outlier, which skews the others, or else takes back any that fit. Returns whether many changed. */
+  screen(): boolean {
+    let flips = 0;
+    for (const rows of this.tones) {
+      const size = (row: Row): number => Math.abs(row.standardised) || 0;
+      const [worst] = rows.filter((row) => !row.excluded && size(row) > OUTLIER).sort((a, b) => size(b) - size(a));
+      for (const row of worst ? [worst] : rows.filter((row) => row.excluded && size(row) < OUTLIER))
+        [row.excluded, flips] = [!row.excluded, flips + 1];
+    }
+    return flips > FEW_FLIPS * this.tones.length;
   }
 
   blocks(unknowns: Unknowns, ranges: Noise, rates: Noise, scale: number): Block[] {

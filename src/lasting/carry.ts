@@ -56,7 +56,7 @@ function weightOf(
 ): number {
   const measured = (kind === Sigma.Range ? block.range : block.rate)[block.offsets[row] + member];
   if (Number.isNaN(measured) || excluded?.includes(member)) return 0;
-  return 1 / (block.sigmaOf(row, member, kind) ** 2 + block.sigmaOf(row, member, kind + Sigma.Position) ** 2);
+  return 1 / block.varianceOf(row, member, kind);
 }
 
 /**

@@ -14,17 +14,21 @@ export function correct(block: Observations, values: Float64Array, pace: number)
   };
   for (let sensor = 0; sensor < block.sensorCount; sensor++)
     for (let k = 0; k < 3; k++) states[sensor * State.Count + State.Position + k] += termOf(sensor, Slot.Shift + k);
+  // Along the wind, a sensor that stands farther hears the signal sooner.
+  const delayOf = (sensor: number): number => {
+    let delay = termOf(sensor, Slot.Delay);
+    for (let k = 0; k < 3; k++)
+      delay -= (values[Slot.Wind + k] || 0) * states[sensor * State.Count + State.Position + k];
+    return delay;
+  };
   const faster = 1 / (1 + (values[Slot.Slowness] || 0));
   for (let row = 0; row < block.count; row++) {
     const [from, to, members] = [block.offsets[row], block.offsets[row + 1], block.layout[row] - block.offsets[row]];
     if (from === to) continue;
-    const [delay, frequency] = [
-      termOf(layouts[members + from], Slot.Delay),
-      termOf(layouts[members + from], Slot.Frequency),
-    ];
+    const [delay, frequency] = [delayOf(layouts[members + from]), termOf(layouts[members + from], Slot.Frequency)];
     let earliest = 0;
     for (let at = from + 1; at < to; at++) {
-      range[at] = (range[at] / pace - termOf(layouts[members + at], Slot.Delay) + delay) * faster;
+      range[at] = (range[at] / pace - delayOf(layouts[members + at]) + delay) * faster;
       if (range[at] < earliest) earliest = range[at];
       if (block.traits[row] & Trait.Doppler)
         rate[at] = (rate[at] - termOf(layouts[members + at], Slot.Frequency) + frequency) * faster;

@@ -46,12 +46,12 @@ export class Row {
     return this;
   }
 
-  /** Adds an unknown, and takes what it now accounts for off the misfit. */
-  add(unknown: Unknown | undefined, factor: number): this {
+  /** Adds an unknown, and takes what it accounts for off the misfit: with the `value` that has not been taken off yet. */
+  add(unknown: Unknown | undefined, factor: number, value = unknown?.value ?? 0): this {
     if (!unknown || factor === 0) return this;
     this.unknowns[this.count] = unknown;
     this.factors[this.count++] = factor;
-    this.misfit -= factor * unknown.value;
+    this.misfit -= factor * value;
     return this;
   }
 }

@@ -2,13 +2,13 @@
 // sets outliers aside, and learns the variances anew. Terms that nobody asked for stay only if the data plainly show them.
 import { Sigma } from "../../assembly/abi.js";
 import { type Observations, Trait } from "../core/blocks/observations.js";
-import { chiSquare, FEW, median, OUTLIER, RARE, sum, widening } from "../core/statistics.js";
+import { chiSquare, FEW, median, RARE, widening } from "../core/statistics.js";
 import type { Task } from "../core/task.js";
 import { factorInPlace, whitenInPlace } from "../js/cholesky.js";
 import { findNoise, FIRST_RATE, LEAST_NOISE, searchFor } from "../noise/estimate.js";
 import { Beacons } from "./beacons.js";
 import { sigmaAt } from "./correct.js";
-import type { Block, Row } from "./equations.js";
+import type { Block } from "./equations.js";
 import { NormalEquations } from "./least-squares.js";
 import { addFitted, addSized, type Setting } from "./setting.js";
 import { Sources } from "./sources.js";
@@ -16,28 +16,12 @@ import { freedomOf, type Group, learned, Unknowns } from "./unknowns.js";
 import { Noise } from "./variances.js";
 
 const MAX_ROUNDS = 30;
-/** Measurements that are excluded or taken back in a round, for each event: in a fit still bent by outliers, and in a settled one. */
-const [MANY_FLIPS, FEW_FLIPS] = [0.05, 0.005];
 /** A change in the size of some terms matters so many times less than one in the noise. */
 const SLIGHT = 2;
 /** Events within about this share of the array's width may meet the same obstacles. */
 const NEAR = 1 / 6;
 /** The most weight, in degrees of freedom, of what the beacons say of how the stations' noise differs. */
 const MOST_HINT = 50;
-
-/** Excludes the worst outlier of some rows, which skews the others, and takes back the best. Counts both. */
-function screen(rows: readonly Row[], limit: number): number {
-  let worst: Row | undefined, best: Row | undefined;
-  let [most, least] = [limit, limit];
-  for (const row of rows) {
-    // Between equals, the late one is the echo.
-    const badness = Math.max(row.standardised, -0.95 * row.standardised);
-    if (row.excluded && badness < least) [best, least] = [row, badness];
-    if (!row.excluded && badness > most) [worst, most] = [row, badness];
-  }
-  for (const row of [worst, best]) if (row) row.excluded = !row.excluded;
-  return Number(worst !== undefined) + Number(best !== undefined);
-}
 
 export class Fit {
   readonly unknowns = new Unknowns();
@@ -123,7 +107,7 @@ export class Fit {
     const sigma = range && !(known && range.freedom < FEW) ? range.sigma : known;
     if (sigma) ranges.usual = Math.max(sigma ** 2, ranges.least);
     // The clocks start with no more than half of it.
-    const ofClocks = median(sources.ofRanges.map((_, member) => sources.clockVariance(member)));
+    const ofClocks = median(Array.from({ length: sample.sensorCount }, (_, member) => sources.clockVariance(member)));
     this.scale = Math.min(ranges.usual / ofClocks / 2 || 1, 1);
     if (rates.freedom > 0 || !sample.traits.some((traits) => traits & Trait.Doppler)) return;
     const rate = findNoise(sample, Sigma.Rate, [FIRST_RATE, Math.sqrt(rates.least)], (sigma) => sigma);
@@ -147,14 +131,7 @@ export class Fit {
       await task.checkpoint("calibrating");
       this.solve(withSources);
       const settled = this.equations.gain < 1 + 0.01 * this.equations.unknowns.length;
-      const limit =
-        OUTLIER *
-        Math.sqrt(widening(Math.max(ranges.freedom, sum(sources.events.map(({ ranges }) => ranges.length)) / 4)));
-      const screened = [...sources.events.flatMap(({ ranges, rates }) => [ranges, rates]), ...(beacons?.tones ?? [])];
-      const flips =
-        sum(screened.map((rows) => screen(rows, sources.events.length ? limit : OUTLIER))) / screened.length || 0;
-      // While outliers still bend the fit, it would overstate the noise.
-      if (flips > MANY_FLIPS / 2 && round % 3 < 2) continue;
+      const flipped = beacons?.screen();
       const fewest = setting.isStated || (setting.evidence?.noise.freedom ?? 0) >= FEW ? FEW : 0.5;
       const noiseChange = Math.max(
         ranges.learn(fewest),
@@ -167,7 +144,7 @@ export class Fit {
         0,
         ...[...learned(unknowns.groups), ...(beacons?.variances ?? [])].map((variance) => variance.learn()),
       );
-      if (settled && !dropped && noiseChange < 1 && change < SLIGHT && flips < FEW_FLIPS) return;
+      if (settled && !dropped && noiseChange < 1 && change < SLIGHT && !flipped) return;
     }
     this.solve(withSources);
   }
@@ -177,10 +154,9 @@ export class Fit {
     const { sources, scale, setting } = this;
     if (!setting.evidence || setting.evidence.noise.freedom < FEW) return 0;
     let [squares, expected] = [FEW, FEW];
-    const used = new Set(sources.events.flatMap(({ ranges }) => ranges));
-    for (const [member, row] of sources.ofRanges.entries()) {
-      if (row.excluded || !used.has(row) || Number.isNaN(row.standardised)) continue;
-      const share = ((scale * sources.clockVariance(member) * row.repeats) / row.variance) ** 2 * row.redundancy;
+    for (const row of sources.events.flatMap(({ ranges }) => ranges)) {
+      if (row.excluded || Number.isNaN(row.standardised)) continue;
+      const share = ((scale * row.clockVariance * row.repeats) / row.variance) ** 2 * row.redundancy;
       squares += share * row.standardised ** 2;
       expected += share;
     }

@@ -24,7 +24,7 @@ export const [PATIENCE, MOST_HELD] = [1, 20_000];
 /** A file's observations wait for its end if they fit in this, as a million events do. A longer file is read twice. */
 const MOST_BYTES = 160 * 2 ** 20;
 /** Until there are enough, the noise is found anew whenever there are this many times more. */
-const GROWTH = 4;
+export const GROWTH = 4;
 
 /** Whether a row that is to be solved has no deviations of this kind, although it has such measurements. */
 function lacks(block: Observations, row: number, kind: Sigma): boolean {

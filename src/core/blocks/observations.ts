@@ -142,6 +142,11 @@ export class Observations {
     return this.states[this.stateOf(row, member) + State.Sigmas + kind];
   }
 
+  /** Of a member's range, or of its rate, with what the error of its own place or velocity adds. */
+  varianceOf(row: number, member: number, kind: Sigma): number {
+    return this.sigmaOf(row, member, kind) ** 2 + this.sigmaOf(row, member, kind + Sigma.Position) ** 2;
+  }
+
   shareOf(sensor: number, share: Share): number {
     return (this.shares as Float64Array)[sensor * Share.Count + share];
   }
