@@ -13,7 +13,7 @@ const ROUGH = 0.05;
 const NO_BETTER = 0.95;
 
 /**
- * The same for what the sources alone show. Noise scatters the fixes of a source at rest, which the fit mistakes for a
+ * The most uncertainty, as such a share, of a term that the sources alone show. Noise scatters the fixes of a source at rest, which the fit mistakes for a
  * source seen from many places. So the uncertainty must be well below the spurious one that this scatter alone would give.
  */
 function tolerance({ fit: { sources, ranges, setting } }: LastingModel): number {
@@ -44,15 +44,14 @@ export function openPositions(model: LastingModel): number[] {
   return movable(model).filter((station) => shiftSigma(model, station) > NO_BETTER * (stated.get(station) as number));
 }
 
-/** The stations of the sample whose constant offsets stay open. */
-export function openOffsets(model: LastingModel): number[] {
+/** Where constant offsets are fitted: the stations that have one. */
+export function knownOffsets(model: LastingModel): Set<number> | undefined {
   const { setting, unknowns, ranges } = model.fit;
-  if (setting.evidence || !setting.fit.includes("offsets")) return [];
+  if (setting.evidence || !setting.fit.includes("offsets")) return undefined;
   const limit = Math.SQRT2 * Math.min(setting.width * tolerance(model), LOOSEST * Math.sqrt(ranges.usual));
   const isOpen = (slot: number): boolean => !unknowns.at(slot) || model.deviationOf([slot, 1]) > limit;
-  return setting.members.flatMap(({ station }) =>
-    station !== setting.keeper && isOpen(slotOf(station, Slot.Delay)) ? station : [],
-  );
+  const stations = setting.members.map(({ station }) => station);
+  return new Set(stations.filter((station) => station === setting.keeper || !isOpen(slotOf(station, Slot.Delay))));
 }
 
 /** Why the fit is of no use, if it is not. */
@@ -64,7 +63,7 @@ export function undetermined(model: LastingModel): Diagnostic | undefined {
   const lacks = {
     speed: () => slownessByBeacons >= ROUGH ** 2 && !(model.deviationOf([Slot.Slowness, 1]) < tolerance(model)),
     positions: () => openPositions(model).length === movable(model).length,
-    offsets: () => 2 * openOffsets(model).length >= members.length,
+    offsets: () => 2 * (knownOffsets(model)?.size ?? Infinity) <= members.length,
     frequencies: () => !(rates.freedom >= 1),
   };
   const name = fit.find((name) => lacks[name]());

@@ -6,7 +6,7 @@ import { lastingNotes } from "../lasting/notes.js";
 import { fitsDelays, fitsFrequencies } from "../lasting/setting.js";
 import { Slot, slotOf } from "../lasting/terms.js";
 import type { CalibrationReport, Measured } from "../log/report.js";
-import { movable } from "./determined.js";
+import { knownOffsets, movable } from "./determined.js";
 import type { Calibration } from "./index.js";
 
 export interface Findings {
@@ -41,7 +41,7 @@ function misplacedBeacons({ fit: { beacons, ranges } }: LastingModel): Calibrati
   });
 }
 
-export function findingsOf({ model: fitted, aligner, ledger, stations, problems }: Calibration): Findings {
+export function findingsOf({ model: fitted, aligner, ledger, stations }: Calibration): Findings {
   const model = fitted as LastingModel;
   const { setting } = model.fit;
   const notes: Diagnostic[] = [];
@@ -53,7 +53,7 @@ export function findingsOf({ model: fitted, aligner, ledger, stations, problems 
       clocks[setting.keeper].stretches.length > 1,
     ];
     notes.push(diagnostic("alignedByBeacons", aligned, keeper, ledger.emissions, ledger.beacons.size, jumps));
-  } else if (keeper) notes.push(diagnostic("alignedByOffsets", setting.members.length - problems.size, keeper));
+  } else if (keeper) notes.push(diagnostic("alignedByOffsets", knownOffsets(model)?.size ?? 0, keeper));
   const value = speedFound(model);
   const speed = setting.fit.includes("speed")
     ? { value, sigma: value * model.deviationOf([Slot.Slowness, 1]) }

@@ -1,5 +1,6 @@
 // Calibration has two stages, one on each side of the grouping into events. clocks/ aligns arrivals by the beacons'
 // signals, and lasting/ corrects observations. This joins them, and holds observations until there is a fit for them.
+import { Sigma } from "../../assembly/abi.js";
 import { ClockAligner } from "../clocks/index.js";
 import { checkArrivals } from "../clocks/intake.js";
 import { Ledger } from "../clocks/ledger.js";
@@ -8,6 +9,7 @@ import type { Diagnostic } from "../core/blocks/labels.js";
 import { type Observations, Share, State, Trait } from "../core/blocks/observations.js";
 import { untilInterrupted, withWaits } from "../core/live.js";
 import { Stations } from "../core/stations.js";
+import { FEW } from "../core/statistics.js";
 import type { Task } from "../core/task.js";
 import { diagnostic, UsageError, usageError } from "../diagnostics/index.js";
 import { Fit } from "../lasting/fit.js";
@@ -20,7 +22,7 @@ import type { BeaconTable } from "../read/beacons.js";
 import type { Log } from "../read/log/open.js";
 import { findSensor } from "../read/sensor-table.js";
 import { rangeSigmaOf, speedOf, stateOf } from "../read/signal.js";
-import { openOffsets, openPositions, undetermined } from "./determined.js";
+import { knownOffsets, openPositions, undetermined } from "./determined.js";
 import { findingsOf } from "./findings.js";
 
 /** Observations wait for the first fit until they take this much memory, so that its sample is of a good part of the log. */
@@ -30,15 +32,17 @@ export class Calibration {
   readonly stations = new Stations();
   readonly aligner: ClockAligner | undefined;
   readonly ledger: Ledger | undefined;
-  /** The latest fit, and for each station that it leaves out, why. */
+  /** The latest fit. */
   model: LastingModel | undefined;
-  problems = new Map<number, Diagnostic>();
+  /** The stations that it has no offset for: how many events each has been left out of, in all and by the last fit. */
+  private readonly leftOut = new Map<number, { heard: number; tried: number }>();
   private readonly sampler = new Sampler(ENOUGH);
   /** The id of the sensor that was named as the keeper. */
   private readonly keeper: string | undefined;
   /** How many events the last fit was tried with. */
   private used = -1;
-  private told = false;
+  /** The codes of the notes that have been given. */
+  private readonly told = new Set<string>();
 
   /** With `reporting`, it keeps what a report needs of the whole log. */
   constructor(
@@ -81,13 +85,19 @@ export class Calibration {
       const isNews = aligner?.evidence !== this.model?.fit.setting.evidence;
       // The beacons say when to look again, once the sample is large enough.
       const hasGrown = sampler.count > GROWTH * this.used && !(aligner && this.used >= ENOUGH);
-      if (isNews || hasGrown || (full && !this.model)) await this.fit(full && !log.live, held);
+      if (isNews || hasGrown || this.mayJoin() || (full && !this.model))
+        await this.fit(full && !(log.live && aligner), held);
       // Only the sources can show what is asked for, and so far they have not.
-      if (!this.model && !aligner && !full) continue;
+      if (!this.model && !aligner) continue;
       for (let ready; (ready = held.shift());) yield this.correct(ready);
     }
     if (held.length > 0 || this.reporting || !this.model) await this.fit(true, held);
     for (let ready; (ready = held.shift());) yield this.correct(ready);
+  }
+
+  /** Whether a station whose offset is open has been heard much more since the last fit. */
+  private mayJoin(): boolean {
+    return [...this.leftOut.values()].some(({ heard, tried }) => heard > 2 * tried + FEW);
   }
 
   private sample(block: Observations): void {
@@ -107,25 +117,21 @@ export class Calibration {
     });
     const [speed, { width }] = [speedOf(signal), extent.box];
     return {
-      ...{
-        fit: options.fit ?? [],
-        evidence,
-        members: membersOf(sample, listed),
-        keeper: evidence?.keeper ?? this.keeperIn(sample),
-      },
-      ...{
-        n: log.dimension,
-        speed,
-        width,
-        leastNoise: Math.max(LEAST_NOISE * width, (speed * timebase.step) / Math.sqrt(12)),
-      },
+      fit: options.fit ?? [],
+      evidence,
+      members: membersOf(sample, listed),
+      keeper: evidence?.keeper ?? this.keeperIn(sample),
+      n: log.dimension,
+      speed,
+      width,
+      leastNoise: Math.max(LEAST_NOISE * width, (speed * timebase.step) / Math.sqrt(12)),
       isStated: stations.sensors.every((sensor) => rangeSigmaOf(sensor, signal)),
       hasRates: sample.traits.some((traits) => traits & Trait.Doppler),
     };
   }
 
   /** Without beacons: the one that was named, or else that of an earlier fit, or else the one that heard most. */
-  private keeperIn({ shares, sensorCount }: Observations): number {
+  private keeperIn(sample: Observations): number {
     const { sensors } = this.stations;
     const counts = sensors.map(({ id }) => (this.keeper === undefined || id === this.keeper ? 0 : -Infinity));
     if (this.keeper !== undefined && !counts.includes(0))
@@ -134,7 +140,7 @@ export class Calibration {
         this.keeper,
         sensors.map(({ id }) => id),
       );
-    for (let k = 0; k < sensorCount; k++) counts[(shares as Float64Array)[k * Share.Count + Share.Station]]++;
+    for (let k = 0; k < sample.sensorCount; k++) counts[sample.shareOf(k, Share.Station)]++;
     return this.model?.fit.setting.keeper ?? counts.indexOf(Math.max(...counts));
   }
 
@@ -142,6 +148,7 @@ export class Calibration {
   private async fit(final: boolean, waiting: Observations[]): Promise<void> {
     const { sampler, aligner, task } = this;
     this.used = sampler.count;
+    for (const own of this.leftOut.values()) own.tried = own.heard;
     if (aligner && !aligner.evidence) return;
     const sample = sampler.block();
     if (!aligner && final && !this.model && this.stations.met === 0)
@@ -152,46 +159,47 @@ export class Calibration {
       undetermined(model) ??
       (setting.isStated || this.reporting ? undefined : noiseProblem(model.range, setting.width));
     if (lack && final && !this.model) throw new UsageError(lack);
-    if (lack && (this.model || !aligner) && this.model?.fit.setting.evidence === setting.evidence) return;
+    // New evidence from the beacons must be taken in any case, since the clocks already rest on it.
+    if (lack && this.model?.fit.setting.evidence === setting.evidence) return;
     this.model = model;
-    this.problems = new Map(openOffsets(model).map((station) => [station, diagnostic("offsetOpen")]));
     // The clocks' paths follow the season, so old events no longer go with them.
     if (aligner && sampler.count > 2 * ENOUGH) this.used = sampler.fade();
-    if (this.told || lack) return;
-    this.told = true;
     const unplaced = openPositions(model).map((station) => this.stations.sensors[station].id);
-    if (unplaced.length > 0) task.warn(diagnostic("positionsOpen", unplaced));
-    if (this.reporting) return;
     const { notes, noiseNotes } = findingsOf(this);
-    for (const note of [
-      ...notes,
-      ...(setting.isStated ? noiseNotes.filter(({ code }) => code !== "noiseFound") : noiseNotes),
-    ])
-      task.warn(note);
-    for (const [station, why] of this.problems)
-      task.warn(diagnostic("sensorLeftOut", this.stations.sensors[station].id, why));
+    const all = [...notes, ...noiseNotes.filter(({ code }) => !setting.isStated || code !== "noiseFound")];
+    const fresh = (
+      lack
+        ? [lack]
+        : [...(unplaced.length ? [diagnostic("positionsOpen", unplaced)] : []), ...(this.reporting ? [] : all)]
+    ).filter(({ code }) => !this.told.has(code));
+    for (const note of fresh) task.warn(note);
+    for (const { code } of fresh) this.told.add(code);
+  }
+
+  /** Takes out of a row the times of the stations whose offsets are open. */
+  private leaveOut(block: Observations, row: number, known: Set<number>): void {
+    const { skipped, names } = block.labels;
+    for (let k = 0; k < block.sizeOf(row); k++) {
+      const sensor = block.layouts[block.layout[row] + k];
+      const station = block.shareOf(sensor, Share.Station);
+      if (known.has(station)) continue;
+      const [reason, own] = [diagnostic("offsetOpen"), this.leftOut.get(station) ?? { heard: 0, tried: 0 }];
+      if (own.heard++ === 0) this.task.warn(diagnostic("sensorLeftOut", names[sensor], reason));
+      this.leftOut.set(station, own);
+      block.range[block.offsets[row] + k] = NaN;
+      skipped.set(row, [...(skipped.get(row) ?? []), { sensor: names[sensor], reason }]);
+    }
   }
 
   private correct(block: Observations): Observations {
-    const { model, problems } = this;
-    const lacks = (row: number): boolean => block.sizeOf(row) > 0 && Number.isNaN(block.sigmaOf(row, 0, 0));
+    const { model } = this;
+    const known = model && knownOffsets(model);
+    const lacks = (row: number): boolean => block.sizeOf(row) > 0 && Number.isNaN(block.sigmaOf(row, 0, Sigma.Range));
     for (let row = 0; row < block.count; row++) if (lacks(row)) block.traits[row] |= Trait.NoiseFound;
     model?.apply(block);
-    for (let row = 0; problems.size > 0 && row < block.count; row++) leaveOut(block, row, problems);
+    for (let row = 0; known && row < block.count; row++) this.leaveOut(block, row, known);
     if (!this.log.tracking) requireNoise(block, diagnostic("noiseUnknown"));
     return block;
-  }
-}
-
-/** Takes the times of these stations out of a row. */
-function leaveOut(block: Observations, row: number, problems: Map<number, Diagnostic>): void {
-  const { skipped, names } = block.labels;
-  for (let k = 0; k < block.sizeOf(row); k++) {
-    const sensor = block.layouts[block.layout[row] + k];
-    const reason = problems.get((block.shares as Float64Array)[sensor * Share.Count + Share.Station]);
-    if (!reason) continue;
-    block.range[block.offsets[row] + k] = NaN;
-    skipped.set(row, [...(skipped.get(row) ?? []), { sensor: names[sensor], reason }]);
   }
 }
 

@@ -1,6 +1,6 @@
 // What a calibration found for each sensor, with one standard deviation of each figure. Clocks are against the keeper's.
 import type { Account, Reading } from "../clocks/ledger.js";
-import type { Sensor } from "../core/blocks/arrivals.js";
+import type { Deployment, Sensor } from "../core/blocks/arrivals.js";
 import type { Diagnostic } from "../core/blocks/labels.js";
 import { toGeodetic } from "../core/geodesy.js";
 import { sum, thinned, widening } from "../core/statistics.js";
@@ -13,7 +13,7 @@ import { fitsDelays, fitsFrequencies } from "../lasting/setting.js";
 import { Slot, slotOf } from "../lasting/terms.js";
 import type { CalibrationReport, Measured, SensorReport } from "../log/report.js";
 import { rangeSigmaOf } from "../read/signal.js";
-import { movable, shiftSigma } from "./determined.js";
+import { knownOffsets, movable, shiftSigma } from "./determined.js";
 import { findingsOf, measuredDeviation, shiftOf, speedFound } from "./findings.js";
 import type { Calibration } from "./index.js";
 
@@ -80,17 +80,15 @@ function frequencyOf(model: LastingModel, station: number, wavelength: number): 
 }
 
 function describe(calibration: Calibration, station: number): CalibratedSensor {
-  const { stations, aligner, ledger, problems, log } = calibration;
+  const { stations, aligner, ledger, log } = calibration;
   const model = calibration.model as LastingModel;
   const { setting, sources, ranges } = model.fit;
   const [listed, account, speed] = [stations.sensors[station], ledger?.accounts[station], speedFound(model)];
   const member = setting.members.find((member) => member.station === station);
-  const ofClock = aligner
-    ? account?.stretches.length
-      ? undefined
-      : (aligner.network.clockOf(station).problem ?? diagnostic("signalsUnmatched"))
-    : problems.get(station);
-  const open = ofClock ?? (!aligner && fitsDelays(setting) && !member ? diagnostic("offsetOpen") : undefined);
+  const ofClock = account?.stretches.length
+    ? undefined
+    : aligner && (aligner.network.clockOf(station).problem ?? diagnostic("signalsUnmatched"));
+  const open = knownOffsets(model)?.has(station) === false ? diagnostic("offsetOpen") : ofClock;
   const rows = ranges.rows[station] ?? [];
   const arrivals = rows.length + (account?.arrivals ?? 0);
   const variance = ranges.of(station) + (model.visible[0][station] ?? 0);
@@ -158,10 +156,14 @@ function describe(calibration: Calibration, station: number): CalibratedSensor {
 export class CalibratedLog {
   readonly sensors: CalibratedSensor[];
   readonly frame: Frame | undefined;
+  /** The rows of the table that hold only for a time. */
+  readonly deployments: Deployment[];
 
   constructor(private readonly calibration: Calibration) {
     this.sensors = calibration.stations.sensors.map((_, station) => describe(calibration, station));
-    this.frame = calibration.log.frame;
+    const { frame, table } = calibration.log;
+    this.frame = frame;
+    this.deployments = table?.moved.flatMap(({ deployments = [] }) => deployments) ?? [];
   }
 
   /** Throws `UsageError` if there is nothing to report. */

@@ -2,8 +2,9 @@
 // So the work goes with the number of pings, however many sensors there are. Each round also learns the noise, the
 // wander and the paths' delays. From a coarse start the noise shrinks by steps, and ever smaller jumps come to light.
 import { groupBy } from "../core/blocks/columns.js";
-import { FEW, median, OUTLIER, sum, thinned, varianceRatio, widening } from "../core/statistics.js";
+import { chiSquare, FEW, median, OUTLIER, sum, thinned, varianceRatio, widening } from "../core/statistics.js";
 import type { Task } from "../core/task.js";
+import { ANY_SPEED } from "../lasting/terms.js";
 import { pooled, PULL } from "../lasting/variances.js";
 import { explain, type Part } from "./jumps.js";
 import type { Network } from "./network.js";
@@ -16,7 +17,7 @@ const SETTLED = 0.1;
 /** The most that a round may shrink a variance by, so that the paths keep up. */
 const FASTEST_FALL = 16;
 /** So many pings show a clock's noise and wander well enough. */
-const ENOUGH = 1000;
+const MANY_PINGS = 1000;
 /** Fewer pings than this cannot show that one of them is an echo. They make no stretch beside others, and no path's delay. */
 const FEWEST = 3;
 
@@ -28,6 +29,10 @@ const UNKNOWN_NOISE = 1e-3;
  * of what the other pings leave open, or the clocks would hold each other too stiffly to settle.
  */
 const LEAST_SHARE = 0.02;
+/** A median of a few squares may be too small by this factor. */
+const ROUGHLY = 10;
+/** So many sweeps let the clocks settle after a small change of this share in the speed. */
+const [SWEEPS, TRIAL_STEP] = [3, 0.01];
 /** A curve that is smoothed over fewer pings than this follows their echoes. */
 const SUPPLE = 4;
 /** The wander is sought in steps of this factor, and differs among clocks by about the second. */
@@ -45,7 +50,7 @@ function measure({ pings, noise }: Clock): Ping[] {
       total += other.sent / other.clock.noise;
       weight += 1 / other.clock.noise;
     }
-    ping.offset = ping.fraction - ping.flight - ping.path.delay - total / weight;
+    ping.offset = ping.fraction - ping.journey - total / weight;
     ping.variance = noise + 1 / weight;
   }
   return matched;
@@ -78,7 +83,8 @@ function readOthers(clock: Clock, matched: readonly Ping[]): void {
   for (const ping of matched) {
     while (k + 1 < clock.stretches.length && clock.stretches[k + 1].span[0] <= timeOf(ping)) k++;
     if (!ping.fits) clock.stretches[k]?.read(ping);
-    ping.agrees &&= !Number.isNaN(ping.sent);
+    // It may be on the wrong side of a jump, and must not mislead the other clocks before the next vote.
+    ping.agrees &&= !Number.isNaN(ping.sent) && (ping.fits || !(ping.miss ** 2 > OUTLIER ** 2 * ping.missVariance));
   }
 }
 
@@ -99,8 +105,8 @@ function learnPaths({ clocks }: Network): number {
     const steady = measure(clock).filter((ping) => !ping.beacon.moves && isMeasured(ping) && !Number.isNaN(ping.sent));
     for (const [path, pings] of groupBy(steady, ({ path }) => path)) {
       if (pings.length < FEWEST) continue;
-      const residuals = pings.map((ping) => ping.sent - (ping.fraction - ping.flight - path.delay - ping.offset));
-      const middle = median(thinned(residuals, ENOUGH));
+      const residuals = pings.map(({ residual }) => residual);
+      const middle = median(thinned(residuals, MANY_PINGS));
       const near = residuals.filter((residual, k) => (residual - middle) ** 2 < OUTLIER ** 2 * pings[k].variance);
       const step = near.length ? sum(near) / near.length : middle;
       path.delay += step;
@@ -111,18 +117,34 @@ function learnPaths({ clocks }: Network): number {
   return squares / count || 0;
 }
 
+/** The variance that the pings' distances from the lines between their neighbours show, over that which they have. */
+function roughness(stretches: readonly Stretch[]): number {
+  const squares = stretches.flatMap(({ origin, pings }) =>
+    pings.slice(2, MANY_PINGS).map((after, k) => {
+      const [before, middle] = [pings[k], pings[k + 1]];
+      const share = (timeOf(middle) - timeOf(before)) / (timeOf(after) - timeOf(before));
+      const off =
+        middle.offsetFrom(origin) - (1 - share) * before.offsetFrom(origin) - share * after.offsetFrom(origin);
+      return off ** 2 / middle.variance / (1 + share ** 2 + (1 - share) ** 2);
+    }),
+  );
+  return median(squares) / chiSquare(1, 0);
+}
+
 /** The variance at which a clock's pings would miss by as much as they should, and the least that it may be given. */
-function noiseShown({ pings, noise }: Clock): { variance: number; freedom: number; least: number } {
+function noiseShown({ pings, noise, stretches }: Clock): { variance: number; freedom: number; least: number } {
   const judged = pings.filter(({ miss, missVariance }) => !Number.isNaN(miss) && missVariance < Infinity);
   // An offset and a rate take two, and its emissions at most half of the rest.
   const freedom = (judged.length - 2) / 2;
   if (!(freedom > 0)) return { variance: 0, freedom: 0, least: 0 };
-  const sample = thinned(judged, ENOUGH);
+  const sample = thinned(judged, MANY_PINGS);
   const { ratio } = varianceRatio(
     sample.map(({ miss, missVariance }) => ({ cost: miss ** 2 / missVariance, freedom: 1 })),
   );
   const ofClock = median(sample.map(({ missVariance, variance }) => missVariance - variance));
-  return { variance: noise * ratio, freedom, least: Math.min(LEAST_SHARE * ofClock, noise) };
+  // Among few pings one echo bends the whole curve, so that they all miss. It leaves most of them in line with their neighbours.
+  const variance = noise * Math.min(ratio, ROUGHLY * roughness(stretches) || Infinity);
+  return { variance, freedom, least: Math.min(LEAST_SHARE * ofClock, noise) };
 }
 
 /** Scales each clock's noise, and its wander with it. Returns the mean change. */
@@ -133,7 +155,8 @@ function learnNoise(network: Network): number {
   const usual = pooled(found);
   const changes = clocks.flatMap((clock, k) => {
     const [own, stated] = [found[k], site.statedNoise(k) ** 2];
-    const drawn = (own.freedom * own.variance + PULL * usual) / (own.freedom + PULL);
+
+    const drawn = usual * ((own.variance || usual) / usual) ** (own.freedom / (own.freedom + PULL));
     const wanted = freedom < FEW && stated ? stated : drawn * widening(freedom) || (UNKNOWN_NOISE * site.crossing) ** 2;
     const factor = Math.max(wanted, clock.noise / FASTEST_FALL, own.least, site.leastNoise ** 2) / clock.noise;
     clock.isNoiseHidden = wanted < own.least;
@@ -145,9 +168,9 @@ function learnNoise(network: Network): number {
   return sum(changes) / changes.length || 0;
 }
 
-/** Climbs to the wander that explains a clock's pings best.  */
+/** Finds the wander that explains a clock's pings best, by hill climbing.  */
 function learnWander(clock: Clock, matched: Ping[], usual: number): void {
-  const pings = matched.filter(isMeasured).slice(-ENOUGH);
+  const pings = matched.filter(isMeasured).slice(-MANY_PINGS);
   if (pings.length <= FEWEST) return;
   // With less, the curve would be smoothed over more than a third of its span, and nothing could show it wrong.
   const least = wanderOver(pings.length / 3, pings, clock.noise);
@@ -161,7 +184,7 @@ function learnWander(clock: Clock, matched: Ping[], usual: number): void {
     if (own < cost) [best, cost] = [wander, own];
     return best === wander;
   }
-  // A jump that passed for wander is a trap, which the other clocks' wander leads out of.
+  // Where a jump has passed for wander, small steps lead nowhere, so the other clocks' wander is tried too.
   if (Math.abs(Math.log(start / usual)) > Math.log(WANDER_SPREAD)) improves(usual);
   for (const step of [WANDER_STEP, 1 / WANDER_STEP]) while (improves(best * step));
   clock.wander = best;
@@ -177,18 +200,46 @@ function wanderOver(count: number, pings: readonly Ping[], noise: number): numbe
  * Whatever the common clock does, all the others seem to do, and supple curves would keep it so. Stiff ones cannot
  * follow it, so smoothing them from stiff to supple leaves the common clock as steady as they are.
  */
-export function steady({ clocks }: Network): void {
+export function steady({ clocks, beacons }: Network): void {
+  for (const { emissions } of beacons.values()) emissions.forEach(vote);
   const most = Math.max(...clocks.map(({ pings }) => pings.length));
   for (let count = Math.max(most, 2 * SUPPLE); count >= SUPPLE; count /= 2) {
     for (const clock of clocks) {
       const matched = measure(clock);
       if (matched.length > FEWEST) clock.wander = wanderOver(count, matched, clock.noise);
-      clock.stretches = clock.stretches.flatMap(({ origin, pings }) =>
-        pings.some(isMeasured) ? new Stretch(origin, pings.filter(isMeasured), clock.wander) : [],
-      );
-      readOthers(clock, matched);
+      resmooth(clock, matched);
     }
   }
+}
+
+/** Smooths a clock's stretches again, with the pings that they have. */
+function resmooth(clock: Clock, matched = measure(clock)): void {
+  clock.stretches = clock.stretches.flatMap(({ origin, pings }) =>
+    pings.some(isMeasured) ? new Stretch(origin, pings.filter(isMeasured), clock.wander) : [],
+  );
+  readOthers(clock, matched);
+}
+
+/**
+ * A wrong speed changes a moving beacon's flights slowly, which the clocks would take for their own wander. So the
+ * slowness gets a step of Newton's method, whose curvature is found by letting the clocks settle at another value.
+ */
+function learnSlowness(network: Network): void {
+  const { clocks, slowness } = network;
+  function pullAt(value: number): number {
+    network.slowness = value;
+    network.placeAll();
+    for (let sweep = 0; sweep < SWEEPS; sweep++) for (const clock of clocks) resmooth(clock);
+    let pull = (1 - value) / ANY_SPEED ** 2;
+    for (const clock of clocks) {
+      for (const { beacon, fits, residual, flight, variance } of measure(clock))
+        if (beacon.moves && fits) pull += (flight * residual) / variance || 0;
+    }
+    return pull;
+  }
+  const [here, there] = [pullAt(slowness), pullAt(slowness + TRIAL_STEP)];
+  network.slownessVariance = 1 / Math.max((here - there) / TRIAL_STEP, 1 / ANY_SPEED ** 2);
+  pullAt(slowness + here * network.slownessVariance);
 }
 
 /** With `learning`, it goes on until nothing changes. Otherwise one round takes in a few new pings. */
@@ -198,6 +249,8 @@ export async function adjust(network: Network, learning: boolean, task: Task): P
   for (let round = 0, calm = 0; round < (learning ? MAX_ROUNDS : 1) && calm < 2; round++) {
     voteAll();
     const changes = learning ? [learnNoise(network), Math.sqrt(learnPaths(network))] : [];
+    if (learning && network.site.isSpeedOpen && [...beacons.values()].some(({ moves }) => moves))
+      learnSlowness(network);
     if (learning) voteAll();
     const usual = (network.wander =
       median(clocks.flatMap(({ stretches, wander }) => (stretches.length ? wander : []))) || network.wander);

@@ -19,10 +19,9 @@ function meanPath(pings: Ping[], speed: number): MeanPath {
     const [from, { to }] = [ping.from as Vector, ping];
     const own = sight(from, undefined, to, undefined).range;
     for (let k = 0; k < 3 && own > 0; k++) toward[k] += (from[k] - to[k]) / own / pings.length;
-    // By its clock, less by the other sensors.
-    const residual = ping.sent - (ping.fraction - ping.flight - ping.path.delay - ping.offset);
+
     excess +=
-      (speed * (ping.flight + ping.path.delay + residual * (1 - 1 / (ping.emission as Emission).pings.length)) - own) /
+      (speed * (ping.journey + ping.residual * (1 - 1 / (ping.emission as Emission).pings.length)) - own) /
       pings.length;
     range += own / pings.length;
   }
@@ -78,6 +77,7 @@ export function evidenceOf(network: Network, wavelength: number): BeaconEvidence
       freedom: Math.round(network.freedom),
       events: sum(beacons.map(({ emissions }) => emissions.length)),
     },
+    slowness: { value: network.slowness - 1, variance: network.slownessVariance },
     keeper: keeper?.pings[0].clock.station ?? 0,
     pace: pace * (1 + (keeper?.at(time + keeper.offsetAtCommon(time)).rate ?? 0)),
   };

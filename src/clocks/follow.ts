@@ -7,7 +7,7 @@ import { Emission, type Ping } from "./pings.js";
 import type { Stretch } from "./stretch.js";
 
 /** A clock is lost after so many pings in a row that no other confirms. */
-const PATIENCE = 24;
+const MOST_MISSES = 24;
 /** No clock runs ahead of the others by more pings than this. */
 const STRIDE = 4;
 
@@ -43,7 +43,9 @@ class Follower {
   /** The next ping, or one so many later. Nothing once it is done. */
   peek(skip = 0): Ping | undefined {
     const { pings, next } = this;
-    return next < pings.length && this.misses < PATIENCE ? pings[Math.min(next + skip, pings.length - 1)] : undefined;
+    return next < pings.length && this.misses < MOST_MISSES
+      ? pings[Math.min(next + skip, pings.length - 1)]
+      : undefined;
   }
 
   isBeyond(ping: Ping): boolean {
@@ -123,10 +125,7 @@ export function follow(network: Network, direction: number): void {
         const [heard, { beacon }] = [follower.timeOf(ping), ping];
         if (ping.emission || !network.place(ping, heard)) continue;
         if (follower.isBeyond(ping)) follower.misses++;
-        const [time, gate] = [
-          heard - ping.flight - ping.path.delay,
-          gateOf(network, 2 * follower.clockAt(ping).variance),
-        ];
+        const [time, gate] = [heard - ping.journey, gateOf(network, 2 * follower.clockAt(ping).variance)];
         // With so wide a gate, only an id tells one emission from the next.
         if (ping.id === undefined && gate > beacon.interval / 3 && gate > 2 * gateOf(network, 0)) continue;
         const emission = beacon.near(ping, time, gate) ?? beacon.add(new Emission(ping, time));

@@ -6,12 +6,13 @@
 // A file's rows wait for the pings that come after them. A live feed's wait only while more is ready to be read.
 import { Arrivals } from "../core/blocks/arrivals.js";
 import type { Diagnostic } from "../core/blocks/labels.js";
-import { untilInterrupted, withWaits } from "../core/live.js";
+import { Mark, untilInterrupted, withWaits } from "../core/live.js";
 import type { Stations } from "../core/stations.js";
 import { median, sum } from "../core/statistics.js";
 import type { Task } from "../core/task.js";
 import { diagnostic, usageError } from "../diagnostics/index.js";
 import type { BeaconEvidence } from "../lasting/evidence.js";
+import { isSound } from "../lasting/terms.js";
 import { LEAST_NOISE } from "../noise/estimate.js";
 import type { BeaconTable } from "../read/beacons.js";
 import type { Log } from "../read/log/open.js";
@@ -70,6 +71,7 @@ export class ClockAligner {
     const speed = speedOf(log.signal);
     this.network = new Network({
       speed,
+      isSpeedOpen: isSound(speed) || Boolean(log.options.fit?.includes("speed")),
       get crossing() {
         return log.extent.box.width / speed;
       },
@@ -107,30 +109,22 @@ export class ClockAligner {
       withWaits(log.arrivals, () => log.live && held.length > 0),
     )) {
       if (held.length === 0) since = waited;
-      if (block?.count === 0) {
-        yield [[...(await this.release(held.length)), block], false];
-        continue;
-      }
-      if (block) this.hold(block);
-      const fullness = (from: Held): number =>
-        Math.max((intake.rows - from.rows) / WINDOW_ROWS, (intake.pings - from.pings) / WINDOW_PINGS);
-      if (held.length === 0) continue;
-      if (log.live && waited > since + (this.released ? WAIT : FIRST_WAIT))
+      if (block && !(block instanceof Mark)) this.hold(block);
+      if (block instanceof Mark) yield [[...(await this.release(held.length)), block], false];
+      else if (held.length === 0) continue;
+      else if (log.live && waited > since + (this.released ? WAIT : FIRST_WAIT))
         yield [await this.release(held.length), false];
-      else if (fullness(held[0]) < 1) continue;
-      else if (this.released || !intake.isSorted)
-        yield [
-          await this.release(
-            Math.max(
-              held.findIndex((one) => fullness(one) < LOOK_AHEAD),
-              0,
-            ) || held.length,
-          ),
-          false,
-        ];
-      else if (fullness(held[0]) > MOST_WINDOWS) throw usageError("tooLongUnsorted", intake.rows);
+      else if (this.windowsSince(held[0]) < 1) continue;
+      else if (this.released || !intake.isOutOfOrder)
+        yield [await this.release(held.filter((one) => this.windowsSince(one) >= LOOK_AHEAD).length), false];
+      else if (this.windowsSince(held[0]) > MOST_WINDOWS) throw usageError("tooLongUnsorted", intake.rows);
     }
     yield [await this.release(held.length, true), true];
+  }
+
+  /** How many windows the log has filled from the start of a block on. */
+  private windowsSince({ rows, pings }: Held): number {
+    return Math.max((this.intake.rows - rows) / WINDOW_ROWS, (this.intake.pings - pings) / WINDOW_PINGS);
   }
 
   private hold(block: Arrivals): void {
@@ -173,7 +167,7 @@ export class ClockAligner {
     const learning = afresh || known() !== before || pings - last.learning > RELEARN * size;
     if (learning) this.setFlights();
     await adjust(network, learning, task);
-    for (const clock of network.clocks) bound(clock);
+    for (const clock of network.clocks) bound(clock, this.log.live);
     this.followKeeper();
     const assumed = network.clocks.filter(({ doubt }) => doubt === "assumed");
     if (assumed.length > 0)
@@ -183,6 +177,9 @@ export class ClockAligner {
           assumed.map(({ station }) => this.stations.sensors[station].id),
         ),
       );
+    const path = [...network.beacons.values()].find(({ listed }) => listed?.moves);
+    if (path && network.keeper && this.keeper === undefined)
+      this.tell(diagnostic("pathOnKeeper", path.id, this.stations.sensors[network.keeper.pings[0].clock.station].id));
     last.fit = pings;
     if (learning) last.learning = pings;
     if (afresh) last.coarse = pings;
@@ -218,7 +215,7 @@ export class ClockAligner {
     }
   }
 
-  /** Flights depend on how long the common clock's second is, and on a path on when the keeper says that they were. */
+  /** Flights are in the common clock's seconds, and a beacon's path is read at the keeper's time. */
   private setFlights(): void {
     const { network } = this;
     const rates = network.clocks.flatMap(({ stretches }) =>
@@ -226,8 +223,7 @@ export class ClockAligner {
     );
     network.pace = 1 - (median(rates) || 0);
     if (network.keeper) this.followKeeper();
-    for (const { pings } of network.clocks)
-      for (const ping of pings) if (ping.emission) network.place(ping, ping.emission.time);
+    network.placeAll();
   }
 
   private namedKeeper(): Clock | undefined {

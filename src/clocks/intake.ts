@@ -38,8 +38,9 @@ export class Intake {
   private readonly heard = new Set<ListedBeacon>();
   private readonly changes = { sensor: new Changes(), source: new Changes() };
   private anySource = false;
-  /** The fault of the first row, for as long as no row is sound. */
-  private fault: [line: number, why: Diagnostic | undefined] | null | undefined;
+  private anySound = false;
+  /** That of the first row. */
+  private fault: [line: number, why: Diagnostic | undefined] | undefined;
 
   constructor(
     private readonly log: Log,
@@ -49,7 +50,7 @@ export class Intake {
   ) {}
 
   /** The rows so far are not in the order of time, so no part of them can be aligned without the rest. */
-  get isSorted(): boolean {
+  get isOutOfOrder(): boolean {
     return this.changes.sensor.areRare(this.rows, false) || this.changes.source.areRare(this.rows, true);
   }
 
@@ -68,9 +69,10 @@ export class Intake {
       if (whole[row] === Whole.First) first = this.rows + row;
       const reports = reported !== undefined && !Number.isNaN(reported[3 * row]);
       const beacon = reports || source[row] === NONE ? undefined : listed[source[row]];
-      if (this.fault !== null) this.checkRow(block, row);
+      if (!(this.anySound ||= isUsable(block, row)))
+        this.fault ??= [block.line[row], block.problems.get(row) ?? block.sensorAt(row).problem];
       if (!beacon && !reports) kept[others++] = row;
-      else if (isSound(block, row))
+      else if (isUsable(block, row))
         this.addPing(block, row, beacon, hearers.stateAt(row), whole[row] ? `#${first}` : undefined);
     }
     this.rows += count;
@@ -80,17 +82,12 @@ export class Intake {
   /** For when the log has shown what it has. Returns a note of the beacons that it lacks. Throws `UsageError`. */
   check(): Diagnostic | undefined {
     const { table, heard } = this;
-    if (this.fault !== null) throw usageError("nothingToCalibrate", this.fault?.[0], this.fault?.[1]);
+    if (!this.anySound) throw usageError("nothingToCalibrate", this.fault?.[0], this.fault?.[1]);
     if (!table && this.pings === 0) throw usageError("noPlaceReported");
     if (table && this.pings === 0)
       throw usageError("noBeaconNamed", table.name, this.anySource ? table.beacons[0].id : undefined);
     const silent = table?.beacons.filter((beacon) => !heard.has(beacon)).map(({ id }) => id) ?? [];
     return table && silent.length > 0 ? diagnostic("beaconsSilent", silent, table.name) : undefined;
-  }
-
-  private checkRow(block: Arrivals, row: number): void {
-    if (isSound(block, row)) this.fault = null;
-    else this.fault ??= [block.line[row], block.problems.get(row) ?? block.sensorAt(row).problem];
   }
 
   /** A row of the log that is a whole event has an id of its own, unless it names another. */
@@ -135,5 +132,5 @@ export function checkArrivals({ other, sensors }: Arrivals): void {
 }
 
 /** Whether a row has a time, and a sensor that can be used. */
-export const isSound = (block: Arrivals, row: number): boolean =>
+export const isUsable = (block: Arrivals, row: number): boolean =>
   block.isTimed(row) && !block.sensorAt(row).problem && !(block.problems.size > 0 && block.problems.has(row));

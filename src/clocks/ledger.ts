@@ -117,6 +117,6 @@ export class Ledger {
   private echoTime(ping: Ping, stretch: Stretch): number {
     const own = ping.since(stretch.origin);
     const { crossing } = this.network.site;
-    return ping.beacon.near(ping, own - stretch.at(own).offset - ping.flight - crossing, crossing)?.time ?? NaN;
+    return ping.beacon.near(ping, own - stretch.at(own).offset - ping.journey - crossing, crossing)?.time ?? NaN;
   }
 }

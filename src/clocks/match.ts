@@ -10,7 +10,7 @@ import { type Clock, Emission, type Ping } from "./pings.js";
 export const TRIAL = 24;
 const ATTEMPTS = 8;
 /** Fewer loose pings in a row than this are echoes and strays. */
-const FEWEST = 3;
+const SHORTEST_RUN = 3;
 /** If no other can be matched with any of so many clocks that heard most, it is no use to try more. */
 const SEEDS = 4;
 
@@ -39,7 +39,7 @@ function tryOffset(network: Network, pings: readonly Ping[], start: Emission): T
     const { emissions, interval } = ping.beacon;
     const heard = ping.since(origin) - filter.advance(ping.since(origin), ping.clock.wander).offset;
     if (!network.place(ping, heard)) continue;
-    const [time, gate] = [heard - ping.flight - ping.path.delay, gateOf(network, filter.variance)];
+    const [time, gate] = [heard - ping.journey, gateOf(network, filter.variance)];
     if (ping !== first && !(time > emissions[0]?.time - gate && time < emissions[emissions.length - 1].time + gate))
       continue;
     const emission = ping === first ? start : ping.beacon.near(ping, time, gate);
@@ -77,7 +77,7 @@ function unexplained({ pings, stretches }: Clock): Ping[] {
     if (!ping.emission) runs[runs.length - 1].push(ping);
     else if (runs[runs.length - 1].length > 0) runs.push([]);
   }
-  return looseOf(runs.filter(({ length }) => length >= FEWEST).flat());
+  return looseOf(runs.filter(({ length }) => length >= SHORTEST_RUN).flat());
 }
 
 /** The trial that is believed, or else those that fit alike, as they do where a beacon ticks evenly. */
@@ -103,7 +103,7 @@ function search(network: Network, clock: Clock, witness: Witness): Trial | Trial
     const alike = trials.filter(
       ({ hits, tries, matches }) => matches[0]?.[0] === ping && 2 * hits >= Math.max(most, tries),
     );
-    if (alike.length === 0 || (most < FEWEST - 1 && clock.stretches.length > 0)) continue;
+    if (alike.length === 0 || (most < SHORTEST_RUN - 1 && clock.stretches.length > 0)) continue;
     // An id that comes round again belongs with the rows around it.
     const rowsApart = ({ matches: [[, { first }]] }: Trial): number => Math.abs(first.row - ping.row);
     if (ping.id !== undefined) return alike.reduce((a, b) => (rowsApart(b) < rowsApart(a) ? b : a));
@@ -136,7 +136,7 @@ function propose(network: Network, { pings, stretches }: Clock): void {
       stretches.findLast(({ pings: [first] }) => first.since(ping.seconds) < ping.fraction) ?? stretches[0];
     const own = ping.since(stretch?.origin ?? network.epoch);
     const heard = own - (stretch?.at(own).offset ?? 0);
-    if (network.place(ping, heard)) ping.beacon.add(new Emission(ping, heard - ping.flight - ping.path.delay));
+    if (network.place(ping, heard)) ping.beacon.add(new Emission(ping, heard - ping.journey));
   }
 }
 

@@ -15,6 +15,8 @@ export interface Site {
   crossing: number;
   /** The least deviation that a time can have, s. */
   leastNoise: number;
+  /** Whether the speed may be far from the stated one. */
+  isSpeedOpen: boolean;
   /** The deviation that is stated for a station's times, s. NaN if none is. */
   statedNoise(station: number): number;
 }
@@ -29,8 +31,9 @@ export class Network {
   wander = POOR_WANDER;
   /** The common clock's seconds in a true one. The clock whose rate is the median is taken to be true. */
   pace = 1;
-  /** The stated speed over the true one, as far as moving beacons show it. */
+  /** The stated speed over the true one, as far as moving beacons show it, and its variance. */
   slowness = 1;
+  slownessVariance = Infinity;
   /** The whole second at which the common clock starts, on the clock that started it. */
   epoch = NaN;
   /** The stretch that gives fixes their times. */
@@ -61,8 +64,16 @@ export class Network {
     if (listed?.moves)
       ping.from = listed.placeAt(time + (keeper ? keeper.origin + keeper.offsetAtCommon(time) : this.epoch));
     if (ping.from)
-      ping.flight = (sight(ping.from, undefined, ping.to, undefined).range / site.speed) * this.pace * this.slowness;
+      ping.flight =
+        (sight(ping.from, undefined, ping.to, undefined).range / site.speed) *
+        this.pace *
+        (ping.beacon.moves ? this.slowness : 1);
     return ping.from !== undefined;
+  }
+
+  placeAll(): void {
+    for (const { pings } of this.clocks)
+      for (const ping of pings) if (ping.emission) this.place(ping, ping.emission.time);
   }
 
   /** Lets go of the pings from before this row of the log, but for those of each clock's last emissions. */

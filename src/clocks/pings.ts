@@ -80,12 +80,21 @@ export class Ping {
 
   /** Its own time since `origin`, less the journey and an emission's whole second: the offset plus that emission's rest. */
   lag(origin: number, { whole } = this.emission as Emission): number {
-    return this.seconds - origin - whole + this.fraction - this.flight - this.path.delay;
+    return this.seconds - origin - whole + this.fraction - this.journey;
   }
 
   /** Its `offset`, for a clock that counts from `origin`. */
   offsetFrom(origin: number): number {
     return this.seconds - origin - (this.emission as Emission).whole + this.offset;
+  }
+
+  /** By how much it says that its emission was later than the other pings do. */
+  get residual(): number {
+    return this.sent - (this.fraction - this.journey - this.offset);
+  }
+
+  get journey(): number {
+    return this.flight + this.path.delay;
   }
 
   /** Makes it a part of an emission. */

@@ -5,7 +5,7 @@ import type { Diagnostic } from "../core/blocks/labels.js";
 import type { Stations } from "../core/stations.js";
 import { countBefore, OUTLIER } from "../core/statistics.js";
 import { diagnostic } from "../diagnostics/index.js";
-import { isSound } from "./intake.js";
+import { isUsable } from "./intake.js";
 import type { Network } from "./network.js";
 import type { Clock, Ping } from "./pings.js";
 import type { Stretch } from "./stretch.js";
@@ -14,13 +14,13 @@ import type { Stretch } from "./stretch.js";
 const VAGUE = 0.25;
 /** Arrivals within so many crossings of the array may be of one signal. */
 const SAME_SIGNAL = 1.5;
-/** So many pings in a row that a clock does not explain may be the start of a jump. */
+/** So many pings in a row that a clock does not explain may be the start of a jump. On a live feed one is enough, since the next may be long in coming. */
 const SUSPECT = 2;
 
 const [JUMPED, FAR] = [diagnostic("clockJumped"), diagnostic("noBeaconNear")];
 
 /** Whether a clock's pings beyond this one, on one `side`, fail to fit although the other sensors' go on. */
-function endsAt({ pings }: Clock, stretch: Stretch, side: number): boolean {
+function endsAt({ pings }: Clock, stretch: Stretch, side: number, fewest: number): boolean {
   const last = stretch.pings.at(side > 0 ? -1 : 0) as Ping;
   const [usual, edge] = [new Set(stretch.pings.map(({ beacon }) => beacon)), stretch.span[side > 0 ? 1 : 0]];
   // A log may be in the order of arrival, or in that of the clock's own time.
@@ -32,16 +32,16 @@ function endsAt({ pings }: Clock, stretch: Stretch, side: number): boolean {
   const missed = [...new Set(own.map(({ beacon }) => beacon))].flatMap(({ emissions }) =>
     (side > 0 ? emissions.slice(-SUSPECT) : emissions.slice(0, SUSPECT)).filter(({ time }) => side * (time - edge) > 0),
   );
-  return Math.min(own.length, missed.length) >= SUSPECT;
+  return Math.min(own.length, missed.length) >= fewest;
 }
 
 /** Sets how far each stretch may be read: up to the next one's pings, or to where its own stop fitting. */
-export function bound(clock: Clock): void {
+export function bound(clock: Clock, live: boolean): void {
   const { stretches } = clock;
   for (const [k, stretch] of stretches.entries()) {
     const [start, end] = stretch.span;
-    stretch.from = stretches[k - 1]?.span[1] ?? (endsAt(clock, stretch, -1) ? start : -Infinity);
-    stretch.until = stretches[k + 1]?.span[0] ?? (endsAt(clock, stretch, 1) ? end : Infinity);
+    stretch.from = stretches[k - 1]?.span[1] ?? (endsAt(clock, stretch, -1, SUSPECT) ? start : -Infinity);
+    stretch.until = stretches[k + 1]?.span[0] ?? (endsAt(clock, stretch, 1, live ? 1 : SUSPECT) ? end : Infinity);
   }
 }
 
@@ -75,7 +75,7 @@ export class ClockReader {
       );
       block.column("clockVariance");
       for (let row = 0; row < block.count; row++) {
-        if (!isSound(block, row)) continue;
+        if (!isUsable(block, row)) continue;
         const [{ stretches }, problem] = [clocks[block.sensor[row]] as Clock, problems[block.sensor[row]]];
         if (problem) this.refuse(block, row, problem);
         else if (stretches.length === 1) this.move(block, row, stretches[0]);

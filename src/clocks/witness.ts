@@ -2,7 +2,7 @@
 import type { Arrivals } from "../core/blocks/arrivals.js";
 import type { Stations } from "../core/stations.js";
 import { countBefore } from "../core/statistics.js";
-import { isSound } from "./intake.js";
+import { isUsable } from "./intake.js";
 import { TRIAL, type Witness } from "./match.js";
 import type { Ping } from "./pings.js";
 
@@ -24,7 +24,7 @@ export function witnessIn(blocks: readonly Arrivals[], stations: Stations, cross
     const rows: Heard[] = [];
     for (const block of blocks)
       for (let row = 0; row < block.count; row++)
-        if (isSound(block, row) && stations.indexOf(block.sensorAt(row)) === station)
+        if (isUsable(block, row) && stations.indexOf(block.sensorAt(row)) === station)
           rows.push({
             seconds: block.seconds[row],
             fraction: block.nanoseconds[row] / 1e9,

@@ -9,7 +9,7 @@ const TOO_EVEN = "the beacons' signals are too few or too evenly spaced to tell 
 
 export const CALIBRATION = {
   // The log and the options.
-    tooLongUnsorted: (_, rows: number) =>
+  tooLongUnsorted: (_, rows: number) =>
     `the log's first ${rows} rows are sorted by sensor or by source, and no more can be held. Sort it by time, or give each sensor's rows a file of their own`,
   nothingToCalibrate: ({ say }, line?: number, why?: Diagnostic) =>
     `the log has no arrival to calibrate with${why ? `; line ${line}: ${say(why)}` : ""}`,
@@ -39,6 +39,8 @@ export const CALIBRATION = {
   offsetsAssumed: (_, sensors: string[]) =>
     `${TOO_EVEN}, so the clocks of ${quote(sensors)} are taken to be right to a quarter of their interval. ` +
     "If they may not be, give the log event ids",
+  pathOnKeeper: ({ option }, beacon: string, keeper: string) =>
+    `the path of beacon ${quote(beacon)} is read on the clock of ${quote(keeper)}. If that clock is not right, name one that is with ${option("keeper")}`,
   nothingToReport: () =>
     "the log says nothing of its sensors: that takes beacons, or more sensors than a position needs",
 

@@ -16,7 +16,7 @@ const FEW_FLIPS = 0.01;
 /** A variance over that of the noise, which starts small and grows on evidence. */
 const small = (): Variance => new Variance(0.04, 1e-3);
 
-export class BeaconModel {
+class BeaconModel {
   /** Of its place, and of the time of the sensor that it sits on. */
   readonly misplacement = small();
   readonly hostBias = new Variance(9, 1);
@@ -89,6 +89,7 @@ export class Beacons {
 
   blocks(unknowns: Unknowns, ranges: Noise, rates: Noise, scale: number): Block[] {
     const { evidence, pathBias } = this;
+    const [{ value, variance }, slowness] = [evidence.slowness, unknowns.at(Slot.Slowness)];
     pathBias.rows = [];
     for (const [k, tone] of evidence.tones.entries()) {
       for (const [j, { station, excess }] of tone.entries()) {
@@ -96,6 +97,10 @@ export class Beacons {
         (rates.rows[station] ??= []).push(row.add(unknowns.at(slotOf(station, Slot.Frequency)), 1));
       }
     }
-    return [...this.models.map((model) => model.block(unknowns, ranges.usual, pathBias, scale)), ...this.tones];
+    return [
+      ...this.models.map((model) => model.block(unknowns, ranges.usual, pathBias, scale)),
+      ...this.tones,
+      ...(slowness && variance < Infinity ? [[new Row().set(value, variance).add(slowness, 1)]] : []),
+    ];
   }
 }

@@ -26,6 +26,8 @@ export interface BeaconEvidence {
   /** By station, for those that are aligned: the variance of a ping, and how many showed it. */
   noises: ({ variance: number; count: number } | undefined)[];
   noise: FoundNoise;
+  /** What the changes in moving beacons' flights show. The variance is infinite if they show nothing. */
+  slowness: { value: number; variance: number };
   /** The station whose clock the times are on, and that clock's seconds in a true one. */
   keeper: number;
   pace: number;

@@ -130,7 +130,7 @@ export class Fit {
     for (let round = 0; round < MAX_ROUNDS; round++) {
       await task.checkpoint("calibrating");
       this.solve(withSources);
-      const settled = this.equations.gain < 1 + 0.01 * this.equations.unknowns.length;
+      const settled = this.equations.gain < 1 + this.equations.unknowns.length;
       const flipped = beacons?.screen();
       const fewest = setting.isStated || (setting.evidence?.noise.freedom ?? 0) >= FEW ? FEW : 0.5;
       const noiseChange = Math.max(

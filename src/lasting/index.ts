@@ -56,7 +56,7 @@ export class LastingModel {
         ? {
             sigma: Math.sqrt(usual),
             freedom: Math.round(freedom),
-            events: sources.events.length || setting.evidence!.tones.length,
+            events: sources.events.length || (setting.evidence?.tones.length ?? 0),
           }
         : undefined;
     const ofBeacons = setting.evidence?.noise;

@@ -3,14 +3,13 @@ import { Sigma } from "../../assembly/abi.js";
 import { groupBy } from "../core/blocks/columns.js";
 import { type Observations, Share, State } from "../core/blocks/observations.js";
 import { Box } from "../core/box.js";
-import { SPEED_OF_LIGHT } from "../core/input/site.js";
 import { sight } from "../core/sight.js";
 import { median, sum } from "../core/statistics.js";
 import type { LogSettings } from "../log/types.js";
 import { FIRST_RATE } from "../noise/estimate.js";
 import type { BeaconEvidence } from "./evidence.js";
 import type { Sources } from "./sources.js";
-import { type Kind, Slot, slotOf } from "./terms.js";
+import { ANY_SPEED, isSound, type Kind, Slot, slotOf } from "./terms.js";
 import type { Group, Unknowns } from "./unknowns.js";
 import { Variance } from "./variances.js";
 
@@ -41,8 +40,6 @@ export interface Setting {
   hasRates: boolean;
 }
 
-/** The deviation of a speed that is a guess, as a share of it. */
-const ANY_SPEED = 0.2;
 /** The equations hold for errors up to this share of the array's width, or of the speed. Larger ones must be fitted. */
 const SMALL = 0.05;
 /** A variance that is learned may fall to this share of its start, where it is as good as none. */
@@ -123,7 +120,7 @@ export function addSized(unknowns: Unknowns, setting: Setting, ofRange: number, 
   // A steady wind comes to a delay for each sensor.
   if (fitsDelays(setting)) return;
   size("delay", ofEach(Slot.Delay), ofRange, (SMALL * width) ** 2);
-  if (speed < SPEED_OF_LIGHT / 10)
+  if (isSound(speed))
     size(
       "wind",
       [0, 1, 2].slice(0, n).map((k) => Slot.Wind + k),

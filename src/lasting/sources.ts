@@ -128,7 +128,7 @@ export class Sources {
     this.events = placed.flatMap((event) => (event.scatter <= limit ? { ...event, ranges: [], rates: [] } : []));
     return this.events.map((event) => {
       this.linearise(event, fixes, unknowns);
-      const rows = [...event.ranges, ...event.rates];
+      const rows: Row[] = [...event.ranges, ...event.rates];
       geometry.priors(block, event.row, [ranges.usual, rates.usual], (own, misfit, variance) =>
         rows.push(new Row().set(misfit, variance, own)),
       );

@@ -4,6 +4,7 @@
 //
 // `toward` is the unit vector from the sensor to the source, and `shift` how far the sensor is from its listed place.
 // The slowness and the wind are shares of the signal's speed, and the rest are in metres, or metres a second.
+import { SPEED_OF_LIGHT } from "../core/input/site.js";
 
 /** Where the terms are in the list: first those of the whole site, and then a run for each station. */
 export enum Slot {
@@ -16,8 +17,13 @@ export enum Slot {
   Run = 5,
 }
 
-export const KINDS = ["slowness", "wind", "delay", "shift", "frequency"] as const;
-export type Kind = (typeof KINDS)[number];
+export type Kind = "slowness" | "wind" | "delay" | "shift" | "frequency";
+
+/** The deviation of a speed that is a guess, as a share of it. */
+export const ANY_SPEED = 0.2;
+
+/** Whether a signal at this speed is carried by air or water, whose weather changes it. */
+export const isSound = (speed: number): boolean => speed < SPEED_OF_LIGHT / 10;
 
 export const slotOf = (station: number, slot: number): number => Slot.Stations + Slot.Run * station + slot;
 

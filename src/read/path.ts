@@ -1,7 +1,7 @@
 // A beacon's path, such as a boat's GPS track: its rows' times, and its place between them.
 import { Arrivals } from "../core/blocks/arrivals.js";
 import type { Diagnostic } from "../core/blocks/labels.js";
-import { median } from "../core/statistics.js";
+import { countBefore, median } from "../core/statistics.js";
 import type { Vector } from "../core/types.js";
 import { diagnosticOf } from "../diagnostics/index.js";
 import type { Rows } from "./cells.js";
@@ -47,13 +47,9 @@ export function along(all: readonly PathPoint[]): (time: number) => Vector | und
   const points = all.toSorted((a, b) => a.time - b.time).filter(({ time }, k, sorted) => time !== sorted[k - 1]?.time);
   const longest = LONGEST_GAP * median(points.slice(1).map(({ time }, k) => time - points[k].time));
   return (time) => {
-    let [low, high] = [0, points.length - 1];
-    while (high - low > 1) {
-      const middle = (low + high) >>> 1;
-      if (points[middle].time <= time) low = middle;
-      else high = middle;
-    }
-    const [from, to] = [points[low], points[high]];
+    const next = countBefore(points.length - 1, time, (k) => points[k + 1].time) + 1;
+    const last = Math.min(next, points.length - 1);
+    const [from, to] = [points[Math.max(last - 1, 0)], points[last]];
     const share = (time - from.time) / (to.time - from.time);
     const isKnown = to.time - from.time <= longest ? share >= 0 && share <= 1 : share === 0 || share === 1;
     return isKnown ? from.place.map((x, i) => x + share * (to.place[i] - x)) : undefined;

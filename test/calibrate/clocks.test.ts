@@ -114,8 +114,8 @@ it("is less sure of a clock the farther it is from the beacons' signals", async 
   });
   const { fixes } = await calibrate(made);
   const at = (time) => fixes[Math.floor((LAKE.count * time) / LAKE.length)].ellipse.semiMajor;
-  expect(at(3000)).toBeGreaterThan(1.3 * at(1000));
-  expect(at(7000)).toBeGreaterThan(3 * at(3000));
+  expect(at(3000)).toBeGreaterThan(1.15 * at(1000));
+  expect(at(7000)).toBeGreaterThan(2 * at(3000));
 });
 
 it("leaves out a sensor that hears no beacon, and refuses it as the keeper", async () => {

@@ -160,13 +160,12 @@ describe("--beacons", () => {
     ["", logOf(made).replace("source", "who"), /no source column/],
     ["", '{"rangeDiffs":[1,2,3,4,5]}', /needs a log/],
     ["--pairs a-b", "sensor_a,sensor_b,range_diff\ns0,s1,4\n", /holds differences/],
-    ["", "source,sensor,time_s,x,y\nb0,s0,1,0,0\nb0,s0,2,0,1\n", /"s0" has moved by line 3/],
     [`--beacons ${file("id,x,y,z\nb0,1,2,3\n")}`, logOf(made), /same coordinates as the sensors/],
   ])("refuses what it cannot use (%#)", async (words, log, message) => {
     await expect(solve(made, words, log)).rejects.toThrow(message);
   });
 
-  it("says that it waits for the end of a pipe, and answers on Ctrl+C", async () => {
+  it("answers a pipe that stays open", async () => {
     const [sensors, beacons] = [made.recording.sensors, made.recording.beacons].map((places) => file(tableOf(places)));
     const child = spawn(process.execPath, [
       COMMAND,
@@ -180,7 +179,7 @@ describe("--beacons", () => {
     let output = "";
     child.stdout.on("data", (text) => (output += text));
     child.stdin.write(logOf(made));
-    expect(String(await once(child.stderr, "data"))).toMatch(/reads the whole log/);
+    while (output.split("\n").length <= 3) await once(child.stdout, "data");
     child.kill("SIGINT");
     await once(child, "close");
     expectNear(jsonLines(output), made, 3);

@@ -89,6 +89,29 @@ describe("a towed beacon", () => {
     expectWithin((await calibrate(made.log, { ...made.stated, ...wrong })).speed, SPEED, 5);
     expectGood(await compare(made, wrong));
   });
+
+  it.each([1460, 1350])("reports the noise with a moving beacon and a stated speed of %i", async (speed) => {
+    const made = world({ senders: [BOAT], keeperRight: true });
+    const { noise } = await calibrate(made.log, { ...made.stated, beacons: path, keeper: "s0", speed, fit: ["speed"] });
+    expectWithin(noise, SIGMA, 1e-4);
+  });
+  it("has honest ellipses there with no noise stated", async () => {
+    const made = world({ senders: [BOAT], keeperRight: true });
+    expectGood(
+      await compare(made, { beacons: path, keeper: "s0", speed: 1350, fit: ["speed"], timeSigma: undefined }),
+      1.15,
+    );
+  });
+  it("says on which clock a path is read, unless that was named", async () => {
+    const made = world({
+      senders: [BOAT],
+      keeperRight: true,
+      hears: (sensor, _, chance) => sensor > 0 || chance < 0.8,
+    });
+    const notes = [];
+    await compare(made, { beacons: path, onNote: (note) => notes.push(note) });
+    expect(notes).toContainEqual(expect.stringMatching(/path of beacon "boat" is read on the clock of "s\d".*keeper/));
+  });
 });
 
 describe("frequency offsets", () => {
@@ -228,6 +251,28 @@ describe("a live feed", () => {
     const [truths, late] = after(made, fixes, 900);
     expect(score(truths, late).ok).toBeGreaterThan(0.85);
     expect(late.flatMap(({ skipped }) => skipped ?? [])).toEqual([]);
+  });
+
+  it("with --fit offsets on a live feed, leaves out a sensor that joins late until its offset is known", async () => {
+    const made = world({
+      length: 1200,
+      count: 200,
+      offset: 0.01,
+      drift: 0,
+      hears: (sensor, time) => sensor !== 5 || time > 700,
+    });
+    made.more = { beacons: undefined, fit: ["offsets"] };
+    const fixes = await live(made, 50, 500);
+    expect(fixes.find(({ skipped }) => skipped).skipped).toMatchObject([{ sensor: "s5" }]);
+    expect(fixes.at(-1).skipped).toBeUndefined();
+    expect(score(...after(made, fixes, 750)).ok).toBeGreaterThan(0.85);
+  }, 20_000);
+
+  it("on a live feed with beacons, says that what --fit asks for cannot be found", async () => {
+    const [made, notes] = [world({ ...SHORT, length: 400, count: 20 }), []];
+    made.more = { fit: ["positions"], onNote: (note) => notes.push(note) };
+    await live(made, 200);
+    expect(notes).toContainEqual(expect.stringMatching(/position_sigma/));
   });
 });
 

@@ -9,7 +9,7 @@ type Cells = Record<string, string | number | undefined>;
 
 /** A sensor that nothing was learned of keeps its row, with the others' usual noise. One whose clock is open has none. */
 export function writeSensorTable(
-  { sensors, frame }: CalibratedLog,
+  { sensors, frame, deployments }: CalibratedLog,
   projection: Projection | undefined,
   warn: Warn,
 ): string {
@@ -21,6 +21,10 @@ export function writeSensorTable(
   const rows = sensors.flatMap(({ sensor, unaligned, usualOffset, usualSigma, figures }): Cells[] => {
     if (unaligned) return [];
     const { id, position = [], velocity, sigmas, timeOffset, frequencyOffset, tickRate } = sensor;
+    const held = deployments.find(({ sensor: { line } }) => line === sensor.line);
+    const [from, until] = [held?.from, held?.until].map((time) =>
+      Number.isFinite(time) ? time?.toFixed(3) : undefined,
+    );
     const place = projection && frame === "wgs84" ? projection.toGrid(position) : position;
     return [
       {
@@ -35,6 +39,8 @@ export function writeSensorTable(
         rate_sigma: sigmas?.rangeRate,
         frequency_sigma: sigmas?.frequency,
         frequency_offset_hz: figures.frequency ? (frequencyOffset ?? 0) + figures.frequency.value : frequencyOffset,
+        from,
+        until,
       },
     ];
   });
