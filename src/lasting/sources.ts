@@ -5,8 +5,9 @@ import { type Fixes, Summary } from "../core/blocks/fixes.js";
 import { Observations, Share } from "../core/blocks/observations.js";
 import { solveBlock } from "../core/blocks/solve.js";
 import { CHI2_95 } from "../core/ellipse.js";
-import { readEngine } from "../core/engine.js";
+import { type Engine, readEngine } from "../core/engine.js";
 import { median, OUTLIER, RARE, sum } from "../core/statistics.js";
+import { spareOf } from "../noise/estimate.js";
 import { correct, sigmaAt } from "./correct.js";
 import { type Block, Row } from "./equations.js";
 import { Geometry, MOST_OWN } from "./geometry.js";
@@ -16,8 +17,8 @@ import type { Noise } from "./variances.js";
 
 /** An event is left out if its fix scatters this many times as much as the median one. */
 const WILD = 100;
-/** The most sensors that may be dropped from an event. */
-const MAX_OUTLIERS = 2;
+/** A sensor may be dropped for so many measurements to spare. Dropping more would leave only the events that fit best. */
+const SPARE_FOR_ONE = 3;
 
 const geometry = new Geometry();
 
@@ -50,7 +51,7 @@ export class Sources {
   events: SampledEvent[] = [];
   /** Of one station's errors in two events at about one place, as an obstacle or a steady echo makes them. */
   correlation = 0;
-  private readonly engine = readEngine({ maxOutliers: MAX_OUTLIERS });
+  private readonly engine: Engine;
 
   /** Each member of the sample is a sensor of its own, with the same number. */
   constructor(
@@ -58,6 +59,8 @@ export class Sources {
     private readonly pace: number,
     private readonly cell: number,
   ) {
+    const spare = median(Array.from({ length: sample.count }, (_, row) => spareOf(sample, row)));
+    this.engine = readEngine({ maxOutliers: Math.min(Math.floor(spare / SPARE_FOR_ONE), SPARE_FOR_ONE) || 1 });
     [this.ofRanges, this.ofRates] = [0, 1].map(() =>
       Array.from({ length: sample.sensorCount }, (_, k) => new Measurement(this.stationOf(k), this.clockVariance(k))),
     );

@@ -210,7 +210,8 @@ describe("a live feed", () => {
       }
     }
     const fixes = [];
-    for await (const fix of solveLog(feed(), { ...made.stated, beacons, idle: 0.05 })) fixes.push({ ...fix, sent });
+    for await (const fix of solveLog(feed(), { ...made.stated, beacons, idle: 0.05, ...made.more }))
+      fixes.push({ ...fix, sent });
     return fixes;
   }
   const SHORT = { senders: MOORED, length: 1200, count: 100 };
