@@ -12,6 +12,7 @@ import { Stations } from "../core/stations.js";
 import { FEW } from "../core/statistics.js";
 import type { Task } from "../core/task.js";
 import { diagnostic, UsageError, usageError } from "../diagnostics/index.js";
+import { findEchoes } from "../lasting/echoes.js";
 import { Fit } from "../lasting/fit.js";
 import { LastingModel } from "../lasting/index.js";
 import { type Member, membersOf, type Setting } from "../lasting/setting.js";
@@ -154,7 +155,8 @@ export class Calibration {
     if (!aligner && final && !this.model && this.stations.met === 0)
       throw usageError("nothingToCalibrate", ...faultIn(waiting));
     const setting = this.settingFor(sample);
-    const model = new LastingModel(await new Fit(setting, sample).run(task));
+    const fit = await new Fit(setting, sample).run(task);
+    const model = new LastingModel(fit, setting.isStated && !this.log.tracking ? undefined : findEchoes(fit.weighed()));
     const lack =
       undetermined(model) ??
       (setting.isStated || this.reporting ? undefined : noiseProblem(model.range, setting.width));

@@ -108,7 +108,7 @@ function describe(calibration: Calibration, station: number): CalibratedSensor {
 
   const slot = slotOf(station, Slot.Delay);
   const delay = { value: (model.applied[slot] || 0) / setting.speed, sigma: model.deviationOf([slot, 1]) / speed };
-  const times = sources.sample.labels.time as Float64Array;
+  const times = sources.sample.labels.time as number[];
   const since = ledger ? ledger.start : Math.min(...times);
   const constant = fitsDelays(setting) ? { offset: delay, usualOffset: delay } : {};
   const { usualOffset, wander, ...clock }: ClockFigures = account

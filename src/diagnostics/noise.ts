@@ -1,7 +1,7 @@
 // Messages about the noise: what was found, what could not be, and what was stated wrongly.
 import { quote } from "../core/errors.js";
 import { widening } from "../core/statistics.js";
-import { metres, rounded, seconds, speed as metresASecond } from "../draw/numbers.js";
+import { metres, percent, rounded, seconds, speed as metresASecond } from "../draw/numbers.js";
 import type { Kind } from "../lasting/terms.js";
 import type { FoundNoise } from "../noise/estimate.js";
 import { brief, counted, type Messages, type Words } from "./words.js";
@@ -30,14 +30,18 @@ export const NOISE = {
   errorLasts({ option }, kind: Kind, size: number, speed: number) {
     const [what, fit] = {
       slowness: [`the signal's speed seems ${metresASecond(size)} off`, "speed"],
+      weather: [`the signal's speed seems to change with time, by about ${metresASecond(size)}`],
       wind: [`there seems to be a wind or a current of ${metresASecond(size)}`, "offsets"],
       delay: [`the sensors seem to have delays of about ${seconds(size / speed)}`, "offsets"],
       shift: [`the sensors seem to be about ${metres(size)} from their listed places`, "positions"],
       frequency: [`the sensors' Doppler seems to have offsets of about ${metresASecond(size)}`, "frequencies"],
     }[kind];
+    if (!fit) return `${what}. The ellipses allow for that`;
     const needs = kind === "shift" ? ", with a position_sigma in the table," : "";
     return `${what}. The ellipses allow for that, and ${option("fit", fit)}${needs} would take it off`;
   },
+  echoesCommon: (_, share: number) =>
+    `about ${percent(share)} of the arrivals seem to be echoes. The ellipses allow for those that a fix has no sensor to spare to show`,
   noiseUnknown: ({ option }) =>
     `the noise is not stated, and no event has a measurement to spare to find it from. Give ${option("timeSigma")} or ${option("rangeSigma")}. ` +
     `Typical: ${option("timeSigma", "1ms")} for sound, ${option("rangeSigma", 0.1)} for UWB, ${option("timeSigma", "100ns")} for LoRa, ${option("timeSigma", "50ns")} for ADS-B`,

@@ -212,6 +212,7 @@ export class Observer {
     const { stations } = this.log;
     if (stations)
       block.share(
+        number,
         stations.indexOf(arrivals.sensors.values[sensor]),
         (arrivals.clockVariance?.[at] || 0) * this.setup.speed ** 2,
       );

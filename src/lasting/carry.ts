@@ -4,6 +4,7 @@ import { type Fixes, Summary } from "../core/blocks/fixes.js";
 import { frameIn, type LastingErrors, type Observations, Share, Trait } from "../core/blocks/observations.js";
 import { writeEllipse } from "../core/ellipse.js";
 import { factorInPlace, solveInPlace } from "../js/cholesky.js";
+import { allowForEchoes } from "./echoes.js";
 import { Geometry, MOST_OWN } from "./geometry.js";
 import { Slot, slotOf, termsOfRange } from "./terms.js";
 
@@ -19,6 +20,9 @@ const touched = new Int32Array(Slot.Stations + Slot.Run * MAX_SENSORS);
 const moves = new Float64Array(touched.length * MOST_STATE);
 const spread = new Float64Array(MOST_STATE);
 const carried = new Float64Array(MOST_STATE * MOST_STATE);
+const added = new Float64Array(MOST_STATE * MOST_STATE);
+/** Of the row's ranges. */
+const weights = new Float64Array(MAX_SENSORS);
 let [count, places, side] = [0, new Int32Array(0) as Int32Array, 0];
 
 function addEquation(factors: ArrayLike<number>, at: number, weight: number): void {
@@ -69,7 +73,7 @@ function carry(block: Observations, row: number, excluded: number[] | undefined,
   const size = block.sizeOf(row);
   normal.fill(0, 0, geometry.side ** 2);
   for (let member = 0; member < size; member++) {
-    addEquation(ofRange, member * MOST_OWN, weightOf(block, row, member, Sigma.Range, excluded));
+    addEquation(ofRange, member * MOST_OWN, (weights[member] = weightOf(block, row, member, Sigma.Range, excluded)));
     if (hasRates) addEquation(ofRate, member * MOST_OWN, weightOf(block, row, member, Sigma.Rate, excluded));
   }
   const usual: [number, number] = [size / normal[0], hasRates ? size / normal[(1 + n) * (geometry.side + 1)] : NaN];
@@ -87,15 +91,16 @@ function carry(block: Observations, row: number, excluded: number[] | undefined,
   for (let member = 0; member < size; member++) {
     const at = Share.Count * block.layouts[block.layout[row] + member];
     const station = shares[at + Share.Station];
-    const weight = weightOf(block, row, member, Sigma.Range, excluded);
+    const weight = weights[member];
     if (weight > 0) {
       findGain(ofRange, member * MOST_OWN, weight);
       termsOfRange(station, geometry.range[member], ofRange, member * MOST_OWN + 1, n, addTerm);
+      addTerm(Slot.Weather, geometry.range[member] - (errors.absorbed[station] ?? 0));
       for (let i = 0; i < side; i++)
-        for (let j = 0; j < side; j++) carried[i * side + j] += shares[at + Share.Clock] * spread[i] * spread[j];
+        for (let j = 0; j < side; j++) carried[i * side + j] += shares[at + Share.Own] * spread[i] * spread[j];
       for (let i = 0; i < n; i++) {
         stated += spread[i] ** 2 / weight;
-        lasting += spread[i] ** 2 * (shares[at + Share.Clock] + shares[at + Share.Terms]);
+        lasting += spread[i] ** 2 * (shares[at + Share.Own] + shares[at + Share.Terms]);
       }
     }
     if (!hasRates || station < 0) continue;
@@ -118,7 +123,7 @@ export function carryLasting(fixes: Fixes, tracked: boolean): void {
   const { observations: block, solutions } = fixes;
   for (let row = 0; row < fixes.count; row++) {
     const [n, whole] = [fixes.dimension[row], fixes.side[row]];
-    if (n === 0) continue;
+    if (n === 0 || !(block.traits[row] & Trait.Lasting)) continue;
     const excluded = fixes.excluded.size > 0 ? fixes.excluded.get(row) : undefined;
     for (let nth = 0; nth <= fixes.others[row]; nth++) {
       const at = fixes.stateOf(row, nth) + whole;
@@ -127,11 +132,24 @@ export function carryLasting(fixes: Fixes, tracked: boolean): void {
       geometry.atFix(fixes, row, nth);
       const fresh = Math.sqrt(carry(block, row, excluded, variance));
       if (block.traits[row] & Trait.Wgs84) geometry.axes.covarianceToLocal(carried, 0, side);
+      added.fill(0, 0, whole * whole);
+      const { echoes } = block.lasting as LastingErrors;
+      if (echoes)
+        allowForEchoes(
+          echoes,
+          geometry,
+          weights.subarray(0, block.sizeOf(row)),
+          (block.traits[row] & Trait.Wgs84) !== 0,
+          solutions,
+          at,
+          whole,
+          added,
+        );
       for (let i = 0; i < whole; i++) {
         for (let j = 0; j <= i; j++) {
           const kept = tracked ? 1 : (i < n ? fresh : 1) * (j < n ? fresh : 1);
           solutions[at + j * whole + i] = solutions[at + i * whole + j] =
-            kept * solutions[at + i * whole + j] + (i < side ? carried[i * side + j] : 0);
+            kept * solutions[at + i * whole + j] + (i < side ? carried[i * side + j] : 0) + added[i * whole + j];
         }
       }
     }

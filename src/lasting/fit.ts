@@ -44,7 +44,7 @@ export class Fit {
     sample: Observations,
   ) {
     const { evidence, n, width, leastNoise } = setting;
-    this.sources = new Sources(sample, evidence?.pace ?? 1, NEAR * width);
+    this.sources = new Sources(sample, evidence, NEAR * width);
     this.beacons = evidence && new Beacons(evidence, n, width);
     const usual = Math.max(evidence?.noise.sigma || searchFor(width)[0], leastNoise) ** 2;
     const hints = evidence?.noises.map((own) =>
@@ -69,12 +69,29 @@ export class Fit {
     this.findFirstNoise();
     if (needsSources && unknowns.groups.some(({ applied }) => applied)) await this.settle(task, true);
     this.applied = unknowns.applied;
-    addSized(unknowns, setting, this.ranges.usual, this.rates.usual);
-    await this.settle(task, true);
+    await this.sizeRest(task, false);
+    return this;
+  }
+
+  /** In place of `run`, where nothing is to be taken off and the deviations are known. It stops as soon as no term shows. */
+  async size(range: number, rate: number): Promise<void> {
+    [this.ranges.usual, this.rates.usual] = [range ** 2, (rate || FIRST_RATE) ** 2];
+    this.applied = this.unknowns.applied;
+    await this.sizeRest({ async checkpoint() {} }, true);
+  }
+
+  /** The sample as the fit now has it. */
+  weighed(): Observations {
+    return this.sources.weighed(this.unknowns, this.ranges, this.rates, this.scale);
+  }
+
+  private async sizeRest(task: Pick<Task, "checkpoint">, briefly: boolean): Promise<void> {
+    const { unknowns, setting, sources } = this;
+    addSized(unknowns, setting, sources.periods, this.ranges.usual, this.rates.usual);
+    await this.settle(task, true, briefly);
     // A size that rests on few terms may well be larger.
     for (const variance of learned(unknowns.groups)) variance.value *= widening(Math.max(variance.freedom, 2));
     if (learned(unknowns.groups).length > 0) this.solve(true);
-    return this;
   }
 
   /**
@@ -120,12 +137,12 @@ export class Fit {
     // Where the beacons could not show their own noise, it is taken to be the sources'.
     const guessed = setting.evidence && setting.evidence.noise.freedom < FEW;
     if (guessed) this.scale = ranges.usual / (setting.evidence as NonNullable<Setting["evidence"]>).noise.sigma ** 2;
-    this.sourceBlocks = withSources ? sources.blocks(unknowns, ranges, rates, this.scale) : [];
+    this.sourceBlocks = withSources ? sources.blocks(this.weighed(), unknowns, ranges, rates) : [];
     const ofBeacons = beacons?.blocks(unknowns, ranges, rates, guessed ? this.scale : 1) ?? [];
     this.equations = new NormalEquations([...unknowns.priors(), ...ofBeacons, ...this.sourceBlocks]);
   }
 
-  private async settle(task: Pick<Task, "checkpoint">, withSources: boolean): Promise<void> {
+  private async settle(task: Pick<Task, "checkpoint">, withSources: boolean, briefly = false): Promise<void> {
     const { unknowns, beacons, sources, ranges, rates, setting } = this;
     for (let round = 0; round < MAX_ROUNDS; round++) {
       await task.checkpoint("calibrating");
@@ -144,6 +161,7 @@ export class Fit {
         0,
         ...[...learned(unknowns.groups), ...(beacons?.variances ?? [])].map((variance) => variance.learn()),
       );
+      if (briefly && unknowns.groups.length === 0) return;
       if (settled && !dropped && noiseChange < 1 && change < SLIGHT && !flipped) return;
     }
     this.solve(withSources);

@@ -1,7 +1,7 @@
 // One model of the errors that last: sensors' and beacons' places, delays, the speed, wind, and frequency offsets.
 // What was asked for is taken off the observations. What is left, and what is uncertain, goes with them into their fixes.
 import { Sigma } from "../../assembly/abi.js";
-import { type LastingErrors, type Observations, Share, Trait } from "../core/blocks/observations.js";
+import { type Echoes, type LastingErrors, type Observations, Share, Trait } from "../core/blocks/observations.js";
 import { FEW, sum, widening } from "../core/statistics.js";
 import type { FoundNoise } from "../noise/estimate.js";
 import { correct, sigmaAt } from "./correct.js";
@@ -31,7 +31,13 @@ export class LastingModel {
   /** By station: what the terms that are left add to the variance of its residuals, of ranges and of rates. */
   readonly visible: [number[], number[]] = [[], []];
 
-  constructor(readonly fit: Fit) {
+  /** The same, as each station is to be solved with it. */
+  readonly visibleAt: ((station: number) => number)[];
+
+  constructor(
+    readonly fit: Fit,
+    echoes: Echoes | undefined,
+  ) {
     const { unknowns, equations, setting, sources, ranges, rates } = fit;
     const slots = unknowns.groups.flatMap(({ slots }) => slots);
     const all = unknowns.of(unknowns.groups);
@@ -44,12 +50,21 @@ export class LastingModel {
     const covariance = equations
       .covarianceOf(all)
       .map((value, k) => value + known[Math.floor(k / size)] * known[k % size]);
-    this.errors = { places, size, covariance };
+    this.errors = { places, size, covariance, absorbed: sources.absorbed, echoes };
+    // A fix may be of any period, so the first stands for them all.
+    const periods = places.subarray(Slot.Weather, Slot.Stations).filter((place) => place >= 0);
+    if (periods.length > 0) {
+      const mean = sum(Array.from(periods, (place) => covariance[place * (size + 1)])) / periods.length;
+      for (let k = 0; k < size; k++)
+        covariance[periods[0] * size + k] = covariance[k * size + periods[0]] = k === periods[0] ? mean : 0;
+    }
     const left = new Map(all.map((unknown, k) => [unknown, known[k]]));
     if (size > 0)
       this.findVisible((row) =>
         sum(row.factors.slice(0, row.count).map((factor, k) => factor * (left.get(row.unknowns[k]) as number))),
       );
+
+    this.visibleAt = this.visible.map(evened);
 
     const found = ({ usual, freedom }: Noise): FoundNoise | undefined =>
       freedom >= 0.5
@@ -74,29 +89,36 @@ export class LastingModel {
     return Math.sqrt(Math.max(sum(own.flatMap(([i, a]) => own.map(([j, b]) => a * b * covariance[i * size + j]))), 0));
   }
 
+  /** The part of a station's noise that repeats while a source stays at about one place, and so does not average away. */
+  repeating(station: number): number {
+    return this.fit.sources.correlation * this.fit.ranges.of(station);
+  }
+
   /** Corrects a block, and gives each sensor deviations that hold all that can show in its residuals. Those that cannot be found stay NaN. */
   apply(block: Observations): void {
-    const { fit, range, rate, visible } = this;
+    const { fit, range, rate, errors } = this;
     const { states } = block;
     const shares = block.shares as Float64Array;
     if (fit.unknowns.groups.some(({ applied }) => applied))
       correct(block, this.applied, fit.setting.evidence?.pace ?? 1);
     const [ofRange, ofRate] = [range, rate].map((found) => (found ? widening(found.freedom) : NaN));
     const inSeconds = (block.traits[0] & Trait.NoiseInSeconds) !== 0;
-    const [ofRanges, ofRates] = visible.map(evened);
+    const [ofRanges, ofRates] = this.visibleAt;
     const faster = 1 / (1 + (this.applied[Slot.Slowness] || 0));
     for (let sensor = 0, at = 0; sensor < block.sensorCount; sensor++, at += Share.Count) {
       const station = shares[at + Share.Station];
       const [toRange, toRate] = [sigmaAt(sensor, Sigma.Range), sigmaAt(sensor, Sigma.Rate)];
-      const lasting = (shares[at + Share.Clock] *= fit.scale) + (shares[at + Share.Terms] = ofRanges(station));
+      const lasting = (shares[at + Share.Own] *= fit.scale) + (shares[at + Share.Terms] = ofRanges(station));
       states[toRange] = Math.sqrt(
         ((inSeconds ? faster : 1) ** 2 * states[toRange] ** 2 || ofRange * fit.ranges.of(station)) + lasting,
       );
       states[toRate] = Math.sqrt((states[toRate] ** 2 || ofRate * fit.rates.of(station)) + ofRates(station));
+      shares[at + Share.Own] += Math.min(this.repeating(station), states[toRange] ** 2 - lasting);
       if (station >= 0 && this.errors.places[slotOf(station, Slot.Shift)] >= 0)
         states[sigmaAt(sensor, Sigma.Position)] = 0;
     }
-    if (this.errors.size > 0) block.lasting = this.errors;
+    block.lasting = errors;
+    for (let row = 0; row < block.count; row++) block.traits[row] |= Trait.Lasting;
   }
 
   /** Gives the events no error but the terms that are left, and sees how much of it stays in their residuals. */

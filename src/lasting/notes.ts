@@ -3,16 +3,23 @@ import type { Diagnostic } from "../core/blocks/labels.js";
 import { sum } from "../core/statistics.js";
 import { diagnostic } from "../diagnostics/index.js";
 import type { LastingModel } from "./index.js";
+import { learned } from "./unknowns.js";
 
-export function lastingNotes({ fit }: LastingModel): Diagnostic[] {
-  return fit.sized.map((group) => {
-    const values = fit.unknowns.of([group]).map(({ value }) => value);
-    const squares = sum(values.map((value) => value * value));
-    const { kind, variance } = group;
-    const size =
-      kind === "wind" || kind === "slowness"
-        ? fit.setting.speed * Math.sqrt(squares)
-        : Math.sqrt(Array.isArray(variance) ? NaN : variance.value);
-    return diagnostic("errorLasts", kind, size, fit.setting.speed);
+export function lastingNotes({ fit, errors }: LastingModel): Diagnostic[] {
+  const { speed } = fit.setting;
+  const notes = fit.sized.map((group) => {
+    const squares = sum(fit.unknowns.of([group]).map(({ value }) => value * value));
+    const usual = Math.sqrt(learned([group])[0].value);
+    const size = {
+      wind: speed * Math.sqrt(squares),
+      slowness: speed * Math.sqrt(squares),
+      weather: speed * usual,
+      delay: usual,
+      shift: usual,
+      frequency: usual,
+    };
+    return diagnostic("errorLasts", group.kind, size[group.kind], speed);
   });
+  const { echoes } = errors;
+  return echoes ? [...notes, diagnostic("echoesCommon", echoes.share)] : notes;
 }

@@ -99,7 +99,7 @@ export function addFitted(unknowns: Unknowns, setting: Setting, sources: Sources
 }
 
 /** The other terms, each kind at first as large as the noise: these are the variances of a range and of a rate. */
-export function addSized(unknowns: Unknowns, setting: Setting, ofRange: number, ofRate: number): void {
+export function addSized(unknowns: Unknowns, setting: Setting, periods: number, ofRange: number, ofRate: number): void {
   const { fit, members, n, speed, width, hasRates } = setting;
   function size(kind: Kind, slots: number[], start: number, most = Infinity): void {
     const variance = new Variance(Math.min(start, most), NEGLIGIBLE * Math.min(start, most), most);
@@ -116,6 +116,13 @@ export function addSized(unknowns: Unknowns, setting: Setting, ofRange: number, 
     (SMALL * width) ** 2,
   );
   if (!fit.includes("speed")) size("slowness", [Slot.Slowness], ofRange / (width / 10) ** 2, SMALL ** 2);
+  if (isSound(speed) && periods > 1)
+    size(
+      "weather",
+      Array.from({ length: periods }, (_, k) => Slot.Weather + k),
+      ofRange / (width / 10) ** 2,
+      SMALL ** 2,
+    );
   if (hasRates && !fitsFrequencies(setting)) size("frequency", ofEach(Slot.Frequency), ofRate);
   // A steady wind comes to a delay for each sensor.
   if (fitsDelays(setting)) return;

@@ -2,7 +2,7 @@
 import { Sigma, Status } from "../../assembly/abi.js";
 import { groupBy } from "../core/blocks/columns.js";
 import { type Fixes, Summary } from "../core/blocks/fixes.js";
-import { Observations, Share } from "../core/blocks/observations.js";
+import { type Observations, Share } from "../core/blocks/observations.js";
 import { solveBlock } from "../core/blocks/solve.js";
 import { CHI2_95 } from "../core/ellipse.js";
 import { type Engine, readEngine } from "../core/engine.js";
@@ -10,8 +10,9 @@ import { median, OUTLIER, RARE, sum } from "../core/statistics.js";
 import { spareOf } from "../noise/estimate.js";
 import { correct, sigmaAt } from "./correct.js";
 import { type Block, Row } from "./equations.js";
+import type { BeaconEvidence } from "./evidence.js";
 import { Geometry, MOST_OWN } from "./geometry.js";
-import { Slot, slotOf, termsOfRange } from "./terms.js";
+import { Slot, termsOfRange } from "./terms.js";
 import type { Unknowns } from "./unknowns.js";
 import type { Noise } from "./variances.js";
 
@@ -19,6 +20,21 @@ import type { Noise } from "./variances.js";
 const WILD = 100;
 /** A sensor may be dropped for so many measurements to spare. Dropping more would leave only the events that fit best. */
 const SPARE_FOR_ONE = 3;
+
+/** So many events in a row are taken to have the same weather. */
+const PERIOD = 12;
+
+/** By station: its usual range from the beacons, over that of the others which hear them. */
+function absorbedBy(evidence: BeaconEvidence | undefined): number[] {
+  const paths = (evidence?.beacons ?? []).flatMap(({ paths }) => {
+    const mean = sum(paths.map(({ range }) => range)) / paths.length;
+    return paths.map(({ station, range, variance }) => ({ station, range: range - mean, weight: 1 / variance }));
+  });
+  const absorbed: number[] = [];
+  for (const [station, own] of groupBy(paths, ({ station }) => station))
+    absorbed[station] = sum(own.map(({ range, weight }) => weight * range)) / sum(own.map(({ weight }) => weight));
+  return absorbed;
+}
 
 const geometry = new Geometry();
 
@@ -51,16 +67,28 @@ export class Sources {
   events: SampledEvent[] = [];
   /** Of one station's errors in two events at about one place, as an obstacle or a steady echo makes them. */
   correlation = 0;
+  /** The sample's events fall into so many periods, and each has the slot of its own. */
+  readonly periods: number;
+  private readonly weather: number[] = [];
+  readonly absorbed: number[];
   private readonly engine: Engine;
 
   /** Each member of the sample is a sensor of its own, with the same number. */
   constructor(
     readonly sample: Observations,
-    private readonly pace: number,
+    private readonly evidence: BeaconEvidence | undefined,
     private readonly cell: number,
   ) {
     const spare = median(Array.from({ length: sample.count }, (_, row) => spareOf(sample, row)));
     this.engine = readEngine({ maxOutliers: Math.min(Math.floor(spare / SPARE_FOR_ONE), SPARE_FOR_ONE) || 1 });
+    const times = sample.labels.time as number[];
+    const order = [...times.keys()].sort((a, b) => times[a] - times[b]);
+    this.periods = times.some(Number.isNaN)
+      ? 0
+      : Math.min(Math.floor(sample.count / PERIOD), Slot.Stations - Slot.Weather);
+    for (const [k, row] of order.entries())
+      this.weather[row] = Slot.Weather + Math.floor((k * this.periods) / sample.count);
+    this.absorbed = absorbedBy(evidence);
     [this.ofRanges, this.ofRates] = [0, 1].map(() =>
       Array.from({ length: sample.sensorCount }, (_, k) => new Measurement(this.stationOf(k), this.clockVariance(k))),
     );
@@ -71,17 +99,22 @@ export class Sources {
   }
 
   clockVariance(member: number): number {
-    return this.sample.shareOf(member, Share.Clock);
+    return this.sample.shareOf(member, Share.Own);
   }
 
   /** A copy of the sample, with the terms taken off as far as they are known. */
   corrected(unknowns: Unknowns): Observations {
     const { sample } = this;
-    const block = new Observations(sample.count);
-    for (let row = 0; row < sample.count; row++) block.addCopy(sample, row);
+    const block = sample.pick(Array(sample.count).keys());
     for (let member = 0; member < sample.sensorCount; member++)
-      if (unknowns.at(slotOf(this.stationOf(member), Slot.Shift))) block.states[sigmaAt(member, Sigma.Position)] = 0;
-    correct(block, unknowns.values, this.pace);
+      if (unknowns.ofStation(this.stationOf(member), Slot.Shift)) block.states[sigmaAt(member, Sigma.Position)] = 0;
+    correct(block, unknowns.values, this.evidence?.pace ?? 1);
+    const absorbed = (member: number): number => this.absorbed[this.stationOf(member)] ?? 0;
+    for (let row = 0; row < block.count; row++) {
+      const [first, weather] = [block.offsets[row], unknowns.at(this.weather[row])?.value];
+      for (let member = first + 1; weather && member < block.offsets[row + 1]; member++)
+        block.range[member] -= weather * (block.range[member] - absorbed(member) + absorbed(first));
+    }
     return block;
   }
 
@@ -102,14 +135,19 @@ export class Sources {
     return 10 * Math.abs(found - before);
   }
 
-  /** `scale` is that of the clocks' variances. The solver's consensus names the outliers, and an event that it cannot mend is left out. */
-  blocks(unknowns: Unknowns, ranges: Noise, rates: Noise, scale: number): Block[] {
+  /** The same, with its noise. `scale` is that of the clocks' variances. */
+  weighed(unknowns: Unknowns, ranges: Noise, rates: Noise, scale: number): Observations {
     const block = this.corrected(unknowns);
     for (let member = 0; member < block.sensorCount; member++) {
       const station = this.stationOf(member);
       block.states[sigmaAt(member, Sigma.Range)] = Math.sqrt(ranges.of(station) + scale * this.clockVariance(member));
       block.states[sigmaAt(member, Sigma.Rate)] = Math.sqrt(rates.of(station));
     }
+    return block;
+  }
+
+  /** For a sample that has been `weighed`. The solver's consensus names the outliers, and an event that it cannot mend is left out. */
+  blocks(block: Observations, unknowns: Unknowns, ranges: Noise, rates: Noise): Block[] {
     const fixes = solveBlock(this.engine, block);
     const placed = [...Array(block.count).keys()].flatMap((row) => {
       if (fixes.dimension[row] === 0 || fixes.status[row] === Status.Inconsistent) return [];
@@ -138,8 +176,8 @@ export class Sources {
       // Kish's design effect.
       const repeats = 1 + this.correlation * ((crowds.get(event.cell) as unknown[]).length - 1);
       for (const row of rows) [row.variance, row.repeats] = [repeats * row.variance, repeats];
-      for (const row of event.ranges) (ranges.rows[row.station] ??= []).push(row);
-      for (const row of event.rates) (rates.rows[row.station] ??= []).push(row);
+      for (const row of event.ranges) if (row.station >= 0) (ranges.rows[row.station] ??= []).push(row);
+      for (const row of event.rates) if (row.station >= 0) (rates.rows[row.station] ??= []).push(row);
       return rows;
     });
   }
@@ -168,11 +206,11 @@ export class Sources {
         termsOfRange(station, range[k], ofRange, k * MOST_OWN + 1, n, (slot, factor) =>
           equation.add(unknowns.at(slot), factor, 0),
         );
-        ranges.push(equation);
+        ranges.push(equation.add(unknowns.at(this.weather[row]), range[k] - (this.absorbed[station] ?? 0), 0));
       }
       if (!hasRates || Number.isNaN(block.rate[member])) continue;
       const equation = start(this.ofRates[member], block.rate[member] - (rate[k] - rate[0]), Sigma.Rate, ofRate);
-      rates.push(equation.add(unknowns.at(slotOf(station, Slot.Frequency)), 1, 0));
+      rates.push(equation.add(unknowns.ofStation(station, Slot.Frequency), 1, 0));
     }
   }
 }

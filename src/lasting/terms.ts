@@ -1,23 +1,25 @@
 // The errors that last, as a list of terms. Each adds to what a sensor measures:
 //
-//   range: + delay − toward · shift + range × (slowness + toward · wind)        rate: + frequency
+//   range: + delay − toward · shift + range × (slowness + weather + toward · wind)        rate: + frequency
 //
 // `toward` is the unit vector from the sensor to the source, and `shift` how far the sensor is from its listed place.
-// The slowness and the wind are shares of the signal's speed, and the rest are in metres, or metres a second.
+// The slowness, its change with the weather, and the wind are shares of the signal's speed, and the rest are in metres, or metres a second.
 import { SPEED_OF_LIGHT } from "../core/input/site.js";
 
 /** Where the terms are in the list: first those of the whole site, and then a run for each station. */
 export enum Slot {
   Slowness = 0,
   Wind = 1,
-  Stations = 4,
+  /** How far the slowness is from its mean, in each of some periods. */
+  Weather = 4,
+  Stations = 52,
   Delay = 0,
   Shift = 1,
   Frequency = 4,
   Run = 5,
 }
 
-export type Kind = "slowness" | "wind" | "delay" | "shift" | "frequency";
+export type Kind = "slowness" | "weather" | "wind" | "delay" | "shift" | "frequency";
 
 /** The deviation of a speed that is a guess, as a share of it. */
 export const ANY_SPEED = 0.2;

@@ -1,7 +1,7 @@
 // The terms that a fit has as unknowns, and what is known of them before the data.
 import { sum } from "../core/statistics.js";
 import { type Block, Row, Unknown } from "./equations.js";
-import type { Kind } from "./terms.js";
+import { type Kind, type Slot, slotOf } from "./terms.js";
 import type { Variance } from "./variances.js";
 
 /** Terms of one kind that are treated alike. */
@@ -22,6 +22,11 @@ export class Unknowns {
 
   at(slot: number): Unknown | undefined {
     return this.bySlot[slot];
+  }
+
+  /** A station of −1 has none. */
+  ofStation(station: number, slot: Slot): Unknown | undefined {
+    return station < 0 ? undefined : this.bySlot[slotOf(station, slot)];
   }
 
   /** All, by their slots. */

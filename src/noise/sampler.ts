@@ -1,5 +1,4 @@
 // An even sample of a stream's observations, in bounded memory.
-import { isTimes } from "../core/blocks/labels.js";
 import { Observations } from "../core/blocks/observations.js";
 import { median } from "../core/statistics.js";
 
@@ -16,11 +15,7 @@ export class Sampler {
     // The place within each stride varies, lest a log that repeats itself be sampled at one point of its round.
     const turn = Math.floor(this.count / this.stride);
     if (this.count++ - turn * this.stride !== placeIn(turn, this.stride)) return;
-    const copy = new Observations();
-    copy.addCopy(block, row);
-    const { time } = block.labels;
-    if (isTimes(time)) copy.labels.time = [time.seconds[row] + time.nanoseconds[row] / 1e9];
-    if (this.rows.push(copy) < 2 * this.enough) return;
+    if (this.rows.push(block.pick([row])) < 2 * this.enough) return;
     this.rows = this.rows.filter((_, k) => k % 2 === placeIn(k >> 1, 2));
     this.stride *= 2;
   }
@@ -31,12 +26,10 @@ export class Sampler {
     return (this.count = this.rows.length);
   }
 
-  /** A new block of the rows that pass, with their rough times. */
+  /** A new block of the rows that pass. */
   block(passes: (block: Observations, row: number) => boolean = () => true): Observations {
     const sample = new Observations(this.rows.length);
-    const rows = this.rows.filter((one) => passes(one, 0));
-    for (const one of rows) sample.addCopy(one, 0);
-    sample.labels.time = Float64Array.from(rows, ({ labels }) => (labels.time as number[])[0]);
+    for (const one of this.rows) if (passes(one, 0)) sample.addCopy(one, 0);
     return sample;
   }
 }

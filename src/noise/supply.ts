@@ -5,6 +5,7 @@ import { type Observations, State, Trait } from "../core/blocks/observations.js"
 import { untilInterrupted, withWaits } from "../core/live.js";
 import { sum } from "../core/statistics.js";
 import { diagnostic, UsageError, type Warn } from "../diagnostics/index.js";
+import type { UnaskedModel } from "../lasting/unasked.js";
 import {
   findNoise,
   FIRST_RATE,
@@ -23,6 +24,8 @@ export const ENOUGH = 1000;
 export const [PATIENCE, MOST_HELD] = [1, 20_000];
 /** A file's observations wait for its end if they fit in this, as a million events do. A longer file is read twice. */
 const MOST_BYTES = 160 * 2 ** 20;
+/** Tracks whose noise is stated wait only for a sample of the errors that last, which is not worth a second reading. */
+const MOST_STATED_BYTES = 16 * 2 ** 20;
 /** Until there are enough, the noise is found anew whenever there are this many times more. */
 export const GROWTH = 4;
 
@@ -35,6 +38,10 @@ function lacks(block: Observations, row: number, kind: Sigma): boolean {
 
 const lacksNoise = (block: Observations, row: number): boolean =>
   lacks(block, row, Sigma.Range) || lacks(block, row, Sigma.Rate);
+
+/** Whether a row is to be solved, with no full covariance. */
+const isPlain = (block: Observations, row: number): boolean =>
+  !(block.traits[row] & Trait.Refused) && !block.covariances.has(row);
 
 function anyLacks(block: Observations, test = lacksNoise): boolean {
   // Rows share their sensors, so those are the fewer to look at.
@@ -62,6 +69,9 @@ export class NoiseFinder {
   private readonly sampler = new Sampler(ENOUGH);
   private range: FoundNoise | undefined;
   private rate: FoundNoise | undefined;
+  private lasting: UnaskedModel | undefined;
+  /** The kinds of error that have had a note. */
+  private readonly told = new Set<unknown>();
   /** Why the times' noise cannot be given. */
   private problem: Diagnostic | undefined;
   /** How many events it was last found from. */
@@ -82,15 +92,16 @@ export class NoiseFinder {
   ): AsyncGenerator<Observations> {
     if (!again) return yield* this.supplyStream(blocks);
     const held: Observations[] = [];
-    let bytes = 0;
+    let [bytes, lacking] = [0, false];
     for await (const block of blocks) {
-      if (this.used >= 0 || (held.length === 0 && !anyLacks(block))) {
+      if (this.used >= 0 || (held.length === 0 && !anyLacks(block) && !this.is.tracking)) {
         yield this.fill(block);
         continue;
       }
       held.push(block);
-      if ((bytes += block.bytes) < MOST_BYTES) continue;
-      for await (const other of again()) this.sample(other);
+      lacking ||= anyLacks(block);
+      if ((bytes += block.bytes) < (lacking ? MOST_BYTES : MOST_STATED_BYTES)) continue;
+      for await (const other of lacking ? again() : held) this.sample(other);
       yield* this.finish(held);
     }
     for (const block of held) this.sample(block);
@@ -98,8 +109,8 @@ export class NoiseFinder {
   }
 
   /** Finds the noise for good, and gives up the blocks that have waited for it. */
-  private *finish(held: Observations[]): Generator<Observations> {
-    if (held.length > 0) this.find(held, true);
+  private async *finish(held: Observations[]): AsyncGenerator<Observations> {
+    if (held.length > 0) await this.find(held, true);
     for (let block; (block = held.shift());) yield this.fill(block);
   }
 
@@ -109,13 +120,13 @@ export class NoiseFinder {
     let since = 0;
     for await (const { block, waited } of untilInterrupted(withWaits(blocks, () => held.length > 0))) {
       if (held.length === 0) since = waited;
-      if (block && held.length === 0 && !anyLacks(block)) yield block;
+      if (block && held.length === 0 && !anyLacks(block) && !this.is.tracking) yield block;
       else if (block) held.push(block);
       if (this.used < ENOUGH && held.length > 0) {
         if (block) this.sample(block);
         const full = sampler.count >= ENOUGH || sum(held.map(({ count }) => count)) >= MOST_HELD;
-        if (this.used < 0 && !full && waited < since + PATIENCE) continue;
-        if (sampler.count >= Math.min(Math.max(GROWTH * this.used, this.used + 1), ENOUGH)) this.find(held, full);
+        if (this.used < 0 && !full && waited < since + PATIENCE && held.some((one) => anyLacks(one))) continue;
+        if (sampler.count >= Math.min(Math.max(GROWTH * this.used, this.used + 1), ENOUGH)) await this.find(held, full);
       }
       for (const ready of held.splice(0)) yield this.fill(ready);
     }
@@ -124,12 +135,13 @@ export class NoiseFinder {
 
   private sample(block: Observations): void {
     for (let row = 0; row < block.count; row++)
-      if (lacksNoise(block, row) && spareOf(block, row) > 0) this.sampler.offer(block, row);
+      if ((this.is.tracking ? isPlain(block, row) : lacksNoise(block, row)) && spareOf(block, row) > 0)
+        this.sampler.offer(block, row);
     this.step = block.step;
   }
 
   /** With `final`, no more is to be learned, and a log that is `waiting` in vain is refused. */
-  private find(waiting: Observations[], final: boolean): void {
+  private async find(waiting: Observations[], final: boolean): Promise<void> {
     const { sampler } = this;
     const all = sampler.block();
     const [width, speed] = [usualWidth(all), all.speed[0]];
@@ -144,18 +156,35 @@ export class NoiseFinder {
     const problem = (this.problem = range || !this.is.tracking ? noiseProblem(range, width) : undefined);
     if (problem && final && this.is.log && waiting.some((block) => anyLacks(block, lacksRanges)))
       throw new UsageError(problem);
-    if (range && !problem) this.warn(diagnostic("noiseFound", range, speed, width));
-    if (this.rate) this.warn(diagnostic("rateNoiseFound", this.rate));
+    if (range) fillIn(all, Sigma.Range, range.sigma);
+    if (this.rate) fillIn(all, Sigma.Rate, this.rate.sigma);
+    const usable = all.pick([...Array(all.count).keys()].filter((row) => !lacksNoise(all, row)));
+    this.lasting = problem
+      ? undefined
+      : await (await import("../lasting/unasked.js")).UnaskedModel.of(usable, width, this.is.tracking);
+    // The errors that last show in the residuals too, and are no part of the noise.
+    const fresh = this.lasting?.model.errors.size ? this.lasting.model : undefined;
+    if (range && !problem) this.warn(diagnostic("noiseFound", fresh?.range ?? range, speed, width));
+    if (this.rate) this.warn(diagnostic("rateNoiseFound", fresh?.rate ?? this.rate));
+    for (const note of this.lasting?.notes ?? []) {
+      const kind = note.code === "errorLasts" ? note.args[0] : note.code;
+      if (!this.told.has(kind)) this.warn(note);
+      this.told.add(kind);
+    }
   }
 
   private fill(block: Observations): Observations {
-    if (!anyLacks(block)) return block;
+    if (anyLacks(block)) this.fillNoise(block);
+    this.lasting?.attach(block);
+    return block;
+  }
+
+  private fillNoise(block: Observations): void {
     const { range, rate, problem } = this;
     for (let row = 0; row < block.count; row++) if (lacksNoise(block, row)) block.traits[row] |= Trait.NoiseFound;
     if (range && !problem) fillIn(block, Sigma.Range, widened(range));
     if (rate) fillIn(block, Sigma.Rate, widened(rate));
     if (range) for (const loops of block.labels.misclosures.values()) loops.cost += loops.squares / widened(range) ** 2;
     if (!this.is.tracking) requireNoise(block, problem);
-    return block;
   }
 }

@@ -9,7 +9,7 @@ import type { SiteNoise } from "../input/noise.js";
 import type { FlatSite } from "../input/site.js";
 import type { Frame } from "../types.js";
 import { copyRun, withRoom } from "./columns.js";
-import { type Diagnostic, Labels } from "./labels.js";
+import { type Diagnostic, isTimes, Labels } from "./labels.js";
 
 /** The bits that say what kind of row it is. */
 export enum Trait {
@@ -31,6 +31,8 @@ export enum Trait {
   OwnSpeed = 4096,
   FrameUnstated = 8192,
   NoiseFound = 16384,
+  /** Its fix takes in the block's `lasting` errors. */
+  Lasting = 32768,
 }
 
 /** The numbers of a sensor. Its deviations are in the order of `Sigma`, and NaN where they are yet to be found. */
@@ -41,12 +43,18 @@ export enum State {
   Count = 10,
 }
 
-/** What is known of a sensor's errors that last: its station, and the variances that its clock and the other terms add to its range. */
+/** A sensor's station, and two parts of its range's variance that last: its own, such as its clock's, and the terms'. */
 export enum Share {
   Station,
-  Clock,
+  Own,
   Terms,
   Count,
+}
+
+/** The share of the arrivals that are echoes, and the mean square of their extra paths, m². */
+export interface Echoes {
+  share: number;
+  variance: number;
 }
 
 /** The terms of src/lasting/ that are left in the measurements. Many blocks share one. */
@@ -56,6 +64,9 @@ export interface LastingErrors {
   size: number;
   /** The mean product of the errors, row after row. It holds what is known of them too, where that is not taken off. */
   covariance: Float64Array;
+  /** By station: the part of a range that a passing change in the speed has no effect on, since its clock takes that up. */
+  absorbed: number[];
+  echoes: Echoes | undefined;
 }
 
 export const dimensionIn = (traits: number): number => (traits & Trait.ThreeD ? 3 : 2);
@@ -151,14 +162,13 @@ export class Observations {
     return (this.shares as Float64Array)[sensor * Share.Count + share];
   }
 
-  /** Gives the sensor that was added last its station, and the variance of its clock. */
-  share(station: number, clock: number): void {
+  share(sensor: number, station: number, own: number): void {
     const shares = (this.shares = withRoom(
       this.shares ?? new Float64Array(0),
-      Math.max(this.sensorCount, this.states.length / State.Count) * Share.Count,
+      (this.states.length / State.Count) * Share.Count,
     ));
-    shares[(this.sensorCount - 1) * Share.Count + Share.Station] = station;
-    shares[(this.sensorCount - 1) * Share.Count + Share.Clock] = clock;
+    shares[sensor * Share.Count + Share.Station] = station;
+    shares[sensor * Share.Count + Share.Own] = own;
   }
 
   /** NaN where it is not known. */
@@ -242,14 +252,15 @@ export class Observations {
     this.labels.refusals.set(row, { status, why });
   }
 
-  /** Adds another block's row, with sensors of its own and no labels. */
+  /** Adds another block's row, with sensors of its own. Of its labels it keeps their names, and its time as a number. */
   addCopy(from: Observations, row: number): number {
     const [traits, count, priors] = [from.traits[row], from.sizeOf(row), row * Prior.Count];
     const layout = this.addLayout(count);
     for (let k = 0; k < count; k++) {
       const sensor = from.layouts[from.layout[row] + k];
-      this.layouts[layout + k] = this.addSensor(from.states, sensor * State.Count);
-      if (from.shares) this.share(from.shareOf(sensor, Share.Station), from.shareOf(sensor, Share.Clock));
+      const own = (this.layouts[layout + k] = this.addSensor(from.states, sensor * State.Count));
+      if (from.labels.names[sensor]) this.labels.names[own] = from.labels.names[sensor];
+      if (from.shares) this.share(own, from.shareOf(sensor, Share.Station), from.shareOf(sensor, Share.Own));
     }
     const copy = this.addRow({
       traits,
@@ -262,7 +273,18 @@ export class Observations {
     });
     copyRun(this.range, this.offsets[copy], from.range, from.offsets[row], count);
     if (traits & Trait.Doppler) copyRun(this.rate, this.offsets[copy], from.rate, from.offsets[row], count);
+    const { time } = from.labels;
+    (this.labels.time as unknown[])[copy] = isTimes(time)
+      ? time.seconds[row] + time.nanoseconds[row] / 1e9
+      : Number(time[row] ?? NaN);
     return copy;
+  }
+
+  /** A new block with copies of these rows. */
+  pick(rows: Iterable<number>): Observations {
+    const block = new Observations();
+    for (const row of rows) block.addCopy(this, row);
+    return block;
   }
 
   private reserve(rows: number): void {
