@@ -126,6 +126,7 @@ export class Calibration {
       speed,
       width,
       leastNoise: Math.max(LEAST_NOISE * width, (speed * timebase.step) / Math.sqrt(12)),
+      tracking: log.tracking,
       isStated: stations.sensors.every((sensor) => rangeSigmaOf(sensor, signal)),
       hasRates: sample.traits.some((traits) => traits & Trait.Doppler),
     };

@@ -69,11 +69,7 @@ function clockOf({ stretches, jumps, start }: Account, delay: Measured, since: n
 
 /** Against the mean of all the stations', in hertz. */
 function frequencyOf(model: LastingModel, station: number, wavelength: number): Measured {
-  const { members } = model.fit.setting;
-  const terms = members.map((member): [number, number] => [
-    slotOf(member.station, Slot.Frequency),
-    Number(member.station === station) - 1 / members.length,
-  ]);
+  const terms = model.againstMean(station);
   const rate = sum(terms.map(([slot, factor]) => factor * model.applied[slot]));
   // A source that recedes lowers the frequency.
   return { value: -rate / wavelength, sigma: model.deviationOf(...terms) / wavelength };

@@ -21,8 +21,10 @@ const moves = new Float64Array(touched.length * MOST_STATE);
 const spread = new Float64Array(MOST_STATE);
 const carried = new Float64Array(MOST_STATE * MOST_STATE);
 const added = new Float64Array(MOST_STATE * MOST_STATE);
-/** Of the row's ranges. */
-const weights = new Float64Array(MAX_SENSORS);
+/** Of the row's ranges, and of its rates. */
+const [weights, rateWeights] = [new Float64Array(MAX_SENSORS), new Float64Array(MAX_SENSORS)];
+/** The variances of the position and of the velocity that the row's deviations give, and those that do not last. */
+const [whole, fresh] = [new Float64Array(2), new Float64Array(2)];
 let [count, places, side] = [0, new Int32Array(0) as Int32Array, 0];
 
 function addEquation(factors: ArrayLike<number>, at: number, weight: number): void {
@@ -63,49 +65,62 @@ function weightOf(
   return 1 / block.varianceOf(row, member, kind);
 }
 
-/**
- * Writes K Σ Kᵀ to `carried`, for the geometry as it stands. Returns the share of the position's variance that is not
- * in it, of that which the row's deviations give. `variance` is the trace of the position's covariance.
- */
-function carry(block: Observations, row: number, excluded: number[] | undefined, variance: number): number {
-  const [errors, shares] = [block.lasting as LastingErrors, block.shares as Float64Array];
-  const { n, hasRates, ofRange, ofRate } = geometry;
+/** Forms and factors the fix's normal equations. `variance` is the trace of its position's covariance. Returns whether it could. */
+function factorNormal(block: Observations, row: number, excluded: number[] | undefined, variance: number): boolean {
+  const { n, side, hasRates, ofRange, ofRate } = geometry;
   const size = block.sizeOf(row);
-  normal.fill(0, 0, geometry.side ** 2);
+  normal.fill(0, 0, side * side);
   for (let member = 0; member < size; member++) {
     addEquation(ofRange, member * MOST_OWN, (weights[member] = weightOf(block, row, member, Sigma.Range, excluded)));
-    if (hasRates) addEquation(ofRate, member * MOST_OWN, weightOf(block, row, member, Sigma.Rate, excluded));
+    if (hasRates)
+      addEquation(
+        ofRate,
+        member * MOST_OWN,
+        (rateWeights[member] = weightOf(block, row, member, Sigma.Rate, excluded)),
+      );
   }
-  const usual: [number, number] = [size / normal[0], hasRates ? size / normal[(1 + n) * (geometry.side + 1)] : NaN];
+  const ofRanges = size / normal[0];
+  const ofRates = hasRates ? size / normal[(1 + n) * (side + 1)] : NaN;
   if (block.traits[row] & Trait.Priors)
-    geometry.priors(block, row, usual, (own, _, variance) => addEquation(own, 0, 1 / variance));
+    geometry.priors(block, row, [ofRanges, ofRates], (own, _, variance) => addEquation(own, 0, 1 / variance));
   for (let k = 0; k < n; k++) {
-    normal[(1 + k) * (geometry.side + 1)] += 1 / (LOOSE * Math.max(variance, usual[0]));
-    if (hasRates) normal[(2 + n + k) * (geometry.side + 1)] += 1 / (LOOSE * LOOSE * usual[1]);
+    normal[(1 + k) * (side + 1)] += 1 / (LOOSE * Math.max(variance, ofRanges));
+    if (hasRates) normal[(2 + n + k) * (side + 1)] += 1 / (LOOSE * LOOSE * ofRates);
   }
-  [count, places, side] = [0, errors.places, hasRates ? 2 * n : n];
-  carried.fill(0, 0, side * side);
-  if (factorInPlace(normal, geometry.side) >= 0) return 1;
+  return factorInPlace(normal, side) < 0;
+}
 
-  let [stated, lasting] = [0, 0];
-  for (let member = 0; member < size; member++) {
+/** Counts the variance that a measurement gives the state, and the part of that which lasts. */
+function tally(weight: number, lasts: number): void {
+  for (let i = 0; i < side; i++) {
+    const variance = (spread[i] * spread[i]) / weight;
+    whole[i < geometry.n ? 0 : 1] += variance;
+    fresh[i < geometry.n ? 0 : 1] += variance * Math.max(1 - weight * lasts, 0);
+  }
+}
+
+/** Writes K Σ Kᵀ to `carried`, once the normal equations are factored. */
+function carry(block: Observations, row: number): void {
+  const errors = block.lasting as LastingErrors;
+  const shares = block.shares as Float64Array;
+  const { n, hasRates, ofRange, ofRate, range } = geometry;
+  places = errors.places;
+  count = 0;
+  for (let member = 0; member < block.sizeOf(row); member++) {
     const at = Share.Count * block.layouts[block.layout[row] + member];
     const station = shares[at + Share.Station];
-    const weight = weights[member];
-    if (weight > 0) {
-      findGain(ofRange, member * MOST_OWN, weight);
-      termsOfRange(station, geometry.range[member], ofRange, member * MOST_OWN + 1, n, addTerm);
-      addTerm(Slot.Weather, geometry.range[member] - (errors.absorbed[station] ?? 0));
+    if (weights[member] > 0) {
+      findGain(ofRange, member * MOST_OWN, weights[member]);
+      termsOfRange(station, range[member], ofRange, member * MOST_OWN + 1, n, addTerm);
+      addTerm(Slot.Weather, range[member] - ((station >= 0 && errors.absorbed[station]) || 0));
       for (let i = 0; i < side; i++)
         for (let j = 0; j < side; j++) carried[i * side + j] += shares[at + Share.Own] * spread[i] * spread[j];
-      for (let i = 0; i < n; i++) {
-        stated += spread[i] ** 2 / weight;
-        lasting += spread[i] ** 2 * (shares[at + Share.Own] + shares[at + Share.Terms]);
-      }
+      tally(weights[member], shares[at + Share.Own] + shares[at + Share.Terms]);
     }
-    if (!hasRates || station < 0) continue;
-    findGain(ofRate, member * MOST_OWN, weightOf(block, row, member, Sigma.Rate, excluded));
-    addTerm(slotOf(station, Slot.Frequency), 1);
+    if (!hasRates || !(rateWeights[member] > 0)) continue;
+    findGain(ofRate, member * MOST_OWN, rateWeights[member]);
+    if (station >= 0) addTerm(slotOf(station, Slot.Frequency), 1);
+    tally(rateWeights[member], shares[at + Share.RateTerms]);
   }
   for (let a = 0; a < count; a++) {
     const from = touched[a] * errors.size;
@@ -115,51 +130,50 @@ function carry(block: Observations, row: number, excluded: number[] | undefined,
       for (let j = 0; j < side; j++) carried[i * side + j] += total * moves[a * side + j];
     }
   }
-  return 1 - (lasting / stated || 0);
 }
 
 /** A single fix was solved with deviations that hold a part of these errors, and gives that part up. A `tracked` one has averaged it away. */
-export function carryLasting(fixes: Fixes, tracked: boolean): void {
+function carryInto(fixes: Fixes, row: number, nth: number, tracked: boolean): void {
   const { observations: block, solutions } = fixes;
-  for (let row = 0; row < fixes.count; row++) {
-    const [n, whole] = [fixes.dimension[row], fixes.side[row]];
-    if (n === 0 || !(block.traits[row] & Trait.Lasting)) continue;
-    const excluded = fixes.excluded.size > 0 ? fixes.excluded.get(row) : undefined;
-    for (let nth = 0; nth <= fixes.others[row]; nth++) {
-      const at = fixes.stateOf(row, nth) + whole;
-      let variance = 0;
-      for (let k = 0; k < n; k++) variance += solutions[at + k * (whole + 1)];
-      geometry.atFix(fixes, row, nth);
-      const fresh = Math.sqrt(carry(block, row, excluded, variance));
-      if (block.traits[row] & Trait.Wgs84) geometry.axes.covarianceToLocal(carried, 0, side);
-      added.fill(0, 0, whole * whole);
-      const { echoes } = block.lasting as LastingErrors;
-      if (echoes)
-        allowForEchoes(
-          echoes,
-          geometry,
-          weights.subarray(0, block.sizeOf(row)),
-          (block.traits[row] & Trait.Wgs84) !== 0,
-          solutions,
-          at,
-          whole,
-          added,
-        );
-      for (let i = 0; i < whole; i++) {
-        for (let j = 0; j <= i; j++) {
-          const kept = tracked ? 1 : (i < n ? fresh : 1) * (j < n ? fresh : 1);
-          solutions[at + j * whole + i] = solutions[at + i * whole + j] =
-            kept * solutions[at + i * whole + j] + (i < side ? carried[i * side + j] : 0) + added[i * whole + j];
-        }
-      }
+  const { echoes } = block.lasting as LastingErrors;
+  const { n, hasRates, axes } = geometry.atFix(fixes, row, nth);
+  const length = fixes.side[row];
+  const at = fixes.stateOf(row, nth) + length;
+  const isLocal = (block.traits[row] & Trait.Wgs84) !== 0;
+  let variance = 0;
+  for (let k = 0; k < n; k++) variance += solutions[at + k * (length + 1)];
+  side = hasRates ? 2 * n : n;
+  for (let k = 0; k < length * length; k++) carried[k] = added[k] = 0;
+  whole[0] = whole[1] = fresh[0] = fresh[1] = 0;
+  if (factorNormal(block, row, fixes.excluded.size > 0 ? fixes.excluded.get(row) : undefined, variance))
+    carry(block, row);
+  if (isLocal) axes.covarianceToLocal(carried, 0, side);
+  if (echoes)
+    allowForEchoes(echoes, geometry, weights.subarray(0, block.sizeOf(row)), isLocal, solutions, at, length, added);
+  const ofPosition = tracked || !(whole[0] > 0) ? 1 : Math.sqrt(fresh[0] / whole[0]);
+  const ofVelocity = tracked || !(whole[1] > 0) ? 1 : Math.sqrt(fresh[1] / whole[1]);
+  for (let i = 0; i < length; i++) {
+    for (let j = 0; j <= i; j++) {
+      const kept =
+        (i < n ? ofPosition : ofVelocity) * (j < n ? ofPosition : ofVelocity) * solutions[at + i * length + j];
+      solutions[at + j * length + i] = solutions[at + i * length + j] =
+        kept + (i < side ? carried[i * side + j] : 0) + added[i * length + j];
     }
+  }
+}
+
+export function carryLasting(fixes: Fixes, tracked: boolean): void {
+  const { observations: block, solutions, summaries, dimension } = fixes;
+  for (let row = 0; row < fixes.count; row++) {
+    if (dimension[row] === 0 || !(block.traits[row] & Trait.Lasting)) continue;
+    for (let nth = 0; nth <= fixes.others[row]; nth++) carryInto(fixes, row, nth, tracked);
     writeEllipse(
-      fixes.summaries,
+      summaries,
       row * Summary.Count,
       solutions,
       fixes.stateOf(row),
-      n,
-      whole,
+      dimension[row],
+      fixes.side[row],
       frameIn(block.traits[row]),
     );
   }

@@ -5,11 +5,10 @@ import { type Echoes, type LastingErrors, type Observations, Share, Trait } from
 import { FEW, sum, widening } from "../core/statistics.js";
 import type { FoundNoise } from "../noise/estimate.js";
 import { correct, sigmaAt } from "./correct.js";
-import { Row } from "./equations.js";
 import type { Fit } from "./fit.js";
-import { NormalEquations } from "./least-squares.js";
 import { Slot, slotOf } from "./terms.js";
 import type { Noise } from "./variances.js";
+import { findVisible } from "./visible.js";
 
 /** A station's errors stand out once their variance is so many times the mean. */
 const STANDS_OUT = 4;
@@ -21,6 +20,9 @@ function evened(variances: number[]): (station: number) => number {
   return (station) => (variances[station] > STANDS_OUT * mean ? variances[station] : mean);
 }
 
+/** About so many rows have a say in where a track is. */
+const REMEMBERED = 100;
+
 export class LastingModel {
   /** By slot: what is taken off. */
   readonly applied: Float64Array;
@@ -29,10 +31,11 @@ export class LastingModel {
   readonly range: FoundNoise | undefined;
   readonly rate: FoundNoise | undefined;
   /** By station: what the terms that are left add to the variance of its residuals, of ranges and of rates. */
-  readonly visible: [number[], number[]] = [[], []];
+  readonly visible: number[][];
 
   /** The same, as each station is to be solved with it. */
   readonly visibleAt: ((station: number) => number)[];
+  private readonly offsets: number[] = [];
 
   constructor(
     readonly fit: Fit,
@@ -59,10 +62,12 @@ export class LastingModel {
         covariance[periods[0] * size + k] = covariance[k * size + periods[0]] = k === periods[0] ? mean : 0;
     }
     const left = new Map(all.map((unknown, k) => [unknown, known[k]]));
-    if (size > 0)
-      this.findVisible((row) =>
-        sum(row.factors.slice(0, row.count).map((factor, k) => factor * (left.get(row.unknowns[k]) as number))),
-      );
+    this.visible =
+      size === 0
+        ? [[], []]
+        : findVisible(fit, (row) =>
+            sum(row.factors.slice(0, row.count).map((factor, k) => factor * (left.get(row.unknowns[k]) as number))),
+          );
 
     this.visibleAt = this.visible.map(evened);
 
@@ -94,6 +99,25 @@ export class LastingModel {
     return this.fit.sources.correlation * this.fit.ranges.of(station);
   }
 
+  /**
+   * A steady error in a rate would draw a track's position ever farther off. So for tracks it counts as it does over all
+   * the rows that a track remembers, and the ranges prevail.
+   */
+  againstTrack(station: number): number {
+    return this.fit.setting.tracking && station >= 0
+      ? REMEMBERED * (this.offsets[station] ??= this.deviationOf(...this.againstMean(station)) ** 2)
+      : 0;
+  }
+
+  /** The terms of a station's frequency offset, less the mean of them all: no data can show that. */
+  againstMean(station: number): [slot: number, factor: number][] {
+    const { members } = this.fit.setting;
+    return members.map((member) => [
+      slotOf(member.station, Slot.Frequency),
+      Number(member.station === station) - 1 / members.length,
+    ]);
+  }
+
   /** Corrects a block, and gives each sensor deviations that hold all that can show in its residuals. Those that cannot be found stay NaN. */
   apply(block: Observations): void {
     const { fit, range, rate, errors } = this;
@@ -112,29 +136,16 @@ export class LastingModel {
       states[toRange] = Math.sqrt(
         ((inSeconds ? faster : 1) ** 2 * states[toRange] ** 2 || ofRange * fit.ranges.of(station)) + lasting,
       );
-      states[toRate] = Math.sqrt((states[toRate] ** 2 || ofRate * fit.rates.of(station)) + ofRates(station));
+      states[toRate] = Math.sqrt(
+        (states[toRate] ** 2 || ofRate * fit.rates.of(station)) +
+          (shares[at + Share.RateTerms] = ofRates(station)) +
+          this.againstTrack(station),
+      );
       shares[at + Share.Own] += Math.min(this.repeating(station), states[toRange] ** 2 - lasting);
       if (station >= 0 && this.errors.places[slotOf(station, Slot.Shift)] >= 0)
         states[sigmaAt(sensor, Sigma.Position)] = 0;
     }
     block.lasting = errors;
     for (let row = 0; row < block.count; row++) block.traits[row] |= Trait.Lasting;
-  }
-
-  /** Gives the events no error but the terms that are left, and sees how much of it stays in their residuals. */
-  private findVisible(effect: (row: Row) => number): void {
-    const { sourceBlocks, ranges, rates } = this.fit;
-    const twins = new Map(sourceBlocks.flat().map((row) => [row, new Row().set(effect(row), row.variance, row.own)]));
-    for (const [row, twin] of twins) twin.excluded = row.excluded;
-    new NormalEquations(sourceBlocks.map((rows) => rows.map((row) => twins.get(row) as Row)));
-    for (const [k, noise] of [ranges, rates].entries()) {
-      noise.rows.forEach((rows, station) => {
-        const pairs = rows.flatMap((row) => (row.excluded || !twins.has(row) ? [] : [[row, twins.get(row) as Row]]));
-        const squares = sum(
-          pairs.map(([row, twin]) => twin.residual ** 2 + Math.max(row.fitted - twin.fitted, 0) / row.repeats),
-        );
-        this.visible[k][station] = squares / (sum(pairs.map(([, twin]) => twin.redundancy)) + 1e-3);
-      });
-    }
   }
 }

@@ -38,6 +38,7 @@ export interface Setting {
   /** Whether the noise of ranges is stated, and whether any event has rates. */
   isStated: boolean;
   hasRates: boolean;
+  tracking: boolean;
 }
 
 /** The equations hold for errors up to this share of the array's width, or of the speed. Larger ones must be fitted. */

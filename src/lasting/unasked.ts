@@ -26,7 +26,6 @@ export class UnaskedModel {
   private constructor(
     readonly model: LastingModel,
     private readonly stations: Map<string, number>,
-    private readonly tracking: boolean,
   ) {}
 
   /** The sample has its noise. Nothing if its events are too few, or are not all of one site. */
@@ -57,13 +56,14 @@ export class UnaskedModel {
         leastNoise: LEAST_NOISE * width,
         isStated: false,
         hasRates,
+        tracking,
       },
       sample,
     );
     const usual = (kind: Sigma): number =>
       median(keys.map((_, sensor) => sample.states[sigmaAt(sensor, kind)]).filter(Number.isFinite));
     await fit.size(usual(Sigma.Range), usual(Sigma.Rate));
-    return new UnaskedModel(new LastingModel(fit, findEchoes(all)), stations, tracking);
+    return new UnaskedModel(new LastingModel(fit, findEchoes(all)), stations);
   }
 
   get notes(): Diagnostic[] {
@@ -72,8 +72,9 @@ export class UnaskedModel {
 
   /** For the rows whose noise was found, and for all that are tracked. */
   attach(block: Observations): void {
-    const { model, stations, tracking } = this;
+    const { model, stations } = this;
     const { errors, fit } = model;
+    const { tracking } = fit.setting;
     const hasAny = errors.size > 0 || errors.echoes !== undefined || (tracking && fit.sources.correlation > 0);
     if (!hasAny && !tracking) return;
     for (let sensor = 0; sensor < block.sensorCount; sensor++) {
@@ -85,6 +86,9 @@ export class UnaskedModel {
         model.visibleAt[0](station),
         variance - block.shareOf(sensor, Share.Own),
       );
+      const toRate = sigmaAt(sensor, Sigma.Rate);
+      shares[sensor * Share.Count + Share.RateTerms] = model.visibleAt[1](station);
+      block.states[toRate] = Math.sqrt(block.states[toRate] ** 2 + model.againstTrack(station));
     }
     if (hasAny) block.lasting = errors;
     for (let row = 0; hasAny && row < block.count; row++)

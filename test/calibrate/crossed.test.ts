@@ -270,9 +270,9 @@ describe("a live feed", () => {
   }, 20_000);
 
   it("on a live feed with beacons, says that what --fit asks for cannot be found", async () => {
-    const [made, notes] = [world({ ...SHORT, length: 400, count: 20 }), []];
+    const [made, notes] = [world({ ...SHORT, length: 1500, count: 60 }), []];
     made.more = { fit: ["positions"], onNote: (note) => notes.push(note) };
-    await live(made, 200);
+    await live(made, 100);
     expect(notes).toContainEqual(expect.stringMatching(/position_sigma/));
   });
 });

@@ -43,11 +43,12 @@ export enum State {
   Count = 10,
 }
 
-/** A sensor's station, and two parts of its range's variance that last: its own, such as its clock's, and the terms'. */
+/** A sensor's station, and two parts of its range's variance that last: its own, such as its clock's, and the terms'. The last for its rate too. */
 export enum Share {
   Station,
   Own,
-  Terms,
+    Terms,
+  RateTerms,
   Count,
 }
 
