@@ -23,8 +23,7 @@ const carried = new Float64Array(MOST_STATE * MOST_STATE);
 const added = new Float64Array(MOST_STATE * MOST_STATE);
 /** Of the row's ranges, and of its rates. */
 const [weights, rateWeights] = [new Float64Array(MAX_SENSORS), new Float64Array(MAX_SENSORS)];
-/** The variances of the position and of the velocity that the row's deviations give, and those that do not last. */
-const [whole, fresh] = [new Float64Array(2), new Float64Array(2)];
+
 let [count, places, side] = [0, new Int32Array(0) as Int32Array, 0];
 
 function addEquation(factors: ArrayLike<number>, at: number, weight: number): void {
@@ -90,17 +89,11 @@ function factorNormal(block: Observations, row: number, excluded: number[] | und
   return factorInPlace(normal, side) < 0;
 }
 
-/** Counts the variance that a measurement gives the state, and the part of that which lasts. */
-function tally(weight: number, lasts: number): void {
-  for (let i = 0; i < side; i++) {
-    const variance = (spread[i] * spread[i]) / weight;
-    whole[i < geometry.n ? 0 : 1] += variance;
-    fresh[i < geometry.n ? 0 : 1] += variance * Math.max(1 - weight * lasts, 0);
-  }
-}
-
-/** Writes K Σ Kᵀ to `carried`, once the normal equations are factored. */
-function carry(block: Observations, row: number): void {
+/**
+ * Writes K Σ Kᵀ to `carried`, once the normal equations are factored. A sensor's own lasting variance is in its deviation,
+ * and so in a single fix already. A `tracked` one has averaged it away.
+ */
+function carry(block: Observations, row: number, tracked: boolean): void {
   const errors = block.lasting as LastingErrors;
   const shares = block.shares as Float64Array;
   const { n, hasRates, ofRange, ofRate, range } = geometry;
@@ -113,14 +106,12 @@ function carry(block: Observations, row: number): void {
       findGain(ofRange, member * MOST_OWN, weights[member]);
       termsOfRange(station, range[member], ofRange, member * MOST_OWN + 1, n, addTerm);
       addTerm(Slot.Weather, range[member] - ((station >= 0 && errors.absorbed[station]) || 0));
-      for (let i = 0; i < side; i++)
+      for (let i = 0; tracked && i < side; i++)
         for (let j = 0; j < side; j++) carried[i * side + j] += shares[at + Share.Own] * spread[i] * spread[j];
-      tally(weights[member], shares[at + Share.Own] + shares[at + Share.Terms]);
     }
     if (!hasRates || !(rateWeights[member] > 0)) continue;
     findGain(ofRate, member * MOST_OWN, rateWeights[member]);
     if (station >= 0) addTerm(slotOf(station, Slot.Frequency), 1);
-    tally(rateWeights[member], shares[at + Share.RateTerms]);
   }
   for (let a = 0; a < count; a++) {
     const from = touched[a] * errors.size;
@@ -132,7 +123,6 @@ function carry(block: Observations, row: number): void {
   }
 }
 
-/** A single fix was solved with deviations that hold a part of these errors, and gives that part up. A `tracked` one has averaged it away. */
 function carryInto(fixes: Fixes, row: number, nth: number, tracked: boolean): void {
   const { observations: block, solutions } = fixes;
   const { echoes } = block.lasting as LastingErrors;
@@ -144,20 +134,16 @@ function carryInto(fixes: Fixes, row: number, nth: number, tracked: boolean): vo
   for (let k = 0; k < n; k++) variance += solutions[at + k * (length + 1)];
   side = hasRates ? 2 * n : n;
   for (let k = 0; k < length * length; k++) carried[k] = added[k] = 0;
-  whole[0] = whole[1] = fresh[0] = fresh[1] = 0;
+
   if (factorNormal(block, row, fixes.excluded.size > 0 ? fixes.excluded.get(row) : undefined, variance))
-    carry(block, row);
+    carry(block, row, tracked);
   if (isLocal) axes.covarianceToLocal(carried, 0, side);
   if (echoes)
     allowForEchoes(echoes, geometry, weights.subarray(0, block.sizeOf(row)), isLocal, solutions, at, length, added);
-  const ofPosition = tracked || !(whole[0] > 0) ? 1 : Math.sqrt(fresh[0] / whole[0]);
-  const ofVelocity = tracked || !(whole[1] > 0) ? 1 : Math.sqrt(fresh[1] / whole[1]);
   for (let i = 0; i < length; i++) {
     for (let j = 0; j <= i; j++) {
-      const kept =
-        (i < n ? ofPosition : ofVelocity) * (j < n ? ofPosition : ofVelocity) * solutions[at + i * length + j];
-      solutions[at + j * length + i] = solutions[at + i * length + j] =
-        kept + (i < side ? carried[i * side + j] : 0) + added[i * length + j];
+      solutions[at + i * length + j] += (i < side ? carried[i * side + j] : 0) + added[i * length + j];
+      solutions[at + j * length + i] = solutions[at + i * length + j];
     }
   }
 }

@@ -5,6 +5,7 @@ import { type Echoes, type LastingErrors, type Observations, Share, Trait } from
 import { FEW, sum, widening } from "../core/statistics.js";
 import type { FoundNoise } from "../noise/estimate.js";
 import { correct, sigmaAt } from "./correct.js";
+import type { Row, Unknown } from "./equations.js";
 import type { Fit } from "./fit.js";
 import { Slot, slotOf } from "./terms.js";
 import type { Noise } from "./variances.js";
@@ -30,11 +31,10 @@ export class LastingModel {
   /** The noise that is fresh in each event, where the data show it. */
   readonly range: FoundNoise | undefined;
   readonly rate: FoundNoise | undefined;
-  /** By station: what the terms that are left add to the variance of its residuals, of ranges and of rates. */
-  readonly visible: number[][];
+  /** What is known of each term, but is not taken off. */
+  private readonly left: Map<Unknown, number>;
+  private shown: number[][] | undefined;
 
-  /** The same, as each station is to be solved with it. */
-  readonly visibleAt: ((station: number) => number)[];
   private readonly offsets: number[] = [];
 
   constructor(
@@ -61,15 +61,7 @@ export class LastingModel {
       for (let k = 0; k < size; k++)
         covariance[periods[0] * size + k] = covariance[k * size + periods[0]] = k === periods[0] ? mean : 0;
     }
-    const left = new Map(all.map((unknown, k) => [unknown, known[k]]));
-    this.visible =
-      size === 0
-        ? [[], []]
-        : findVisible(fit, (row) =>
-            sum(row.factors.slice(0, row.count).map((factor, k) => factor * (left.get(row.unknowns[k]) as number))),
-          );
-
-    this.visibleAt = this.visible.map(evened);
+    this.left = new Map(all.map((unknown, k) => [unknown, known[k]]));
 
     const found = ({ usual, freedom }: Noise): FoundNoise | undefined =>
       freedom >= 0.5
@@ -85,6 +77,13 @@ export class LastingModel {
         ? { ...ofBeacons, sigma: Math.sqrt(ranges.usual) }
         : found(ranges);
     this.rate = found(rates);
+  }
+
+  /** By station: what the terms that are left add to the variance of its residuals, of ranges and of rates. */
+  get visible(): number[][] {
+    const effect = ({ factors, unknowns, count }: Row): number =>
+      sum(factors.slice(0, count).map((factor, k) => factor * (this.left.get(unknowns[k]) as number)));
+    return (this.shown ??= this.errors.size === 0 ? [[], []] : findVisible(this.fit, effect));
   }
 
   /** The deviation of a sum of terms, each given by its slot and factor. */
@@ -127,19 +126,17 @@ export class LastingModel {
       correct(block, this.applied, fit.setting.evidence?.pace ?? 1);
     const [ofRange, ofRate] = [range, rate].map((found) => (found ? widening(found.freedom) : NaN));
     const inSeconds = (block.traits[0] & Trait.NoiseInSeconds) !== 0;
-    const [ofRanges, ofRates] = this.visibleAt;
+    const [ofRanges, ofRates] = this.visible.map(evened);
     const faster = 1 / (1 + (this.applied[Slot.Slowness] || 0));
     for (let sensor = 0, at = 0; sensor < block.sensorCount; sensor++, at += Share.Count) {
       const station = shares[at + Share.Station];
       const [toRange, toRate] = [sigmaAt(sensor, Sigma.Range), sigmaAt(sensor, Sigma.Rate)];
-      const lasting = (shares[at + Share.Own] *= fit.scale) + (shares[at + Share.Terms] = ofRanges(station));
+      const lasting = (shares[at + Share.Own] *= fit.scale) + ofRanges(station);
       states[toRange] = Math.sqrt(
         ((inSeconds ? faster : 1) ** 2 * states[toRange] ** 2 || ofRange * fit.ranges.of(station)) + lasting,
       );
       states[toRate] = Math.sqrt(
-        (states[toRate] ** 2 || ofRate * fit.rates.of(station)) +
-          (shares[at + Share.RateTerms] = ofRates(station)) +
-          this.againstTrack(station),
+        (states[toRate] ** 2 || ofRate * fit.rates.of(station)) + ofRates(station) + this.againstTrack(station),
       );
       shares[at + Share.Own] += Math.min(this.repeating(station), states[toRange] ** 2 - lasting);
       if (station >= 0 && this.errors.places[slotOf(station, Slot.Shift)] >= 0)

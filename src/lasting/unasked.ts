@@ -1,8 +1,8 @@
-// The errors that last in observations which nobody asked to calibrate. Their measurements and deviations stay as they
-// are, so only the fixes' covariances change.
+// The errors that last in observations which nobody asked to calibrate. Their measurements stay as they are, so a
+// single fix keeps its place and its status, and only its covariance grows.
 import { Sigma } from "../../assembly/abi.js";
 import type { Diagnostic } from "../core/blocks/labels.js";
-import { dimensionIn, type Observations, Share, State, Trait } from "../core/blocks/observations.js";
+import { dimensionIn, type Observations, State, Trait } from "../core/blocks/observations.js";
 import { SHAPE } from "../core/blocks/solve.js";
 import { FEW, median, thinned } from "../core/statistics.js";
 import { LEAST_NOISE } from "../noise/estimate.js";
@@ -81,13 +81,8 @@ export class UnaskedModel {
       const station = stations.get(keyOf(block, sensor)) ?? -1;
       const variance = block.states[sigmaAt(sensor, Sigma.Range)] ** 2;
       block.share(sensor, station, Math.min(model.repeating(station), variance));
-      const shares = block.shares as Float64Array;
-      shares[sensor * Share.Count + Share.Terms] = Math.min(
-        model.visibleAt[0](station),
-        variance - block.shareOf(sensor, Share.Own),
-      );
       const toRate = sigmaAt(sensor, Sigma.Rate);
-      shares[sensor * Share.Count + Share.RateTerms] = model.visibleAt[1](station);
+
       block.states[toRate] = Math.sqrt(block.states[toRate] ** 2 + model.againstTrack(station));
     }
     if (hasAny) block.lasting = errors;

@@ -5,7 +5,7 @@ import type { Fit } from "./fit.js";
 import { NormalEquations } from "./least-squares.js";
 
 /** The weights depend on the answer, and settle in so many passes. */
-const PASSES = 3;
+const PASSES = 2;
 
 /** By station: the variances of its ranges, and of its rates. The events are given no error but the `effect` of those terms. */
 export function findVisible({ sourceBlocks, ranges, rates }: Fit, effect: (row: Row) => number): number[][] {
@@ -14,23 +14,28 @@ export function findVisible({ sourceBlocks, ranges, rates }: Fit, effect: (row: 
   );
   for (const [row, twin] of twins) twin.excluded = row.excluded;
   const blocks = sourceBlocks.map((rows) => rows.map((row) => twins.get(row) as Row));
-  const open = new Map<Row[], number>();
-  let visible: number[][] = [];
+  const stations = [ranges, rates].map((noise) =>
+    noise.rows.map((rows) => rows.filter((row) => !row.excluded && twins.has(row))),
+  );
+  const meanOver = (rows: Row[], value: (twin: Row, row: Row) => number): number => {
+    const own = rows.map((row) => twins.get(row) as Row);
+    return sum(own.map((twin, k) => value(twin, rows[k]))) / (sum(own.map(({ redundancy }) => redundancy)) + 1e-3);
+  };
+  const each = (value: (twin: Row, row: Row) => number): number[][] =>
+    stations.map((kind) => kind.map((rows) => meanOver(rows, value)));
+  new NormalEquations(blocks);
+  // What the fit leaves uncertain shows too.
+  const open = each((twin, row) => Math.max(row.fitted / row.repeats - twin.fitted, 0));
+  // From above, or rates with large offsets would pull the position, and their errors would show in the ranges.
+  let visible = each(({ misfit }) => misfit ** 2);
   for (let pass = 0; pass < PASSES; pass++) {
-    new NormalEquations(blocks);
-    visible = [ranges, rates].map((noise) =>
-      noise.rows.map((all) => {
-        const rows = all.filter((row) => !row.excluded && twins.has(row));
-        const own = rows.map((row) => twins.get(row) as Row);
-        // What the fit leaves uncertain shows too.
-        if (pass === 0) open.set(all, sum(rows.map((row, k) => Math.max(row.fitted / row.repeats - own[k].fitted, 0))));
-        const variance =
-          (sum(own.map(({ residual }) => residual ** 2)) + (open.get(all) as number)) /
-          (sum(own.map(({ redundancy }) => redundancy)) + 1e-3);
-        rows.forEach((row, k) => (own[k].variance = row.variance / row.repeats + variance));
-        return variance;
-      }),
+    stations.forEach((kind, k) =>
+      kind.forEach((rows, station) =>
+        rows.forEach((row) => ((twins.get(row) as Row).variance = row.variance / row.repeats + visible[k][station])),
+      ),
     );
+    new NormalEquations(blocks);
+    visible = each(({ residual }) => residual ** 2);
   }
-  return visible;
+  return visible.map((kind, k) => kind.map((variance, station) => variance + open[k][station]));
 }

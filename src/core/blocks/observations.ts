@@ -43,12 +43,10 @@ export enum State {
   Count = 10,
 }
 
-/** A sensor's station, and two parts of its range's variance that last: its own, such as its clock's, and the terms'. The last for its rate too. */
+/** A sensor's station, and the part of its range's variance that lasts and is its own, such as its clock's. */
 export enum Share {
   Station,
   Own,
-    Terms,
-  RateTerms,
   Count,
 }
 
