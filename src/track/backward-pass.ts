@@ -1,16 +1,13 @@
 // The Rauch–Tung–Striebel smoother over a track's hypotheses. From the last step backwards, each moment is improved by the
 // likeliest that came of it, so that what the data decide late holds early too.
 import type { Fixes } from "../core/blocks/fixes.js";
-import { smoothBack, spreadOf } from "./estimate.js";
+import { mapSpreadOf, smoothBack } from "./estimate.js";
 import type { Step } from "./history.js";
 import { RIVAL_GAP } from "./hypothesis.js";
 import type { Jobs } from "./jobs.js";
 import { carried, report, reportWaiting } from "./report.js";
 import type { Row } from "./row.js";
 import { VAGUE } from "./track.js";
-
-/** A filter notices a turn late, so this share of each moment's acceleration holds for the one before. */
-const FORESEEN = 0.6;
 
 /** Smooths a step's moments, and keeps those that are still alive in the end, the best first. */
 function smoothStep(step: Step, later: Step | undefined): void {
@@ -29,17 +26,9 @@ function smoothStep(step: Step, later: Step | undefined): void {
     moment.next = undefined; // or the whole chain would stay in memory
     if (ended) moment.verdict = moment.deficit;
     // Where the track was in trouble the source may have jumped, so nothing is carried back from there.
-    else if (next && later && !later.troubled) {
-      // The smoother is linear, so where the model bends its covariance is not believed.
-      const acceleration = smoothBack(
-        moment.estimate,
-        next.estimate,
-        later.time - step.time,
-        next.expected,
-        !step.bent,
-      );
-      moment.expected = Math.max(moment.expected, FORESEEN * acceleration);
-    }
+    // The smoother is linear, so where the model bends its covariance is not believed.
+    else if (next && later && !later.troubled)
+      smoothBack(moment.estimate, next.estimate, later.time - step.time, next.expected, !step.bent);
   }
   if (moments.length > 1)
     step.moments = moments.filter(({ verdict }) => verdict < Infinity).sort((a, b) => a.verdict - b.verdict);
@@ -77,7 +66,9 @@ export class BackwardPass {
       if (!fixes) continue;
       const step = Math.abs(secondsFrom(earlier)) <= Math.abs(secondsFrom(later)) ? earlier : later;
       const moved = step ? carried(step.moments, secondsFrom(step)) : [];
-      const near = step && (secondsFrom(step) === 0 || spreadOf(moved[0].estimate) < (VAGUE * step.width) ** 2);
+      const near =
+        step &&
+        (secondsFrom(step) === 0 || mapSpreadOf(moved[0].estimate, 0, 0, row.curved) < (VAGUE * step.width) ** 2);
       if (near) report(this.jobs, row, moved, step, fixes);
       else reportWaiting(row, fixes);
     }

@@ -2,11 +2,11 @@
 // are filtered through the same rows again and again, with a noise that starts as large as the array and shrinks to
 // the real one. So each finds its own minimum, and no outlier can capture it early.
 import { dimensionIn } from "../core/blocks/observations.js";
-import { type Estimate, estimateAround, predicted } from "./estimate.js";
-import { type Hypothesis, RAPID, survivors } from "./hypothesis.js";
+import { estimateAround, predicted } from "./estimate.js";
+import { Hypothesis, survivors } from "./hypothesis.js";
 import type { Jobs } from "./jobs.js";
 import type { RecentSensors } from "./recent-sensors.js";
-import type { SavedRow } from "./row.js";
+import { RAPID, type SavedRow } from "./row.js";
 
 const MAX_WINDOW = 40;
 /** By what the noise shrinks in each pass, and how many of that pass's deviations a seed may be off. */
@@ -38,12 +38,7 @@ function seeds(n: number, { members, width }: RecentSensors): number[][] {
   );
 }
 
-export function coldStart(
-  jobs: Jobs,
-  window: readonly SavedRow[],
-  sensors: RecentSensors,
-  create: (estimate: Estimate) => Hypothesis,
-): Start {
+export function coldStart(jobs: Jobs, window: readonly SavedRow[], sensors: RecentSensors, stated: number): Start {
   const row = jobs.spareRow.restore(window[0]);
   const n = row.dimension;
   const span = window[window.length - 1].time - row.time;
@@ -55,7 +50,7 @@ export function coldStart(
     const last = !(blur > sigma);
     const leeway = Math.min(LEEWAY * Math.max(blur, sigma), sensors.width);
     const speed = Math.min(leeway / span, topSpeed);
-    let hypotheses = states.map((state) => create(estimateAround(n, state, leeway, speed)));
+    let hypotheses = states.map((state) => new Hypothesis(estimateAround(n, state, leeway, speed), stated));
     window.forEach((saved, k) => {
       jobs.open(row.restore(saved, last ? 0 : blur));
       for (const hypothesis of hypotheses) {

@@ -2,7 +2,7 @@
 // solution is a mirror: a place that gives the same measurements. And that single fix's covariance gives a floor, which no
 // averaging gets below: the errors that persist, and a region that bends too much for a filter.
 import { Prior } from "../../assembly/abi.js";
-import { frameIn, Trait } from "../core/blocks/observations.js";
+import { Trait } from "../core/blocks/observations.js";
 import { LocalAxes, toGeodetic } from "../core/geodesy.js";
 import { sight } from "../core/sight.js";
 import { addBlock, distanceBetween, entry, type Estimate, spreadOf } from "./estimate.js";
@@ -17,7 +17,7 @@ const NO_DOPPLER = 1e4;
 /** A region is bent if the ranges curve within it by this share of their noise. */
 const BENT = 0.2;
 /** There, a track is not believed to be surer than this share of a single fix's variance. */
-const SUREST = 2 / SHARPER;
+const SUREST = 1 / 3;
 
 export interface GeometryCheck {
   /** With their covariances at the sharper noise. */
@@ -25,8 +25,6 @@ export interface GeometryCheck {
   bent: boolean;
   /** What is to be added to the estimate's covariance, if anything. */
   floor: Estimate | undefined;
-  /** The share of the ranges' variance that persists. */
-  lasting: number;
 }
 
 /** The row that the members would give for this estimate, with what is known of the source as in the row `like`. */
@@ -48,9 +46,9 @@ function noiseFree(estimate: Estimate, members: readonly RecentSensor[], like: R
 }
 
 /** Adds the part of a single fix's covariance that comes from a height with a deviation: it may be the same height every time. */
-function addHeight(floor: Estimate, sharp: Estimate, sigma: number, { traits }: Row): void {
+function addHeight(floor: Estimate, sharp: Estimate, sigma: number, { curved }: Row): void {
   const up = [0, 0, 1];
-  if (frameIn(traits) !== "local") new LocalAxes().at(toGeodetic(sharp.slice(0, 3))).fromLocal(up);
+  if (curved) new LocalAxes().at(toGeodetic(sharp.slice(0, 3))).fromLocal(up);
   const shift = up.map((_, i) => (SHARPER / sigma) * up.reduce((sum, x, j) => sum + sharp[entry(3, i, j)] * x, 0));
   for (let i = 0; i < 3; i++) for (let j = 0; j < 3; j++) floor[entry(3, i, j)] += shift[i] * shift[j];
 }
@@ -78,15 +76,14 @@ export function checkGeometry(
   }
   const [own, single] = [spreadOf(estimate), SHARPER * spreadOf(sharp)];
   const bent = Math.max(own, single / 3) > BENT * nearest * Math.sqrt(members[0].variance);
-  const lasting = Math.max(ofPositions, persistence);
   // The estimate's own covariance holds a part of a single fix's already, and all of it after one row.
   const held = Math.min(own / single, 1);
-  const share = Math.max(lasting - held * Math.min(lasting, 1), bent ? SUREST - held : 0);
+  const share = Math.max(persistence, ofPositions * (1 - held), bent ? SUREST - held : 0);
   const heightSigma = row.prior(Prior.HeightSigma) || 0;
-  if (!(share > 0 || ofVelocities > 0 || heightSigma > 0)) return { mirrors, bent, floor: undefined, lasting };
+  if (!(share > 0 || ofVelocities > 0 || heightSigma > 0)) return { mirrors, bent, floor: undefined };
   const floor = new Float64Array(estimate.length);
   addBlock(floor, sharp, 0, SHARPER * share);
   addBlock(floor, sharp, n, SHARPER * ofVelocities);
   if (heightSigma) addHeight(floor, sharp, heightSigma, row);
-  return { mirrors, bent, floor, lasting };
+  return { mirrors, bent, floor };
 }

@@ -55,13 +55,25 @@ export function predicted(from: Estimate, seconds: number, acceleration: number)
   return out;
 }
 
-/** The trace of the position's covariance, `seconds` later. */
-export function spreadOf(estimate: Estimate, seconds = 0, acceleration = 0): number {
+/** The trace of the position's covariance. */
+export function spreadOf(estimate: Estimate): number {
   const n = dimensionOf(estimate);
-  let sum = (n * acceleration * acceleration * Math.abs(seconds * seconds * seconds)) / 3;
-  for (let j = 0; j < n; j++) {
-    const ofVelocity = estimate[entry(n, n + j, n + j)];
-    sum += estimate[entry(n, j, j)] + seconds * (2 * estimate[entry(n, j, n + j)] + seconds * ofVelocity);
+  let sum = 0;
+  for (let j = 0; j < n; j++) sum += estimate[entry(n, j, j)];
+  return sum;
+}
+
+/** The same on the map, `seconds` later. In `curved` coordinates, up is away from the Earth's centre. */
+export function mapSpreadOf(estimate: Estimate, seconds: number, acceleration: number, curved: boolean): number {
+  const n = dimensionOf(estimate);
+  const squares = curved ? estimate[0] ** 2 + estimate[1] ** 2 + estimate[2] ** 2 : 0;
+  let sum = (2 * acceleration * acceleration * Math.abs(seconds * seconds * seconds)) / 3;
+  for (let i = 0, end = curved ? 3 : 2; i < end; i++) {
+    for (let j = 0; j < end; j++) {
+      const level = Number(i === j) - (curved ? (estimate[i] * estimate[j]) / squares : 0);
+      const growth = 2 * estimate[entry(n, i, n + j)] + seconds * estimate[entry(n, n + i, n + j)];
+      sum += level * (estimate[entry(n, i, j)] + seconds * growth);
+    }
   }
   return sum;
 }
@@ -78,14 +90,22 @@ export function addBlock(to: Estimate, from: Estimate, at: number, times: number
   for (let i = at; i < at + n; i++) for (let k = entry(n, i, at), end = k + n; k < end; k++) to[k] += times * from[k];
 }
 
-/** The mean and the covariance of a mixture that is `b` with the probability `share`, and otherwise `a`. */
+/** The mean and the covariance of a mixture that is `b` with the probability `share`, and otherwise `a`. `out` may be either. */
 export function mix(out: Estimate, a: Estimate, b: Estimate, share: number): void {
   const side = 2 * dimensionOf(a);
   for (let i = 0, k = side; i < side; i++) {
     const apart = b[i] - a[i];
-    out[i] = a[i] + share * apart;
     for (let j = 0; j < side; j++, k++) out[k] = a[k] + share * (b[k] - a[k] + (1 - share) * (apart * (b[j] - a[j])));
   }
+  for (let i = 0; i < side; i++) out[i] = a[i] + share * (b[i] - a[i]);
+}
+
+/** Makes each of two estimates a mixture of both, with these shares of `b`. */
+export function interact(a: Estimate, b: Estimate, inA: number, inB: number): void {
+  const mixed = predictions[dimensionOf(a) - 2];
+  mix(mixed, a, b, inA);
+  mix(b, a, b, inB);
+  a.set(mixed);
 }
 
 /** Factors the first `side` rows of a covariance. A floor on the diagonal allows for an exact height, and a source at rest. */
@@ -118,20 +138,13 @@ export function deviationsTo(estimate: Estimate, state: ArrayLike<number>, side:
 
 /**
  * Improves an estimate, and with `whole` its covariance, by the smoothed one `seconds` later: a step of the
- * Rauch–Tung–Striebel smoother. Returns the acceleration that it took to get there, which is `least` or more.
+ * Rauch–Tung–Striebel smoother. The acceleration is raised from `least` until the step is plausible.
  */
-export function smoothBack(
-  estimate: Estimate,
-  later: Estimate,
-  seconds: number,
-  least: number,
-  whole: boolean,
-): number {
+export function smoothBack(estimate: Estimate, later: Estimate, seconds: number, least: number, whole: boolean): void {
   const n = dimensionOf(estimate);
   const side = 2 * n;
   const expected = predictions[n - 2];
-  let acceleration = least;
-  for (; ; acceleration *= 2) {
+  for (let acceleration = least; ; acceleration *= 2) {
     predict(expected, 0, estimate, seconds, acceleration);
     // This also leaves the prediction's factor, for the gains.
     if (!(deviationsTo(expected, later, side) > PLAUSIBLE * side && acceleration < MOST_RAISED * least)) break;
@@ -156,5 +169,4 @@ export function smoothBack(
       for (let j = 0; j <= i; j++) estimate[entry(n, j, i)] = estimate[entry(n, i, j)] += sum * gains[j * side + k];
     }
   }
-  return acceleration;
 }

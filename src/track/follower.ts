@@ -16,7 +16,8 @@ const LEAST_ACCELERATION = 1e-9;
 
 export interface TrackSettings {
   jobs: Jobs;
-  acceleration: number | undefined;
+  /** 0 if it is not stated. */
+  acceleration: number;
   idle: number;
   maxSources: number;
 }
@@ -31,7 +32,7 @@ export function readSettings(options: unknown): TrackSettings {
   }
   const acceleration = given(fields.acceleration)
     ? Math.max(notNegative("acceleration", fields.acceleration), LEAST_ACCELERATION)
-    : undefined;
+    : 0;
   const idle = fields.idle === Infinity ? Infinity : positive("idle", fields.idle ?? IDLE);
   const maxSources = positive("maxSources", fields.maxSources ?? MAX_SOURCES);
   if (!Number.isInteger(maxSources)) throw new InputError("maxSources", "must be a whole number", maxSources);

@@ -28,6 +28,8 @@ export class Outcome {
   /** Whether enough sensors agreed with the prediction to confirm it. */
   agreed = true;
   excluded: number[] | undefined;
+
+  constructor(readonly lane: number) {}
 }
 
 /** A row's solutions by itself, in the kernel's frame and the best first. Without a velocity, that part of each is zero. */
@@ -127,8 +129,9 @@ export class Jobs {
   }
 
   /** After the job's `update`, reads a lane's estimate and how it fitted. */
-  read(lane: number, into: Estimate, outcome: Outcome): void {
+  read(into: Estimate, outcome: Outcome): void {
     const { job, row } = this;
+    const { lane } = outcome;
     const { f64 } = job.kernel;
     for (let k = 0, at = job.track(lane); k < into.length; k++) into[k] = f64[at + k];
     if (row.topSpeed < Infinity) limitSpeed(into, row);

@@ -1,9 +1,12 @@
 // A cursor on one row of a block of observations, with what a track asks of it. It is moved from row to row.
 import { Prior, Sigma } from "../../assembly/abi.js";
-import { dimensionIn, Observations, type Setup, State, Trait } from "../core/blocks/observations.js";
+import { dimensionIn, frameIn, Observations, type Setup, State, Trait } from "../core/blocks/observations.js";
 
 /** The fastest that a source is taken to be before its track says otherwise, m/s: an aircraft. */
 const USUAL_TOP_SPEED = 300;
+
+/** Lone pairs that come less than this many seconds apart share their errors, and their outliers come in bursts. */
+export const RAPID = 0.1;
 
 /** A row that outlives its block. `states` has `State.Count` numbers for each member, and `range` and `rate` have one. */
 export interface SavedRow extends Pick<Setup, "traits" | "speed" | "priors" | "covariance"> {
@@ -63,6 +66,16 @@ export class Row {
     this.topSpeed = this.prior(Prior.MaxSpeed) >= 0 ? this.prior(Prior.MaxSpeed) : Infinity;
     this.site = this.lacksNoise ? undefined : site;
     return this;
+  }
+
+  /** Whether its coordinates are Earth-centred. */
+  get curved(): boolean {
+    return frameIn(this.traits) !== "local";
+  }
+
+  /** Whether the errors that last are added to its fix afterwards, by src/lasting/. */
+  get carriesLasting(): boolean {
+    return (this.traits & Trait.Lasting) !== 0;
   }
 
   get lacksNoise(): boolean {

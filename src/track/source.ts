@@ -1,6 +1,5 @@
 // Guards a source's track from observations that come late, come twice, or belong to another frame.
 import type { Fixes } from "../core/blocks/fixes.js";
-import { frameIn } from "../core/blocks/observations.js";
 import { diagnostic } from "../diagnostics/index.js";
 import type { Jobs } from "./jobs.js";
 import { carried, report, reportWaiting } from "./report.js";
@@ -37,7 +36,7 @@ export class TrackedSource implements Followed {
 
   constructor(
     private readonly jobs: Jobs,
-    private readonly acceleration: number | undefined,
+    private readonly acceleration: number,
   ) {
     this.track = new Track(jobs, acceleration);
   }
@@ -50,8 +49,8 @@ export class TrackedSource implements Followed {
   }
 
   /** Refuses the row if not. */
-  hasFrameOf({ index, traits, dimension }: Row, fixes: Fixes): boolean {
-    const space = frameIn(traits) === "local" ? dimension : 0;
+  hasFrameOf({ index, curved, dimension }: Row, fixes: Fixes): boolean {
+    const space = curved ? 0 : dimension;
     if ((this.space ??= space) !== space) fixes.refuse(index, "invalid", diagnostic("trackFrame"));
     return this.space === space;
   }

@@ -1,16 +1,14 @@
 // One source's track: a hypothesis for each solution, started, tested and renewed as rows come in.
 import { coldStart, isEnough } from "./cold-start.js";
 import { checkGeometry } from "./covariance-floor.js";
-import { distanceBetween, type Estimate, spreadOf } from "./estimate.js";
-import { Hypothesis, RAPID, survivors, UNLIKELY } from "./hypothesis.js";
+import { distanceBetween, entry, type Estimate, mapSpreadOf } from "./estimate.js";
+import { Hypothesis, survivors, UNLIKELY } from "./hypothesis.js";
 import type { Jobs, Solved } from "./jobs.js";
 import { adoptMirrors } from "./mirror-solutions.js";
 import { RunningNoise } from "./noise.js";
-import { accelerationTo, ownStart } from "./own-start.js";
 import { RecentSensors } from "./recent-sensors.js";
 import type { Standing } from "./report.js";
-import type { Row, SavedRow } from "./row.js";
-import { Trust } from "./trust.js";
+import { RAPID, type Row, type SavedRow } from "./row.js";
 
 /** As shares of the array's width: a prediction so wide may hold several solutions, or is no place to make a pair linear. */
 const WIDE = 0.05;
@@ -23,6 +21,11 @@ const MUDDLED = 0.2;
 const [CHECK_EVERY, SELDOM] = [16, 96];
 /** The share of old evidence between hypotheses that each row forgets, so that chance alone can never decide. */
 const FORGETTING = 0.005;
+
+/** The doubts at which a track is in trouble and is lost, and the most that it can have. */
+const [TROUBLED, LOST, MOST_DOUBT] = [0.5, 4, 6];
+/** What a rapid pair adds to the doubt, where another row adds 1: nothing moves far in that time. */
+const OF_RAPID = 0.25;
 
 const NO_SOLUTIONS: Solved["solutions"] = [];
 
@@ -37,17 +40,17 @@ export class Track implements Standing {
   /** How many rows it has taken in since its prediction was last too wide to hold it. */
   age = 0;
   private readonly sensors = new RecentSensors();
-  private readonly trust = new Trust();
+  /** Rises with each row that disagrees. Each lone pair that agrees takes half as much off, and any other row all. */
+  private doubt = 0;
+  private agreedAt = -Infinity;
   /** The rows since it was lost or doubted, and how many starts from such have failed in a row. */
   private window: SavedRow[] = [];
   private failures = 0;
   private untilCheck = 0;
-  /** The share of the noise's variance that persists. */
-  private lasting = 0;
 
   constructor(
     private readonly jobs: Jobs,
-    private readonly stated: number | undefined,
+    private readonly stated: number,
     public noise?: RunningNoise,
   ) {}
 
@@ -57,7 +60,7 @@ export class Track implements Standing {
   }
 
   get troubled(): boolean {
-    return this.trust.troubled;
+    return this.doubt > TROUBLED;
   }
 
   /** Takes in a row that is no older than the last. Returns whether the hypotheses then give its position. */
@@ -69,11 +72,9 @@ export class Track implements Standing {
     if (!(looseness < WIDE)) this.age = 0;
     const branching = row.spare >= 0 && looseness >= WIDE && looseness < Infinity;
     const solutions = branching ? this.jobs.solve(row).solutions : NO_SOLUTIONS;
-    const rapid = row.time - this.time < RAPID;
-    // A prediction that is wide only because the noise is large, or is still a guess, will narrow.
-    const widest = rapid || this.widening > 1.5 ? 2 * VAGUE : VAGUE;
-    const moved = (looseness < widest || solutions.length > 0) && this.advance(row, solutions);
-    if (!moved || this.trust.doubt > 0) this.window.push(row.save());
+    const rapid = row.spare < 0 && row.time - this.time < RAPID;
+    const moved = (looseness < VAGUE || solutions.length > 0) && this.advance(row, solutions);
+    if (!moved || this.doubt > 0) this.window.push(row.save());
     else if (this.window.length > 0) [this.window, this.failures] = [[], 0];
 
     // Outliers may be the first sign of a jump or a turn.
@@ -82,11 +83,14 @@ export class Track implements Standing {
     if (!moved && !restarted && !recovered) return false;
     this.time = row.time;
     this.age++;
-    if (restarted || recovered || --this.untilCheck <= 0) this.inspect(row, recovered, rapid && row.spare < 0);
+    if (restarted || recovered || --this.untilCheck <= 0) this.inspect(row, recovered, rapid);
     return true;
   }
 
-  /** The deviation of the best prediction for a row, as a share of the array's width or of the range if that is more. */
+  /**
+   * The deviation of the best prediction for a row, as a share of the array's width or of the range if that is more.
+   * It is taken on the map, since level sensors leave the height loose however well they see the rest.
+   */
   loosenessAt(row: Row): number {
     const best: Hypothesis | undefined = this.hypotheses[0];
     if (!best) return Infinity;
@@ -94,7 +98,7 @@ export class Track implements Standing {
       this.sensors.width,
       distanceBetween(row.dimension, best.estimate, row.block.states, row.stateOf(0)),
     );
-    return Math.sqrt(spreadOf(best.estimate, row.time - this.time, best.expected)) / reach;
+    return Math.sqrt(mapSpreadOf(best.estimate, row.time - this.time, best.expected, row.curved)) / reach;
   }
 
   /**
@@ -118,40 +122,46 @@ export class Track implements Standing {
       lane = hypotheses[k].advance(jobs, seconds);
     }
     this.noise?.learn(jobs, lane);
-    if (best.agreed) sensors.learn(jobs, lane);
-    else if (row.spare > 0 && seconds > 0) {
-      const swerved = best.swerved(jobs, seconds);
-      if (swerved.agreed) hypotheses.push(swerved);
-    }
+    if (best.agreed && !row.carriesLasting) sensors.learn(jobs, lane);
     // In a burst of echoes, some hypothesis fits a few sensors by chance.
     if (hypotheses.every(({ excluded }) => excluded))
       for (const hypothesis of hypotheses) hypothesis.weigh(MUDDLED - 1);
-    // Errors that persist are the same evidence over and over, where there are measurements to spare for them to show in.
-    const spare = sensors.spare(row);
-    const repeated = spare > 0 ? (Math.min(this.lasting, 1) * row.ranges) / (spare + row.dimension) : 0;
-    this.hypotheses = survivors(hypotheses, 1 - Math.max(FORGETTING, repeated / 2));
+    this.hypotheses = survivors(hypotheses, 1 - FORGETTING);
     this.time = row.time;
-    this.trust.note(row, this.hypotheses[0]?.agreed ?? false);
+    const step = row.spare < 0 && row.time - this.agreedAt < RAPID ? OF_RAPID : 1;
+    if (this.hypotheses[0]?.agreed) this.settle(row, row.spare < 0 ? Math.max(this.doubt - step / 2, 0) : 0);
+    else this.doubt = Math.min(this.doubt + step, MOST_DOUBT);
     return this.hypotheses.length > 0;
   }
 
-  private create(estimate: Estimate, acceleration: number): Hypothesis {
-    return new Hypothesis(estimate, this.stated ?? acceleration, this.stated);
+  private settle({ time }: Row, doubt: number): void {
+    this.doubt = doubt;
+    this.agreedAt = time;
   }
 
   /** Starts from a row's own solutions. Beside hypotheses that have `moved` on to it, the data then choose. */
   private restart(row: Row, moved: boolean): boolean {
     if (row.spare < 0) return false;
     const best: Hypothesis | undefined = this.hypotheses[0];
-    const confirmed = moved && best.agreed;
-    const fix = this.jobs.solve(row, !confirmed);
-    const { fits } = fix;
-    if (fix.solutions.length === 0 || (moved && !fits)) return false;
-    const speed = row.unknownSpeed(this.sensors.width);
-    const acceleration = moved ? accelerationTo(fix, best, this.time - this.trust.agreedAt) : best?.acceleration;
-    const fresh = ownStart(fix, row, confirmed, speed, (estimate) => this.create(estimate, acceleration ?? NaN));
+    const { solutions, fits, hasVelocity, excluded } = this.jobs.solve(row, !(moved && best.agreed));
+    if (solutions.length === 0 || (moved && !fits)) return false;
+    const n = row.dimension;
+    // The acceleration that would have brought the track to the nearest solution, to within two deviations.
+    const miss = moved ? Math.min(...solutions.map(({ estimate }) => distanceBetween(n, estimate, best.estimate))) : 0;
+    const turn = miss / 2 / (this.time - this.agreedAt) ** 1.5;
+    const fresh = solutions.map(({ estimate, cost }) => {
+      // A fit that is bad is as much less sure.
+      for (let k = 2 * n; !fits && k < estimate.length; k++) estimate[k] *= cost;
+      for (let j = n; !hasVelocity && j < 2 * n; j++) estimate[entry(n, j, j)] = row.unknownSpeed(this.width) ** 2;
+      const hypothesis = new Hypothesis(estimate, this.stated);
+      if (best) hypothesis.inherit(best, Number.isFinite(turn) ? turn : 0);
+      hypothesis.score = hypothesis.misfit = cost - solutions[0].cost + UNLIKELY;
+      hypothesis.cost = cost;
+      hypothesis.excluded = excluded;
+      return hypothesis;
+    });
     this.hypotheses = survivors(moved ? [...this.hypotheses, ...fresh] : fresh);
-    this.trust.renew(row.time, fits);
+    this.settle(row, fits ? 0 : MOST_DOUBT);
     this.window = moved ? [] : [row.save()];
     return true;
   }
@@ -160,11 +170,11 @@ export class Track implements Standing {
   private recover(row: Row, moved: boolean): boolean {
     const { window, sensors } = this;
     if (window.length === 0 || !isEnough(window, 2 ** this.failures)) return false;
-    if ((moved && !this.trust.lost) || sensors.spare(row) < 0) {
+    if ((moved && this.doubt < LOST) || sensors.spare(row) < 0) {
       window.shift();
       return false;
     }
-    const { hypotheses, agreement } = coldStart(this.jobs, window, sensors, (estimate) => this.create(estimate, NaN));
+    const { hypotheses, agreement } = coldStart(this.jobs, window, sensors, this.stated);
     const failed = hypotheses.length === 0 || (moved && agreement < CONVINCING);
     this.window = [];
     this.failures = failed ? this.failures + 1 : 0;
@@ -173,7 +183,7 @@ export class Track implements Standing {
     const suspect = moved && row.time - window[0].time < RAPID * window.length;
     if (suspect) for (const hypothesis of hypotheses) hypothesis.score = hypothesis.misfit += 2 * UNLIKELY;
     this.hypotheses = survivors(moved ? [...this.hypotheses, ...hypotheses] : hypotheses);
-    this.trust.renew(row.time, agreement >= CONVINCING && !suspect);
+    this.settle(row, agreement >= CONVINCING && !suspect ? 0 : MOST_DOUBT);
     return true;
   }
 
@@ -182,12 +192,11 @@ export class Track implements Standing {
     const { jobs, sensors, hypotheses } = this;
     this.untilCheck = CHECK_EVERY;
     if (sensors.spare(row) < 0) return;
-    const persistence = sensors.persistence(rapid);
+    const persistence = row.carriesLasting ? 0 : sensors.persistence(rapid);
     const found = checkGeometry(jobs, hypotheses[0].estimate, sensors.locating(row), row, persistence);
     if (!found) return;
     this.floor = found.floor;
     this.bent = found.bent;
-    this.lasting = found.lasting;
     const quiet = !found.floor && found.mirrors.length === 0 && this.age > SELDOM;
     this.untilCheck = Math.min(adoptMirrors(hypotheses, found, untried), found.bent ? 1 : quiet ? SELDOM : CHECK_EVERY);
     this.hypotheses = survivors(hypotheses);
