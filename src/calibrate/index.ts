@@ -27,7 +27,7 @@ import { knownOffsets, openPositions, undetermined } from "./determined.js";
 import { findingsOf } from "./findings.js";
 
 /** Observations wait for the first fit until they take this much memory, so that its sample is of a good part of the log. */
-const MOST_BYTES = 64 * 2 ** 20;
+const MOST_BYTES = 32 * 2 ** 20;
 
 export class Calibration {
   readonly stations = new Stations();

@@ -112,7 +112,7 @@ function describe(calibration: Calibration, station: number): CalibratedSensor {
     : { ...constant, jumps: [], wander: [] };
   const share = (rows.filter(({ excluded }) => excluded).length + (account?.outliers ?? 0)) / arrivals;
   const freedom =
-    (ranges.own[station]?.freedom ?? 0) + (setting.evidence?.noise.freedom ? (account?.arrivals ?? 0) / 2 : 0);
+    ranges.freedomOf(station);
   const shift = movable(model).includes(station)
     ? { value: Math.hypot(...shiftOf(model, station)), sigma: shiftSigma(model, station) }
     : undefined;

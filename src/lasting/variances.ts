@@ -61,6 +61,11 @@ export class Noise {
     return sum(this.own.map(({ freedom }) => freedom));
   }
 
+    /** The degrees of freedom behind one station's variance. */
+  freedomOf(station: number): number {
+    return (this.own[station]?.freedom ?? 0) + (this.hints[station]?.weight ?? 0);
+  }
+
   of(station: number): number {
     return this.own[station]?.variance ?? this.usual * (this.hints[station]?.ratio ?? 1);
   }
