@@ -6,6 +6,7 @@ import { chiSquare, FEW, median, OUTLIER, sum, thinned, varianceRatio, widening 
 import type { Task } from "../core/task.js";
 import { ANY_SPEED } from "../lasting/terms.js";
 import { pooled, PULL } from "../lasting/variances.js";
+import { removeCommonJump } from "./common-jumps.js";
 import { explain, type Part } from "./jumps.js";
 import type { Network } from "./network.js";
 import type { Clock, Emission, Ping } from "./pings.js";
@@ -147,7 +148,7 @@ function noiseShown({ pings, noise, stretches }: Clock): { variance: number; fre
   return { variance, freedom, least: Math.min(LEAST_SHARE * ofClock, noise) };
 }
 
-/** Scales each clock's noise, and its wander with it. Returns the mean change. */
+/** Scales each clock's noise, and its wander with it. Returns the root mean square of the changes. */
 function learnNoise(network: Network): number {
   const { clocks, site } = network;
   const found = clocks.map(noiseShown);
@@ -162,10 +163,10 @@ function learnNoise(network: Network): number {
     clock.isNoiseHidden = wanted < own.least;
     clock.noise *= factor;
     clock.wander *= factor;
-    return clock.stretches.length > 0 ? Math.abs(Math.log(factor)) : [];
+    return clock.stretches.length > 0 ? Math.log(factor) ** 2 : [];
   });
   network.noise = median(clocks.flatMap(({ noise, stretches }) => (stretches.length ? noise : []))) || network.noise;
-  return sum(changes) / changes.length || 0;
+  return Math.sqrt(sum(changes) / changes.length) || 0;
 }
 
 /** Finds the wander that explains a clock's pings best, by hill climbing.  */
@@ -248,7 +249,9 @@ export async function adjust(network: Network, learning: boolean, task: Task): P
   const voteAll = (): void => beacons.forEach(({ emissions }) => emissions.forEach(vote));
   for (let round = 0, calm = 0; round < (learning ? MAX_ROUNDS : 1) && calm < 2; round++) {
     voteAll();
-    const changes = learning ? [learnNoise(network), Math.sqrt(learnPaths(network))] : [];
+    const changes = learning
+      ? [learnNoise(network), Math.sqrt(learnPaths(network)), Number(removeCommonJump(network))]
+      : [];
     if (learning && network.site.isSpeedOpen && [...beacons.values()].some(({ moves }) => moves))
       learnSlowness(network);
     if (learning) voteAll();

@@ -28,14 +28,6 @@ export class Account {
   last: Ping | undefined;
 }
 
-/** One clock less another, at a common time. */
-function difference(a: Stretch, b: Stretch, time: number): Measured {
-  if (a === b) return { value: 0, sigma: 0 };
-  const [first, second] = [a, b].map((stretch) => stretch.offsetAtCommon(time));
-  const variance = a.at(time + first).variance + b.at(time + second).variance;
-  return { value: a.origin - b.origin + first - second, sigma: Math.sqrt(variance) };
-}
-
 export class Ledger {
   /** By station. */
   readonly accounts: Account[] = [];
@@ -70,7 +62,7 @@ export class Ledger {
 
   private recordClock({ station, stretches }: Clock, due: Ping[], keeper: Stretch): void {
     const account = (this.accounts[station] ??= new Account());
-    account.start ??= difference(stretches[0], keeper, this.start);
+    account.start ??= stretches[0].less(keeper, this.start);
     for (const [k, stretch] of stretches.entries()) {
       const [start, end] = stretch.span;
       const timeOf = (ping: Ping): number => ping.emission?.time ?? this.echoTime(ping, stretch);
@@ -87,7 +79,7 @@ export class Ledger {
       const isNew = fitting[0] === stretch.pings[0] || !account.last;
       const [from, size] =
         k > 0 && isNew
-          ? [stretches[k - 1].span[1], difference(stretch, stretches[k - 1], (stretches[k - 1].span[1] + start) / 2)]
+          ? [stretches[k - 1].span[1], stretch.less(stretches[k - 1], (stretches[k - 1].span[1] + start) / 2)]
           : [];
       if (size && Math.abs(size.value) > OUTLIER * size.sigma)
         account.jumps.push({ ...size, from: from as number, to: start });
@@ -98,7 +90,7 @@ export class Ledger {
         const { time, fraction } = ping.emission as Emission;
         return {
           time,
-          offset: difference(stretch, keeper, time),
+          offset: stretch.less(keeper, time),
           residual: ping.fits ? ping.sent - fraction : ping.miss,
           outlier: !ping.fits,
         };

@@ -8,7 +8,7 @@ import { type Clock, Emission, type Ping } from "./pings.js";
 
 /** How many pings an offset is tried with, and from how many places in the log: the first may be an echo, or heard by nobody else. */
 export const TRIAL = 24;
-const ATTEMPTS = 8;
+const ATTEMPTS = 16;
 /** Fewer loose pings in a row than this are echoes and strays. */
 const SHORTEST_RUN = 3;
 /** If no other can be matched with any of so many clocks that heard most, it is no use to try more. */
@@ -129,14 +129,19 @@ function accept(network: Network, { matches }: Trial): void {
   }
 }
 
-/** Makes an emission, as yet unconfirmed, of each loose ping of a clock. One that has no stretch is taken to be right. */
-function propose(network: Network, { pings, stretches }: Clock): void {
+/**
+ * Makes an emission, as yet unconfirmed, of a clock's loose pings: of those amid its stretches, or else of those
+ * `beyond` all that are confirmed. A clock that has no stretch is taken to be right.
+ */
+function propose(network: Network, { pings, stretches }: Clock, beyond: boolean): void {
+  const spans = (beyond ? network.clocks.flatMap(({ stretches }) => stretches) : stretches).map(({ span }) => span);
   for (const ping of looseOf(pings)) {
     const stretch =
       stretches.findLast(({ pings: [first] }) => first.since(ping.seconds) < ping.fraction) ?? stretches[0];
     const own = ping.since(stretch?.origin ?? network.epoch);
     const heard = own - (stretch?.at(own).offset ?? 0);
-    if (network.place(ping, heard)) ping.beacon.add(new Emission(ping, heard - ping.journey));
+    if (spans.some(([from, to]) => from < heard && heard < to) !== beyond && network.place(ping, heard))
+      ping.beacon.add(new Emission(ping, heard - ping.journey));
   }
 }
 
@@ -169,15 +174,22 @@ export const mayMatch = (clock: Clock): boolean => clock.heard >= clock.retryAt 
 export function match(network: Network, witness: Witness, keeper?: Clock): boolean {
   const waiting = network.clocks.filter(mayMatch);
   if (matchAmong(network, waiting, witness, false)) return true;
-  // What only one known clock has heard can still link another to it.
-  const known = network.clocks.filter(({ stretches }) => stretches.length > 0);
-  const seeds = waiting.toSorted((a, b) => Number(b === keeper) - Number(a === keeper) || b.heard - a.heard);
-  for (const proposers of known.length > 0 ? [known] : seeds.slice(0, SEEDS).map((seed) => [seed])) {
-    if (known.length === 0) network.epoch = proposers[0].pings[0].seconds;
-    for (const clock of proposers) propose(network, clock);
+  function matchesWith(proposers: Clock[], beyond: boolean): boolean {
+    for (const clock of proposers) propose(network, clock, beyond);
     const matched = matchAmong(network, waiting, witness, true);
     dropUnconfirmed(network);
-    if (matched) return true;
+    return matched;
+  }
+  // What only one known clock has heard can still link another to it.
+  const known = network.clocks.filter(({ stretches }) => stretches.length > 0);
+  if (known.length > 0 && matchesWith(known, false)) return true;
+  // Where no two clocks go on together, one must be trusted. Two might disagree, and each lead a part of the others astray.
+  const seeds = waiting.filter((clock) => known.length === 0 || known.includes(clock));
+  for (const seed of seeds
+    .sort((a, b) => Number(b === keeper) - Number(a === keeper) || b.heard - a.heard)
+    .slice(0, SEEDS)) {
+    if (known.length === 0) network.epoch = seed.pings[0].seconds;
+    if (matchesWith([seed], true)) return true;
   }
   for (const clock of waiting) clock.retryAt = clock.heard + unexplained(clock).length / ATTEMPTS;
   return false;

@@ -1,5 +1,6 @@
 // A clock between two jumps: its offset from the common clock, smoothed over its pings. That is a cubic spline.
 import { countBefore } from "../core/statistics.js";
+import type { Measured } from "../log/report.js";
 import { ClockFilter } from "./filter.js";
 import type { Emission, Ping } from "./pings.js";
 
@@ -73,6 +74,14 @@ export class Stretch {
       guess += step;
       if (!(Math.abs(step) > STRAIGHT)) return guess;
     }
+  }
+
+  /** How far it is ahead of another, at a common time. */
+  less(other: Stretch, time: number): Measured {
+    if (other === this) return { value: 0, sigma: 0 };
+    const [own, theirs] = [this.offsetAtCommon(time), other.offsetAtCommon(time)];
+    const variance = this.at(time + own).variance + other.at(time + theirs).variance;
+    return { value: this.origin - other.origin + own - theirs, sigma: Math.sqrt(variance) };
   }
 
   /** For a ping that it does not rest on. */
