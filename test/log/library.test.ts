@@ -73,7 +73,7 @@ describe("a log with free clocks", () => {
     expect(JSON.parse(JSON.stringify(report))).toStrictEqual(report);
     expect(report.sensors.map(({ id }) => id)).toEqual(rowsOf(sensors).map(({ id }) => id));
     const { stdout } = run(`calibrate ${flags}`);
-    expect(report.findings.filter((finding) => stdout.includes(finding))).toHaveLength(3);
+    expect(report.findings.filter((finding) => stdout.includes(finding))).toHaveLength(4);
   });
 
   it("is given up when its signal says so", async () => {
