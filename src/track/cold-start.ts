@@ -3,7 +3,7 @@
 // the real one. So each finds its own minimum, and no outlier can capture it early.
 import { dimensionIn } from "../core/blocks/observations.js";
 import { estimateAround, predicted } from "./estimate.js";
-import { Hypothesis, survivors } from "./hypothesis.js";
+import { Hypothesis, limitWidths, survivors } from "./hypothesis.js";
 import type { Jobs } from "./jobs.js";
 import type { RecentSensors } from "./recent-sensors.js";
 import { RAPID, type SavedRow } from "./row.js";
@@ -30,9 +30,9 @@ export function isEnough(window: readonly SavedRow[], fewest: number): boolean {
 
 /** The corners of two cubes round the array's centre, askew so that none lies in a plane of symmetry. */
 function seeds(n: number, { members, width }: RecentSensors): number[][] {
-  const centre = members[0].position
+  const centre = members[0].state
     .slice(0, n)
-    .map((_, j) => members.reduce((sum, m) => sum + m.position[j], 0) / members.length);
+    .map((_, j) => members.reduce((sum, m) => sum + m.state[j], 0) / members.length);
   return Array.from({ length: 2 << n }, (_, k) =>
     centre.map((x, j) => x + (k >> n ? 1 : 0.2) * width * ((k >> j) & 1 ? -1 : 1) * (1 - 0.2 * j)),
   );
@@ -58,6 +58,7 @@ export function coldStart(jobs: Jobs, window: readonly SavedRow[], sensors: Rece
         if (last && hypothesis.agreed) agreements.set(hypothesis, (agreements.get(hypothesis) ?? 0) + 1);
       }
     });
+    limitWidths(hypotheses);
     hypotheses = survivors(hypotheses);
     if (last) return { hypotheses, agreement: (agreements.get(hypotheses[0]) ?? 0) / window.length };
     states = hypotheses.map(({ estimate }) => predicted(estimate, -span, 0));

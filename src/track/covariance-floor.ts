@@ -1,8 +1,8 @@
 // What a filter cannot see for itself, found by solving the noise-free measurements that its estimate would give. Any other
 // solution is a mirror: a place that gives the same measurements. And that single fix's covariance gives a floor, which no
 // averaging gets below: the errors that persist, and a region that bends too much for a filter.
-import { Prior } from "../../assembly/abi.js";
-import { Trait } from "../core/blocks/observations.js";
+import { Prior, Sigma } from "../../assembly/abi.js";
+import { State, Trait } from "../core/blocks/observations.js";
 import { LocalAxes, toGeodetic } from "../core/geodesy.js";
 import { sight } from "../core/sight.js";
 import { addBlock, distanceBetween, entry, type Estimate, spreadOf } from "./estimate.js";
@@ -31,11 +31,11 @@ export interface GeometryCheck {
 function noiseFree(estimate: Estimate, members: readonly RecentSensor[], like: Row): SavedRow {
   const n = like.dimension;
   const [position, velocity] = [estimate.subarray(0, n), estimate.subarray(n, 2 * n)];
-  const sights = members.map((member) => sight(position, velocity, member.position, member.velocity));
+  const sights = members.map((member) => sight(position, velocity, member.state, member.state.slice(State.Velocity)));
   const states: number[] = [];
-  for (const { position: p, velocity: v, variance, rateVariance } of members) {
+  for (const { state, variance, rateVariance } of members) {
     const ofRate = Math.min(Math.sqrt(rateVariance / SHARPER), NO_DOPPLER);
-    states.push(p[0], p[1], p[2], v[0], v[1], v[2], Math.sqrt(variance / SHARPER), ofRate, 0, 0);
+    states.push(...state.slice(0, State.Sigmas), Math.sqrt(variance / SHARPER), ofRate, 0, 0);
   }
   const priors = like.priors();
   if (priors) priors[Prior.HeightSigma] /= Math.sqrt(SHARPER);
@@ -70,9 +70,9 @@ export function checkGeometry(
 
   let [nearest, ofPositions, ofVelocities] = [Infinity, 0, 0];
   for (const member of members) {
-    nearest = Math.min(nearest, distanceBetween(n, member.position, estimate));
-    ofPositions += member.ofPosition / member.variance / members.length;
-    ofVelocities += member.ofVelocity / member.rateVariance / members.length;
+    nearest = Math.min(nearest, distanceBetween(n, member.state, estimate));
+    ofPositions += member.state[State.Sigmas + Sigma.Position] ** 2 / member.variance / members.length;
+    ofVelocities += member.state[State.Sigmas + Sigma.Velocity] ** 2 / member.rateVariance / members.length;
   }
   const [own, single] = [spreadOf(estimate), SHARPER * spreadOf(sharp)];
   const bent = Math.max(own, single / 3) > BENT * nearest * Math.sqrt(members[0].variance);

@@ -5,6 +5,7 @@ import { factorInPlace } from "../js/cholesky.js";
 export type Estimate = Float64Array;
 
 const factor = new Float64Array(36);
+const apart = new Float64Array(6);
 const solved = new Float64Array(6);
 const gains = new Float64Array(36);
 /** Room for a prediction, in 2-D and in 3-D. */
@@ -90,22 +91,21 @@ export function addBlock(to: Estimate, from: Estimate, at: number, times: number
   for (let i = at; i < at + n; i++) for (let k = entry(n, i, at), end = k + n; k < end; k++) to[k] += times * from[k];
 }
 
-/** The mean and the covariance of a mixture that is `b` with the probability `share`, and otherwise `a`. `out` may be either. */
-export function mix(out: Estimate, a: Estimate, b: Estimate, share: number): void {
+/** Writes the mean and the covariance of two mixtures of `a` and `b`, each with its share of `b`. They may replace those. */
+export function mix(a: Estimate, b: Estimate, one: Estimate, inOne: number, other = one, inOther = inOne): void {
   const side = 2 * dimensionOf(a);
+  for (let i = 0; i < side; i++) apart[i] = b[i] - a[i];
   for (let i = 0, k = side; i < side; i++) {
-    const apart = b[i] - a[i];
-    for (let j = 0; j < side; j++, k++) out[k] = a[k] + share * (b[k] - a[k] + (1 - share) * (apart * (b[j] - a[j])));
+    for (let j = 0; j < side; j++, k++) {
+      const from = a[k];
+      const change = b[k] - from;
+      const square = apart[i] * apart[j];
+      one[k] = from + inOne * (change + (1 - inOne) * square);
+      other[k] = from + inOther * (change + (1 - inOther) * square);
+    }
+    other[i] = a[i] + inOther * apart[i];
+    one[i] = other[i] + (inOne - inOther) * apart[i];
   }
-  for (let i = 0; i < side; i++) out[i] = a[i] + share * (b[i] - a[i]);
-}
-
-/** Makes each of two estimates a mixture of both, with these shares of `b`. */
-export function interact(a: Estimate, b: Estimate, inA: number, inB: number): void {
-  const mixed = predictions[dimensionOf(a) - 2];
-  mix(mixed, a, b, inA);
-  mix(b, a, b, inB);
-  a.set(mixed);
 }
 
 /** Factors the first `side` rows of a covariance. A floor on the diagonal allows for an exact height, and a source at rest. */

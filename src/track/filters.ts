@@ -1,6 +1,6 @@
 // An interacting multiple model filter (Blom and Bar-Shalom): a calm Kalman filter and an agile one, one in each of the
 // kernel's lanes. The source may pass from either motion to the other at any row, so their mixture widens as a turn begins.
-import { type Estimate, interact, mix } from "./estimate.js";
+import { type Estimate, mix } from "./estimate.js";
 import { type Jobs, Outcome } from "./jobs.js";
 import type { Row } from "./row.js";
 
@@ -26,7 +26,7 @@ const [calm, agile] = [new Outcome(0), new Outcome(1)];
 /** One that moves a source by half of the noise in `seconds`. A gentler turn would pass for noise, and lead a calm filter astray. */
 function noticeable(row: Row, seconds: number): number {
   const ofRates = row.rates ? row.variance(0, true) / seconds : Infinity;
-  return Math.min(Math.sqrt(Math.min(row.variance(0, false) / seconds ** 3 / 4, ofRates)), GRAVITY);
+  return Math.min(Math.sqrt(Math.min(row.variance(0, false) / (4 * seconds * seconds * seconds), ofRates)), GRAVITY);
 }
 
 export class Filters {
@@ -93,7 +93,7 @@ export class Filters {
     const likelihood = ofAgile + (1 - this.share) * Math.exp((best - calm.score) / 2);
     // A lone pair that neither expected is an outlier, and no sign of a turn.
     if (row.spare >= 0 || calm.agreed || agile.agreed) this.share = ofAgile / likelihood;
-    mix(this.estimate, this.calm, this.agile, this.share);
+    mix(this.calm, this.agile, this.estimate, this.share);
     this.ofCalm = Math.max(this.ofCalm * Math.exp(pace * (this.share - BALANCE)), this.stated);
     const likelier = this.share > 0.5 ? agile : calm;
     likelier.score = best - 2 * Math.log(likelihood);
@@ -110,7 +110,7 @@ export class Filters {
     const [ending, beginning] = [worth * ENDS * this.share, worth * BEGINS * (1 - this.share)];
     this.share += beginning - ending;
     // The textbook's weight for the calm filter is squared here, or turns that never were would keep it from averaging.
-    interact(this.calm, this.agile, (ending / (1 - this.share)) ** 2, 1 - beginning / this.share);
+    mix(this.calm, this.agile, this.calm, (ending / (1 - this.share)) ** 2, this.agile, 1 - beginning / this.share);
     // A filter's memory grows as the root of its acceleration falls, and a change takes as long to show.
     return worth * Math.min(Math.max(Math.sqrt(this.ofCalm / least) / 2, SLOWEST), FASTEST);
   }

@@ -50,7 +50,10 @@ export class Hypothesis extends Filters {
   /** Moves on by `seconds` and takes in the open row. Returns the lane of the likelier filter. */
   advance(jobs: Jobs, seconds: number, start?: Estimate): number {
     const outcome = this.update(jobs, seconds, start);
-    ({ score: this.lastScore, misfit: this.lastMisfit, cost: this.cost, agreed: this.agreed } = outcome);
+    this.lastScore = outcome.score;
+    this.lastMisfit = outcome.misfit;
+    this.cost = outcome.cost;
+    this.agreed = outcome.agreed;
     this.excluded = outcome.excluded;
     this.weigh(1);
     return outcome.lane;
@@ -60,6 +63,18 @@ export class Hypothesis extends Filters {
   weigh(times: number): void {
     this.score += times * this.lastScore;
     this.misfit += times * this.lastMisfit;
+  }
+}
+
+/**
+ * Holds the scores to the same limit, so that it decides which is the best too. Lone pairs need that: they are so
+ * many, and each says so little, that a far place which the sensors see dimly would soon lead.
+ */
+export function limitWidths(hypotheses: Hypothesis[]): void {
+  const first = hypotheses[0].score - hypotheses[0].misfit;
+  for (const hypothesis of hypotheses) {
+    const width = hypothesis.score - hypothesis.misfit - first;
+    if (Math.abs(width) > MOST_FOR_WIDTH) hypothesis.score -= width - Math.sign(width) * MOST_FOR_WIDTH;
   }
 }
 

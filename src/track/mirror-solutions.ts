@@ -11,8 +11,8 @@ const OWN_WEIGHT = 3;
 /** A filter's errors have heavy tails here, taken as those of Student's t with about so many degrees of freedom. */
 const FREEDOM = 4;
 /**
- * A mirror so few squared deviations away lies along a valley that the ranges cannot see into. There a filter creeps, and
- * the mirror's velocity means nothing, so it is never so far behind as to go unreported.
+ * With N+1 sensors, a mirror so few squared deviations away lies along a valley that the ranges cannot see into. There a
+ * filter creeps, and the mirror's velocity means nothing, so it is never so far behind as to go unreported.
  */
 const [OPEN, MOST_IF_OPEN] = [0.1, 12];
 
@@ -20,7 +20,12 @@ const [OPEN, MOST_IF_OPEN] = [0.1, 12];
  * Adds to the hypotheses, whose first is the checked one. If that is `untried` there are no grounds against any mirror.
  * Returns for how many rows none can come near.
  */
-export function adoptMirrors(hypotheses: Hypothesis[], { mirrors, floor }: GeometryCheck, untried: boolean): number {
+export function adoptMirrors(
+  hypotheses: Hypothesis[],
+  { mirrors, floor }: GeometryCheck,
+  untried: boolean,
+  spare: number,
+): number {
   const [best] = hypotheses;
   const n = dimensionOf(best.estimate);
   let safe = Infinity;
@@ -32,7 +37,7 @@ export function adoptMirrors(hypotheses: Hypothesis[], { mirrors, floor }: Geome
     safe = Math.min(safe, Math.sqrt(deviations / NEAR));
     if (!(untried || deviations < NEAR)) continue;
     const grounds = FREEDOM * Math.log(1 + deviationsTo(either, mirror, 2 * n) / (2 * FREEDOM));
-    const handicap = untried ? 0 : deviations < OPEN ? Math.min(grounds, MOST_IF_OPEN) : grounds;
+    const handicap = untried ? 0 : spare === 0 && deviations < OPEN ? Math.min(grounds, MOST_IF_OPEN) : grounds;
     const isThere = (other: Hypothesis): boolean =>
       other !== best && other.deficit <= handicap && deviationsTo(other.estimate, mirror, n) < THERE;
     if (!hypotheses.some(isThere)) hypotheses.push(best.fork(mirror.subarray(0, 2 * n), handicap));

@@ -1,8 +1,8 @@
 // The sensors that have lately heard a source. Observations do not name their sensors, so they are known by their places.
-// Together they say what no single pair can: how large the array is, and which errors persist.
-import { Sigma } from "../../assembly/abi.js";
+// Together they say what no lone pair can: how large the array is, and what a single fix by all of them would be.
 import { State } from "../core/blocks/observations.js";
 import { Box } from "../core/box.js";
+import { OUTLIER, RARE } from "../core/statistics.js";
 import { distanceBetween } from "./estimate.js";
 import type { Jobs } from "./jobs.js";
 import type { Row } from "./row.js";
@@ -13,21 +13,17 @@ const [MEMORY, MOST_ABSENT] = [100, 32];
 const DRIFT = 0.05;
 /** The weight of a new error in its sensor's running mean, and the number of rows over which persistence is judged. */
 const [RECENT, SPAN] = [0.25, 2000];
-/** The weight of the presumption that they persist, in measurements to spare. */
+/** The weight of the presumption that the errors of rapid pairs persist, in measurements to spare. */
 const PRESUMED = 30;
-/** An error counts as no more than this many deviations. */
-const CLIP = 3;
 
 const box = new Box();
 
 export class RecentSensor {
-  readonly position = [NaN, NaN, NaN];
-  readonly velocity = [NaN, NaN, NaN];
-  /** Its whole variances, that of a rate being infinite without Doppler, and the parts of them that its survey causes. */
+  /** As in a block. */
+  readonly state = new Array<number>(State.Count).fill(NaN);
+  /** Its whole variances, that of a rate being infinite without Doppler. */
   variance = 0;
   rateVariance = Infinity;
-  ofPosition = 0;
-  ofVelocity = 0;
   heardAt = 0;
   /** The running mean of its errors, in deviations. */
   bias = 0;
@@ -50,26 +46,18 @@ export class RecentSensors {
     const { heard, members } = this;
     const { states, range, offsets } = row.block;
     const site = row.ranges === row.count - 1 ? row.site : undefined;
-    this.count++;
-    if (site && site === this.last) {
-      for (let i = 0; i < row.count; i++) heard[i]!.heardAt = this.count;
-      return;
-    }
+    if (site && site === this.last) return;
     this.last = site;
+    this.count++;
     let moved = false;
     for (let i = 0; i < row.count; i++) {
       const at = row.stateOf(i);
       const member = (heard[i] = Number.isNaN(range[offsets[row.index] + i]) ? undefined : this.find(row, at));
       if (!member) continue;
-      for (let j = 0; j < 3; j++) {
-        moved ||= member.position[j] !== states[at + j];
-        member.position[j] = states[at + j];
-        member.velocity[j] = states[at + State.Velocity + j];
-      }
+      moved ||= distanceBetween(3, member.state, states, at) !== 0;
+      for (let j = 0; j < State.Count; j++) member.state[j] = states[at + j];
       member.variance = row.variance(i, false);
       member.rateVariance = row.rates ? row.variance(i, true) : Infinity;
-      member.ofPosition = states[at + State.Sigmas + Sigma.Position] ** 2;
-      member.ofVelocity = states[at + State.Sigmas + Sigma.Velocity] ** 2;
       member.heardAt = this.count;
     }
     const most = row.ranges + 1 + MOST_ABSENT;
@@ -80,7 +68,7 @@ export class RecentSensors {
         .sort((a, b) => b.heardAt - a.heardAt)
         .slice(0, most);
     if (moved || this.members !== members)
-      this.width = this.members.reduce((all, { position }) => all.add(position), box.clear()).width;
+      this.width = this.members.reduce((all, { state }) => all.add(state, 0, 3), box.clear()).width;
   }
 
   /** The sensors that fix the source's position: those of the last row if they are enough, else all. */
@@ -102,7 +90,7 @@ export class RecentSensors {
     for (let i = 0; i < row.count; i++) {
       const member = this.heard[i];
       if (!member) continue;
-      const error = Math.max(Math.min(jobs.residual(lane, i, false) / Math.sqrt(member.variance), CLIP), -CLIP);
+      const error = Math.max(Math.min(jobs.residual(lane, i, false) / Math.sqrt(member.variance), OUTLIER), -OUTLIER);
       if (Number.isNaN(error)) continue;
       product += error * member.bias;
       member.bias += RECENT * (error - member.bias);
@@ -123,7 +111,7 @@ export class RecentSensors {
    */
   persistence(rapid: boolean): number {
     const presumed = rapid ? PRESUMED : 0;
-    return (Math.max(this.products - 3 * Math.sqrt(this.squares), 0) + presumed) / (this.expected + presumed || 1);
+    return (Math.max(this.products - RARE * Math.sqrt(this.squares), 0) + presumed) / (this.expected + presumed || 1);
   }
 
   /** The member for the sensor whose state is at `at`. */
@@ -131,14 +119,14 @@ export class RecentSensors {
     const { members, count } = this;
     const { states } = row.block;
     for (let k = 0; k < members.length; k++) {
-      const { position } = members[k];
-      const same = position[0] === states[at] && position[1] === states[at + 1] && position[2] === states[at + 2];
+      const { state } = members[k];
+      const same = state[0] === states[at] && state[1] === states[at + 1] && state[2] === states[at + 2];
       if (same && members[k].heardAt !== count) return members[k];
     }
     let tolerance = DRIFT * distanceBetween(3, states.subarray(row.stateOf(0)), states, row.stateOf(1));
     let nearest: RecentSensor | undefined;
     for (const member of members) {
-      const distance = member.heardAt === count ? Infinity : distanceBetween(3, member.position, states, at);
+      const distance = member.heardAt === count ? Infinity : distanceBetween(3, member.state, states, at);
       if (distance <= tolerance) [nearest, tolerance] = [member, distance];
     }
     if (!nearest) members.push((nearest = new RecentSensor()));

@@ -2,7 +2,7 @@
 import { coldStart, isEnough } from "./cold-start.js";
 import { checkGeometry } from "./covariance-floor.js";
 import { distanceBetween, entry, type Estimate, mapSpreadOf } from "./estimate.js";
-import { Hypothesis, survivors, UNLIKELY } from "./hypothesis.js";
+import { Hypothesis, limitWidths, survivors, UNLIKELY } from "./hypothesis.js";
 import type { Jobs, Solved } from "./jobs.js";
 import { adoptMirrors } from "./mirror-solutions.js";
 import { RunningNoise } from "./noise.js";
@@ -126,6 +126,7 @@ export class Track implements Standing {
     // In a burst of echoes, some hypothesis fits a few sensors by chance.
     if (hypotheses.every(({ excluded }) => excluded))
       for (const hypothesis of hypotheses) hypothesis.weigh(MUDDLED - 1);
+    if (row.spare < 0) limitWidths(hypotheses);
     this.hypotheses = survivors(hypotheses, 1 - FORGETTING);
     this.time = row.time;
     const step = row.spare < 0 && row.time - this.agreedAt < RAPID ? OF_RAPID : 1;
@@ -198,7 +199,8 @@ export class Track implements Standing {
     this.floor = found.floor;
     this.bent = found.bent;
     const quiet = !found.floor && found.mirrors.length === 0 && this.age > SELDOM;
-    this.untilCheck = Math.min(adoptMirrors(hypotheses, found, untried), found.bent ? 1 : quiet ? SELDOM : CHECK_EVERY);
+    const safe = adoptMirrors(hypotheses, found, untried, sensors.spare(row));
+    this.untilCheck = Math.min(safe, found.bent ? 1 : quiet ? SELDOM : CHECK_EVERY);
     this.hypotheses = survivors(hypotheses);
   }
 }

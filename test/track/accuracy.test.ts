@@ -66,6 +66,18 @@ describe("solutions that fit equally", () => {
     expect(tracked.silent).toBeLessThan(0.005 * 40 * 50);
   });
 
+  it("are reported where three sensors leave a valley open, along which a filter creeps", () => {
+    const scene = (random) => {
+      const site = { sensors: random.points(3, 2, 0, 1000), drift: random.points(3, 2, -8, 8) };
+      const start = { position: random.point(2, 200, 800), velocity: random.point(2, -3, 3) };
+      const path = wander(random, { ...start, ...STATED, count: 120 });
+      return [path, hear(random, path, { ...site, noise: { range: 3.5, rangeRate: 0.5 } })];
+    };
+    const { ok, silent } = pooled(100, scene, follow, 10);
+    expect(ok).toBeGreaterThan(0.8);
+    expect(silent).toBeLessThan(0.003 * 100 * 110);
+  });
+
   const flat = (hearing) => (random) => {
     const path = wander(random, { position: [400, 500, 600], velocity: [1, 0, 0], acceleration: 0.02, count: 400 });
     return [
@@ -109,6 +121,38 @@ describe.each([
     expect(pooled(10, overField(path, hearing), locate).silent).toBe(0);
     expect(pooled(10, overField(path, hearing), locate, 40).ok).toBeGreaterThan(0.95);
   });
+});
+
+/** Flies straight, but for a turn of so many radians in each step from the step `from` to `to`. */
+function turning(from, to, angle) {
+  const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+  return ({ k, velocity: [x, y] }) => k >= from && k < to && { velocity: [x * cos - y * sin, x * sin + y * cos] };
+}
+
+it.each([follow, smooth])("sees a gentle turn after a long straight leg: %o", (locate) => {
+  const path = { position: [100, 300], velocity: [3, 0], acceleration: 0, count: 240, steer: turning(200, 215, 0.15) };
+  const { ok, silent, covered } = pooled(20, overField(path), locate, 195);
+  expect([ok > 0.97, silent < 0.005 * 20 * 45, covered > 0.85]).toEqual([true, true, true]);
+});
+
+it("is better than single fixes through a turn of 10 g, at 12 signals a second", () => {
+  const path = { position: [200, 300], velocity: [100, 0], step: 0.08, count: 120, steer: turning(50, 120, 0.08) };
+  const scene = overField(path, () => ({ noise: { range: 1 } }));
+  const { ok, silent, median } = pooled(10, scene, follow, 50);
+  expect([ok > 0.95, silent < 0.005 * 10 * 70]).toEqual([true, true]);
+  expect(median).toBeLessThan(pooled(10, scene, alone, 50).median);
+});
+
+it("keeps a track of lone pairs under level anchors, whose height is weak", () => {
+  const sensors = FIELD.map(([x, y]) => [x / 160, y / 160, 2.6]);
+  const scene = (random) => {
+    const path = wander(random, { position: [2, 3, 1.8], velocity: [0.3, 0, 0], step: 0.006, count: 300 });
+    return [path, hear(random, path, { sensors, noise: { range: 0.1 }, heard: ring(6), bounds: { maxHeight: 2.6 } })];
+  };
+  const { ok, silent } = pooled(4, scene, follow, 80);
+  expect([ok > 0.95, silent]).toEqual([true, 0]);
+  const blind = pooled(4, scene, (all) => follow(withoutNoise(all)), 80);
+  expect([blind.ok > 0.6, blind.silent, blind.median < 1]).toEqual([true, 0, true]);
 });
 
 it("finds a source again from lone pairs, after a jump or a silence", () => {
