@@ -4,7 +4,7 @@
 import { Prior, Sigma } from "../../assembly/abi.js";
 import { State, Trait } from "../core/blocks/observations.js";
 import { LocalAxes, toGeodetic } from "../core/geodesy.js";
-import { sight } from "../core/sight.js";
+import { type Sight, sight } from "../core/sight.js";
 import { addBlock, distanceBetween, entry, type Estimate, spreadOf } from "./estimate.js";
 import type { Jobs } from "./jobs.js";
 import type { RecentSensor } from "./recent-sensors.js";
@@ -31,16 +31,17 @@ export interface GeometryCheck {
 function noiseFree(estimate: Estimate, members: readonly RecentSensor[], like: Row): SavedRow {
   const n = like.dimension;
   const [position, velocity] = [estimate.subarray(0, n), estimate.subarray(n, 2 * n)];
-  const sights = members.map((member) => sight(position, velocity, member.state, member.state.slice(State.Velocity)));
-  const states: number[] = [];
+  const [states, range, rate]: number[][] = [[], [], []];
+  let first: Sight | undefined;
   for (const { state, variance, rateVariance } of members) {
-    const ofRate = Math.min(Math.sqrt(rateVariance / SHARPER), NO_DOPPLER);
-    states.push(...state.slice(0, State.Sigmas), Math.sqrt(variance / SHARPER), ofRate, 0, 0);
+    const seen = sight(position, velocity, state, state.slice(State.Velocity));
+    range.push(seen.range - (first ??= seen).range);
+    rate.push(seen.rate - first.rate);
+    for (let j = 0; j < State.Sigmas; j++) states.push(state[j]);
+    states.push(Math.sqrt(variance / SHARPER), Math.min(Math.sqrt(rateVariance / SHARPER), NO_DOPPLER), 0, 0);
   }
   const priors = like.priors();
   if (priors) priors[Prior.HeightSigma] /= Math.sqrt(SHARPER);
-  const range = sights.map(({ range }) => range - sights[0].range);
-  const rate = sights.map(({ rate }) => rate - sights[0].rate);
   const traits = like.traits | Trait.Doppler | Trait.MovingSensors;
   return { time: like.time, traits, speed: NaN, priors, covariance: undefined, states, range, rate };
 }

@@ -67,17 +67,17 @@ export function spreadOf(estimate: Estimate): number {
 /** The same on the map, `seconds` later. In `curved` coordinates, up is away from the Earth's centre. */
 export function mapSpreadOf(estimate: Estimate, seconds: number, acceleration: number, curved: boolean): number {
   const n = dimensionOf(estimate);
-  const squares = curved ? estimate[0] ** 2 + estimate[1] ** 2 + estimate[2] ** 2 : 0;
   let sum = (2 * acceleration * acceleration * Math.abs(seconds * seconds * seconds)) / 3;
-  for (let i = 0, end = curved ? 3 : 2; i < end; i++) {
-    for (let j = 0; j < end; j++) {
-      const level = Number(i === j) - (curved ? (estimate[i] * estimate[j]) / squares : 0);
-      const growth = 2 * estimate[entry(n, i, n + j)] + seconds * estimate[entry(n, n + i, n + j)];
-      sum += level * (estimate[entry(n, i, j)] + seconds * growth);
-    }
-  }
-  return sum;
+  for (let j = 0; j < (curved ? 3 : 2); j++) sum += covarianceAfter(estimate, n, seconds, j, j);
+  if (!curved) return sum;
+  let upward = 0;
+  for (let i = 0; i < 3; i++)
+    for (let j = 0; j < 3; j++) upward += estimate[i] * estimate[j] * covarianceAfter(estimate, n, seconds, i, j);
+  return sum - upward / (estimate[0] ** 2 + estimate[1] ** 2 + estimate[2] ** 2);
 }
+
+const covarianceAfter = (estimate: Estimate, n: number, seconds: number, i: number, j: number): number =>
+  estimate[entry(n, i, j)] + seconds * (2 * estimate[entry(n, i, n + j)] + seconds * estimate[entry(n, n + i, n + j)]);
 
 export function distanceBetween(n: number, a: ArrayLike<number>, b: ArrayLike<number>, at = 0): number {
   let sum = 0;
@@ -95,13 +95,13 @@ export function addBlock(to: Estimate, from: Estimate, at: number, times: number
 export function mix(a: Estimate, b: Estimate, one: Estimate, inOne: number, other = one, inOther = inOne): void {
   const side = 2 * dimensionOf(a);
   for (let i = 0; i < side; i++) apart[i] = b[i] - a[i];
-  for (let i = 0, k = side; i < side; i++) {
-    for (let j = 0; j < side; j++, k++) {
+  for (let i = 0; i < side; i++) {
+    for (let j = 0, k = side * (i + 1), mirror = side + i; j <= i; j++, k++, mirror += side) {
       const from = a[k];
       const change = b[k] - from;
       const square = apart[i] * apart[j];
-      one[k] = from + inOne * (change + (1 - inOne) * square);
-      other[k] = from + inOther * (change + (1 - inOther) * square);
+      one[k] = one[mirror] = from + inOne * (change + (1 - inOne) * square);
+      if (other !== one) other[k] = other[mirror] = from + inOther * (change + (1 - inOther) * square);
     }
     other[i] = a[i] + inOther * apart[i];
     one[i] = other[i] + (inOne - inOther) * apart[i];

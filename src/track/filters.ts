@@ -89,8 +89,9 @@ export class Filters {
     jobs.read(this.agile, agile);
 
     const best = Math.min(calm.score, agile.score);
-    const ofAgile = this.share * Math.exp((best - agile.score) / 2);
-    const likelihood = ofAgile + (1 - this.share) * Math.exp((best - calm.score) / 2);
+    const odds = Math.exp(-Math.abs(calm.score - agile.score) / 2);
+    const ofAgile = this.share * (agile.score === best ? 1 : odds);
+    const likelihood = ofAgile + (1 - this.share) * (calm.score === best ? 1 : odds);
     // A lone pair that neither expected is an outlier, and no sign of a turn.
     if (row.spare >= 0 || calm.agreed || agile.agreed) this.share = ofAgile / likelihood;
     mix(this.calm, this.agile, this.estimate, this.share);
@@ -107,7 +108,8 @@ export class Filters {
     this.ofCalm ||= least;
     this.ofTurns = Math.max((1 - worth * (1 - KEPT)) * this.ofTurns, (AGILITY / 2) * this.ofCalm);
     this.ofAgile = Math.max(AGILITY * this.ofCalm, this.ofTurns, this.stated ? 0 : least);
-    const [ending, beginning] = [worth * ENDS * this.share, worth * BEGINS * (1 - this.share)];
+    const ending = worth * ENDS * this.share;
+    const beginning = worth * BEGINS * (1 - this.share);
     this.share += beginning - ending;
     // The textbook's weight for the calm filter is squared here, or turns that never were would keep it from averaging.
     mix(this.calm, this.agile, this.calm, (ending / (1 - this.share)) ** 2, this.agile, 1 - beginning / this.share);

@@ -54,8 +54,10 @@ export class RecentSensors {
       const at = row.stateOf(i);
       const member = (heard[i] = Number.isNaN(range[offsets[row.index] + i]) ? undefined : this.find(row, at));
       if (!member) continue;
-      moved ||= distanceBetween(3, member.state, states, at) !== 0;
-      for (let j = 0; j < State.Count; j++) member.state[j] = states[at + j];
+      for (let j = 0; j < State.Count; j++) {
+        moved ||= j < 3 && member.state[j] !== states[at + j];
+        member.state[j] = states[at + j];
+      }
       member.variance = row.variance(i, false);
       member.rateVariance = row.rates ? row.variance(i, true) : Infinity;
       member.heardAt = this.count;

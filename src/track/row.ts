@@ -1,6 +1,6 @@
 // A cursor on one row of a block of observations, with what a track asks of it. It is moved from row to row.
 import { Prior, Sigma } from "../../assembly/abi.js";
-import { dimensionIn, frameIn, Observations, type Setup, State, Trait } from "../core/blocks/observations.js";
+import { dimensionIn, Observations, type Setup, State, Trait } from "../core/blocks/observations.js";
 
 /** The fastest that a source is taken to be before its track says otherwise, m/s: an aircraft. */
 const USUAL_TOP_SPEED = 300;
@@ -70,7 +70,7 @@ export class Row {
 
   /** Whether its coordinates are Earth-centred. */
   get curved(): boolean {
-    return frameIn(this.traits) !== "local";
+    return (this.traits & (Trait.Ecef | Trait.Wgs84)) !== 0;
   }
 
   /** Whether the errors that last are added to its fix afterwards, by src/lasting/. */
