@@ -3,12 +3,14 @@ import type { Diagnostic } from "../core/blocks/labels.js";
 import { quantile } from "../core/statistics.js";
 import { diagnostic } from "../diagnostics/index.js";
 import type { LastingModel } from "../lasting/index.js";
-import { Slot, slotOf } from "../lasting/terms.js";
+import { Slot, slotOf, Term } from "../lasting/terms.js";
 
 /** An offset that is less certain than this many times the noise would spoil every fix. */
 const LOOSEST = 10;
 /** The most uncertainty that any term may have, as a share of the speed or of the array's width. */
 const ROUGH = 0.05;
+/** The worse events scatter most, and a source at rest gets about the spurious uncertainty itself. */
+const [UPPER_QUARTILE, WELL_BELOW] = [0.75, 0.7];
 /** A place whose deviation has not fallen below this share of the stated one is no better known. */
 const NO_BETTER = 0.95;
 
@@ -18,15 +20,15 @@ const NO_BETTER = 0.95;
  */
 function tolerance({ fit: { sources, ranges, setting } }: LastingModel): number {
   const scatters = sources.events.map(({ scatter }) => scatter);
-  const spurious = Math.sqrt(ranges.usual / (scatters.length * quantile(scatters, 0.75))) / setting.width;
-  return Math.min(ROUGH, 0.7 * spurious || Infinity);
+  const spurious = Math.sqrt(ranges.usual / (scatters.length * quantile(scatters, UPPER_QUARTILE))) / setting.width;
+  return Math.min(ROUGH, WELL_BELOW * spurious || Infinity);
 }
 
 /** The deviation of each coordinate of a station's fitted place. */
 export function shiftSigma(model: LastingModel, station: number): number {
   const { n } = model.fit.setting;
   return (
-    Math.hypot(...Array.from({ length: n }, (_, k) => model.deviationOf([slotOf(station, Slot.Shift + k), 1]))) /
+    Math.hypot(...Array.from({ length: n }, (_, k) => model.deviationOf([slotOf(station, Term.Shift + k), 1]))) /
     Math.sqrt(n)
   );
 }
@@ -51,7 +53,7 @@ export function knownOffsets(model: LastingModel): Set<number> | undefined {
   const limit = Math.SQRT2 * Math.min(setting.width * tolerance(model), LOOSEST * Math.sqrt(ranges.usual));
   const isOpen = (slot: number): boolean => !unknowns.at(slot) || model.deviationOf([slot, 1]) > limit;
   const stations = setting.members.map(({ station }) => station);
-  return new Set(stations.filter((station) => station === setting.keeper || !isOpen(slotOf(station, Slot.Delay))));
+  return new Set(stations.filter((station) => station === setting.keeper || !isOpen(slotOf(station, Term.Delay))));
 }
 
 /** Why the fit is of no use, if it is not. */

@@ -4,7 +4,7 @@ import { diagnostic } from "../diagnostics/index.js";
 import type { LastingModel } from "../lasting/index.js";
 import { lastingNotes } from "../lasting/notes.js";
 import { fitsDelays, fitsFrequencies } from "../lasting/setting.js";
-import { Slot, slotOf } from "../lasting/terms.js";
+import { Slot, slotOf, Term } from "../lasting/terms.js";
 import type { CalibrationReport, Measured } from "../log/report.js";
 import { knownOffsets, movable } from "./determined.js";
 import type { Calibration } from "./index.js";
@@ -29,7 +29,7 @@ export const speedFound = ({ fit, applied }: LastingModel): number =>
   fit.setting.speed / (1 + (applied[Slot.Slowness] || 0));
 
 export const shiftOf = ({ applied, fit }: LastingModel, station: number): number[] =>
-  Array.from({ length: fit.setting.n }, (_, k) => applied[slotOf(station, Slot.Shift + k)] || 0);
+  Array.from({ length: fit.setting.n }, (_, k) => applied[slotOf(station, Term.Shift + k)] || 0);
 
 function misplacedBeacons({ fit: { beacons, ranges } }: LastingModel): CalibrationReport["misplacedBeacons"] {
   return (beacons?.models ?? []).flatMap(({ beacon, misplacement: { rows } }) => {

@@ -16,7 +16,7 @@ import { findEchoes } from "../lasting/echoes.js";
 import { Fit } from "../lasting/fit.js";
 import { LastingModel } from "../lasting/index.js";
 import { type Member, membersOf, type Setting } from "../lasting/setting.js";
-import { LEAST_NOISE, noiseProblem, spareOf } from "../noise/estimate.js";
+import { LEAST_NOISE, noiseProblem, roundingOf, spareOf } from "../noise/estimate.js";
 import { Sampler } from "../noise/sampler.js";
 import { ENOUGH, GROWTH, PATIENCE, requireNoise } from "../noise/supply.js";
 import type { BeaconTable } from "../read/beacons.js";
@@ -125,7 +125,7 @@ export class Calibration {
       n: log.dimension,
       speed,
       width,
-      leastNoise: Math.max(LEAST_NOISE * width, (speed * timebase.step) / Math.sqrt(12)),
+      leastNoise: Math.max(LEAST_NOISE * width, speed * roundingOf(timebase.step)),
       tracking: log.tracking,
       isStated: stations.sensors.every((sensor) => rangeSigmaOf(sensor, signal)),
       hasRates: sample.traits.some((traits) => traits & Trait.Doppler),
@@ -156,16 +156,17 @@ export class Calibration {
     if (!aligner && final && !this.model && this.stations.met === 0)
       throw usageError("nothingToCalibrate", ...faultIn(waiting));
     const setting = this.settingFor(sample);
-    const fit = await new Fit(setting, sample).run(task);
-    const model = new LastingModel(fit, setting.isStated && !this.log.tracking ? undefined : findEchoes(fit.weighed()));
+    let model = await this.modelOf(setting, sample);
     const lack =
       undetermined(model) ??
       (setting.isStated || this.reporting ? undefined : noiseProblem(model.range, setting.width));
     if (lack && final && !this.model) throw new UsageError(lack);
     // New evidence from the beacons must be taken in any case, since the clocks already rest on it.
     if (lack && this.model?.fit.setting.evidence === setting.evidence) return;
+    // What the data do not determine is then only allowed for.
+    if (undetermined(model)) model = await this.modelOf({ ...setting, fit: [] }, sample);
     this.model = model;
-    // The clocks' paths follow the season, so old events no longer go with them.
+    // The beacons' paths change with the season, and the clocks with them, so old events must leave the sample.
     if (aligner && sampler.count > 2 * ENOUGH) this.used = sampler.fade();
     const unplaced = openPositions(model).map((station) => this.stations.sensors[station].id);
     const { notes, noiseNotes } = findingsOf(this);
@@ -177,6 +178,11 @@ export class Calibration {
     ).filter(({ code }) => !this.told.has(code));
     for (const note of fresh) task.warn(note);
     for (const { code } of fresh) this.told.add(code);
+  }
+
+  private async modelOf(setting: Setting, sample: Observations): Promise<LastingModel> {
+    const fit = await new Fit(setting, sample).run(this.task);
+    return new LastingModel(fit, setting.isStated && !setting.tracking ? undefined : findEchoes(fit.weighed()));
   }
 
   /** Takes out of a row the times of the stations whose offsets are open. */

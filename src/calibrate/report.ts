@@ -10,7 +10,7 @@ import type { Words } from "../diagnostics/words.js";
 import type { Strip } from "../draw/clocks.js";
 import type { LastingModel } from "../lasting/index.js";
 import { fitsDelays, fitsFrequencies } from "../lasting/setting.js";
-import { Slot, slotOf } from "../lasting/terms.js";
+import { slotOf, Term } from "../lasting/terms.js";
 import type { CalibrationReport, Measured, SensorReport } from "../log/report.js";
 import { rangeSigmaOf } from "../read/signal.js";
 import { knownOffsets, movable, shiftSigma } from "./determined.js";
@@ -60,7 +60,10 @@ function clockOf({ stretches, jumps, start }: Account, delay: Measured, since: n
   const strays = [change / 2, ...[...jumps, ...wander.flat()].map(({ value }) => value)];
   return {
     offset: plus(start as Measured, delay),
-    usualOffset: { value: middle.value, sigma: Math.max(middle.sigma, ...strays.map(Math.abs)) },
+    usualOffset: {
+      value: middle.value,
+      sigma: strays.reduce((most, stray) => Math.max(most, Math.abs(stray)), middle.sigma),
+    },
     drift: { value: change / seconds, sigma: Math.hypot(first.offset.sigma, last.offset.sigma) / seconds },
     jumps: jumps.map(({ from, to, ...size }) => ({ ...size, from: from - since, to: to - since })),
     wander,
@@ -102,7 +105,7 @@ function describe(calibration: Calibration, station: number): CalibratedSensor {
   };
   if (bare.problem) return { ...bare, figures: { arrivals, jumps: [] }, wander: [], residuals: [] };
 
-  const slot = slotOf(station, Slot.Delay);
+  const slot = slotOf(station, Term.Delay);
   const delay = { value: (model.applied[slot] || 0) / setting.speed, sigma: model.deviationOf([slot, 1]) / speed };
   const times = sources.sample.labels.time as number[];
   const since = ledger ? ledger.start : Math.min(...times);
@@ -111,14 +114,15 @@ function describe(calibration: Calibration, station: number): CalibratedSensor {
     ? clockOf(account, delay, since)
     : { ...constant, jumps: [], wander: [] };
   const share = (rows.filter(({ excluded }) => excluded).length + (account?.outliers ?? 0)) / arrivals;
-  const freedom =
-    ranges.freedomOf(station);
+  const freedom = ranges.freedomOf(station);
   const shift = movable(model).includes(station)
     ? { value: Math.hypot(...shiftOf(model, station)), sigma: shiftSigma(model, station) }
     : undefined;
   const wavelength = setting.speed / (log.signal.carrier ?? NaN);
   const figures = {
-    ...{ arrivals, ...clock, shift },
+    arrivals,
+    ...clock,
+    shift,
     noise: freedom ? measuredDeviation(Math.sqrt(variance) / speed, freedom) : undefined,
     outliers: { value: share, sigma: Math.sqrt((share * (1 - share) + 1 / arrivals) / arrivals) },
     frequency: member && fitsFrequencies(setting) && wavelength ? frequencyOf(model, station, wavelength) : undefined,
@@ -168,7 +172,9 @@ export class CalibratedLog {
     const { notes, noiseNotes, figures } = findingsOf(this.calibration);
     const report: CalibrationReport = {
       sensors: this.sensors.map(({ sensor, problem, figures }) => ({
-        ...{ id: sensor.id, problem: problem && say(problem), ...figures },
+        id: sensor.id,
+        problem: problem && say(problem),
+        ...figures,
         position: figures.shift && sensor.position,
       })),
       ...figures,

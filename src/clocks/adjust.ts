@@ -135,7 +135,7 @@ function roughness(stretches: readonly Stretch[]): number {
 /** The variance at which a clock's pings would miss by as much as they should, and the least that it may be given. */
 function noiseShown({ pings, noise, stretches }: Clock): { variance: number; freedom: number; least: number } {
   const judged = pings.filter(({ miss, missVariance }) => !Number.isNaN(miss) && missVariance < Infinity);
-  // An offset and a rate take two, and its emissions at most half of the rest.
+  // Its offset and rate use up two pings, and the times of their emissions at most half of the others.
   const freedom = (judged.length - 2) / 2;
   if (!(freedom > 0)) return { variance: 0, freedom: 0, least: 0 };
   const sample = thinned(judged, MANY_PINGS);
@@ -182,8 +182,9 @@ function learnWander(clock: Clock, matched: Ping[], usual: number): void {
   let [best, cost] = [start, costOf(start)];
   function improves(wander: number): boolean {
     const own = wander >= floor ? costOf(wander) : Infinity;
-    if (own < cost) [best, cost] = [wander, own];
-    return best === wander;
+    const isBetter = own < cost;
+    if (isBetter) [best, cost] = [wander, own];
+    return isBetter;
   }
   // Where a jump has passed for wander, small steps lead nowhere, so the other clocks' wander is tried too.
   if (Math.abs(Math.log(start / usual)) > Math.log(WANDER_SPREAD)) improves(usual);

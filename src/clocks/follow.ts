@@ -8,6 +8,8 @@ import type { Stretch } from "./stretch.js";
 
 /** A clock is lost after so many pings in a row that no other confirms. */
 const MOST_MISSES = 24;
+/** Beyond this share of a beacon's interval, a gate may hold the wrong emission. */
+const WIDEST = 1 / 3;
 /** No clock runs ahead of the others by more pings than this. */
 const STRIDE = 4;
 
@@ -127,7 +129,7 @@ export function follow(network: Network, direction: number): void {
         if (follower.isBeyond(ping)) follower.misses++;
         const [time, gate] = [heard - ping.journey, gateOf(network, 2 * follower.clockAt(ping).variance)];
         // With so wide a gate, only an id tells one emission from the next.
-        if (ping.id === undefined && gate > beacon.interval / 3 && gate > 2 * gateOf(network, 0)) continue;
+        if (ping.id === undefined && gate > WIDEST * beacon.interval && gate > 2 * gateOf(network, 0)) continue;
         const emission = beacon.near(ping, time, gate) ?? beacon.add(new Emission(ping, time));
         if (!claims.get(emission)?.push({ ping, follower })) claims.set(emission, [{ ping, follower }]);
         claimed.add(emission);

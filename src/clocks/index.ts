@@ -13,7 +13,7 @@ import type { Task } from "../core/task.js";
 import { diagnostic, usageError } from "../diagnostics/index.js";
 import type { BeaconEvidence } from "../lasting/evidence.js";
 import { isSound } from "../lasting/terms.js";
-import { LEAST_NOISE } from "../noise/estimate.js";
+import { LEAST_NOISE, roundingOf } from "../noise/estimate.js";
 import type { BeaconTable } from "../read/beacons.js";
 import type { Log } from "../read/log/open.js";
 import { rangeSigmaOf, speedOf } from "../read/signal.js";
@@ -38,6 +38,11 @@ const LOOK_AHEAD = 0.2;
 const [FIRST_WAIT, WAIT] = [1, 0.04];
 /** The noise, the wander and the paths are learned again once this share of the pings is new. */
 const RELEARN = 0.1;
+
+/** So many pings of each clock show its noise well enough to go on from. */
+const SETTLED_PINGS = 100;
+/** The beacons' evidence is summed up again once this share of the pings is new. */
+const STALE = 0.5;
 
 /** A block that waits, and how many rows and pings the log had before it. */
 interface Held {
@@ -76,8 +81,7 @@ export class ClockAligner {
         return log.extent.box.width / speed;
       },
       get leastNoise() {
-        // Times that are rounded to a step have at least the deviation of a uniform error.
-        return Math.max(LEAST_NOISE * this.crossing, log.timebase.step / Math.sqrt(12));
+        return Math.max(LEAST_NOISE * this.crossing, roundingOf(log.timebase.step));
       },
       statedNoise: (station) => (rangeSigmaOf(stations.sensors[station], log.signal) ?? NaN) / speed,
     });
@@ -158,7 +162,7 @@ export class ClockAligner {
     const { pings } = this.intake;
     const size = sum(network.clocks.map(({ pings }) => pings.length));
     // What few pings have shown may be far off, so until there are enough each doubling starts afresh.
-    const afresh = pings >= 2 * last.coarse && last.coarse < (HISTORY / 4) * network.clocks.length;
+    const afresh = pings >= 2 * last.coarse && last.coarse < SETTLED_PINGS * network.clocks.length;
     if (afresh) network.coarsen();
     const known = (): number => network.clocks.filter(({ problem }) => !problem).length;
     const before = known();
@@ -183,7 +187,8 @@ export class ClockAligner {
     last.fit = pings;
     if (learning) last.learning = pings;
     if (afresh) last.coarse = pings;
-    if (!network.keeper || (this.evidence && !afresh && known() === before && pings - last.evidence < size / 2)) return;
+    if (!network.keeper || (this.evidence && !afresh && known() === before && pings - last.evidence < STALE * size))
+      return;
     this.evidence = evidenceOf(network, network.site.speed / (this.log.signal.carrier ?? NaN));
     last.evidence = pings;
   }
@@ -260,7 +265,7 @@ export class ClockAligner {
     if (this.keeper !== undefined && !ids.includes(this.keeper)) return usageError("keeperUnknown", this.keeper, ids);
     if (this.keeper !== undefined && clocks.some(({ problem }) => !problem))
       return usageError("keeperUnaligned", this.keeper, this.namedKeeper()?.problem ?? diagnostic("noBeaconHeard"));
-    // Even signals are the most telling problem, and after that the one of any sensor that heard a beacon.
+    // Evenly spaced signals are the most telling problem, and after that the one of any sensor that heard a beacon.
     return usageError(
       "noClockAligned",
       ...why(clocks.find(({ doubt }) => doubt) ?? (clocks.find(({ heard }) => heard) as Clock)),

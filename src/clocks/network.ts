@@ -3,8 +3,10 @@ import { sight } from "../core/sight.js";
 import { type Beacon, Clock, type Ping } from "./pings.js";
 import type { Stretch } from "./stretch.js";
 
-/** Before any is found: the share of the time to cross the array that covers a wrong speed or survey, and the wander, in s²/s³, of a poor crystal. */
-const [COARSE, POOR_WANDER] = [1 / 16, 1e-14];
+/** This share of the time to cross the array covers a wrong speed or survey. The noise is taken for that until it is found. */
+const COARSE = 1 / 16;
+/** The wander of a poor crystal, s²/s³: a change of 0.1 ppm in a second. */
+const POOR_WANDER = 1e-14;
 /** Each clock keeps so many pings that are done with, which give its noise and its paths to about 5%. */
 export const HISTORY = 400;
 

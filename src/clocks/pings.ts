@@ -5,7 +5,7 @@
 // Emissions are timed on a common clock, which is nobody's in particular. Times come in two parts, whole seconds and a
 // small rest, so that no digit is lost however far the clocks are apart.
 import type { Diagnostic } from "../core/blocks/labels.js";
-import { countBefore } from "../core/statistics.js";
+import { countBefore, median } from "../core/statistics.js";
 import type { Vector } from "../core/types.js";
 import type { ListedBeacon } from "../read/beacons.js";
 import type { Stretch } from "./stretch.js";
@@ -137,6 +137,7 @@ export class Beacon {
   emissions: Emission[] = [];
   /** By station. */
   readonly paths = new Map<number, Path>();
+  private readonly spacing = { count: 0, median: Infinity };
 
   /** One that is not `listed` reports its own place. */
   constructor(
@@ -148,11 +149,14 @@ export class Beacon {
     return this.listed?.moves ?? true;
   }
 
-  /** The mean time between its emissions. */
+  /** The median time between its emissions. It is found again once their number has changed by an eighth. */
   get interval(): number {
-    const { emissions } = this;
-    const last = emissions.length - 1;
-    return last > 0 ? (emissions[last].time - emissions[0].time) / last : Infinity;
+    const { emissions, spacing } = this;
+    if (8 * Math.abs(emissions.length - spacing.count) > spacing.count) {
+      spacing.count = emissions.length;
+      spacing.median = median(emissions.slice(1).map(({ time }, k) => time - emissions[k].time)) || Infinity;
+    }
+    return spacing.median;
   }
 
   add(emission: Emission): Emission {

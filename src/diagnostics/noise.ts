@@ -21,8 +21,10 @@ function basisOf({ freedom, events }: FoundNoise): string {
 }
 
 export const NOISE = {
-  noiseFound: (words, found: FoundNoise, speed: number, width: number) =>
+  /** `whole` is the deviation that holds the errors that last too, where the fixes are solved with that. */
+  noiseFound: (words, found: FoundNoise, speed: number, width: number, whole?: number) =>
     `the sensors' noise is ${metres(found.sigma)} (${seconds(found.sigma / speed)}), ${basisOf(found)}` +
+    (whole ? `. With the errors that last, the residuals come to ${metres(whole)}` : "") +
     (found.sigma > SUSPECT * width ? `. That is much for sensors within ${metres(width)}. ${check(words)}` : ""),
   rateNoiseFound: (_, found: FoundNoise) =>
     `the sensors' Doppler noise is ${metresASecond(found.sigma)}, ${basisOf(found)}`,

@@ -3,7 +3,7 @@
 import { OUTLIER } from "../core/statistics.js";
 import { type Block, Row } from "./equations.js";
 import type { BeaconEvidence, BeaconPaths, MeanPath } from "./evidence.js";
-import { Slot, slotOf, termsOfRange } from "./terms.js";
+import { Slot, slotOf, Term, termsOfRange } from "./terms.js";
 import type { Unknowns } from "./unknowns.js";
 import { type Noise, Variance } from "./variances.js";
 
@@ -13,13 +13,16 @@ const BESIDE = 0.01;
 /** The outliers have settled once fewer than so many change sides in a round, for each emission. */
 const FEW_FLIPS = 0.01;
 
-/** A variance over that of the noise, which starts small and grows on evidence. */
-const small = (): Variance => new Variance(0.04, 1e-3);
+/** Variances over that of the noise, at first and at least: of an error that grows only on evidence, and of a saturated sensor's. */
+const [SMALL, SATURATED] = [
+  [0.04, 1e-3],
+  [9, 1],
+] as const;
 
 class BeaconModel {
   /** Of its place, and of the time of the sensor that it sits on. */
-  readonly misplacement = small();
-  readonly hostBias = new Variance(9, 1);
+  readonly misplacement = new Variance(...SMALL);
+  readonly hostBias = new Variance(...SATURATED);
   readonly host: MeanPath | undefined;
   readonly rows: Row[];
 
@@ -42,7 +45,7 @@ class BeaconModel {
       const bias = pathBias.value + (path === host ? hostBias.value : 0);
       const row = this.rows[k].set(path.excess, scale * path.variance + noise * bias, [1, ...toward]);
       termsOfRange(path.station, path.range, toward, 0, n, (slot, factor) => row.add(unknowns.at(slot), factor));
-      for (let j = 0; host && j < n; j++) row.add(unknowns.at(slotOf(host.station, Slot.Shift + j)), toward[j]);
+      for (let j = 0; host && j < n; j++) row.add(unknowns.at(slotOf(host.station, Term.Shift + j)), toward[j]);
       (path === host ? hostBias : pathBias).rows.push(row);
     }
     const variance = noise * misplacement.value + beacon.positionSigma ** 2;
@@ -59,7 +62,7 @@ class BeaconModel {
 
 export class Beacons {
   readonly models: BeaconModel[];
-  readonly pathBias = small();
+  readonly pathBias = new Variance(...SMALL);
   readonly tones: Row[][];
 
   constructor(
@@ -94,7 +97,7 @@ export class Beacons {
     for (const [k, tone] of evidence.tones.entries()) {
       for (const [j, { station, excess }] of tone.entries()) {
         const row = this.tones[k][j].set(excess, rates.of(station), [1]);
-        (rates.rows[station] ??= []).push(row.add(unknowns.at(slotOf(station, Slot.Frequency)), 1));
+        (rates.rows[station] ??= []).push(row.add(unknowns.at(slotOf(station, Term.Frequency)), 1));
       }
     }
     return [

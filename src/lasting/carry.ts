@@ -1,12 +1,12 @@
 // Carries the errors that last into each fix: its covariance becomes P + K Σ Kᵀ, where K is how far each term moves it.
-import { MAX_SENSORS, Sigma } from "../../assembly/abi.js";
+import { Cause, MAX_SENSORS, Sigma, Status } from "../../assembly/abi.js";
 import { type Fixes, Summary } from "../core/blocks/fixes.js";
 import { frameIn, type LastingErrors, type Observations, Share, Trait } from "../core/blocks/observations.js";
 import { writeEllipse } from "../core/ellipse.js";
 import { factorInPlace, solveInPlace } from "../js/cholesky.js";
 import { allowForEchoes } from "./echoes.js";
 import { Geometry, MOST_OWN } from "./geometry.js";
-import { Slot, slotOf, termsOfRange } from "./terms.js";
+import { Slot, slotOf, Term, termsOfRange } from "./terms.js";
 
 /** Where the sensors see next to nothing, a term moves the fix as if a prior of so many times its variance held it. */
 const LOOSE = 100;
@@ -16,7 +16,7 @@ const geometry = new Geometry();
 const normal = new Float64Array(MOST_OWN * MOST_OWN);
 const gain = new Float64Array(MOST_OWN);
 /** The terms that touch a row, as places in the covariance; and how far each moves each coordinate of the state. */
-const touched = new Int32Array(Slot.Stations + Slot.Run * MAX_SENSORS);
+const touched = new Int32Array(Slot.Stations + Term.Count * MAX_SENSORS);
 const moves = new Float64Array(touched.length * MOST_STATE);
 const spread = new Float64Array(MOST_STATE);
 const carried = new Float64Array(MOST_STATE * MOST_STATE);
@@ -24,7 +24,7 @@ const added = new Float64Array(MOST_STATE * MOST_STATE);
 /** Of the row's ranges, and of its rates. */
 const [weights, rateWeights] = [new Float64Array(MAX_SENSORS), new Float64Array(MAX_SENSORS)];
 
-let [count, places, side] = [0, new Int32Array(0) as Int32Array, 0];
+let [count, places, states] = [0, new Int32Array(0) as Int32Array, 0];
 
 function addEquation(factors: ArrayLike<number>, at: number, weight: number): void {
   const { side } = geometry;
@@ -39,9 +39,9 @@ function addTerm(slot: number, factor: number): void {
   while (k < count && touched[k] !== places[slot]) k++;
   if (k === count) {
     touched[count++] = places[slot];
-    for (let i = 0; i < side; i++) moves[k * side + i] = 0;
+    for (let i = 0; i < states; i++) moves[k * states + i] = 0;
   }
-  for (let i = 0; i < side; i++) moves[k * side + i] += factor * spread[i];
+  for (let i = 0; i < states; i++) moves[k * states + i] += factor * spread[i];
 }
 
 /** Leaves in `spread` how far a metre in one measurement moves the state. */
@@ -49,7 +49,7 @@ function findGain(factors: Float64Array, at: number, weight: number): void {
   const { n } = geometry;
   for (let i = 0; i < geometry.side; i++) gain[i] = weight * factors[at + i];
   solveInPlace(normal, geometry.side, gain);
-  for (let i = 0; i < side; i++) spread[i] = gain[i < n ? 1 + i : 2 + i];
+  for (let i = 0; i < states; i++) spread[i] = gain[i < n ? 1 + i : 2 + i];
 }
 
 function weightOf(
@@ -79,7 +79,8 @@ function factorNormal(block: Observations, row: number, excluded: number[] | und
       );
   }
   const ofRanges = size / normal[0];
-  const ofRates = hasRates ? size / normal[(1 + n) * (side + 1)] : NaN;
+  // Every rate may be missing, and the sender's frequency must not be left open then.
+  const ofRates = hasRates ? size / (normal[(1 + n) * (side + 1)] ||= 1) : NaN;
   if (block.traits[row] & Trait.Priors)
     geometry.priors(block, row, [ofRanges, ofRates], (own, _, variance) => addEquation(own, 0, 1 / variance));
   for (let k = 0; k < n; k++) {
@@ -106,19 +107,19 @@ function carry(block: Observations, row: number, tracked: boolean): void {
       findGain(ofRange, member * MOST_OWN, weights[member]);
       termsOfRange(station, range[member], ofRange, member * MOST_OWN + 1, n, addTerm);
       addTerm(Slot.Weather, range[member] - ((station >= 0 && errors.absorbed[station]) || 0));
-      for (let i = 0; tracked && i < side; i++)
-        for (let j = 0; j < side; j++) carried[i * side + j] += shares[at + Share.Own] * spread[i] * spread[j];
+      for (let i = 0; tracked && i < states; i++)
+        for (let j = 0; j < states; j++) carried[i * states + j] += shares[at + Share.Own] * spread[i] * spread[j];
     }
     if (!hasRates || !(rateWeights[member] > 0)) continue;
     findGain(ofRate, member * MOST_OWN, rateWeights[member]);
-    if (station >= 0) addTerm(slotOf(station, Slot.Frequency), 1);
+    if (station >= 0) addTerm(slotOf(station, Term.Frequency), 1);
   }
   for (let a = 0; a < count; a++) {
     const from = touched[a] * errors.size;
-    for (let i = 0; i < side; i++) {
+    for (let i = 0; i < states; i++) {
       let total = 0;
-      for (let b = 0; b < count; b++) total += errors.covariance[from + touched[b]] * moves[b * side + i];
-      for (let j = 0; j < side; j++) carried[i * side + j] += total * moves[a * side + j];
+      for (let b = 0; b < count; b++) total += errors.covariance[from + touched[b]] * moves[b * states + i];
+      for (let j = 0; j < states; j++) carried[i * states + j] += total * moves[a * states + j];
     }
   }
 }
@@ -132,17 +133,18 @@ function carryInto(fixes: Fixes, row: number, nth: number, tracked: boolean): vo
   const isLocal = (block.traits[row] & Trait.Wgs84) !== 0;
   let variance = 0;
   for (let k = 0; k < n; k++) variance += solutions[at + k * (length + 1)];
-  side = hasRates ? 2 * n : n;
+  states = hasRates ? 2 * n : n;
   for (let k = 0; k < length * length; k++) carried[k] = added[k] = 0;
 
-  if (factorNormal(block, row, fixes.excluded.size > 0 ? fixes.excluded.get(row) : undefined, variance))
-    carry(block, row, tracked);
-  if (isLocal) axes.covarianceToLocal(carried, 0, side);
+  if (!factorNormal(block, row, fixes.excluded.size > 0 ? fixes.excluded.get(row) : undefined, variance))
+    return fixes.leaveUnsolved(row, Status.Unobservable, Cause.Degenerate);
+  carry(block, row, tracked);
+  if (isLocal) axes.covarianceToLocal(carried, 0, states);
   if (echoes)
     allowForEchoes(echoes, geometry, weights.subarray(0, block.sizeOf(row)), isLocal, solutions, at, length, added);
   for (let i = 0; i < length; i++) {
     for (let j = 0; j <= i; j++) {
-      solutions[at + i * length + j] += (i < side ? carried[i * side + j] : 0) + added[i * length + j];
+      solutions[at + i * length + j] += (i < states ? carried[i * states + j] : 0) + added[i * length + j];
       solutions[at + j * length + i] = solutions[at + i * length + j];
     }
   }
@@ -152,7 +154,8 @@ export function carryLasting(fixes: Fixes, tracked: boolean): void {
   const { observations: block, solutions, summaries, dimension } = fixes;
   for (let row = 0; row < fixes.count; row++) {
     if (dimension[row] === 0 || !(block.traits[row] & Trait.Lasting)) continue;
-    for (let nth = 0; nth <= fixes.others[row]; nth++) carryInto(fixes, row, nth, tracked);
+    for (let nth = 0; dimension[row] > 0 && nth <= fixes.others[row]; nth++) carryInto(fixes, row, nth, tracked);
+    if (dimension[row] === 0) continue;
     writeEllipse(
       summaries,
       row * Summary.Count,

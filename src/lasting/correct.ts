@@ -1,8 +1,7 @@
 // Takes the terms that were fitted off a block of observations, and gives its sensors their deviations.
-import type { Sigma } from "../../assembly/abi.js";
 import type { Times } from "../core/blocks/labels.js";
 import { type Observations, Share, State, Trait } from "../core/blocks/observations.js";
-import { Slot, slotOf } from "./terms.js";
+import { Slot, slotOf, Term } from "./terms.js";
 
 /** `values` are by slot. `pace` is the seconds of the log's clock in a true one. */
 export function correct(block: Observations, values: Float64Array, pace: number): void {
@@ -13,10 +12,10 @@ export function correct(block: Observations, values: Float64Array, pace: number)
     return (station >= 0 && values[slotOf(station, slot)]) || 0;
   };
   for (let sensor = 0; sensor < block.sensorCount; sensor++)
-    for (let k = 0; k < 3; k++) states[sensor * State.Count + State.Position + k] += termOf(sensor, Slot.Shift + k);
+    for (let k = 0; k < 3; k++) states[sensor * State.Count + State.Position + k] += termOf(sensor, Term.Shift + k);
   // Along the wind, a sensor that stands farther hears the signal sooner.
   const delayOf = (sensor: number): number => {
-    let delay = termOf(sensor, Slot.Delay);
+    let delay = termOf(sensor, Term.Delay);
     for (let k = 0; k < 3; k++)
       delay -= (values[Slot.Wind + k] || 0) * states[sensor * State.Count + State.Position + k];
     return delay;
@@ -25,13 +24,13 @@ export function correct(block: Observations, values: Float64Array, pace: number)
   for (let row = 0; row < block.count; row++) {
     const [from, to, members] = [block.offsets[row], block.offsets[row + 1], block.layout[row] - block.offsets[row]];
     if (from === to) continue;
-    const [delay, frequency] = [delayOf(layouts[members + from]), termOf(layouts[members + from], Slot.Frequency)];
+    const [delay, frequency] = [delayOf(layouts[members + from]), termOf(layouts[members + from], Term.Frequency)];
     let earliest = 0;
     for (let at = from + 1; at < to; at++) {
       range[at] = (range[at] / pace - delayOf(layouts[members + at]) + delay) * faster;
       if (range[at] < earliest) earliest = range[at];
       if (block.traits[row] & Trait.Doppler)
-        rate[at] = (rate[at] - termOf(layouts[members + at], Slot.Frequency) + frequency) * faster;
+        rate[at] = (rate[at] - termOf(layouts[members + at], Term.Frequency) + frequency) * faster;
     }
     const late = delay / block.speed[row];
     block.speed[row] *= faster;
@@ -42,6 +41,3 @@ export function correct(block: Observations, values: Float64Array, pace: number)
     labels.lead[row] = -earliest / block.speed[row];
   }
 }
-
-/** Where a sensor's deviation of some kind is in `states`. */
-export const sigmaAt = (sensor: number, kind: Sigma): number => sensor * State.Count + State.Sigmas + kind;

@@ -1,11 +1,9 @@
 // Echoes that nothing checks. Spare measurements, or a track's prediction, show an echo only above some size, and
 // without either any size passes. Where a log has many, each fix's covariance allows for those that it could not see.
 import { Sigma } from "../../assembly/abi.js";
-import { type Echoes, type Observations, Trait } from "../core/blocks/observations.js";
-import { solveBlock } from "../core/blocks/solve.js";
-import { readEngine } from "../core/engine.js";
-import { chiSquare, median, OUTLIER, RARE } from "../core/statistics.js";
-import { spareOf } from "../noise/estimate.js";
+import type { Echoes, Observations } from "../core/blocks/observations.js";
+import { chiSquare, median, OUTLIER, RARE, varianceRatio } from "../core/statistics.js";
+import { misfitsOf } from "../noise/estimate.js";
 import { type Geometry, MOST_OWN } from "./geometry.js";
 
 /** Echoes are common once this share of the arrivals are, in at least so many events. */
@@ -17,18 +15,16 @@ const LEAST_SHARE = 1 / 8;
 
 /** From the events of a sample that do not fit, each of which is taken to have one. The sample has its noise. */
 export function findEchoes(sample: Observations): Echoes | undefined {
-  const { traits } = sample;
-  sample.traits = traits.map((bits) => bits & ~Trait.Doppler);
-  const fixes = solveBlock(readEngine({}), sample);
-  sample.traits = traits;
-  const squares: number[] = [];
-  for (let row = 0; row < sample.count; row++) {
-    const [cost, spare] = [fixes.solutions[fixes.stateOf(row) - 1], spareOf(sample, row)];
-    // The fix takes up the rest of it.
-    const shown = spare / sample.sizeOf(row);
-    if (fixes.dimension[row] > 0 && cost > chiSquare(spare, RARE))
-      squares.push((cost * sample.varianceOf(row, 0, Sigma.Range)) / shown);
-  }
+  const misfits = misfitsOf(sample, false, 0)
+    .map((misfit, row) => ({ ...misfit, row }))
+    .filter(({ freedom }) => freedom >= 1);
+  // A noise that is stated too small is no echo.
+  const ratio = Math.max(varianceRatio(misfits).ratio, 1);
+  const squares = misfits.flatMap(({ cost, freedom, row }) => {
+    // Only this share of an echo's square shows in the cost. The rest moves the fix.
+    const shown = freedom / sample.sizeOf(row);
+    return cost > ratio * chiSquare(freedom, RARE) ? (cost * sample.varianceOf(row, 0, Sigma.Range)) / shown : [];
+  });
   const share = squares.length / sample.offsets[sample.count];
   return squares.length >= FEWEST && share >= COMMON ? { share, variance: MEAN_SQUARE * median(squares) } : undefined;
 }
@@ -65,7 +61,7 @@ export function allowForEchoes(
       for (let j = 0; j < n; j++) gain[i] += weights[k] * covariance[at + i * side + j] * toward[j];
       if (i < n) followed += gain[i] * toward[i];
     }
-    // A covariance that was widened overstates it.
+    // No fix follows a range by more than this, though one whose covariance was widened seems to.
     const most = 1 - weights[k] / total;
     const [unchecked, scale] = [Math.max(most - followed, 0), Math.min(most / followed || 1, 1)];
     // The share of the echoes' variance that lies below the size which would be seen goes with the cube of that size.

@@ -5,18 +5,17 @@ import { type Observations, Trait } from "../core/blocks/observations.js";
 import { chiSquare, FEW, median, RARE, widening } from "../core/statistics.js";
 import type { Task } from "../core/task.js";
 import { factorInPlace, whitenInPlace } from "../js/cholesky.js";
-import { findNoise, FIRST_RATE, LEAST_NOISE, searchFor } from "../noise/estimate.js";
+import { findNoise, FIRST_RATE, LEAST_NOISE, searchFor, usualSigma } from "../noise/estimate.js";
 import { Beacons } from "./beacons.js";
-import { sigmaAt } from "./correct.js";
 import type { Block } from "./equations.js";
 import { NormalEquations } from "./least-squares.js";
 import { addFitted, addSized, type Setting } from "./setting.js";
 import { Sources } from "./sources.js";
 import { freedomOf, type Group, learned, Unknowns } from "./unknowns.js";
-import { Noise } from "./variances.js";
+import { LEAST_FREEDOM, Noise } from "./variances.js";
 
 const MAX_ROUNDS = 30;
-/** A change in the size of some terms matters so many times less than one in the noise. */
+/** The fit has settled once no kind of term changes its size by so many tenths. Ellipses depend less on those than on the noise. */
 const SLIGHT = 2;
 /** Events within about this share of the array's width may meet the same obstacles. */
 const NEAR = 1 / 6;
@@ -73,7 +72,7 @@ export class Fit {
     return this;
   }
 
-  /** In place of `run`, where nothing is to be taken off and the deviations are known. It stops as soon as no term shows. */
+  /** In place of `run`, where nothing is to be taken off and the deviations are known. It stops as soon as every term is dropped. */
   async size(range: number, rate: number): Promise<void> {
     [this.ranges.usual, this.rates.usual] = [range ** 2, (rate || FIRST_RATE) ** 2];
     this.applied = this.unknowns.applied;
@@ -95,14 +94,14 @@ export class Fit {
   }
 
   /**
-   * Their events repeat every error that the model lacks, such as an obstacle's, which misleads a fit. So they have a say
+   * The sources' events repeat every error that the model lacks, such as an obstacle's, which misleads a fit. So they have a say
    * in what is taken off only where the beacons cannot show it. That includes the delay of a sensor that hears no beacon but its own.
    */
   private needsSources(): boolean {
     const { beacons, setting, ranges, slownessByBeacons } = this;
     const { fit, width } = setting;
     if (!beacons || beacons.evidence.noise.freedom < FEW || fit.some((name) => name !== "speed")) return true;
-    // The flights of one signal differ by about a quarter of the width.
+    // The speed is known if its error, over flights that differ by a quarter of the width, is under twice the noise.
     if (fit.includes("speed") && slownessByBeacons * (width / 4) ** 2 > 4 * ranges.usual) return true;
     const heard = new Set(
       beacons.models.flatMap(({ beacon, host }) => beacon.paths.flatMap((path) => (path === host ? [] : path.station))),
@@ -114,11 +113,7 @@ export class Fit {
   private findFirstNoise(): void {
     const { sources, setting, ranges, rates } = this;
     const sample = sources.corrected(this.unknowns);
-    const statedOf = (kind: Sigma): number =>
-      median(
-        Array.from({ length: sample.sensorCount }, (_, k) => sample.states[sigmaAt(k, kind)]).filter(Number.isFinite),
-      );
-    const stated = [statedOf(Sigma.Range), statedOf(Sigma.Rate)];
+    const stated = [usualSigma(sample, Sigma.Range), usualSigma(sample, Sigma.Rate)];
     const range = findNoise(sample, Sigma.Range, searchFor(setting.width), (sigma) => sigma);
     const known = setting.evidence && setting.evidence.noise.freedom >= FEW ? Math.sqrt(ranges.usual) : stated[0];
     const sigma = range && !(known && range.freedom < FEW) ? range.sigma : known;
@@ -149,10 +144,10 @@ export class Fit {
       this.solve(withSources);
       const settled = this.equations.gain < 1 + this.equations.unknowns.length;
       const flipped = beacons?.screen();
-      const fewest = setting.isStated || (setting.evidence?.noise.freedom ?? 0) >= FEW ? FEW : 0.5;
+      const fewest = setting.isStated || (setting.evidence?.noise.freedom ?? 0) >= FEW ? FEW : LEAST_FREEDOM;
       const noiseChange = Math.max(
         ranges.learn(fewest),
-        rates.learn(0.5),
+        rates.learn(LEAST_FREEDOM),
         settled ? this.learnScale() : 0,
         settled ? sources.learnCorrelation() : 0,
       );
@@ -182,7 +177,7 @@ export class Fit {
     return 10 * Math.abs(Math.log(this.scale / scale));
   }
 
-  /** By how much these terms' estimates pass what chance gives one time in a thousand: Wald's test. */
+  /** Wald's statistic of these terms, over the value that chance passes one time in a thousand. */
   private significance(groups: Group[]): number {
     const unknowns = this.unknowns.of(groups);
     const covariance = this.equations.covarianceOf(unknowns);

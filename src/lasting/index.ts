@@ -1,14 +1,21 @@
 // One model of the errors that last: sensors' and beacons' places, delays, the speed, wind, and frequency offsets.
 // What was asked for is taken off the observations. What is left, and what is uncertain, goes with them into their fixes.
 import { Sigma } from "../../assembly/abi.js";
-import { type Echoes, type LastingErrors, type Observations, Share, Trait } from "../core/blocks/observations.js";
+import {
+  type Echoes,
+  type LastingErrors,
+  type Observations,
+  Share,
+  sigmaAt,
+  Trait,
+} from "../core/blocks/observations.js";
 import { FEW, sum, widening } from "../core/statistics.js";
 import type { FoundNoise } from "../noise/estimate.js";
-import { correct, sigmaAt } from "./correct.js";
+import { correct } from "./correct.js";
 import type { Row, Unknown } from "./equations.js";
 import type { Fit } from "./fit.js";
-import { Slot, slotOf } from "./terms.js";
-import type { Noise } from "./variances.js";
+import { Slot, slotOf, Term } from "./terms.js";
+import { LEAST_FREEDOM, type Noise } from "./variances.js";
 import { findVisible } from "./visible.js";
 
 /** A station's errors stand out once their variance is so many times the mean. */
@@ -48,7 +55,6 @@ export class LastingModel {
     const places = new Int32Array(Math.max(0, ...slots) + 1).fill(-1);
     slots.forEach((slot, k) => (places[slot] = k));
     this.applied = fit.applied;
-    // What is known of the terms, but is not taken off.
     const known = all.map(({ value }, k) => value - (fit.applied[slots[k]] || 0));
     const covariance = equations
       .covarianceOf(all)
@@ -64,7 +70,7 @@ export class LastingModel {
     this.left = new Map(all.map((unknown, k) => [unknown, known[k]]));
 
     const found = ({ usual, freedom }: Noise): FoundNoise | undefined =>
-      freedom >= 0.5
+      freedom >= LEAST_FREEDOM
         ? {
             sigma: Math.sqrt(usual),
             freedom: Math.round(freedom),
@@ -112,7 +118,7 @@ export class LastingModel {
   againstMean(station: number): [slot: number, factor: number][] {
     const { members } = this.fit.setting;
     return members.map((member) => [
-      slotOf(member.station, Slot.Frequency),
+      slotOf(member.station, Term.Frequency),
       Number(member.station === station) - 1 / members.length,
     ]);
   }
@@ -139,7 +145,7 @@ export class LastingModel {
         (states[toRate] ** 2 || ofRate * fit.rates.of(station)) + ofRates(station) + this.againstTrack(station),
       );
       shares[at + Share.Own] += Math.min(this.repeating(station), states[toRange] ** 2 - lasting);
-      if (station >= 0 && this.errors.places[slotOf(station, Slot.Shift)] >= 0)
+      if (station >= 0 && this.errors.places[slotOf(station, Term.Shift)] >= 0)
         states[sigmaAt(sensor, Sigma.Position)] = 0;
     }
     block.lasting = errors;

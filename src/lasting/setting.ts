@@ -6,10 +6,9 @@ import { Box } from "../core/box.js";
 import { sight } from "../core/sight.js";
 import { median, sum } from "../core/statistics.js";
 import type { LogSettings } from "../log/types.js";
-import { FIRST_RATE } from "../noise/estimate.js";
 import type { BeaconEvidence } from "./evidence.js";
 import type { Sources } from "./sources.js";
-import { ANY_SPEED, isSound, type Kind, Slot, slotOf } from "./terms.js";
+import { ANY_SPEED, isSound, type Kind, Slot, slotOf, Term } from "./terms.js";
 import type { Group, Unknowns } from "./unknowns.js";
 import { Variance } from "./variances.js";
 
@@ -43,6 +42,12 @@ export interface Setting {
 
 /** The equations hold for errors up to this share of the array's width, or of the speed. Larger ones must be fitted. */
 const SMALL = 0.05;
+/** About this share of the width is what a wrong speed or a wind acts on, once the fix has taken up what it can. */
+const LEVER = 0.1;
+/** Deviations that are as good as no knowledge: of a frequency offset, m/s, and of a step in a delay, in widths. */
+const [ANY_RATE, ANY_DELAY] = [1000, 10];
+/** A lag may pass the time between two sensors by this factor, for noise and a wrong speed. */
+const MARGIN = 1.1;
 /** A variance that is learned may fall to this share of its start, where it is as good as none. */
 const NEGLIGIBLE = 1e-6;
 
@@ -51,14 +56,14 @@ export const fitsFrequencies = ({ fit, evidence }: Setting): boolean =>
   fit.includes("frequencies") || Boolean(evidence?.tones.length);
 
 const shiftsOf = (members: Member[], n: number): number[] =>
-  members.flatMap(({ station }) => Array.from({ length: n }, (_, k) => slotOf(station, Slot.Shift + k)));
+  members.flatMap(({ station }) => Array.from({ length: n }, (_, k) => slotOf(station, Term.Shift + k)));
 
 /** Stations are ranked along the array's longest side, so that those which share events are near in the order. */
 function add(unknowns: Unknowns, { members }: Setting, group: Group): void {
   const widths = [0, 1, 2].map((k) => members.reduce((box, { position }) => box.add([position[k]]), new Box()).width);
   const axis = widths.indexOf(Math.max(...widths));
   const ranks = new Map(members.map(({ station, position }) => [station, position[axis]]));
-  unknowns.add(group, (slot) => ranks.get(Math.floor((slot - Slot.Stations) / Slot.Run)) ?? Infinity);
+  unknowns.add(group, (slot) => ranks.get(Math.floor((slot - Slot.Stations) / Term.Count)) ?? Infinity);
 }
 
 /** The terms that are asked for, and the shifts whose size is stated. */
@@ -76,8 +81,8 @@ export function addFitted(unknowns: Unknowns, setting: Setting, sources: Sources
       variance,
     });
   if (fitsFrequencies(setting)) {
-    const slots = members.map(({ station }) => slotOf(station, Slot.Frequency));
-    const start = (100 * FIRST_RATE) ** 2;
+    const slots = members.map(({ station }) => slotOf(station, Term.Frequency));
+    const start = ANY_RATE ** 2;
     add(unknowns, setting, {
       kind: "frequency",
       slots,
@@ -88,15 +93,15 @@ export function addFitted(unknowns: Unknowns, setting: Setting, sources: Sources
   if (!fitsDelays(setting)) return;
   const starts = evidence ? new Map(members.map(({ station }) => [station, 0])) : firstDelays(setting, sources);
   starts.delete(keeper);
-  const slots = [...starts.keys()].map((station) => slotOf(station, Slot.Delay));
+  const slots = [...starts.keys()].map((station) => slotOf(station, Term.Delay));
   add(unknowns, setting, {
     kind: "delay",
     slots,
     applied: true,
-    variance: slots.map(() => (10 * width) ** 2),
+    variance: slots.map(() => (ANY_DELAY * width) ** 2),
     free: true,
   });
-  for (const [station, start] of starts) (unknowns.at(slotOf(station, Slot.Delay)) as { value: number }).value = start;
+  for (const [station, start] of starts) (unknowns.at(slotOf(station, Term.Delay)) as { value: number }).value = start;
 }
 
 /** The other terms, each kind at first as large as the noise: these are the variances of a range and of a rate. */
@@ -106,7 +111,7 @@ export function addSized(unknowns: Unknowns, setting: Setting, periods: number, 
     const variance = new Variance(Math.min(start, most), NEGLIGIBLE * Math.min(start, most), most);
     add(unknowns, setting, { kind, slots, applied: false, variance });
   }
-  const ofEach = (slot: Slot): number[] => members.map(({ station }) => slotOf(station, slot));
+  const ofEach = (slot: Term): number[] => members.map(({ station }) => slotOf(station, slot));
   size(
     "shift",
     shiftsOf(
@@ -116,23 +121,23 @@ export function addSized(unknowns: Unknowns, setting: Setting, periods: number, 
     ofRange,
     (SMALL * width) ** 2,
   );
-  if (!fit.includes("speed")) size("slowness", [Slot.Slowness], ofRange / (width / 10) ** 2, SMALL ** 2);
+  if (!fit.includes("speed")) size("slowness", [Slot.Slowness], ofRange / (LEVER * width) ** 2, SMALL ** 2);
   if (isSound(speed) && periods > 1)
     size(
       "weather",
       Array.from({ length: periods }, (_, k) => Slot.Weather + k),
-      ofRange / (width / 10) ** 2,
+      ofRange / (LEVER * width) ** 2,
       SMALL ** 2,
     );
-  if (hasRates && !fitsFrequencies(setting)) size("frequency", ofEach(Slot.Frequency), ofRate);
+  if (hasRates && !fitsFrequencies(setting)) size("frequency", ofEach(Term.Frequency), ofRate);
   // A steady wind comes to a delay for each sensor.
   if (fitsDelays(setting)) return;
-  size("delay", ofEach(Slot.Delay), ofRange, (SMALL * width) ** 2);
+  size("delay", ofEach(Term.Delay), ofRange, (SMALL * width) ** 2);
   if (isSound(speed))
     size(
       "wind",
       [0, 1, 2].slice(0, n).map((k) => Slot.Wind + k),
-      ofRange / (width / 10) ** 2,
+      ofRange / (LEVER * width) ** 2,
       SMALL ** 2,
     );
 }
@@ -163,7 +168,7 @@ function firstDelays({ members, keeper }: Setting, sources: Sources): Map<number
     .filter(({ station }) => lags.has(station))
     .map((member) => ({ ...member, lag: lags.get(member.station) as number }));
   const apart = (a: ArrayLike<number>, b: ArrayLike<number>): number => sight(a, undefined, b, undefined).range;
-  const small = linked.every((a) => linked.every((b) => a.lag - b.lag <= 1.1 * apart(a.position, b.position)));
+  const small = linked.every((a) => linked.every((b) => a.lag - b.lag <= MARGIN * apart(a.position, b.position)));
   const middle = [0, 1, 2].map((k) => sum(linked.map(({ position }) => position[k])) / linked.length);
   const ofKeeper = apart(middle, linked.find(({ station }) => station === keeper)?.position ?? middle);
   return new Map(

@@ -2,17 +2,17 @@
 import { Sigma, Status } from "../../assembly/abi.js";
 import { groupBy } from "../core/blocks/columns.js";
 import { type Fixes, Summary } from "../core/blocks/fixes.js";
-import { type Observations, Share } from "../core/blocks/observations.js";
+import { type Observations, Share, sigmaAt } from "../core/blocks/observations.js";
 import { solveBlock } from "../core/blocks/solve.js";
 import { CHI2_95 } from "../core/ellipse.js";
 import { type Engine, readEngine } from "../core/engine.js";
 import { median, OUTLIER, RARE, sum } from "../core/statistics.js";
 import { spareOf } from "../noise/estimate.js";
-import { correct, sigmaAt } from "./correct.js";
+import { correct } from "./correct.js";
 import { type Block, Row } from "./equations.js";
 import type { BeaconEvidence } from "./evidence.js";
 import { Geometry, MOST_OWN } from "./geometry.js";
-import { Slot, termsOfRange } from "./terms.js";
+import { Slot, Term, termsOfRange } from "./terms.js";
 import type { Unknowns } from "./unknowns.js";
 import type { Noise } from "./variances.js";
 
@@ -21,7 +21,7 @@ const WILD = 100;
 /** A sensor may be dropped for so many measurements to spare. Dropping more would leave only the events that fit best. */
 const SPARE_FOR_ONE = 3;
 
-/** So many events in a row are taken to have the same weather. */
+/** A period of the same weather has at least so many events, or it would show little. */
 const PERIOD = 12;
 
 /** By station: its usual range from the beacons, over that of the others which hear them. */
@@ -107,7 +107,7 @@ export class Sources {
     const { sample } = this;
     const block = sample.pick(Array(sample.count).keys());
     for (let member = 0; member < sample.sensorCount; member++)
-      if (unknowns.ofStation(this.stationOf(member), Slot.Shift)) block.states[sigmaAt(member, Sigma.Position)] = 0;
+      if (unknowns.ofStation(this.stationOf(member), Term.Shift)) block.states[sigmaAt(member, Sigma.Position)] = 0;
     correct(block, unknowns.values, this.evidence?.pace ?? 1);
     const absorbed = (member: number): number => this.absorbed[this.stationOf(member)] ?? 0;
     for (let row = 0; row < block.count; row++) {
@@ -135,7 +135,7 @@ export class Sources {
     return 10 * Math.abs(found - before);
   }
 
-  /** The same, with its noise. `scale` is that of the clocks' variances. */
+  /** The `corrected` sample, with its noise. `scale` is that of the clocks' variances. */
   weighed(unknowns: Unknowns, ranges: Noise, rates: Noise, scale: number): Observations {
     const block = this.corrected(unknowns);
     for (let member = 0; member < block.sensorCount; member++) {
@@ -210,7 +210,7 @@ export class Sources {
       }
       if (!hasRates || Number.isNaN(block.rate[member])) continue;
       const equation = start(this.ofRates[member], block.rate[member] - (rate[k] - rate[0]), Sigma.Rate, ofRate);
-      rates.push(equation.add(unknowns.ofStation(station, Slot.Frequency), 1, 0));
+      rates.push(equation.add(unknowns.ofStation(station, Term.Frequency), 1, 0));
     }
   }
 }

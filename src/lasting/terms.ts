@@ -13,10 +13,14 @@ export enum Slot {
   /** How far the slowness is from its mean, in each of some periods. */
   Weather = 4,
   Stations = 52,
+}
+
+/** Where a station's terms are in its run. */
+export enum Term {
   Delay = 0,
   Shift = 1,
   Frequency = 4,
-  Run = 5,
+  Count = 5,
 }
 
 export type Kind = "slowness" | "weather" | "wind" | "delay" | "shift" | "frequency";
@@ -27,7 +31,7 @@ export const ANY_SPEED = 0.2;
 /** Whether a signal at this speed is carried by air or water, whose weather changes it. */
 export const isSound = (speed: number): boolean => speed < SPEED_OF_LIGHT / 10;
 
-export const slotOf = (station: number, slot: number): number => Slot.Stations + Slot.Run * station + slot;
+export const slotOf = (station: number, term: Term): number => Slot.Stations + Term.Count * station + term;
 
 /** Visits each term that a range has, with its factor. `toward` has `n` numbers from `at`. A station of −1 has none of its own. */
 export function termsOfRange(
@@ -41,6 +45,6 @@ export function termsOfRange(
   visit(Slot.Slowness, range);
   for (let k = 0; k < n; k++) visit(Slot.Wind + k, range * toward[at + k]);
   if (station < 0) return;
-  visit(slotOf(station, Slot.Delay), 1);
-  for (let k = 0; k < n; k++) visit(slotOf(station, Slot.Shift + k), -toward[at + k]);
+  visit(slotOf(station, Term.Delay), 1);
+  for (let k = 0; k < n; k++) visit(slotOf(station, Term.Shift + k), -toward[at + k]);
 }

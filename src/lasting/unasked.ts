@@ -2,11 +2,9 @@
 // single fix keeps its place and its status, and only its covariance grows.
 import { Sigma } from "../../assembly/abi.js";
 import type { Diagnostic } from "../core/blocks/labels.js";
-import { dimensionIn, type Observations, State, Trait } from "../core/blocks/observations.js";
-import { SHAPE } from "../core/blocks/solve.js";
-import { FEW, median, thinned } from "../core/statistics.js";
-import { LEAST_NOISE } from "../noise/estimate.js";
-import { sigmaAt } from "./correct.js";
+import { dimensionIn, type Observations, Share, sigmaAt, State, Trait } from "../core/blocks/observations.js";
+import { FEW, thinned } from "../core/statistics.js";
+import { LEAST_NOISE, usualSigma } from "../noise/estimate.js";
 import { findEchoes } from "./echoes.js";
 import { Fit } from "./fit.js";
 import { LastingModel } from "./index.js";
@@ -22,21 +20,32 @@ const FEWEST = 3;
 const keyOf = ({ labels, states }: Observations, sensor: number): string =>
   labels.names[sensor] || states.subarray(sensor * State.Count, sensor * State.Count + 3).join();
 
+/** Speeds within this factor are of one medium. */
+const SAME_MEDIUM = 1.5;
+
+/** Whether two rows can be of one site. A row with a full covariance states its own errors. */
+function isAlike(block: Observations, row: number, other: Observations, its = 0): boolean {
+  const differs = (block.traits[row] ^ other.traits[its]) & (Trait.Refused | Trait.ThreeD | Trait.Ecef | Trait.Wgs84);
+  return (
+    !differs &&
+    !block.covariances.has(row) &&
+    Math.abs(Math.log(block.speed[row] / other.speed[its])) < Math.log(SAME_MEDIUM)
+  );
+}
+
 export class UnaskedModel {
   private constructor(
     readonly model: LastingModel,
     private readonly stations: Map<string, number>,
   ) {}
 
-  /** The sample has its noise. Nothing if its events are too few, or are not all of one site. */
+  /** The observations have their noise. It is of the site that most of them are of, and nothing if that has too few. */
   static async of(all: Observations, width: number, tracking: boolean): Promise<UnaskedModel | undefined> {
-    const sample = all.pick(thinned([...Array(all.count).keys()], EVENTS));
-    const kind = SHAPE & ~(Trait.Doppler | Trait.MovingSensors | Trait.Priors);
-    if (
-      sample.count < FEW ||
-      sample.traits.subarray(0, sample.count).some((traits) => (traits ^ sample.traits[0]) & kind)
-    )
-      return undefined;
+    const rows = [...Array(all.count).keys()];
+    const sites = thinned(rows, FEW).map((one) => rows.filter((row) => isAlike(all, row, all, one)));
+    const most = sites.reduce((a, b) => (b.length > a.length ? b : a), []);
+    if (most.length < FEW) return undefined;
+    const sample = all.pick(thinned(most, EVENTS));
     const keys = Array.from({ length: sample.sensorCount }, (_, sensor) => keyOf(sample, sensor));
     const [counts, stations] = [new Map<string, number>(), new Map<string, number>()];
     for (const key of keys)
@@ -60,10 +69,8 @@ export class UnaskedModel {
       },
       sample,
     );
-    const usual = (kind: Sigma): number =>
-      median(keys.map((_, sensor) => sample.states[sigmaAt(sensor, kind)]).filter(Number.isFinite));
-    await fit.size(usual(Sigma.Range), usual(Sigma.Rate));
-    return new UnaskedModel(new LastingModel(fit, findEchoes(all)), stations);
+    await fit.size(usualSigma(sample, Sigma.Range), usualSigma(sample, Sigma.Rate));
+    return new UnaskedModel(new LastingModel(fit, findEchoes(all.pick(most))), stations);
   }
 
   get notes(): Diagnostic[] {
@@ -86,7 +93,12 @@ export class UnaskedModel {
       block.states[toRate] = Math.sqrt(block.states[toRate] ** 2 + model.againstTrack(station));
     }
     if (hasAny) block.lasting = errors;
-    for (let row = 0; hasAny && row < block.count; row++)
-      if (tracking || block.traits[row] & Trait.NoiseFound) block.traits[row] |= Trait.Lasting;
+    for (let row = 0; hasAny && row < block.count; row++) {
+      if (!(tracking || block.traits[row] & Trait.NoiseFound) || !isAlike(block, row, fit.sources.sample)) continue;
+      let known = false;
+      for (let k = 0; k < block.sizeOf(row) && !known; k++)
+        known = block.shareOf(block.layouts[block.layout[row] + k], Share.Station) >= 0;
+      if (known) block.traits[row] |= Trait.Lasting;
+    }
   }
 }

@@ -1,7 +1,7 @@
 // The terms that a fit has as unknowns, and what is known of them before the data.
 import { sum } from "../core/statistics.js";
 import { type Block, Row, Unknown } from "./equations.js";
-import { type Kind, type Slot, slotOf } from "./terms.js";
+import { type Kind, slotOf, type Term } from "./terms.js";
 import type { Variance } from "./variances.js";
 
 /** Terms of one kind that are treated alike. */
@@ -25,7 +25,7 @@ export class Unknowns {
   }
 
   /** A station of −1 has none. */
-  ofStation(station: number, slot: Slot): Unknown | undefined {
+  ofStation(station: number, slot: Term): Unknown | undefined {
     return station < 0 ? undefined : this.bySlot[slotOf(station, slot)];
   }
 

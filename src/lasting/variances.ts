@@ -3,7 +3,14 @@
 import { median, sum, varianceRatio } from "../core/statistics.js";
 import type { Row } from "./equations.js";
 
-/** A change counts once it is a tenth, or more while there is little to go by. Returns it in those units. */
+/** With fewer degrees of freedom than this, nothing is known of a noise. */
+export const LEAST_FREEDOM = 0.5;
+/** A variance keeps its value with the weight of so many degrees of freedom, which holds it where nothing shows it. */
+const INERTIA = 0.1;
+/** No station counts for more than so many times the median variance. */
+const CAP = 4;
+
+/** In tenths, or in larger steps while there are fewer than four degrees of freedom to go by. */
 const changeOf = (after: number, before: number, freedom: number): number =>
   Math.abs(Math.log(after / before)) / Math.max(0.1, 0.2 / Math.sqrt(freedom));
 
@@ -26,7 +33,7 @@ export class Variance {
   learn(): number {
     const { value, freedom } = this;
     const squares = sum(this.rows.map(({ residual, weight }) => weight * residual ** 2));
-    this.value = Math.min(Math.max((value * (squares + 0.1)) / (freedom + 0.1), this.least), this.most);
+    this.value = Math.min(Math.max((value * (squares + INERTIA)) / (freedom + INERTIA), this.least), this.most);
     return changeOf(this.value, value, freedom);
   }
 }
@@ -37,7 +44,7 @@ export const PULL = 8;
 /** The variances that the stations found for themselves, drawn together. One bad station does not set the level for the rest. */
 export function pooled(found: readonly { variance: number; freedom: number }[]): number {
   const shown = found.filter(({ freedom }) => freedom > 0);
-  const cap = 4 * median(shown.map(({ variance }) => variance));
+  const cap = CAP * median(shown.map(({ variance }) => variance));
   return (
     sum(shown.map(({ variance, freedom }) => freedom * Math.min(variance, cap))) /
     sum(shown.map(({ freedom }) => freedom))
@@ -61,7 +68,7 @@ export class Noise {
     return sum(this.own.map(({ freedom }) => freedom));
   }
 
-    /** The degrees of freedom behind one station's variance. */
+  /** The degrees of freedom behind one station's variance. */
   freedomOf(station: number): number {
     return (this.own[station]?.freedom ?? 0) + (this.hints[station]?.weight ?? 0);
   }

@@ -19,14 +19,14 @@ export function findVisible({ sourceBlocks, ranges, rates }: Fit, effect: (row: 
   );
   const meanOver = (rows: Row[], value: (twin: Row, row: Row) => number): number => {
     const own = rows.map((row) => twins.get(row) as Row);
-    return sum(own.map((twin, k) => value(twin, rows[k]))) / (sum(own.map(({ redundancy }) => redundancy)) + 1e-3);
+    return sum(own.map((twin, k) => value(twin, rows[k]))) / (sum(own.map(({ redundancy }) => redundancy)) || 1);
   };
   const each = (value: (twin: Row, row: Row) => number): number[][] =>
     stations.map((kind) => kind.map((rows) => meanOver(rows, value)));
   new NormalEquations(blocks);
   // What the fit leaves uncertain shows too.
   const open = each((twin, row) => Math.max(row.fitted / row.repeats - twin.fitted, 0));
-  // From above, or rates with large offsets would pull the position, and their errors would show in the ranges.
+  // It starts as if all of each error showed. With too much weight, rates would pull the position away from the ranges.
   let visible = each(({ misfit }) => misfit ** 2);
   for (let pass = 0; pass < PASSES; pass++) {
     stations.forEach((kind, k) =>

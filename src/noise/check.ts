@@ -1,7 +1,7 @@
 // Holds the noise that was stated against the residuals, for the closing summary.
 import { Sigma } from "../../assembly/abi.js";
 import type { Diagnostic } from "../core/blocks/labels.js";
-import { type Observations, State, Trait } from "../core/blocks/observations.js";
+import { type Observations, sigmaAt, Trait } from "../core/blocks/observations.js";
 import { median } from "../core/statistics.js";
 import { diagnostic } from "../diagnostics/index.js";
 import { brief } from "../diagnostics/words.js";
@@ -24,10 +24,7 @@ const FORMS = {
 
 /** Finds by what the sample's deviations of one kind must be multiplied, and says so if that is far from 1. */
 function check(sample: Observations, kind: Kind, maxOutliers?: number): { factor: number; advice: Diagnostic[] } {
-  const stated = Array.from(
-    { length: sample.sensorCount },
-    (_, i) => sample.states[i * State.Count + State.Sigmas + kind],
-  );
+  const stated = Array.from({ length: sample.sensorCount }, (_, i) => sample.states[sigmaAt(i, kind)]);
   const found = findNoise(sample, kind, [1, LEAST_NOISE], (factor, sensor) => factor * stated[sensor], maxOutliers);
   const factor = found?.sigma ?? 1;
   if (!found || found.freedom < LEAST_FREEDOM || factor < EXACT || (factor > 1 / FAR && factor < FAR))
@@ -64,8 +61,7 @@ export class NoiseCheck {
     const moving = this.sampler.block(
       (block, row) => hasSpare(block, row) && (block.traits[row] & Trait.Doppler) !== 0,
     );
-    for (let i = 0; i < moving.sensorCount; i++)
-      moving.states[i * State.Count + State.Sigmas + Sigma.Range] *= ranges.factor;
+    for (let i = 0; i < moving.sensorCount; i++) moving.states[sigmaAt(i, Sigma.Range)] *= ranges.factor;
     return [...ranges.advice, ...check(moving, Sigma.Rate).advice];
   }
 }

@@ -2,11 +2,11 @@
 import { Prior, Sigma } from "../../assembly/abi.js";
 import { type Fixes, Summary } from "../core/blocks/fixes.js";
 import type { Diagnostic } from "../core/blocks/labels.js";
-import { dimensionIn, type Observations, State, Trait } from "../core/blocks/observations.js";
+import { dimensionIn, type Observations, sigmaAt, Trait } from "../core/blocks/observations.js";
 import { solveBlock } from "../core/blocks/solve.js";
 import { readEngine } from "../core/engine.js";
 import { toGeodetic } from "../core/geodesy.js";
-import { type Misfit, sum, varianceRatio, widening } from "../core/statistics.js";
+import { median, type Misfit, sum, varianceRatio, widening } from "../core/statistics.js";
 import { diagnostic } from "../diagnostics/index.js";
 
 export interface FoundNoise {
@@ -69,7 +69,7 @@ function misfitOf(fixes: Fixes, row: number): Misfit {
   return misfit;
 }
 
-function misfitsOf(sample: Observations, doppler: boolean, maxOutliers: number): Misfit[] {
+export function misfitsOf(sample: Observations, doppler: boolean, maxOutliers: number): Misfit[] {
   const { traits } = sample;
   if (!doppler) sample.traits = traits.map((bits) => bits & ~Trait.Doppler);
   const fixes = solveBlock(readEngine({ maxOutliers }), sample);
@@ -94,8 +94,7 @@ export function findNoise(
   const ofTimes = kind === Sigma.Rate ? misfitsOf(sample, false, 0) : undefined;
   let found: FoundNoise | undefined;
   for (let round = 0, sigma = start; round < MAX_ROUNDS; round++) {
-    for (let i = 0; i < sample.sensorCount; i++)
-      sample.states[i * State.Count + State.Sigmas + kind] = sigmaOf(sigma, i);
+    for (let i = 0; i < sample.sensorCount; i++) sample.states[sigmaAt(i, kind)] = sigmaOf(sigma, i);
     const misfits = misfitsOf(sample, ofTimes !== undefined, ofTimes ? 0 : Math.max(maxOutliers, 1))
       .map(({ cost, freedom }, row) => ({
         cost: cost - (ofTimes?.[row].cost ?? 0),
@@ -114,6 +113,13 @@ export function findNoise(
   }
   return found;
 }
+
+/** The median of the deviations of one kind that a sample has. */
+export const usualSigma = ({ states, sensorCount }: Observations, kind: Sigma): number =>
+  median(Array.from({ length: sensorCount }, (_, sensor) => states[sigmaAt(sensor, kind)]).filter(Number.isFinite));
+
+/** Times that are rounded to a step have at least the deviation of a uniform error. */
+export const roundingOf = (step: number): number => step / Math.sqrt(12);
 
 /** Where to search for the noise of ranges, in metres, among sensors that span `width`. */
 export const searchFor = (width: number): [start: number, least: number] => [width / 100, width * LEAST_NOISE];

@@ -12,6 +12,7 @@ import {
   type FoundNoise,
   LEAST_NOISE,
   noiseProblem,
+  roundingOf,
   searchFor,
   spareOf,
   widened,
@@ -150,7 +151,7 @@ export class NoiseFinder {
     if (range) fillIn(moving, Sigma.Range, range.sigma);
     this.rate = findNoise(moving, Sigma.Rate, [FIRST_RATE, FIRST_RATE * LEAST_NOISE], (sigma) => sigma);
     // Times that are rounded can agree better than they are known.
-    if (range) range.sigma = Math.max(range.sigma, (this.step * speed) / Math.sqrt(12));
+    if (range) range.sigma = Math.max(range.sigma, speed * roundingOf(this.step));
     this.range = range;
     this.used = sampler.count;
     const problem = (this.problem = range || !this.is.tracking ? noiseProblem(range, width) : undefined);
@@ -164,7 +165,8 @@ export class NoiseFinder {
       : await (await import("../lasting/unasked.js")).UnaskedModel.of(usable, width, this.is.tracking);
     // The errors that last show in the residuals too, and are no part of the noise.
     const fresh = this.lasting?.model.errors.size ? this.lasting.model : undefined;
-    if (range && !problem) this.warn(diagnostic("noiseFound", fresh?.range ?? range, speed, width));
+    if (range && !problem)
+      this.warn(diagnostic("noiseFound", fresh?.range ?? range, speed, width, fresh?.range && range.sigma));
     if (this.rate) this.warn(diagnostic("rateNoiseFound", fresh?.rate ?? this.rate));
     for (const note of this.lasting?.notes ?? []) {
       const kind = note.code === "errorLasts" ? note.args[0] : note.code;

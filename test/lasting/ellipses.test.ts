@@ -186,3 +186,50 @@ it("gives the command's ellipses the same", async () => {
   const { stdout } = run(`solve --speed ${SPEED} --threads 2 --sensors`, "", file(TABLE), file(log));
   expect(jsonLines(stdout)[7].ellipse).toEqual((await fixesOf(solveLog, log)).fixes[7].ellipse);
 });
+
+describe("among other records", () => {
+  const recordsOf = (faults, more) => {
+    const rows = logOf(1, faults)
+      .trim()
+      .split("\n")
+      .slice(1)
+      .map((row) => row.split(","));
+    return Array.from({ length: 200 }, (_, id) => {
+      const arrivalTimesNs = rows.slice(8 * id, 8 * id + 8).map((row) => Math.round(1e9 * row[2]));
+      return { sensors: LISTED, arrivalTimesNs, time: 2 * id, ...more };
+    });
+  };
+  const answer = (solver, records) =>
+    fixesOf(solver, records.map((record) => JSON.stringify(record)).join("\n"), { sensors: undefined });
+
+  it("one of another kind neither hides them nor gets them", async () => {
+    const sensors = [
+      [0, 0, 0],
+      [90, 0, 9],
+      [0, 90, 30],
+      [90, 90, -20],
+      [40, 40, 60],
+    ];
+    const rangeDiffs = sensors.slice(1).map((at) => Math.hypot(...at.map((x) => x - 30)) - Math.hypot(30, 30, 30));
+    const { fixes, notes } = await answer(solveLog, [{ sensors, rangeDiffs }, ...recordsOf({ wind: 2 })]);
+    expect(notes).toMatch(/wind/);
+    expect(fixes[0].ellipse.semiMajor).toBeLessThan(fixes[1].ellipse.semiMajor);
+  });
+
+  it("one with a full covariance keeps it", async () => {
+    const covariance = Array.from({ length: 7 }, (_, i) =>
+      Array.from({ length: 7 }, (_, j) => 0.0025 * (1 + (i === j))),
+    );
+    const records = [
+      ...recordsOf({ echoes: 0.05 }, { noise: { range: SIGMA } }),
+      ...recordsOf({}, { source: "b", noise: { covariance } }),
+    ];
+    const { fixes, notes } = await answer(trackLog, records);
+    expect(notes).toMatch(/echoes/);
+    expect(fixes.at(-1)).toMatchObject({ status: "ok", ellipse: { semiMajor: expect.closeTo(0.06, 1) } });
+  });
+
+  it("a noise that is stated too small is not taken for echoes", async () => {
+    expect((await answer(trackLog, recordsOf({}, { noise: { range: 0.6 * SIGMA } }))).notes).not.toMatch(/echoes/);
+  });
+});

@@ -68,6 +68,9 @@ export interface LastingErrors {
   echoes: Echoes | undefined;
 }
 
+/** Where a sensor's deviation of some kind is in a block's `states`. */
+export const sigmaAt = (sensor: number, kind: Sigma): number => sensor * State.Count + State.Sigmas + kind;
+
 export const dimensionIn = (traits: number): number => (traits & Trait.ThreeD ? 3 : 2);
 export const frameIn = (traits: number): Frame =>
   traits & Trait.Wgs84 ? "wgs84" : traits & Trait.Ecef ? "ecef" : "local";
