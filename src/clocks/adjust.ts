@@ -256,9 +256,10 @@ export async function adjust(network: Network, learning: boolean, task: Task): P
     if (learning && network.site.isSpeedOpen && [...beacons.values()].some(({ moves }) => moves))
       learnSlowness(network);
     if (learning) voteAll();
-    const usual = (network.wander =
-      median(clocks.flatMap(({ stretches, wander }) => (stretches.length ? wander : []))) || network.wander);
-
+    const usual = median(clocks.flatMap(({ stretches, wander }) => (stretches.length ? wander : []))) || network.wander;
+    // It can fall by no more than its spread in a round, and has settled once it moves by less than a step.
+    changes.push(Math.abs(Math.log(usual / network.wander)) > Math.log(WANDER_STEP) * (1 + SETTLED) ? 1 : 0);
+    network.wander = usual;
     for (const clock of clocks) {
       const matched = measure(clock);
       if (learning) learnWander(clock, matched, usual);

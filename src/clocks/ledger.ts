@@ -60,7 +60,7 @@ export class Ledger {
     this.from = until;
   }
 
-  private recordClock({ station, stretches }: Clock, due: Ping[], keeper: Stretch): void {
+  private recordClock({ station, stretches, noise }: Clock, due: Ping[], keeper: Stretch): void {
     const account = (this.accounts[station] ??= new Account());
     account.start ??= stretches[0].less(keeper, this.start);
     for (const [k, stretch] of stretches.entries()) {
@@ -81,7 +81,8 @@ export class Ledger {
         k > 0 && isNew
           ? [stretches[k - 1].span[1], stretch.less(stretches[k - 1], (stretches[k - 1].span[1] + start) / 2)]
           : [];
-      if (size && Math.abs(size.value) > OUTLIER * size.sigma)
+      // A step that one ping's noise could hide counts as wander.
+      if (size && Math.abs(size.value) > OUTLIER * Math.max(size.sigma, Math.sqrt(noise)))
         account.jumps.push({ ...size, from: from as number, to: start });
       if (isNew) account.stretches.push({ count: 0, readings: [] });
       const own = account.stretches[account.stretches.length - 1];
