@@ -17,7 +17,7 @@ const NO_DOPPLER = 1e4;
 /** A region is bent if the ranges curve within it by this share of their noise. */
 const BENT = 0.2;
 /** There, a track is not believed to be surer than this share of a single fix's variance. */
-const SUREST = 1 / 3;
+const SUREST = 0.5;
 
 export interface GeometryCheck {
   /** With their covariances at the sharper noise. */

@@ -18,7 +18,7 @@ const CONVINCING = 0.7;
 /** The weight of a row in which every hypothesis finds outliers. */
 const MUDDLED = 0.2;
 /** The most rows between checks of the geometry, and between those of a mature track where the last found nothing. */
-const [CHECK_EVERY, SELDOM] = [16, 96];
+const [CHECK_EVERY, SELDOM] = [32, 96];
 /** The share of old evidence between hypotheses that each row forgets, so that chance alone can never decide. */
 const FORGETTING = 0.005;
 
