@@ -9,7 +9,7 @@ const [BEGINS, ENDS] = [0.01, 0.1];
 /** The agile acceleration is at least so many times the calm one. */
 const AGILITY = 4;
 /** The calm acceleration rises while the agile filter's probability is above this, and falls while it is below. */
-const BALANCE = 0.2;
+const BALANCE = 0.15;
 /** The limits of the pace at which its logarithm does so. */
 const [SLOWEST, FASTEST] = [0.1, 2];
 /** The share of a past turn's acceleration that the agile filter keeps from one position to the next. */
