@@ -148,7 +148,11 @@ export class Track implements Standing {
     if (solutions.length === 0 || (moved && !fits)) return false;
     const n = row.dimension;
     // The acceleration that would have brought the track to the nearest solution, to within two deviations.
-    const miss = moved ? Math.min(...solutions.map(({ estimate }) => distanceBetween(n, estimate, best.estimate))) : 0;
+    // Where outliers had to be dropped, that solution may be theirs, and is no measure of a turn.
+    const miss =
+      moved && !excluded
+        ? Math.min(...solutions.map(({ estimate }) => distanceBetween(n, estimate, best.estimate)))
+        : 0;
     const turn = miss / 2 / (this.time - this.agreedAt) ** 1.5;
     const fresh = solutions.map(({ estimate, cost }) => {
       // A fit that is bad is as much less sure.
