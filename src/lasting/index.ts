@@ -31,6 +31,9 @@ function evened(variances: number[]): (station: number) => number {
 /** About so many rows have a say in where a track is. */
 const REMEMBERED = 100;
 
+/** A variance of this share of the noise's would widen an ellipse by a hundredth. */
+const NEGLIGIBLE = 0.02;
+
 export class LastingModel {
   /** By slot: what is taken off. */
   readonly applied: Float64Array;
@@ -85,11 +88,20 @@ export class LastingModel {
     this.rate = found(rates);
   }
 
+  /** Whether all that is left is delays far below the noise, as plenty of beacons' signals leave them. */
+  get isNegligible(): boolean {
+    const { unknowns, ranges } = this.fit;
+    return unknowns.groups.every(
+      ({ kind, slots }) =>
+        kind === "delay" && slots.every((slot) => this.deviationOf([slot, 1]) ** 2 < NEGLIGIBLE * ranges.usual),
+    );
+  }
+
   /** By station: what the terms that are left add to the variance of its residuals, of ranges and of rates. */
   get visible(): number[][] {
     const effect = ({ factors, unknowns, count }: Row): number =>
       sum(factors.slice(0, count).map((factor, k) => factor * (this.left.get(unknowns[k]) as number)));
-    return (this.shown ??= this.errors.size === 0 ? [[], []] : findVisible(this.fit, effect));
+    return (this.shown ??= this.isNegligible ? [[], []] : findVisible(this.fit, effect));
   }
 
   /** The deviation of a sum of terms, each given by its slot and factor. */
@@ -148,6 +160,7 @@ export class LastingModel {
       if (station >= 0 && this.errors.places[slotOf(station, Term.Shift)] >= 0)
         states[sigmaAt(sensor, Sigma.Position)] = 0;
     }
+    if (this.isNegligible && !errors.echoes && !fit.setting.tracking) return;
     block.lasting = errors;
     for (let row = 0; row < block.count; row++) block.traits[row] |= Trait.Lasting;
   }

@@ -105,7 +105,7 @@ export class Sources {
   /** A copy of the sample, with the terms taken off as far as they are known. */
   corrected(unknowns: Unknowns): Observations {
     const { sample } = this;
-    const block = sample.pick(Array(sample.count).keys());
+    const block = sample.pick([...Array(sample.count).keys()]);
     for (let member = 0; member < sample.sensorCount; member++)
       if (unknowns.ofStation(this.stationOf(member), Term.Shift)) block.states[sigmaAt(member, Sigma.Position)] = 0;
     correct(block, unknowns.values, this.evidence?.pace ?? 1);

@@ -20,10 +20,10 @@ export class Sampler {
     this.stride *= 2;
   }
 
-  /** Lets the rows that come next soon take the place of these. Returns how many it then counts. */
+  /** Lets the rows that come next count for twice as much as these. Returns how many it then counts. */
   fade(): number {
-    this.stride = 1;
-    return (this.count = this.rows.length);
+    this.stride = Math.max(this.stride / 2, 1);
+    return (this.count = this.stride * this.rows.length);
   }
 
   /** A new block of the rows that pass. */

@@ -165,10 +165,9 @@ export class Observations {
   }
 
   share(sensor: number, station: number, own: number): void {
-    const shares = (this.shares = withRoom(
-      this.shares ?? new Float64Array(0),
-      (this.states.length / State.Count) * Share.Count,
-    ));
+    let { shares } = this;
+    if (!shares || shares.length <= sensor * Share.Count)
+      this.shares = shares = withRoom(shares ?? new Float64Array(0), (this.states.length / State.Count) * Share.Count);
     shares[sensor * Share.Count + Share.Station] = station;
     shares[sensor * Share.Count + Share.Own] = own;
   }
@@ -283,8 +282,10 @@ export class Observations {
   }
 
   /** A new block with copies of these rows. */
-  pick(rows: Iterable<number>): Observations {
-    const block = new Observations();
+  pick(rows: readonly number[]): Observations {
+    const members = rows.reduce((total, row) => total + this.sizeOf(row), 0);
+    const block = new Observations(rows.length, members);
+    [block.layouts, block.states] = [new Int32Array(members), new Float64Array(members * State.Count)];
     for (const row of rows) block.addCopy(this, row);
     return block;
   }
