@@ -18,7 +18,7 @@ const MAX_ROUNDS = 30;
 /** The fit has settled once no kind of term changes its size by so many tenths. Ellipses depend less on those than on the noise. */
 const SLIGHT = 2;
 /** Events within about this share of the array's width may meet the same obstacles. */
-const NEAR = 1 / 6;
+const NEAR = 1 / 3;
 /** The most weight, in degrees of freedom, of what the beacons say of how the stations' noise differs. */
 const MOST_HINT = 50;
 

@@ -91,7 +91,7 @@ export function addBlock(to: Estimate, from: Estimate, at: number, times: number
   for (let i = at; i < at + n; i++) for (let k = entry(n, i, at), end = k + n; k < end; k++) to[k] += times * from[k];
 }
 
-/** Writes the mean and the covariance of two mixtures of `a` and `b`, each with its share of `b`. They may replace those. */
+/** Writes to `one` the mixture of `a` and `b` in which `b` has the share `inOne`, and likewise to `other`. Either may be `a` or `b`. */
 export function mix(a: Estimate, b: Estimate, one: Estimate, inOne: number, other = one, inOther = inOne): void {
   const side = 2 * dimensionOf(a);
   for (let i = 0; i < side; i++) apart[i] = b[i] - a[i];

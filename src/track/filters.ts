@@ -14,7 +14,9 @@ const BALANCE = 0.15;
 const [SLOWEST, FASTEST] = [0.1, 2];
 /** The share of a past turn's acceleration that the agile filter keeps from one position to the next. */
 const KEPT = 0.98;
-/** The most that a turn is expected to take before any has been seen, m/s: 1 g. */
+/** The calm acceleration stays above this share of one that is noticeable, so that it can soon rise after a long rest. */
+const CALMEST = 1e-4;
+/** The most that `noticeable` gives, m/s: 1 g. */
 const GRAVITY = 10;
 /** So many lone differences are a position's worth. */
 const ROUND = 4;
@@ -23,7 +25,7 @@ const INTERVALS = 10;
 
 const [calm, agile] = [new Outcome(0), new Outcome(1)];
 
-/** One that moves a source by half of the noise in `seconds`. A gentler turn would pass for noise, and lead a calm filter astray. */
+/** The acceleration that moves a source by half of the noise in `seconds`. A gentler turn would pass for noise. */
 function noticeable(row: Row, seconds: number): number {
   const ofRates = row.rates ? row.variance(0, true) / seconds : Infinity;
   return Math.min(Math.sqrt(Math.min(row.variance(0, false) / (4 * seconds * seconds * seconds), ofRates)), GRAVITY);
@@ -90,10 +92,10 @@ export class Filters {
 
     const best = Math.min(calm.score, agile.score);
     const odds = Math.exp(-Math.abs(calm.score - agile.score) / 2);
-    const ofAgile = this.share * (agile.score === best ? 1 : odds);
-    const likelihood = ofAgile + (1 - this.share) * (calm.score === best ? 1 : odds);
+    const agileWeight = this.share * (agile.score === best ? 1 : odds);
+    const likelihood = agileWeight + (1 - this.share) * (calm.score === best ? 1 : odds);
     // A lone pair that neither expected is an outlier, and no sign of a turn.
-    if (row.spare >= 0 || calm.agreed || agile.agreed) this.share = ofAgile / likelihood;
+    if (row.spare >= 0 || calm.agreed || agile.agreed) this.share = agileWeight / likelihood;
     mix(this.calm, this.agile, this.estimate, this.share);
     this.ofCalm = Math.max(this.ofCalm * Math.exp(pace * (this.share - BALANCE)), this.stated);
     const likelier = this.share > 0.5 ? agile : calm;
@@ -105,7 +107,7 @@ export class Filters {
   private switchModels(row: Row, seconds: number, worth: number): number {
     this.interval += (seconds / worth - this.interval) / (this.interval ? INTERVALS : 1);
     const least = noticeable(row, this.interval);
-    this.ofCalm ||= least;
+    this.ofCalm = Math.max(this.ofCalm || least, this.stated || CALMEST * least);
     this.ofTurns = Math.max((1 - worth * (1 - KEPT)) * this.ofTurns, (AGILITY / 2) * this.ofCalm);
     this.ofAgile = Math.max(AGILITY * this.ofCalm, this.ofTurns, this.stated ? 0 : least);
     const ending = worth * ENDS * this.share;

@@ -11,7 +11,7 @@ import { Sources } from "./sources.js";
 
 const IDLE = 86_400;
 const MAX_SOURCES = 100_000;
-/** An acceleration of zero is taken as this, m/s, so that a track can still find that it was wrong. */
+/** A stated acceleration of zero is taken as this, m/s, since 0 means that none is stated. */
 const LEAST_ACCELERATION = 1e-9;
 
 export interface TrackSettings {

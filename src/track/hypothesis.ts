@@ -67,13 +67,14 @@ export class Hypothesis extends Filters {
 }
 
 /**
- * Holds the scores to the same limit, so that it decides which is the best too. Lone pairs need that: they are so
+ * Limits what the width of its predictions adds to each score, so that width alone cannot choose the best. Lone pairs are so
  * many, and each says so little, that a far place which the sensors see dimly would soon lead.
  */
 export function limitWidths(hypotheses: Hypothesis[]): void {
-  const first = hypotheses[0].score - hypotheses[0].misfit;
+  let first: number | undefined;
   for (const hypothesis of hypotheses) {
-    const width = hypothesis.score - hypothesis.misfit - first;
+    if (!Number.isFinite(hypothesis.score)) continue;
+    const width = hypothesis.score - hypothesis.misfit - (first ??= hypothesis.score - hypothesis.misfit);
     if (Math.abs(width) > MOST_FOR_WIDTH) hypothesis.score -= width - Math.sign(width) * MOST_FOR_WIDTH;
   }
 }

@@ -7,7 +7,7 @@ import { distanceBetween } from "./estimate.js";
 import type { Jobs } from "./jobs.js";
 import type { Row } from "./row.js";
 
-/** A sensor stays for this many rows, and no more than so many stay beside those of the last one. */
+/** A sensor stays for this many changes of site, and no more than so many stay beside those of the last one. */
 const [MEMORY, MOST_ABSENT] = [100, 32];
 /** A sensor is taken for a known one if it has moved by less than this share of a baseline. */
 const DRIFT = 0.05;
@@ -19,7 +19,7 @@ const PRESUMED = 30;
 const box = new Box();
 
 export class RecentSensor {
-  /** As in a block. */
+  /** Its position, velocity and deviations, laid out as `State`. */
   readonly state = new Array<number>(State.Count).fill(NaN);
   /** Its whole variances, that of a rate being infinite without Doppler. */
   variance = 0;

@@ -40,7 +40,7 @@ export class Track implements Standing {
   /** How many rows it has taken in since its prediction was last too wide to hold it. */
   age = 0;
   private readonly sensors = new RecentSensors();
-  /** Rises with each row that disagrees. Each lone pair that agrees takes half as much off, and any other row all. */
+  /** Rises with each row that disagrees. A lone pair that agrees takes off half of what it would have added, and any other row that agrees clears it. */
   private doubt = 0;
   private agreedAt = -Infinity;
   /** The rows since it was lost or doubted, and how many starts from such have failed in a row. */
