@@ -136,8 +136,11 @@ function carryInto(fixes: Fixes, row: number, nth: number, tracked: boolean): vo
   states = hasRates ? 2 * n : n;
   for (let k = 0; k < length * length; k++) carried[k] = added[k] = 0;
 
-  if (!factorNormal(block, row, fixes.excluded.size > 0 ? fixes.excluded.get(row) : undefined, variance))
-    return fixes.leaveUnsolved(row, Status.Unobservable, Cause.Degenerate);
+  if (!factorNormal(block, row, fixes.excluded.size > 0 ? fixes.excluded.get(row) : undefined, variance)) {
+    // Its region has no bound that these errors could be added to. Any other status says as much already.
+    if (fixes.status[row] === Status.Ok) fixes.leaveUnsolved(row, Status.Unobservable, Cause.Degenerate);
+    return;
+  }
   carry(block, row, tracked);
   if (isLocal) axes.covarianceToLocal(carried, 0, states);
   if (echoes)

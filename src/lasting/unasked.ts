@@ -84,10 +84,12 @@ export class UnaskedModel {
     const { tracking } = fit.setting;
     const hasAny = errors.size > 0 || errors.echoes !== undefined || (tracking && fit.sources.correlation > 0);
     if (!hasAny && !tracking) return;
+    // A single fix keeps the part of its noise that the terms cause, and so must a track.
+    const visible = tracking ? model.visible[0] : [];
     for (let sensor = 0; sensor < block.sensorCount; sensor++) {
       const station = stations.get(keyOf(block, sensor)) ?? -1;
       const variance = block.states[sigmaAt(sensor, Sigma.Range)] ** 2;
-      block.share(sensor, station, Math.min(model.repeating(station), variance));
+      block.share(sensor, station, Math.min(model.repeating(station) + (visible[station] || 0), variance));
       const toRate = sigmaAt(sensor, Sigma.Rate);
 
       block.states[toRate] = Math.sqrt(block.states[toRate] ** 2 + model.againstTrack(station));
