@@ -170,11 +170,13 @@ export class Sources {
     return this.events.map((event) => {
       this.linearise(event, fixes, unknowns);
       const rows: Row[] = [...event.ranges, ...event.rates];
+      const crowd = (crowds.get(event.cell) as unknown[]).length;
+      // A height that is only roughly known is likely to be wrong alike for all the events at one place.
       geometry.priors(block, event.row, [ranges.usual, rates.usual], (own, misfit, variance) =>
-        rows.push(new Row().set(misfit, variance, own)),
+        rows.push(new Row().set(misfit, crowd * variance, own)),
       );
       // Kish's design effect.
-      const repeats = 1 + this.correlation * ((crowds.get(event.cell) as unknown[]).length - 1);
+      const repeats = 1 + this.correlation * (crowd - 1);
       for (const row of rows) [row.variance, row.repeats] = [repeats * row.variance, repeats];
       for (const row of event.ranges) if (row.station >= 0) (ranges.rows[row.station] ??= []).push(row);
       for (const row of event.rates) if (row.station >= 0) (rates.rows[row.station] ??= []).push(row);
