@@ -21,7 +21,7 @@ export interface SensorReport {
   jumps: (Measured & { from: number; to: number })[];
   /** The deviation of its times, s. */
   noise?: Measured;
-    /** How far its frequencies are above the mean of all the sensors', Hz. */
+  /** How far its frequencies are above the mean of all the sensors', Hz. */
   frequency?: Measured;
   /** The share of its arrivals that were set aside, from 0 to 1. */
   outliers?: Measured;

@@ -53,7 +53,7 @@ export interface LogSettings {
   maxOutliers?: number;
   // Calibration.
   keeper?: string;
-    movingBeacons?: boolean;
+  movingBeacons?: boolean;
   fit?: ("speed" | "offsets" | "positions" | "frequencies")[];
   // Tracking.
   acceleration?: number;
