@@ -1,6 +1,5 @@
 // Calibration has two stages, one on each side of the grouping into events. clocks/ aligns arrivals by the beacons'
 // signals, and lasting/ corrects observations. This joins them, and holds observations until there is a fit for them.
-import { Sigma } from "../../assembly/abi.js";
 import { ClockAligner } from "../clocks/index.js";
 import { checkArrivals } from "../clocks/intake.js";
 import { Ledger } from "../clocks/ledger.js";
@@ -18,7 +17,7 @@ import { LastingModel } from "../lasting/index.js";
 import { type Member, membersOf, type Setting } from "../lasting/setting.js";
 import { LEAST_NOISE, noiseProblem, roundingOf, spareOf } from "../noise/estimate.js";
 import { Sampler } from "../noise/sampler.js";
-import { ENOUGH, GROWTH, PATIENCE, requireNoise } from "../noise/supply.js";
+import { ENOUGH, GROWTH, lacksRanges, PATIENCE, requireNoise } from "../noise/supply.js";
 import type { BeaconTable } from "../read/beacons.js";
 import type { Log } from "../read/log/open.js";
 import { findSensor } from "../read/sensor-table.js";
@@ -203,8 +202,8 @@ export class Calibration {
   private correct(block: Observations): Observations {
     const { model } = this;
     const known = model && knownOffsets(model);
-    const lacks = (row: number): boolean => block.sizeOf(row) > 0 && Number.isNaN(block.sigmaOf(row, 0, Sigma.Range));
-    for (let row = 0; row < block.count; row++) if (lacks(row)) block.traits[row] |= Trait.NoiseFound;
+
+    for (let row = 0; row < block.count; row++) if (lacksRanges(block, row)) block.traits[row] |= Trait.NoiseFound;
     model?.apply(block);
     for (let row = 0; known && row < block.count; row++) this.leaveOut(block, row, known);
     if (!this.log.tracking) requireNoise(block, diagnostic("noiseUnknown"));

@@ -39,7 +39,7 @@ function absorbedBy(evidence: BeaconEvidence | undefined): number[] {
 const geometry = new Geometry();
 
 /** The equation of one range, or of one rate. */
-export class Measurement extends Row {
+class Measurement extends Row {
   constructor(
     readonly station: number,
     readonly clockVariance: number,

@@ -51,7 +51,7 @@ function anyLacks(block: Observations, test = lacksNoise): boolean {
   return false;
 }
 
-const lacksRanges = (block: Observations, row: number): boolean => lacks(block, row, Sigma.Range);
+export const lacksRanges = (block: Observations, row: number): boolean => lacks(block, row, Sigma.Range);
 
 function fillIn({ states, sensorCount }: Observations, kind: Sigma, sigma: number): void {
   for (let at = State.Sigmas + kind; at < sensorCount * State.Count; at += State.Count)

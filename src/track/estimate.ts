@@ -1,6 +1,7 @@
 // An estimate is a position and a velocity, then their covariance row after row, in the kernel's Cartesian frame.
 // The motion between observations is a constant velocity that wanders as a random walk.
-import { factorInPlace } from "../js/cholesky.js";
+import { copyRun } from "../core/blocks/columns.js";
+import { factorInPlace, solveInPlace, whitenInPlace } from "../js/cholesky.js";
 
 export type Estimate = Float64Array;
 
@@ -119,21 +120,11 @@ function factorise(estimate: Estimate, side: number): void {
   if (factorInPlace(factor, side) >= 0) factor.fill(NaN);
 }
 
-/** Whitens `solved` by the factor, and returns its squared length. */
-function whiten(side: number): number {
-  let squares = 0;
-  for (let i = 0; i < side; i++) {
-    for (let j = 0; j < i; j++) solved[i] -= factor[i * side + j] * solved[j];
-    squares += (solved[i] /= factor[i * side + i]) ** 2;
-  }
-  return squares;
-}
-
 /** The squared number of an estimate's deviations to a state, in its first `side` coordinates. */
 export function deviationsTo(estimate: Estimate, state: ArrayLike<number>, side: number): number {
   factorise(estimate, side);
   for (let j = 0; j < side; j++) solved[j] = state[j] - estimate[j];
-  return whiten(side);
+  return whitenInPlace(factor, side, solved);
 }
 
 /**
@@ -152,12 +143,8 @@ export function smoothBack(estimate: Estimate, later: Estimate, seconds: number,
   for (let i = 0; i < side; i++) {
     for (let j = 0, k = entry(n, i, 0); j < side; j++, k++)
       solved[j] = estimate[k] + (j < n ? seconds * estimate[k + n] : 0);
-    whiten(side);
-    for (let j = side - 1; j >= 0; j--) {
-      let sum = solved[j];
-      for (let k = j + 1; k < side; k++) sum -= factor[k * side + j] * solved[k];
-      gains[i * side + j] = solved[j] = sum / factor[j * side + j];
-    }
+    solveInPlace(factor, side, solved);
+    copyRun(gains, i * side, solved, 0, side);
   }
   for (let k = 0; k < later.length; k++) expected[k] = later[k] - expected[k];
   for (let i = 0; i < side; i++) {
