@@ -41,7 +41,9 @@ export enum Field {
 export enum Flag {
   ClosedForm = 1,
   EarthCentred = 2,
-  SameSetup = 4,
+    SameSetup = 4,
+  Surface = 8,
+  OverTime = 16,
 }
 
 /** The doubles that describe one sensor's noise. */

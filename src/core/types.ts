@@ -57,6 +57,8 @@ export interface Site {
   frame?: Frame;
   propagationSpeed?: number;
   carrierFrequency?: number;
+  /** With Doppler alone: when each sensor measured, s. The sender's frequency may then drift. */
+  measuredAt?: readonly number[];
   height?: Height;
   bounds?: Bounds;
 }

@@ -1,6 +1,6 @@
 // What blocks of typed columns have in common. A column may be longer than its block's count of rows.
 
-export type TypedColumn = Float64Array | Int32Array | Uint16Array | Uint8Array;
+export type TypedColumn = Float64Array | Int32Array | Uint8Array;
 
 /** In place of an index. */
 export const NONE = -1;

@@ -33,6 +33,11 @@ export enum Trait {
   NoiseFound = 16384,
   /** Its fix takes in the block's `lasting` errors. */
   Lasting = 32768,
+  /** Signals follow the Earth's surface. */
+  Surface = 65536,
+  /** It has rates and no ranges. They may have been measured `OverTime`, and not at once. */
+  RatesAlone = 131072,
+  OverTime = 262144,
 }
 
 /** The numbers of a sensor. Its deviations are in the order of `Sigma`, and NaN where they are yet to be found. */
@@ -91,14 +96,19 @@ export interface Setup {
 /** What an empty block and its fixes add to the process, with the collector's slack; and what each member of a row does. */
 const [BLOCK_BYTES, MEMBER_BYTES] = [32_768, 20];
 
+/** Seconds. A satellite in a low orbit is in view for less than this, and takes far longer to come round. */
+export const PASS_GAP = 900;
+
 export class Observations {
   count = 0;
   readonly labels = new Labels();
   /** The seconds that the input's times are rounded to; 0 if nothing shows that they are. */
   step = 0;
+  /** The seconds of silence that end a pass. */
+  passGap = PASS_GAP;
 
   // By row.
-  traits = new Uint16Array(0);
+  traits = new Int32Array(0);
   layout = new Int32Array(0);
   offsets = new Int32Array(1);
   speed = new Float64Array(0);
@@ -112,6 +122,8 @@ export class Observations {
   // By member: differences from the row's first, NaN where one is missing. The first's own is 0, or NaN if it has no time.
   range = new Float64Array(0);
   rate = new Float64Array(0);
+  /** With `Trait.OverTime`: when each rate was measured, in seconds from any moment. */
+  measuredAt = new Float64Array(0);
 
   layoutCount = 0;
   layouts = new Int32Array(0);
@@ -221,6 +233,7 @@ export class Observations {
     const end = (this.offsets[row + 1] = this.offsets[row] + count);
     if (end > this.range.length) this.range = withRoom(this.range, end);
     if (traits & Trait.Doppler && end > this.rate.length) this.rate = withRoom(this.rate, this.range.length);
+    if (traits & Trait.OverTime) this.measuredAt = withRoom(this.measuredAt, end);
     this.traits[row] = priors ? traits | Trait.Priors : traits;
     this.layout[row] = layout;
     this.speed[row] = speed;
@@ -274,6 +287,9 @@ export class Observations {
     });
     copyRun(this.range, this.offsets[copy], from.range, from.offsets[row], count);
     if (traits & Trait.Doppler) copyRun(this.rate, this.offsets[copy], from.rate, from.offsets[row], count);
+    if (traits & Trait.OverTime)
+      copyRun(this.measuredAt, this.offsets[copy], from.measuredAt, from.offsets[row], count);
+    this.passGap = from.passGap;
     const { time } = from.labels;
     (this.labels.time as unknown[])[copy] = isTimes(time)
       ? time.seconds[row] + time.nanoseconds[row] / 1e9
