@@ -97,7 +97,9 @@ export enum Cause {
   BadMeasurement,
   BadSensor,
   BadNoise,
-  BadPrior,
+    BadPrior,
+  SensorsAtRest,
+  TooFewRates,
 }
 
 /** What `solve`, `bound` and `update` return. */

@@ -60,7 +60,7 @@ function drainQueue(w: Work): void {
     }
     next += rowB == rowA ? 1 : 2;
     searchRows(w);
-    const suspect = field(Field.MaxOutliers) > 0 ? bits(misfit(w)) : 0;
+    const suspect = field(Field.MaxOutliers) > 0 && !w.timed ? bits(misfit(w)) : 0;
     if (suspect & 1) dropOutliers(w, rowA);
     if (suspect & 2 && rowB != rowA) dropOutliers(w, rowB);
   }

@@ -1,6 +1,6 @@
 // Checks a job before it runs.
-import { Field, Fit, MAX_ALTERNATIVES, MAX_SENSORS, Outcome, Prior, Sigma } from "./abi";
-import { field, setJob, setTrackRows } from "./model/job";
+import { Field, Fit, Flag, MAX_ALTERNATIVES, MAX_SENSORS, Outcome, Prior, Sigma } from "./abi";
+import { field, flagged, setJob, setTrackRows } from "./model/job";
 import { ARENA } from "./model/memory";
 
 function inArena(address: i64, bytes: i64): bool {
@@ -24,6 +24,8 @@ export function openJob(address: usize, measured: bool): Outcome {
   const n = field(Field.Dimension);
   const count = field(Field.SensorCount);
   if (n < 2 || n > 3 || count < 2 || count > MAX_SENSORS || field(Field.Rows) < 0) return Outcome.BadShape;
+  if (flagged(Flag.OverTime) && (field(Field.RateDiffs) == 0 || field(Field.NoiseCovariance) != 0))
+    return Outcome.BadShape;
   const blocks = field(Field.RateDiffs) ? 2 : 1;
   const states = blocks * n;
   const differences = blocks * (count - 1);

@@ -30,7 +30,7 @@ import { field, packed, strided } from "./model/job";
 import { SETS } from "./model/memory";
 import { weigh } from "./model/noise";
 import { DOPPLER, N } from "./model/shape";
-import { countFreedom, isTooFew } from "./model/tally";
+import { countFreedom, findLack } from "./model/tally";
 import { sensorAt, sensorIndex, Work } from "./model/work";
 
 /** A byte for each sensor: 1 where a lane's row is to be solved without it. */
@@ -41,7 +41,7 @@ export function droppedIn(index: i32): usize {
 /** A sensor's range or rate difference against sensor 0, or NaN if it has none. */
 function measurement(w: Work, rates: bool, index: i32, sensor: i32): f64 {
   const row = index ? w.rowB : w.rowA;
-  if (w.dropping && load<u8>(droppedIn(index) + sensor)) return NaN;
+  if ((w.dropping && load<u8>(droppedIn(index) + sensor)) || (DOPPLER && w.timed && !rates)) return NaN;
   const sigma = load<f64>(strided(Field.Sigmas, row) + (sensor * Sigma.Count + (rates ? Sigma.Rate : Sigma.Range)) * 8);
   if (sigma == Infinity) return NaN;
   if (sensor == 0) return 0.0;
@@ -53,6 +53,7 @@ function measurement(w: Work, rates: bool, index: i32, sensor: i32): f64 {
 /**
  * The anchor has both measurements if any sensor does. For the closed form it is the first such, so that rows can share
  * their work. For the search it is the nearest to the source, so that the order of the sensors changes nothing.
+ * Without any range it is the first with a rate.
  */
 function findAnchor(w: Work, index: i32): i32 {
   let anchor = 0;
@@ -68,6 +69,8 @@ function findAnchor(w: Work, index: i32): i32 {
     earliest = diff;
     complete = whole;
   }
+  if (DOPPLER && earliest == Infinity)
+    while (anchor < field(Field.SensorCount) - 1 && isNaN(measurement(w, true, index, anchor))) anchor++;
   return anchor;
 }
 
@@ -220,7 +223,7 @@ function readPriors(w: Work): Mask {
   const sigma = prior(w, Prior.HeightSigma, ZERO);
   const known = height == height;
   // Beside the ranges' weights, a far greater one would only cost digits.
-  const exact = both(known, square(sigma) <= lane(1e-10) * w.anchor.variance);
+  const exact = both(known, square(sigma) <= lane(1e-10) * pick(w.anchor.variance < HUGE, w.anchor.variance, ONE));
   w.prior.height = keep(known, height);
   w.prior.exactHeight = keep(exact, ONE);
   w.prior.heightWeight = keep(known, pick(exact, ONE, ONE / square(sigma)));
@@ -251,7 +254,10 @@ export function readRows(w: Work, rowA: i32, rowB: i32, searched: bool): bool {
     weigh(w, false);
   }
   readLayout(w);
-  const tooFew = keep(isTooFew(w), lane(Cause.TooFewMeasurements));
-  w.faults.first = pick(w.faults.noise > ZERO, w.faults.noise, pick(w.faults.layout > ZERO, w.faults.layout, tooFew));
+  w.faults.first = pick(
+    w.faults.noise > ZERO,
+    w.faults.noise,
+    pick(w.faults.layout > ZERO, w.faults.layout, findLack(w)),
+  );
   return true;
 }

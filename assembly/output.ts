@@ -36,7 +36,7 @@ const LARGEST_SQUARE: Lane = lane(1e120);
 function statusOf(cause: i32): Status {
   if (cause < Cause.Misfit) return cause == Cause.None ? Status.Ok : Status.Ambiguous;
   if (cause < Cause.TooFewMeasurements) return Status.Inconsistent;
-  return cause < Cause.BadMeasurement ? Status.Unobservable : Status.Invalid;
+  return cause < Cause.BadMeasurement || cause > Cause.BadPrior ? Status.Unobservable : Status.Invalid;
 }
 
 /** Writes `covariance` as a full matrix. */

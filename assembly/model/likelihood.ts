@@ -77,7 +77,7 @@ function lookFromSensors(w: Work, rates: bool): void {
       cost += rateResidual * rateResidual;
     }
   }
-  if (w.dense) {
+  if (w.dense || (rates && w.timed)) {
     finishWhitening(w, RIGHT, RIGHT + 1, rates);
     cost = ZERO;
     for (let s = w.first; s != w.end; s = s.next)
@@ -139,7 +139,7 @@ function lineariseSensors(w: Work, rates: bool): void {
       }
     }
   }
-  if (w.dense) finishWhitening(w, 0, S, rates);
+  if (w.dense || (rates && w.timed)) finishWhitening(w, 0, S, rates);
   sumNormal(w, RIGHT + 1, rates);
 }
 

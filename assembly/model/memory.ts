@@ -13,6 +13,7 @@ export const QUEUE: usize = 12 * KB;
 export const QUEUE_ROWS = 1024;
 /** The search runs on one workspace at a time, so its steps keep their state at fixed places. */
 export const CURVE: usize = 16 * KB;
+export const RINGS: usize = 17 * KB;
 export const HELD: usize = 19 * KB;
 export const REGION: usize = 20 * KB;
 export const PREDICTION: usize = 21 * KB;

@@ -2,6 +2,7 @@
 // factor whitens in one sweep: each equation, less the weighted mean of those before it, over that difference's deviation.
 import { HUGE, Lane, lanes, Lanes, ONE, pick, root, ZERO } from "../lane/index";
 import { decorrelate, factorCovariance } from "./dense-noise";
+import { removeDrift, weighPasses } from "./drift";
 import { DOPPLER, FREE_RATE, N, S, WIDTH } from "./shape";
 import { Sensor, Work } from "./work";
 
@@ -50,6 +51,7 @@ export function weigh(w: Work, atState: bool): void {
       ofMeanRate = pick(variance < HUGE, variance * s.rateBlend, ofMeanRate);
     }
   }
+  if (DOPPLER && w.timed) weighPasses(w);
 }
 
 /** Whitens the next entry of a column, and adds it to that column's running mean. @expand */
@@ -59,9 +61,15 @@ export function whiten(x: Lane, means: Lanes, column: i32, gain: Lane, blend: La
   return innovation * gain;
 }
 
-/** With a full covariance `whiten` only zeroes what is missing, and this finishes the columns `first` up to `end`. */
+/**
+ * Finishes the columns `first` up to `end`. With a full covariance `whiten` has only zeroed what is missing, and over time
+ * it has left the drift.
+ */
 export function finishWhitening(w: Work, first: i32, end: i32, withRates: bool): void {
-  for (let c = first; c < end; c++) decorrelate(w, c, (c < N || c >= S) && c != FREE_RATE, withRates);
+  for (let c = first; c < end; c++) {
+    if (DOPPLER && w.timed) removeDrift(w, c);
+    else decorrelate(w, c, (c < N || c >= S) && c != FREE_RATE, withRates);
+  }
 }
 
 /** Sums the normal equations of the whitened rows, up to column `end`. Range rows have no velocity terms. @expand */

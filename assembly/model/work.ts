@@ -14,7 +14,7 @@ export class Sensor {
   /** |s|² and s·ṡ. */
   norm: Lane;
   drift: Lane;
-  /** 1 if there is a range difference, else 0. */
+  /** 1 if there is a range difference, or in a `rangeless` row a rate, else 0. */
   heard: Lane;
 
   /** Infinite where the measurement is missing. */
@@ -92,6 +92,8 @@ export class Tally {
   level: Lane;
   /** 1 if the source is known to be at rest, so that the rates all bear on its position. */
   resting: Lane;
+  /** 1 if besides the ranges leave more than a curve open, so that the rates must find it. */
+  rangeless: Lane;
   /** How many measurements are to spare, and the highest cost that then agrees with the noise. */
   freedom: Lane;
   threshold: Lane;
@@ -152,6 +154,8 @@ export class Work {
   surveyed: bool;
   /** Whether the noise is a full covariance. */
   dense: bool;
+  /** Whether the rates were measured over time; see drift.ts. */
+  timed: bool;
   /** Whether the solutions come from the search. */
   searched: bool;
   /** Whether `linear.covariance` is already that of the best solution, as it always is after the search. */

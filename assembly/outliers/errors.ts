@@ -53,7 +53,7 @@ function offsetFrom(w: Work, set: SensorSet, inside: bool, rates: bool): f64 {
     sum += weight * part(residualOf(w, s, rates), 0);
     total += weight;
   }
-  return sum / total;
+  return total > 0.0 ? sum / total : 0.0;
 }
 
 /**

@@ -1,7 +1,7 @@
 // Finds the fewest sensors without which a row agrees with its noise. Consensus over minimal fixes proposes sets to drop,
 // the full search verifies them, and each fit proposes better ones in turn, as in LO-RANSAC (Chum, Matas and Kittler, 2003).
 import { Field } from "../abi";
-import { lane } from "../lane/index";
+import { any, lane, ZERO } from "../lane/index";
 import { field } from "../model/job";
 import { SUCCESSOR } from "../model/memory";
 import { S } from "../model/shape";
@@ -78,7 +78,7 @@ function tryAll(w: Work, row: i32, heard: i32, allowed: i32): void {
     readWholeRow(w, row);
     reviewTrials(w, first, allowed);
     if (first == 0) {
-      queueConsensus(w, allowed);
+      if (!any(w.tally.rangeless > ZERO)) queueConsensus(w, allowed);
       if (heard <= FEW_SENSORS) queueEachSensor(w);
     }
     first = end;

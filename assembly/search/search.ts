@@ -3,7 +3,7 @@
 // Whatever fits the measurements fits the ranges, so it lies near the curve of curve.ts. The sweep leaves a start in each
 // stretch of that curve which the ranges allow, on both sides of the array and out to the horizon. From each, a descent
 // on the whole cost ends in the minimum that the stretch holds. Rates, heights and bounds need no starts of their own:
-// they only choose among what the ranges allow.
+// they only choose among what the ranges allow. Where the ranges give no such curve, the starts are those of rings.ts.
 import { Flag } from "../abi";
 import {
   all,
@@ -18,8 +18,10 @@ import {
   Mask,
   most,
   NEVER,
+  not,
   pick,
   rolled,
+  root,
   ZERO,
 } from "../lane/index";
 import { isLoose, isRuledByRates } from "../model/covariance";
@@ -27,17 +29,22 @@ import { flagged } from "../model/job";
 import { ratesInform, ratesSpent } from "../model/likelihood";
 import { RIVAL_GAP } from "../model/limits";
 import { DOPPLER, N } from "../model/shape";
+import { topSensorSpeed } from "../model/tally";
 import { Work } from "../model/work";
 import { theCurve } from "./curve";
 import { descend, MAX_STEPS } from "./descent";
 import { append, clear, findCheapest } from "./list";
 import { dropHidden, record, strikeAnswered, theMinima, theTrail } from "./minima";
+import { addImages, addRings } from "./rings";
 import { addOpposite, addRoots, addRoundAnchor, addStations, findRoots, MARGIN, theStarts } from "./starts";
 import { place } from "./velocity";
 
 /** Where the wavefront's curve across the array is a small share of the noise, or is lost in rounding. */
 function horizonOf(w: Work): Lane {
-  const sizes = least(most((lane(4.0) * w.size) / w.anchorDeviation, lane(100.0)), lane(1e6));
+  let sharpness = w.size / w.anchorDeviation;
+  if (DOPPLER && any(w.tally.rangeless > ZERO))
+    sharpness = pick(w.tally.rangeless > ZERO, topSensorSpeed(w) / root(w.anchor.rateVariance), sharpness);
+  const sizes = least(most(lane(4.0) * sharpness, lane(100.0)), lane(1e6));
   return least(w.prior.maxRange, sizes * w.size);
 }
 
@@ -77,11 +84,20 @@ export function search(w: Work): void {
   clear(theStarts());
   clear(theTrail());
   findRoots(w);
-  addRoots(w, ZERO, solvable);
+  const onCurve = both(solvable, w.tally.rangeless == ZERO);
+  addRoots(w, ZERO, onCurve);
   descendFromStarts(w);
   addOpposite(w);
-  addStations(w, NEVER, solvable);
+  addStations(w, NEVER, onCurve);
   descendFromStarts(w);
+  // The curve is made of chords, which on the surface are a rough guide only.
+  const offCurve = flagged(Flag.Surface) ? solvable : both(solvable, not(onCurve));
+  if ((DOPPLER || N == 3) && any(offCurve)) {
+    addRings(w, offCurve);
+    descendFromStarts(w);
+    addImages(w, offCurve);
+    descendFromStarts(w);
+  }
   // If the whole curve is out of bounds, the least bad point is on them.
   const lost = both(solvable, w.best.cost == HUGE);
   if (!any(lost)) return;
@@ -96,12 +112,13 @@ export function search(w: Work): void {
 export function searchFinely(w: Work): bool {
   const best = w.best;
   const poor = best.cost > lane(0.7) * w.tally.threshold;
-  const unsure = both(best.cost < HUGE, either(isRuledByRates(w), both(ratesInform(w), poor)));
+  const found = both(best.cost < HUGE, w.tally.rangeless == ZERO);
+  const unsure = both(found, either(isRuledByRates(w), both(ratesInform(w), poor)));
   if (any(unsure)) {
     for (let k = 0; k < rolled(4); k++) addRoots(w, lane(2.0 * f64(k) - 3.0), unsure);
     addStations(w, unsure, unsure);
   }
-  const spare = both(best.cost < HUGE, either(w.tally.freedom > ZERO, ratesInform(w)));
+  const spare = both(found, either(w.tally.freedom > ZERO, ratesInform(w)));
   addRoundAnchor(w, both(spare, either(unsure, both(isLoose(best), either(poor, ratesInform(w))))));
   if (theStarts().first == theStarts().end) return false;
   descendFromStarts(w);

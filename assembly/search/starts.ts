@@ -47,7 +47,7 @@ export function theStarts(): List {
   return changetype<List>(STARTS);
 }
 
-function addStart(w: Work, cost: Lane, spread: Lane, where: Mask): void {
+export function addStart(w: Work, cost: Lane, spread: Lane, where: Mask): void {
   w.point.cost = most(cost, ZERO);
   w.point.spread = spread;
   w.point.nearest = ZERO;

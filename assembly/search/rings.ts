@@ -1,0 +1,185 @@
+// Starts for rows that the curve is no guide to, such as those with rates alone. They lie on rings round the array, from
+// inside it to far beyond. A valley of the cost that crosses a ring leaves a dip there, and each dip becomes a start.
+import { EARTH_RADIUS, Flag } from "../abi";
+import {
+  ALWAYS,
+  any,
+  both,
+  either,
+  HALF,
+  HUGE,
+  keep,
+  lane,
+  Lane,
+  lanes,
+  Lanes,
+  Mask,
+  not,
+  ONE,
+  pick,
+  rolled,
+  root,
+  square,
+  TWO,
+  ZERO,
+} from "../lane/index";
+import { dot, majorAxis, multiply, trace } from "../math/algebra";
+import { heightOf } from "../model/earth";
+import { flagged } from "../model/job";
+import { RINGS } from "../model/memory";
+import { N } from "../model/shape";
+import { Work } from "../model/work";
+import { theCurve } from "./curve";
+import { addStart } from "./starts";
+import { place } from "./velocity";
+
+/** The rings' radii, in units of the array's. Far out the measurements are linear in 1 / range, so few are needed there. */
+const RADII: usize = memory.data<f64>([0.25, 0.6, 1.2, 2.2, 4.5, 12.0, 100.0]);
+const RING_COUNT = 7;
+const SPOKES = 16;
+
+/** The cosine and sine of the turn from spoke to spoke. */
+const TURN_COS: f64 = 0.9238795325112867;
+const TURN_SIN: f64 = 0.3826834323650898;
+
+/** Sensors are on one line if they lie across it by less than this share of their length. */
+const LINE_WIDTH: Lane = lane(0.03);
+
+@unmanaged
+class Rings {
+  /** The sensors' centre, or with a known height the point of that height under it. */
+  centre: Lanes = lanes(N);
+  radius: Lane;
+  /** The array's longest axis, the next, and in space the last. With a known height the first two are level. */
+  axes: Lanes = lanes(N * N);
+  /** Where the rings lie flat, and 1 / (2 · radius) of the sphere that they are then bent round. */
+  flat: Mask;
+  bend: Lane;
+  costs: Lanes = lanes(SPOKES);
+  points: Lanes = lanes(SPOKES * N);
+}
+
+function theRings(): Rings {
+  return changetype<Rings>(RINGS);
+}
+
+function axisOfRings(k: i32): Lanes {
+  return changetype<Lanes>(changetype<usize>(theRings().axes) + k * N * sizeof<Lane>());
+}
+
+/** Replaces a symmetric matrix A by P·A·P, where P = I − n·nᵀ and n is a unit vector or zero. @expand */
+function deflate(a: Lanes, n: Lanes): void {
+  const product = lanes(N);
+  multiply(product, a, N, N, n, N);
+  const along = dot(product, n, N);
+  for (let i = 0; i < N; i++)
+    for (let j = i; j < N; j++) a[i * N + j] += (along * n[i] - product[i]) * n[j] - n[i] * product[j];
+}
+
+/** Finds the array's centre and principal axes. */
+function frameRings(w: Work): void {
+  const rings = theRings();
+  const centre = lanes(N);
+  const moments = lanes(N * N);
+  let count = ZERO;
+  for (let s = w.anchor; s != w.end; s = s.next) {
+    count += s.heard;
+    for (let i = 0; i < N; i++) {
+      centre[i] += s.heard * s.position[i];
+      for (let j = i; j < N; j++) moments[i * N + j] += s.heard * s.position[i] * s.position[j];
+    }
+  }
+  for (let i = 0; i < N; i++) centre[i] /= count;
+  for (let i = 0; i < N; i++)
+    for (let j = i; j < N; j++) moments[i * N + j] = moments[i * N + j] / count - centre[i] * centre[j];
+  const spread = trace(moments, N, 0, N);
+  // Sensors on a line leave the other axes open, and this little picks some.
+  for (let i = 0; i < N; i++) moments[i * N + i] += lane(1e-9 * f64(N - i)) * spread;
+
+  let lift = ZERO;
+  const up = lanes(N);
+  rings.flat = N == 2 ? ALWAYS : w.prior.heightWeight > ZERO;
+  rings.bend = ZERO;
+  if (N == 3) {
+    const altitude = heightOf(centre[0] + w.origin[0], centre[1] + w.origin[1], centre[2] + w.origin[2], w.vertical.up);
+    lift = keep(rings.flat, w.prior.height - altitude);
+    for (let j = 0; j < N; j++) up[j] = keep(rings.flat, w.vertical.up[j]);
+    deflate(moments, up);
+    if (flagged(Flag.EarthCentred)) rings.bend = keep(rings.flat, HALF / (lane(EARTH_RADIUS) + w.prior.height));
+  }
+  for (let j = 0; j < N; j++) rings.centre[j] = centre[j] + lift * up[j];
+  rings.radius = root(spread + square(lift));
+  for (let k = 0; k < rolled(N); k++) {
+    const axis = lanes(N);
+    majorAxis(axis, moments, N, N);
+    if (N == 3 && k == 1) {
+      const onLine = both(not(rings.flat), trace(moments, N, 0, N) < square(LINE_WIDTH) * spread);
+      theCurve().shapeless = pick(w.tally.rangeless > ZERO, keep(onLine, ONE), theCurve().shapeless);
+    }
+    deflate(moments, axis);
+    for (let j = 0; j < N; j++) axisOfRings(k)[j] = k == 2 ? pick(rings.flat, up[j], axis[j]) : axis[j];
+  }
+}
+
+/** Notes the points of one ring and their costs. Without a height, they go above and below its plane in turn. */
+function visitRing(w: Work, radius: Lane, odd: bool): void {
+  const rings = theRings();
+  // By stereographic projection, so that wide rings reach round the Earth.
+  const reach = radius / (ONE + square(radius * rings.bend));
+  const drop = reach * radius * rings.bend;
+  // Off the array's axes, where a descent would stall between two mirror images. Every other ring is turned by half a spoke.
+  let cos = odd ? 0.9569403357322088 : 0.9951847266721969;
+  let sin = odd ? 0.2902846772544623 : 0.0980171403295606;
+  for (let spoke = 0; spoke < rolled(SPOKES); spoke++) {
+    const rise = pick(rings.flat, -drop, lane(spoke & 1 ? 0.6 : -0.6) * radius);
+    for (let j = 0; j < N; j++) {
+      w.point.state[j] = rings.centre[j] + reach * (lane(cos) * rings.axes[j] + lane(sin) * rings.axes[N + j]);
+      if (N == 3) w.point.state[j] += rise * rings.axes[2 * N + j];
+    }
+    place(w);
+    rings.costs[spoke] = w.point.cost;
+    for (let j = 0; j < N; j++) rings.points[spoke * N + j] = w.point.state[j];
+    const turned = cos * TURN_COS - sin * TURN_SIN;
+    sin = sin * TURN_COS + cos * TURN_SIN;
+    cos = turned;
+  }
+}
+
+function costOfSpoke(spoke: i32): Lane {
+  return theRings().costs[spoke & (SPOKES - 1)];
+}
+
+/** Where a spoke costs less than its neighbours, `step` spokes to either side. */
+function isDip(spoke: i32, step: i32): Mask {
+  return both(costOfSpoke(spoke) < costOfSpoke(spoke - step), costOfSpoke(spoke) <= costOfSpoke(spoke + step));
+}
+
+/** Adds the dips of one ring. How high they are says nothing of the minimum below, so their costs only put them in order. */
+function addRing(w: Work, ring: i32, where: Mask): void {
+  const rings = theRings();
+
+  visitRing(w, lane(load<f64>(RADII + ring * 8)) * rings.radius, (ring & 1) != 0);
+  for (let spoke = 0; spoke < rolled(SPOKES); spoke++) {
+    const dip = both(where, either(both(rings.flat, isDip(spoke, 1)), both(not(rings.flat), isDip(spoke, 2))));
+    if (!any(dip)) continue;
+    for (let j = 0; j < N; j++) w.point.state[j] = rings.points[spoke * N + j];
+    addStart(w, rings.costs[spoke] / (rings.costs[spoke] + ONE), ZERO, dip);
+  }
+}
+
+export function addRings(w: Work, where: Mask): void {
+  frameRings(w);
+  for (let ring = 0; ring < rolled(RING_COUNT); ring++) addRing(w, ring, where);
+}
+
+/** After `addRings`, adds the best minimum's images in the planes that hold the array's longest axis. */
+export function addImages(w: Work, where: Mask): void {
+  const rings = theRings();
+  for (let k = 1; k < rolled(N); k++) {
+    const axis = axisOfRings(k);
+    let aside = ZERO;
+    for (let j = 0; j < N; j++) aside += (w.best.state[j] - rings.centre[j]) * axis[j];
+    for (let j = 0; j < N; j++) w.point.state[j] = w.best.state[j] - TWO * aside * axis[j];
+    addStart(w, ZERO, ZERO, both(both(where, w.best.cost < HUGE), k == 1 ? ALWAYS : not(rings.flat)));
+  }
+}
