@@ -113,6 +113,7 @@ const LOG_FLAGS = {
   "--header <names>": "the header of a log that has none, as in id,sensor,time_ns",
   "--window <s>": "arrivals this close are one event; from the array's size unless given",
   "--overlap": "signals may overlap or echo: sort arrivals into events by what fits one place and moment",
+  "--doppler-only": "locate a source at rest from frequencies alone; a time only says when one was measured",
   "--time-unit <unit>": "the unit of times whose header gives none: s, ms, us, ns or ps",
   "--date-order <order>": "for dates that may be read either way, such as 03/04/2026",
   "--time-zone <name>": "of times that state none, as in Europe/Berlin or -05:00; UTC unless given",

@@ -42,6 +42,19 @@ export const EVENTS = {
   sensorNeeded: ({ say }, sensor: string, why: Diagnostic) =>
     `sensor ${quote(sensor)} cannot be used, and the others are too few: ${say(why)}`,
   sensorLeftOut: ({ say }, sensor: string, why: Diagnostic) => `sensor ${quote(sensor)} is left out: ${say(why)}`,
+  rowsLeftOut: ({ say }, sensor: string, why: Diagnostic) =>
+    `a row${sensor && ` of ${quote(sensor)}`} is left out, and ${quote("skipped")} names any more: ${say(why)}`,
+  cellEmpty: (_, what: string) => `no ${what} is given`,
+  looksLikeDoppler: ({ option }) =>
+    "moving sensors measured these frequencies one at a time, so the times are not those of one signal's arrivals, and " +
+    `no fix from them can be trusted. To locate a source at rest, solve with ${option("dopplerOnly")} and ${option("maxSpeed", 0)}. ` +
+    `If they are arrivals, check ${option("speed")} and the clocks`,
+  mostlyLone: ({ option }, { id, window }: Grouping) =>
+    `most fixes have one frequency or none. ${
+      id === undefined
+        ? `A source's rows make one fix until it is silent for ${window} s; ${option("window")} sets another time`
+        : `The rows with the same ${quote(id)} make one fix; ${option("column", "id=")} ignores that column`
+    }`,
   unlinked: () => "no pair links it to the others",
   openLoops: () =>
     "The pairs disagree round a loop by more than the stated noise allows. Check their signs and units, and that they are all of one event.",

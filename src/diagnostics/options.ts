@@ -9,6 +9,7 @@ const IDLE = {
   own: OWN,
   ownSensors: "every record has its own",
   noDoppler: `there is no Doppler, or ${OWN}`,
+  noTimes: "Doppler alone has no arrival times",
   flat: FLAT,
   noHeight: `no height is given, or ${FLAT}`,
   noGrid: "it applies to the x and y of a table or a log",
@@ -33,6 +34,19 @@ export const OPTIONS = {
     `${option("keeper")} has no effect without ${option("beacons")} or ${option("fit", "offsets")}`,
   needs: ({ option }, name: string, other: string) => `${option(name)} needs ${option(other)}`,
   conflict: ({ option }, name: string, other: string) => `${option(name)} cannot be used with ${option(other)}`,
+  onlyAtRest: ({ option }, tracking: boolean) =>
+    `${option("dopplerOnly")} cannot ${tracking ? "track" : "locate"} a source that moves, since its own motion looks like another place. ` +
+    `If it is at rest, ${tracking ? "solve with" : "say so with"} ${option("maxSpeed", 0)}`,
+  needsArrivals: ({ option }, name?: string) =>
+    `${name ? option(name) : "calibration"} works on arrival times, and with ${option("dopplerOnly")} there are none. Leave out one of the two`,
+  dopplerLacks: ({ option }, what: "frequency" | "carrier" | "velocity", file: string) =>
+    `${option("dopplerOnly")} needs ${
+      {
+        frequency: `a column of frequencies in ${file}. Name it, as in ${option("column", "frequency_hz=HEADER")}`,
+        carrier: `the sender's nominal frequency, as in ${option("carrier", "868MHz")}`,
+        velocity: `sensors that move, since at rest they see no Doppler. Give their velocities in ${file}, as vx, vy and vz`,
+      }[what]
+    }`,
   boundsReversed: ({ option }, low: number, high: number) =>
     `${option("minHeight", low)} is above ${option("maxHeight", high)}`,
   heightOutside: ({ option }, height: number) =>

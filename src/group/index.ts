@@ -8,8 +8,10 @@ import { windowOf } from "../read/log/extent.js";
 import type { Log } from "../read/log/open.js";
 import { type Events, Fate } from "./events.js";
 import { DEFAULT_IDLE } from "./limits.js";
+import { LoneFrequencies } from "./lone-frequencies.js";
 import { Observer } from "./observe.js";
 import { PendingArrivals } from "./pending-arrivals.js";
+import { PendingPasses } from "./pending-passes.js";
 import { EventSplitter } from "./split-events.js";
 
 /** Seconds of waiting between looks at what a live feed has settled. */
@@ -21,7 +23,7 @@ const [MOST_NAMED, MOST_NAMED_LIVE] = [10, 10_000];
 type Step = [events: Events | undefined, last?: boolean, observed?: (total: number) => void];
 
 async function* liveEvents(log: Log, pending: PendingArrivals, task: Task): AsyncGenerator<Step> {
-  let [looked, told, heard, quiet] = [0, false, 0, true];
+  let [looked, told, heard, quiet] = [0, Boolean(log.options.dopplerOnly), 0, true];
   // `now` is the part of the waiting in which rows could have come.
   let [now, before] = [0, 0];
   let mark: Mark | undefined;
@@ -57,7 +59,7 @@ async function* eventsOf(log: Log, task: Task): AsyncGenerator<Step> {
     }
     return;
   }
-  const pending = new PendingArrivals(log);
+  const pending = new (log.options.dopplerOnly ? PendingPasses : PendingArrivals)(log);
   if (log.live) yield* untilInterrupted(liveEvents(log, pending, task));
   else for await (const block of untilInterrupted(log.arrivals)) yield [pending.add(block)];
   yield [pending.rest(), true];
@@ -71,7 +73,7 @@ class Remarks {
 
   constructor(
     private readonly warn: Warn,
-    private readonly live: boolean,
+    private readonly log: Log,
   ) {}
 
   add(block: Observations): void {
@@ -84,20 +86,27 @@ class Remarks {
   }
 
   readonly leaveOut = (sensor: string, reason: Diagnostic): void => {
-    const key = this.live ? `${reason.code} ${sensor}` : sensor;
-    if (this.named.has(key) || this.named.size === (this.live ? MOST_NAMED_LIVE : MOST_NAMED)) return;
+    const { live, options } = this.log;
+    const key = live ? `${reason.code} ${sensor}` : sensor;
+    if (this.named.has(key) || this.named.size === (live ? MOST_NAMED_LIVE : MOST_NAMED)) return;
     this.named.add(key);
-    this.warn(diagnostic("sensorLeftOut", sensor, reason));
+    this.warn(diagnostic(options.dopplerOnly ? "rowsLeftOut" : "sensorLeftOut", sensor, reason));
   };
 
-  close(log: Log, echoes: number): void {
+  close(echoes: number, explained: boolean): void {
     const { warn, events } = this;
-    const { options, groupedBy, keys, timebase } = log;
-    const window = groupedBy === "time" ? windowOf(log) : undefined;
+    const { options, groupedBy, keys, timebase } = this.log;
+    const window = groupedBy === "time" ? windowOf(this.log) : undefined;
     if (echoes) warn(diagnostic("echoes", echoes, window));
     if (window !== undefined && echoes > events) warn(diagnostic("mayOverlap"));
-    if (groupedBy !== "row" && 2 * this.unheard > events)
-      warn(diagnostic("mostlyUnheard", { ...keys, window, pairs: Boolean(options.pairs) }));
+    if (groupedBy !== "row" && 2 * this.unheard > events && !explained)
+      warn(
+        diagnostic(options.dopplerOnly ? "mostlyLone" : "mostlyUnheard", {
+          ...keys,
+          window,
+          pairs: Boolean(options.pairs),
+        }),
+      );
     if (events === 0) return;
     if (options.window && groupedBy === "row") warn(diagnostic("noEffect", "window", "rowsAreEvents"));
     for (const name of ["tickRate", "timeUnit"] as const)
@@ -107,7 +116,8 @@ class Remarks {
 
 /** A bad row makes its event `invalid`. Throws `UsageError` if the log cannot be read on. */
 export async function* observeLog(log: Log, task: Task): AsyncGenerator<Observations> {
-  const [observer, remarks] = [new Observer(log), new Remarks(task.warn, log.live)];
+  const [observer, remarks] = [new Observer(log), new Remarks(task.warn, log)];
+  const lone = new LoneFrequencies(log, task.warn);
   const sorts = log.options.overlap && log.groupedBy === "time" && !log.options.pairs;
   if (log.options.overlap && !sorts) task.warn(diagnostic("overlapUnused", log.keys.id));
   const sorter = sorts
@@ -115,6 +125,7 @@ export async function* observeLog(log: Log, task: Task): AsyncGenerator<Observat
     : undefined;
   for await (const [due, last = false, observed] of eventsOf(log, task)) {
     if (!due) continue;
+    lone.add(due);
     for await (const events of sorter ? sorter.take(due, last) : [due]) {
       for (const block of observer.blocks(events)) {
         remarks.add(block);
@@ -124,5 +135,5 @@ export async function* observeLog(log: Log, task: Task): AsyncGenerator<Observat
     observed?.(remarks.events);
   }
   sorter?.close();
-  remarks.close(log, observer.echoes);
+  remarks.close(observer.echoes, lone.found);
 }

@@ -1,11 +1,12 @@
 // Turns events into observations, or says why they cannot be solved.
 import { MAX_SENSORS, Prior, Sigma } from "../../assembly/abi.js";
 import { NONE, withRoom } from "../core/blocks/columns.js";
-import type { Diagnostic } from "../core/blocks/labels.js";
+import type { Diagnostic, Skip } from "../core/blocks/labels.js";
 import { Observations, type Setup, State, Trait, traitsOf } from "../core/blocks/observations.js";
 import { isOutOfBounds } from "../core/input/priors.js";
 import { diagnostic } from "../diagnostics/index.js";
 import { priorsOf } from "../read/defaults.js";
+import { windowOf } from "../read/log/extent.js";
 import type { Log } from "../read/log/open.js";
 import { type Signal, speedOf } from "../read/signal.js";
 import { type Events, Fate, sourceOf } from "./events.js";
@@ -34,7 +35,8 @@ function scaledFrequency({ frequency, count }: Members, signal: Signal): number 
 export class Observer {
   /** How many arrivals were dropped as echoes. */
   echoes = 0;
-  private readonly members = new Members();
+  private members = new Members();
+  private readonly ratesAlone: boolean;
   private readonly setup: Setup;
   private readonly traits: number;
   private readonly priors: number[] | undefined;
@@ -49,9 +51,10 @@ export class Observer {
     const { signal, dimension, frame, inRates } = log;
     const speed = speedOf(signal);
     this.priors = priorsOf(log.options, dimension, undefined);
+    this.ratesAlone = Boolean(log.options.dopplerOnly);
     this.traits =
       traitsOf(dimension, frame) |
-      Trait.MeasuredInSeconds |
+      (this.ratesAlone ? Trait.RatesAlone | Trait.Doppler | Trait.MovingSensors : Trait.MeasuredInSeconds) |
       (inRates ? 0 : Trait.MeasuredInHertz) |
       (log.sigmaKeys.includes("range") ? 0 : Trait.NoiseInSeconds) |
       (log.sigmaKeys.includes("rangeRate") ? 0 : Trait.NoiseInHertz) |
@@ -80,11 +83,12 @@ export class Observer {
     const [ids, sources]: unknown[][] = [(labels.id = []), (labels.source = [])];
     const seconds = new Float64Array(due.length).fill(NaN);
     const times = (labels.time = { seconds, nanoseconds: new Float64Array(due.length), dated });
-    block.step = step;
+    if (this.ratesAlone) block.passGap = windowOf(this.log);
+    else block.step = step;
     block.layouts = new Int32Array(size);
     if (arrivals.clockVariance ?? arrivals.state ?? arrivals.speed) block.states = new Float64Array(size * State.Count);
     labels.places = new Int32Array(size);
-    if (!arrivals.other) labels.lead = new Float64Array(due.length);
+    if (!arrivals.other && !this.ratesAlone) labels.lead = new Float64Array(due.length);
     this.numbers = new Int32Array(arrivals.sensors.values.length).fill(NONE);
     for (let row = 0; row < due.length; row++) {
       const event = due[row];
@@ -110,7 +114,7 @@ export class Observer {
     const { log, members, events } = this;
     const { arrivals, order, offsets } = events;
     const [from, to] = [offsets[event], offsets[event + 1]];
-    for (let at = from; arrivals.problems.size > 0 && at < to; at++) {
+    for (let at = from; arrivals.problems.size > 0 && !this.ratesAlone && at < to; at++) {
       const problem = arrivals.problems.get(order[at]);
       if (problem) return this.refuse(row, "invalid", problem, order[at]);
     }
@@ -128,6 +132,7 @@ export class Observer {
     if (arrivals.speed && !this.takeSpeed(arrivals.speed, from, to))
       return this.refuse(row, "invalid", diagnostic("speedMissing"));
 
+    if (this.ratesAlone) return this.addFrequencies(event, row, priors);
     members.count = 0;
     if (arrivals.other) this.gatherPairs(from, to, row);
     else this.gatherArrivals(from, to, row, events.start[event]);
@@ -159,7 +164,8 @@ export class Observer {
   private skip(row: number, sensor: string, reason: Diagnostic): void {
     const { skipped } = this.block.labels;
     const before = skipped.get(row) ?? [];
-    if (!before.some((other) => other.sensor === sensor)) skipped.set(row, [...before, { sensor, reason }]);
+    const isNamed = (other: Skip): boolean => other.sensor === sensor && (!this.ratesAlone || other.reason === reason);
+    if (before.length < MAX_SENSORS && !before.some(isNamed)) skipped.set(row, [...before, { sensor, reason }]);
   }
 
   /** Whether an arrival measured anything, with sensors that can be used. Others are named as skipped. */
@@ -189,6 +195,36 @@ export class Observer {
       if (k === members.count || time < members.time[k] || Number.isNaN(members.time[k]))
         members.set(k, arrivals.sensor[own], own, at - from, time, arrivals.frequency ? arrivals.frequency[own] : NaN);
     }
+  }
+
+  /** Doppler alone: each row is a member, in the order of time. A bad one is skipped, since a pass can do without it. */
+  private addFrequencies(event: number, row: number, priors: number[] | undefined): void {
+    const { arrivals, hearers, order, offsets, start } = this.events;
+    const { line, problems, frequency = [] } = arrivals;
+    const rows = order.subarray(offsets[event], offsets[event + 1]);
+    const usable: [at: number, place: number, time: number][] = [];
+    for (const [place, at] of rows.entries()) {
+      const fault = problems.get(at) ?? (arrivals.isTimed(at) ? undefined : diagnostic("cellEmpty", "time"));
+      if (fault) this.skip(row, arrivals.sensorAt(at).id, diagnostic("atLine", line[at], fault));
+      else if (Number.isFinite(frequency[at]) && this.isUsable(at, row))
+        usable.push([at, place, arrivals.elapsed(start[event], at)]);
+    }
+    const members = (this.members = new Members(usable.length));
+    for (const [at, place, time] of usable.sort((a, b) => a[2] - b[2] || frequency[a[0]] - frequency[b[0]])) {
+      const k = members.count;
+      // A copy would count twice.
+      if (
+        time === members.time[k - 1] &&
+        frequency[at] === members.frequency[k - 1] &&
+        hearers.isSame(members.row[k - 1], at)
+      )
+        continue;
+      members.set(k, arrivals.sensor[at], at, place, time, frequency[at]);
+    }
+    if (members.count > 0) return this.addMembers(row, priors);
+    const why = problems.get(rows[0]) ?? this.block.labels.skipped.get(row)?.[0].reason;
+    this.block.labels.skipped.delete(row);
+    this.refuse(row, why ? "invalid" : "unobservable", why ?? diagnostic("cellEmpty", "frequency"));
   }
 
   private gatherPairs(from: number, to: number, row: number): void {
@@ -229,8 +265,8 @@ export class Observer {
     const { count, time, frequency } = members;
     const { labels } = block;
     const { arrivals } = this.events;
-    const reference = members.reference();
-    const doppler = !Number.isNaN(frequency[reference]) && members.countFrequencies() > 1;
+    const reference = this.ratesAlone ? members.middle() : members.reference();
+    const doppler = this.ratesAlone || (!Number.isNaN(frequency[reference]) && members.countFrequencies() > 1);
     const scaled = doppler && !arrivals.other ? scaledFrequency(members, log.signal) : undefined;
     if (scaled !== undefined)
       return this.refuse(row, "invalid", diagnostic("frequencyUnit", scaled, log.signal.carrier as number));
@@ -238,6 +274,8 @@ export class Observer {
     setup.traits = doppler
       ? this.traits | Trait.Doppler | (log.extent.hasVelocities ? Trait.MovingSensors : 0)
       : this.traits;
+    const overTime = this.ratesAlone && time[count - 1] > time[0];
+    if (overTime) setup.traits |= Trait.OverTime;
     setup.layout = block.addLayout((setup.count = count));
     setup.priors = priors;
     block.addRow(setup);
@@ -248,11 +286,12 @@ export class Observer {
       const k = member > reference ? member : member ? member - 1 : reference;
       block.layouts[setup.layout + member] = this.sensorOf(k);
       labels.places[setup.layout + member] = arrivals.other ? member : members.place[k];
-      block.range[at] = ((time[k] - time[reference]) / 1e9) * setup.speed;
+      block.range[at] = this.ratesAlone ? NaN : ((time[k] - time[reference]) / 1e9) * setup.speed;
+      if (overTime) block.measuredAt[at] = time[k] / 1e9;
       if (doppler) block.rate[at] = (frequency[k] - frequency[reference]) * toRate;
     }
     if (labels.lead) labels.lead[row] = time[reference] / 1e9;
-    if (log.hasOwnSigmas) this.checkSigmas(row, Sigma.Range, "rangeSigma");
+    if (log.hasOwnSigmas && !this.ratesAlone) this.checkSigmas(row, Sigma.Range, "rangeSigma");
     if (log.hasOwnSigmas && doppler) this.checkSigmas(row, Sigma.Rate, "rateSigma");
   }
 

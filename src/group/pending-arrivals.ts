@@ -20,20 +20,20 @@ const STRETCH = 4;
 const [FAR_SHARE, LONG_RUN] = [0.01, 20_000];
 
 const firstRow = ({ order, offsets }: Events, event: number): number => order[offsets[event]];
-const lastRow = ({ order, offsets }: Events, event: number): number => order[offsets[event + 1] - 1];
+export const lastRow = ({ order, offsets }: Events, event: number): number => order[offsets[event + 1] - 1];
 
 /** The events that it returns hold until its next call. */
 export class PendingArrivals {
-  private readonly held = new Arrivals();
-  private readonly splitter: EventSplitter;
+  protected readonly held = new Arrivals();
+  protected readonly splitter: EventSplitter;
   private readonly emitted = new EmittedEvents();
   /** Those that were returned last. The rows of all but the waiting ones are yet to be let go. */
   private returned: Events | undefined;
   /** Each event is waited for while so many other ids, or so many rows, follow it. */
   private readonly eventLimit: number;
-  private readonly rowLimit: number;
+  protected readonly rowLimit: number;
   /** How many of each may be held before the next split. */
-  private mostRows = 0;
+  protected mostRows = 0;
   private mostIds = 0;
   /** And how many names before the unused ones are forgotten. */
   private mostNames = LAG;
@@ -42,7 +42,7 @@ export class PendingArrivals {
   private changes = 0;
   private lastSensor = "";
 
-  constructor(private readonly log: Log) {
+  constructor(protected readonly log: Log) {
     this.splitter = new EventSplitter(log);
     this.eventLimit = log.options.openEvents ?? DEFAULT_OPEN_EVENTS;
     this.rowLimit = ROWS_PER_EVENT * Math.max(this.eventLimit, DEFAULT_OPEN_EVENTS);
@@ -143,7 +143,7 @@ export class PendingArrivals {
   }
 
   /** Settles the fate of the events that are due, and remembers them if more rows are to come. */
-  private release(events: Events, isDue: (event: number) => boolean, remember = true): Events {
+  protected release(events: Events, isDue: (event: number) => boolean, remember = true): Events {
     const { arrivals, count, start, fate } = events;
     this.emitted.setWindow(windowOf(this.log));
     for (let event = 0; event < count; event++) if (isDue(event)) fate[event] = this.fateOf(events, event);
@@ -163,7 +163,7 @@ export class PendingArrivals {
     return hearers.count(rows) >= EVENT_SENSORS ? Fate.Ready : Fate.Dropped;
   }
 
-  private letGo(): void {
+  protected letGo(): void {
     const { held, returned } = this;
     if (!returned) return;
     const { count, rows, fate, order, offsets } = returned;

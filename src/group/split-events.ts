@@ -199,6 +199,7 @@ export class EventSplitter {
   private splitByWindow(rows: Int32Array): void {
     const { arrivals } = this;
     sortByTime(arrivals, rows);
+    if (this.log.options.dopplerOnly) return this.splitBySilence(rows);
     for (let from = 0, last = NONE, to; from < rows.length; from = to) {
       const start = rows[from];
       const window = this.windowAt(start, rows, from, rows.length, true);
@@ -207,6 +208,11 @@ export class EventSplitter {
         this.extend(rows, from, to);
       else this.add(rows, (last = from), to, window, start);
     }
+  }
+
+  private splitBySilence(rows: Int32Array): void {
+    for (const part of cutWhere([...rows], (previous, row) => this.secondsBetween(previous, row) > this.window))
+      this.add(part, 0, part.length, this.window);
   }
 
   /** Whether the rows from `from` only repeat a few sensors of the event that is just before them, from `last`. */
@@ -236,6 +242,7 @@ export class EventSplitter {
    * together, so that one bad clock shows as an outlier.
    */
   private splitId(rows: Int32Array | number[], from: number, to: number): void {
+    if (this.log.options.dopplerOnly) return this.add(rows, from, to, this.window);
     this.alignTurns(rows, from, to);
     const start = earliestOf(this.arrivals, rows, from, to);
     const window = this.windowAt(start, rows, from, to, false);

@@ -46,6 +46,7 @@ export interface LogSettings {
   tickBits?: number;
   pairs?: "a-b" | "b-a";
   overlap?: boolean;
+  dopplerOnly?: boolean;
   openEvents?: number;
   idle?: number;
   // Solving.

@@ -46,6 +46,7 @@ const LOG_OPTIONS = [
   "tickBits",
   "pairs",
   "overlap",
+  "dopplerOnly",
   "openEvents",
   "idle",
 ] as const;
@@ -60,6 +61,13 @@ type Inputs = readonly (Input | Feed)[];
 
 /** Inputs that have shown what they hold. Files of records follow one another; those of a log are its parts. */
 type Opened = { log: Log } | { records: Extract<Source, { observations: unknown }>[] };
+
+/** Throws `UsageError`. */
+function checkDopplerOnly(options: PipelineOptions, tracking: boolean): void {
+  if (tracking || options.maxSpeed !== 0) throw usageError("onlyAtRest", tracking);
+  const other = (["beacons", "movingBeacons", "fit", "overlap", "pairs"] as const).find((name) => options[name]);
+  if (other) throw usageError("needsArrivals", other);
+}
 
 /** It serves one run. */
 export class Pipeline {
@@ -82,6 +90,7 @@ export class Pipeline {
   /** Loads the projection and the table of sensors. With `tracking`, the fixes are those of tracks. Throws `UsageError`. */
   static async open(own: PipelineOptions, task: Task, tracking = false): Promise<Pipeline> {
     const { warn } = task;
+    if (own.dopplerOnly) checkDopplerOnly(own, tracking);
     const freeClocks = Boolean(own.beacons || own.movingBeacons || own.fit?.includes("offsets"));
     const options = { ...withHeight(own), warn, freeClocks, projection: await projectionOf(own.crs, warn) };
     if (own.sensorsHeader && !own.sensors) warn(diagnostic("noEffectWithout", "sensorsHeader", "sensors"));
@@ -182,6 +191,7 @@ export class Pipeline {
 
   private async calibrationOf(inputs: Inputs, reporting: boolean): Promise<Calibration> {
     const { options, task } = this;
+    if (options.dopplerOnly) throw usageError("needsArrivals");
     const opened = await this.open(inputs, options);
     if (!("log" in opened)) throw usageError("notALog");
     const beacons = options.beacons && (await readBeacons(options.beacons, opened.log, options));

@@ -100,6 +100,7 @@ export const OPTION_VALUES: { [K in keyof LogSettings]-?: ValueType<NonNullable<
   tickBits: wholeNumber(1, 64),
   pairs: choice("a-b", "b-a"),
   overlap: yesOrNo,
+  dopplerOnly: yesOrNo,
   openEvents: wholeNumber(1),
   idle: duration.positive,
   method: choice("auto", "closed-form"),

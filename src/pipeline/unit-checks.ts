@@ -86,7 +86,7 @@ export function wrongUnitIn(
   if (traits & Trait.FrameUnstated && (inDegrees ?? looksLikeDegrees(Array.from({ length: count }, placeOf))))
     return diagnostic("degrees");
   const [width, sigma] = [block.widthOf(row), largestSigma(block, row)];
-  if (!(width > 0)) return undefined;
+  if (!(width > 0) || traits & Trait.RatesAlone) return undefined;
   if (traits & Trait.MeasuredInSeconds && spreadOf(block, row) > SLOWER * (width + sigma))
     return diagnostic("tooSlow", speed, traits & Trait.OwnSpeed ? { key: "propagationSpeed" } : { option: "speed" });
   if (!(sigma > COARSEST * width || (misfit && sigma < FINEST))) return undefined;

@@ -14,6 +14,7 @@ const isNear = (a: number, b: number): boolean => Math.abs(a - b) <= 1e-12 * Mat
 const inSigmas =
   (kind: Sigma, unit?: "speed" | "wavelength"): Test =>
   (block, row, value) => {
+    if (kind === Sigma.Range && block.traits[row] & Trait.RatesAlone) return false;
     const wanted = unit ? value * block[unit][row] : value;
     for (let k = 0; k < block.sizeOf(row); k++) if (isNear(block.sigmaOf(row, k, kind), wanted)) return true;
     return false;
@@ -64,6 +65,10 @@ export class UnusedOptions {
       const other = name.replace(/^height/, "depth");
       return this.options[other as keyof LogSettings] === undefined ? name : other;
     };
-    return this.anyRow ? [...this.unused].map(([name, [, why]]) => diagnostic("noEffect", asGiven(name), why)) : [];
+    const reason = (name: string, why: Idleness): Idleness =>
+      this.options.dopplerOnly && /^(range|time)Sigma/.test(name) ? "noTimes" : why;
+    return this.anyRow
+      ? [...this.unused].map(([name, [, why]]) => diagnostic("noEffect", asGiven(name), reason(name, why)))
+      : [];
   }
 }

@@ -28,5 +28,5 @@ export function addCalibrate(program: Command): void {
     .option("-o, --output <file>", "also write a sensor table that holds what was found, or the picture to a .svg")
     .addHelpText("after", HELP)
     .action(async (files, flags) => (await import("./index.js")).runCalibrate(files, flags));
-  addLogFlags(addPriorFlags(addNoiseFlags(addTableFlags(addCalibrationFlags(addCrsFlag(command))))));
+  addLogFlags(addPriorFlags(addNoiseFlags(addTableFlags(addCalibrationFlags(addCrsFlag(command))))), /^--doppler-only/);
 }

@@ -64,6 +64,6 @@ export function addMqttCommand(program: Command): void {
       const { subscribe = [UPLINKS[flags.input ?? ""] ?? OBSERVATIONS] } = flags;
       await (await import("./run.js")).runMqtt(url, { ...flags, subscribe });
     });
-  addCalibrationFlags(addLogFlags(addSolveFlags(command), /^--(header|overlap|pairs|open-events)\b/));
+  addCalibrationFlags(addLogFlags(addSolveFlags(command), /^--(header|overlap|doppler-only|pairs|open-events)\b/));
   addTrackFlags(command).option("--track", "follow each source over time; not with --group");
 }

@@ -37,7 +37,7 @@ const BACKWARDS = 1 / 4;
 
 /** What the files of one log have shown of their times. */
 export class Timebase {
-  /** The log has times; pairs need none. */
+  /** The log has times; pairs need none, nor does Doppler alone. */
   timed = false;
   dated = false;
   /** Seconds after which the times come round; 0 if they do not. */
@@ -224,7 +224,7 @@ export class Clock {
       if (leap) base.leaps.set(id, seconds);
       else if (since >= 0 && since < LONGEST_EVENT) seconds++;
     }
-    base.timed = true;
+    base.timed ||= columns.length > 0;
     base.dated ||= dated;
     block.seconds[to] = seconds;
     block.nanoseconds[to] = nanoseconds;

@@ -3,6 +3,8 @@ import { diagnostic, usageError, type Warn } from "../../diagnostics/index.js";
 import type { SigmaKey } from "../sensor-state.js";
 import type { Signal } from "../signal.js";
 import { type Column, firstCells, type Table } from "../table.js";
+import type { LogContext } from "./open.js";
+import type { SensorFinder } from "./sensors.js";
 
 /** Whether the flags, or one of the columns of sigmas, state any of these. */
 const states = ({ sigmas }: Signal, columns: readonly SigmaKey[], ...keys: SigmaKey[]): boolean =>
@@ -22,4 +24,12 @@ export function dopplerColumn(log: Table, signal: Signal, sigmas: readonly Sigma
   if (hasSigma) throw usageError("frequenciesNeedCarrier", column.header, log.name, column.role);
   if (firstCells(log, column).length) warn(diagnostic("frequenciesIgnored", column.header, log.name));
   return undefined;
+}
+
+/** Throws `UsageError` unless the log has all that Doppler alone needs. */
+export function requireDoppler(log: Table, { signal, table }: LogContext, { states }: SensorFinder): void {
+  if (!log.columns.frequency) throw usageError("dopplerLacks", "frequency", log.name);
+  if (!signal.carrier) throw usageError("dopplerLacks", "carrier", log.name);
+  if (!states.velocityRoles.length && !table?.sensors.some(({ velocity }) => velocity?.some(Boolean)))
+    throw usageError("dopplerLacks", "velocity", log.name);
 }

@@ -1,6 +1,6 @@
 // How large a log's array is, and so how long a signal takes to reach all of it.
 import { Sigma } from "../../../assembly/abi.js";
-import { State } from "../../core/blocks/observations.js";
+import { PASS_GAP, State } from "../../core/blocks/observations.js";
 import { Box } from "../../core/box.js";
 import { speedOf } from "../signal.js";
 import type { Log } from "./open.js";
@@ -27,5 +27,6 @@ export class Extent {
 
 /** The seconds within which sensors that span `width` hear one signal. For a whole log it grows as more of them are met. */
 export function windowOf({ options, extent, signal, timebase }: Log, width = extent.box.width): number {
+  if (options.dopplerOnly) return options.window ?? PASS_GAP;
   return options.window ?? (MARGIN * width + DEVIATIONS * extent.sigma) / speedOf(signal) + timebase.step;
 }

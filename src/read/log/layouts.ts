@@ -54,7 +54,7 @@ export function logKind(name: string, options: LogContext): TableKind {
       const end = (["sensor_a", "sensor_b"] as const).find((role) => !columns[role]);
       return end ?? (columns.range_diff || columns.time_diff ? undefined : "range_diff");
     }
-    if (!columns.time && !columns.date) return "time";
+    if (!columns.time && !columns.date && !(options.dopplerOnly && columns.id)) return "time";
     return columns.sensor || columns.x || columns.latitude || sensorOfFile(name, options.table) ? undefined : "sensor";
   }
   return { vocabulary: LOG_COLUMNS, lacks, headerHint: "header", hint: options.pairs ? undefined : "layouts" };
@@ -70,7 +70,7 @@ export function settleLayout(log: Table, options: LogContext): Layout {
   // With beacons it is a master's time of sending. Otherwise each sensor needs its own.
   const hasNoUse = layout === "pairs" || (!options.beacons && (layout === "columns" || options.movingBeacons));
   const isEmpty = columns.sent && !options.beacons && log.sample.count > 1 && !firstCells(log, columns.sent).length;
-  if (hasNoUse || isEmpty) delete columns.sent;
+  if (hasNoUse || isEmpty || options.dopplerOnly) delete columns.sent;
   if (layout === "arrivals" && !columns.time && columns.date) {
     // A column of dates serves alone if it has the times too.
     const isTimed = (cell: string): boolean => cell.includes(":") || (isDayNumber(cell) && /[.,]/.test(cell));

@@ -15,7 +15,7 @@ import { EXTRA_COLUMNS, LOG_COLUMNS, type Role } from "../vocabulary.js";
 import { ADAPTERS } from "./adapters.js";
 import { Timebase } from "./clock.js";
 import { needingOrder, readAhead, type ReadAhead, scanForOrder } from "./date-order.js";
-import { dopplerColumn } from "./doppler.js";
+import { dopplerColumn, requireDoppler } from "./doppler.js";
 import { Extent } from "./extent.js";
 import { dateBeside, isDay, sensorColumns, settleLayout, timeColumns } from "./layouts.js";
 import { Masters } from "./masters.js";
@@ -54,6 +54,8 @@ export interface Log {
   extent: Extent;
   /** How many usable sensors the table has. An event that they have all heard is complete. */
   listed: number | undefined;
+  /** It has frequencies, used or not, beside times that are taken as arrivals on one clock. */
+  mayBeDopplerAlone: boolean;
   /** Doppler is in m/s, and not in hertz. */
   inRates: boolean;
   /** The forms in which the options, the table and the log state deviations, and whether the last two state any. */
@@ -145,6 +147,7 @@ export function openLog(tables: readonly Table[], options: LogContext): Log {
     const sensors = new SensorFinder(table, options, extent, seen);
     if (layout === "arrivals") noteNearMisses(table, ROLES, options);
     ownSigmas.push(...sensors.states.sigmaKeys);
+    if (options.dopplerOnly) requireDoppler(table, options, sensors);
     const doppler = dopplerColumn(table, signal, ownSigmas, warn);
     const whole = layout === "pairs" ? tracking && !table.columns.id : layout !== "arrivals";
     const reader = new ArrivalReader(table, timebase, sensors, doppler, whole, tables.length > 1, masters);
@@ -188,6 +191,7 @@ export function openLog(tables: readonly Table[], options: LogContext): Log {
     arrivals: files.length > 1 ? merged(files.map(({ blocks }) => blocks)) : files[0].blocks,
     options: flat ? onTheGround(options) : options,
     listed: listed && new Set(listed.sensors.filter(({ problem }) => !problem).map(({ id }) => id)).size,
+    mayBeDopplerAlone: !options.dopplerOnly && !options.freeClocks && tables.some(({ columns }) => columns.frequency),
     sigmaKeys: [...ownSigmas, ...stated],
     hasOwnSigmas: ownSigmas.length > 0,
     keys: { id: tables[0].columns.id?.header, source: tables[0].columns.source?.header },

@@ -187,6 +187,9 @@ export class SensorFinder {
         this.noteApart(listed, this.distance(listed, position));
       }
       sensor = this.overlay(listed, tableCounts ? undefined : position, states.besidesPosition(rows, row));
+      // To take it as at rest would spoil the fix.
+      if (this.options.dopplerOnly && !sensor.velocity && !listed.position)
+        throw new RowError(diagnostic("cellEmpty", "velocity"));
     } catch (error) {
       if (!(error instanceof RowError)) throw error;
       sensor = { id: listed.id, line: listed.line, problem: diagnostic("atLine", rows.line(row), error.why) };
