@@ -3,7 +3,8 @@ import { ABI_VERSION, Field, Outcome } from "./abi";
 import { solveRows } from "./batch";
 import { boundRows } from "./bound";
 import { openJob, openTracks } from "./check";
-import { LANES } from "./lane/index";
+import { lane, type Lanes, LANES, part } from "./lane/index";
+import { geodesicFrom } from "./model/geodesic";
 import { endCall, field } from "./model/job";
 import { ARENA } from "./model/memory";
 import { forShape } from "./model/shape";
@@ -53,4 +54,13 @@ export function update(address: usize, tracks: usize): Outcome {
   }
   endCall(outcome == Outcome.Done);
   return outcome;
+}
+
+/** Returns the address of four doubles, which hold until the next call: the direction, then the length. */
+export function geodesic(x: f64, y: f64, z: f64, toX: f64, toY: f64, toZ: f64): usize {
+  const address = memory.data(64, 16);
+  const result = changetype<Lanes>(address);
+  result[3] = geodesicFrom(lane(x), lane(y), lane(z), lane(toX), lane(toY), lane(toZ), result);
+  for (let j = 0; j < 4; j++) store<f64>(address + 8 * j, part(result[j], 0));
+  return address;
 }

@@ -1,5 +1,5 @@
 // Reads one row into each lane. What all rows of a job share is read, and worked on, only once.
-import { Cause, Field, MAX_SENSORS, Prior, Sigma } from "./abi";
+import { Cause, Field, Flag, MAX_SENSORS, Prior, Sigma } from "./abi";
 import {
   all,
   ALWAYS,
@@ -11,9 +11,9 @@ import {
   HUGE,
   keep,
   lane,
-  Lane,
+  type Lane,
   magnitude,
-  Mask,
+  type Mask,
   most,
   NEVER,
   NONE,
@@ -26,12 +26,12 @@ import {
   ZERO,
 } from "./lane/index";
 import { dot } from "./math/algebra";
-import { field, packed, strided } from "./model/job";
+import { field, flagged, packed, strided } from "./model/job";
 import { SETS } from "./model/memory";
 import { weigh } from "./model/noise";
 import { DOPPLER, N } from "./model/shape";
 import { countFreedom, findLack } from "./model/tally";
-import { sensorAt, sensorIndex, Work } from "./model/work";
+import { sensorAt, sensorIndex, type Work } from "./model/work";
 
 /** A byte for each sensor: 1 where a lane's row is to be solved without it. */
 export function droppedIn(index: i32): usize {
@@ -234,7 +234,9 @@ function readPriors(w: Work): Mask {
   w.constrained = field(Field.Priors) != 0;
   const ordered = both(w.prior.minHeight <= w.prior.maxHeight, both(w.prior.maxRange > ZERO, w.prior.maxSpeed >= ZERO));
   const allowed = either(not(exact), both(height >= w.prior.minHeight, height <= w.prior.maxHeight));
-  return both(both(ordered, allowed), both(finite(w.prior.height), sigma >= ZERO));
+  if (flagged(Flag.Surface) && (DOPPLER || !flagged(Flag.EarthCentred))) return NEVER;
+  const placed = flagged(Flag.Surface) ? known : ALWAYS;
+  return both(both(both(ordered, placed), allowed), both(finite(w.prior.height), sigma >= ZERO));
 }
 
 /** Returns whether the layout or the weights are new. */

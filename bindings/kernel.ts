@@ -3,13 +3,14 @@
 import { ABI_VERSION } from "../assembly/abi.js";
 import { SCALAR_BASE64, SIMD_BASE64 } from "./generated/modules.js";
 
-/** What assembly/index.ts exports. The pure TypeScript backend offers the same, but for `bound` and `update`. */
+/** What assembly/index.ts exports. The pure TypeScript backend offers the same, but for the last three. */
 export interface KernelExports {
   memory: { buffer: ArrayBuffer };
   arena(): number;
   solve(job: number): number;
   bound?(job: number): number;
   update?(job: number, tracks: number): number;
+  geodesic?(x: number, y: number, z: number, toX: number, toY: number, toZ: number): number;
 }
 
 interface ModuleExports extends KernelExports {

@@ -1,15 +1,16 @@
 // The measurement model (1) and (3) at the current state: the cost (7), and the Fisher information (43) to (45)
 // with the reference sensor's term, which (45) lacks.
+import { Flag } from "../abi";
 import {
   both,
   HUGE,
   keep,
   lane,
-  Lane,
+  type Lane,
   lanes,
-  Lanes,
+  type Lanes,
   least,
-  Mask,
+  type Mask,
   NEVER,
   not,
   ONE,
@@ -19,10 +20,12 @@ import {
 } from "../lane/index";
 import { copy, dot } from "../math/algebra";
 import { heightOf } from "./earth";
+import { geodesicFrom } from "./geodesic";
+import { flagged } from "./job";
 import { finishWhitening, sumNormal, turning, weigh, whiten } from "./noise";
 import { addPrediction, predictionCost } from "./prediction";
 import { DOPPLER, N, RIGHT, S, WIDTH } from "./shape";
-import { Sensor, Work } from "./work";
+import type { Sensor, Work } from "./work";
 
 /** Stores the view from one sensor and returns the range. @expand */
 function view(state: Lanes, blur: Lane, s: Sensor, rates: bool): Lane {
@@ -36,6 +39,27 @@ function view(state: Lanes, blur: Lane, s: Sensor, rates: bool): Lane {
     const relative = lanes(N);
     for (let j = 0; j < N; j++) relative[j] = state[N + j] - s.velocity[j];
     s.rate = dot(offset, relative, N) * closeness;
+  }
+  return range;
+}
+
+/** Whether signals follow the Earth's surface. Such a job has three dimensions and no rates. */
+export function followsSurface(): bool {
+  return N == 3 && !DOPPLER && flagged(Flag.Surface);
+}
+
+/** `view` of the current point along the surface. */
+export function viewAlongSurface(w: Work, s: Sensor): Lane {
+  let range = ZERO;
+  if (N == 3) {
+    const from = lanes(N);
+    const to = lanes(N);
+    for (let j = 0; j < N; j++) {
+      from[j] = w.origin[j] + w.point.state[j];
+      to[j] = w.origin[j] + s.position[j];
+    }
+    range = geodesicFrom(from[0], from[1], from[2], to[0], to[1], to[2], s.unit) + lane(1e-13) * w.size;
+    s.closeness = ONE / range;
   }
   return range;
 }
@@ -56,17 +80,21 @@ function softHeightWeight(w: Work): Lane {
 }
 
 /** @expand */
-function lookFromSensors(w: Work, rates: bool): void {
+function lookFromSensors(w: Work, rates: bool, surface: bool): void {
   const state = lanes(S);
   copy(state, w.point.state, S);
   // On a sensor itself the direction is 0/0. This makes it zero.
   const blur = square(lane(1e-13) * w.size);
-  const range = view(state, blur, w.anchor, rates);
+  let range = ZERO;
+  if (surface) range = viewAlongSurface(w, w.anchor);
+  else range = view(state, blur, w.anchor, rates);
   const means = lanes(2);
   let nearest = range;
   let cost = ZERO;
   for (let s = w.first; s != w.end; s = s.next) {
-    const own = view(state, blur, s, rates);
+    let own = ZERO;
+    if (surface) own = viewAlongSurface(w, s);
+    else own = view(state, blur, s, rates);
     nearest = least(nearest, own);
     const residual = whiten(s.diff - (own - range), means, 0, s.gain, s.blend);
     s.rangeRow[RIGHT] = residual;
@@ -89,8 +117,9 @@ function lookFromSensors(w: Work, rates: bool): void {
 
 /** Evaluates the cost, which is infinite rather than NaN, and keeps what `linearise` needs. */
 export function look(w: Work): void {
-  if (DOPPLER && w.aside) lookFromSensors(w, false);
-  else lookFromSensors(w, DOPPLER);
+  if (DOPPLER && w.aside) lookFromSensors(w, false, false);
+  else if (N == 3 && !DOPPLER && followsSurface()) lookFromSensors(w, false, true);
+  else lookFromSensors(w, DOPPLER, false);
   let cost = w.point.cost;
   if (N == 3 && w.constrained) {
     measureAltitude(w);

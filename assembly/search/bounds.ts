@@ -1,5 +1,6 @@
 // The bounds on height, range and speed. A point is always moved back inside them, and a step that would cross one is
 // solved again to end on it.
+import { EARTH_RADIUS } from "../abi";
 import {
   ALWAYS,
   any,
@@ -9,25 +10,27 @@ import {
   HUGE,
   keep,
   lane,
-  Lane,
+  type Lane,
   lanes,
-  Lanes,
+  type Lanes,
   least,
-  Mask,
+  type Mask,
   most,
   NEVER,
   not,
+  ONE,
   pick,
+  rolled,
   root,
   square,
   ZERO,
 } from "../lane/index";
 import { copy, dot, normalise } from "../math/algebra";
-import { measureAltitude } from "../model/likelihood";
+import { followsSurface, measureAltitude, viewAlongSurface } from "../model/likelihood";
 import { HELD } from "../model/memory";
 import { holdPosition, holdVelocity, speedOf } from "../model/priors";
 import { DOPPLER, N, RIGHT, S, WIDTH } from "../model/shape";
-import { reach, Solution, Work } from "../model/work";
+import { reach, type Solution, type Work } from "../model/work";
 
 /** Directions along which a step is held. */
 @unmanaged
@@ -49,6 +52,10 @@ function findNearest(w: Work): Lane {
   for (let s = w.anchor; s != w.end; s = s.next) {
     const own = lanes(N);
     for (let j = 0; j < N; j++) own[j] = w.point.state[j] - s.position[j];
+    if (followsSurface()) {
+      const range = viewAlongSurface(w, s);
+      for (let j = 0; j < N; j++) own[j] = range * s.unit[j];
+    }
     const distance = dot(own, own, N);
     for (let j = 0; j < N; j++) offset[j] = pick(distance < lowest, own[j], offset[j]);
     lowest = least(lowest, distance);
@@ -74,10 +81,27 @@ export function confineVelocity(w: Work, where: Mask): void {
   }
 }
 
+/** A level step falls short on a round Earth, so it takes a few, with the point put back at its height after each. */
+function confineAlongSurface(w: Work): void {
+  measureAltitude(w);
+  const altitude = w.vertical.altitude;
+  for (let round = 0; round < rolled(5); round++) {
+    const excess = (findNearest(w) - w.prior.horizon) * (ONE + altitude / lane(EARTH_RADIUS));
+    const beyond = excess > ZERO;
+    if (!any(beyond)) break;
+    for (let j = 0; j < N; j++) w.point.state[j] -= keep(beyond, excess * theHeld().outward[j]);
+    measureAltitude(w);
+    for (let j = 0; j < N; j++) w.point.state[j] += keep(beyond, (altitude - w.vertical.altitude) * w.vertical.up[j]);
+  }
+}
+
 /** Moves the current point inside the bounds. If anything is known of the height, it goes to `altitude` unless that is NaN. */
 export function confine(w: Work, altitude: Lane): void {
   const state = w.point.state;
-  if (any(dot(state, state, N) > square(w.prior.horizon))) {
+  if (followsSurface()) {
+    // No place is farther than half the way round.
+    if (any(w.prior.horizon < lane(3.2 * EARTH_RADIUS))) confineAlongSurface(w);
+  } else if (any(dot(state, state, N) > square(w.prior.horizon))) {
     const excess = findNearest(w) - w.prior.horizon;
     for (let j = 0; j < N; j++) state[j] -= keep(excess > ZERO, excess * theHeld().outward[j]);
   }

@@ -9,11 +9,11 @@ import {
   HUGE,
   keep,
   lane,
-  Lane,
+  type Lane,
   lanes,
   least,
   magnitude,
-  Mask,
+  type Mask,
   most,
   NEVER,
   not,
@@ -25,11 +25,12 @@ import {
 } from "../lane/index";
 import { dot } from "../math/algebra";
 import { deviationsApart, isOpen } from "../model/covariance";
+import { followsSurface } from "../model/likelihood";
 import { RIVAL_GAP } from "../model/limits";
 import { MINIMA, TRAIL } from "../model/memory";
 import { N } from "../model/shape";
-import { apart, reach, Solution, Work } from "../model/work";
-import { append, findCheapest, List } from "./list";
+import { apart, reach, type Solution, type Work } from "../model/work";
+import { append, findCheapest, type List } from "./list";
 
 export function theMinima(): List {
   return changetype<List>(MINIMA);
@@ -107,6 +108,7 @@ function isHidden(w: Work, solution: Solution): Mask {
 
 /** Three sensors and a height often fit the far side of the Earth too. Such a solution yields to one that could be heard. */
 export function dropHidden(w: Work): void {
+  if (followsSurface()) return;
   const goal = w.best.cost + RIVAL_GAP;
   const minima = theMinima();
   let visible = NEVER;

@@ -65,6 +65,7 @@ export const addNoiseFlags = (command: Command): Command =>
     "--rate-sigma <m/s>": "standard deviation of each sensor's range rate",
     "--frequency-sigma <Hz>": "standard deviation of each sensor's frequency",
     "--speed <m/s>": "propagation speed: that of light unless given; 343 for sound in air",
+    "--path <path>": "how signals travel: straight unless given, or along the Earth's surface",
     "--carrier <Hz>": "carrier frequency, for Doppler in hertz",
   });
 

@@ -14,9 +14,9 @@ function snapshot(value: unknown, depth: number): unknown {
 
 /** Spelled out, because V8 reads named properties much faster than computed ones. */
 export function hasSiteKey(call: Fields, includingSensors: boolean): boolean {
-  const { noise, frame, propagationSpeed, carrierFrequency, height, bounds, sensors, sensorVelocities } = call;
+  const { noise, frame, path, propagationSpeed, carrierFrequency, height, bounds, sensors, sensorVelocities } = call;
   if (includingSensors && given(sensors ?? sensorVelocities)) return true;
-  return given(noise ?? frame ?? propagationSpeed ?? carrierFrequency ?? height ?? bounds);
+  return given(noise ?? frame ?? path ?? propagationSpeed ?? carrierFrequency ?? height ?? bounds);
 }
 
 export class Defaults {
@@ -51,6 +51,7 @@ export class Defaults {
       sensorVelocities: call.sensorVelocities ?? fields.sensorVelocities,
       noise: call.noise ?? fields.noise,
       frame: call.frame ?? fields.frame,
+      path: call.path ?? fields.path,
       propagationSpeed: call.propagationSpeed ?? fields.propagationSpeed,
       carrierFrequency: call.carrierFrequency ?? fields.carrierFrequency,
       height: call.height ?? fields.height,

@@ -64,10 +64,13 @@ export function readEngine(settings: Fields): Engine {
   };
 }
 
-export const flagsOf = ({ method }: Engine, frame: Frame): number =>
-  (method === "closed-form" ? Flag.ClosedForm : 0) | (frame === "local" ? 0 : Flag.EarthCentred);
+export const flagsOf = ({ method }: Engine, frame: Frame, surface: boolean): number =>
+  (method === "closed-form" ? Flag.ClosedForm : 0) |
+  (frame === "local" ? 0 : Flag.EarthCentred) |
+  (surface ? Flag.Surface : 0);
 
-export function checkBackend({ kernel }: Engine, { priors }: FlatSite): void {
+export function checkBackend({ kernel }: Engine, { priors, surface }: FlatSite): void {
+  if (surface && kernel.name === "js") throw new InputError("path", NEEDS_WASM, "surface");
   if (priors && kernel.name === "js")
     throw new InputError("backend", 'must be "simd" or "scalar" with height or bounds', "js");
 }
@@ -79,7 +82,7 @@ export function shapeOf(engine: Engine, site: FlatSite, doppler: boolean): JobSh
     dimension: site.dimension,
     count: site.count,
     doppler,
-    flags: flagsOf(engine, site.frame),
+    flags: flagsOf(engine, site.frame, site.surface),
     maxOutliers: engine.maxOutliers,
     sensors: Supply.Shared,
     velocities: doppler && site.velocities ? Supply.Shared : Supply.None,

@@ -8,6 +8,7 @@ export type Sigma = number | readonly number[];
 export type Timestamp = bigint | string | number;
 
 export type Frame = "local" | "ecef" | "wgs84";
+export type Path = "straight" | "surface";
 export type Method = "auto" | "closed-form";
 export type Backend = "simd" | "scalar" | "js";
 export type Ambiguity = "height" | "range" | "position";
@@ -55,6 +56,8 @@ export interface Site {
   sensorVelocities?: readonly Vector[];
   noise: Noise;
   frame?: Frame;
+  /** How signals travel. Along the Earth's `surface`, the source's height is 0 unless given. */
+  path?: Path;
   propagationSpeed?: number;
   carrierFrequency?: number;
   /** With Doppler alone: when each sensor measured, s. The sender's frequency may then drift. */

@@ -47,6 +47,15 @@ export const OPTIONS = {
         velocity: `sensors that move, since at rest they see no Doppler. Give their velocities in ${file}, as vx, vy and vz`,
       }[what]
     }`,
+  needsStraightPaths: ({ option }, name: string) =>
+    `${option(name)} cannot be used with ${option("path", "surface")}: it takes signals to travel in straight lines`,
+  surfaceNeedsEarth: ({ option }) =>
+    `${option("path", "surface")} needs sensors on the Earth: latitudes and longitudes, ${option("crs")} or ${option("frame", "ecef")}`,
+  surfaceIgnoresDoppler: ({ option }, header: string) =>
+    `the column "${header}" is ignored: Doppler is not used with ${option("path", "surface")}`,
+  underGround: ({ option }, spread: number) =>
+    "Straight paths to these sensors run under the ground. If the signals follow the Earth's surface, give " +
+    `${option("path", "surface")}: it changes the differences of range by about ${metres(brief(spread, 2))}, which is more than the noise.`,
   boundsReversed: ({ option }, low: number, high: number) =>
     `${option("minHeight", low)} is above ${option("maxHeight", high)}`,
   heightOutside: ({ option }, height: number) =>

@@ -55,6 +55,7 @@ export class Observer {
     this.traits =
       traitsOf(dimension, frame) |
       (this.ratesAlone ? Trait.RatesAlone | Trait.Doppler | Trait.MovingSensors : Trait.MeasuredInSeconds) |
+      (log.options.path === "surface" ? Trait.Surface : 0) |
       (inRates ? 0 : Trait.MeasuredInHertz) |
       (log.sigmaKeys.includes("range") ? 0 : Trait.NoiseInSeconds) |
       (log.sigmaKeys.includes("rangeRate") ? 0 : Trait.NoiseInHertz) |

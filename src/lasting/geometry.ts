@@ -5,6 +5,7 @@ import { copyRun } from "../core/blocks/columns.js";
 import type { Fixes } from "../core/blocks/fixes.js";
 import { type Observations, State, Trait } from "../core/blocks/observations.js";
 import { LocalAxes, toEcef, toGeodetic } from "../core/geodesy.js";
+import { geodesic } from "../core/sight.js";
 
 /** The most unknowns that an event has of its own. */
 export const MOST_OWN = 8;
@@ -64,6 +65,11 @@ export class Geometry {
       const rate = (this.rate[member] = along * inverse);
       ofRange[to] = 1;
       for (let k = 0; k < n; k++) ofRange[to + 1 + k] *= inverse;
+      if (block.traits[row] & Trait.Surface) {
+        const path = geodesic(position, states, at);
+        copyRun(ofRange, to + 1, path, 0, 3);
+        this.range[member] = path[3];
+      }
       if (!doppler) continue;
       ofRange.fill(0, to + 1 + n, to + this.side);
       [ofRate[to], ofRate[to + 1 + n]] = [0, 1];

@@ -1,4 +1,4 @@
-import type { Fix, Frame, Method } from "../core/types.js";
+import type { Fix, Frame, Method, Path } from "../core/types.js";
 
 /** A fix with the keys that the command's JSON has. */
 export interface ReportedFix extends Fix {
@@ -24,6 +24,7 @@ export interface LogSettings {
   positions?: "table" | "log";
   // The signal, and each sensor's noise.
   speed?: number;
+  path?: Path;
   carrier?: number;
   rangeSigma?: number;
   timeSigma?: number;

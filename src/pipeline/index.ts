@@ -28,6 +28,7 @@ import { readSensorTable, type SensorTable } from "../read/sensor-table.js";
 import { signalOf } from "../read/signal.js";
 import type { Table, TableKind } from "../read/table.js";
 import { TRACK_OPTIONS, withHeight } from "./option-values.js";
+import { PathCheck } from "./path-check.js";
 import { stopOnSharedFault } from "./shared-fault.js";
 import { finisherFor, projectionOf, solverFor, type SolveSettings } from "./solve.js";
 import { refuseImplausible, wrongUnitIn } from "./unit-checks.js";
@@ -50,6 +51,9 @@ const LOG_OPTIONS = [
   "openEvents",
   "idle",
 ] as const;
+
+/** Their models know only straight paths. */
+const STRAIGHT_OPTIONS = ["beacons", "movingBeacons", "overlap", "dopplerOnly"];
 
 /** A live log that brings its own table, such as a broker's messages. */
 export interface Feed extends Omit<RowList, "rows"> {
@@ -74,6 +78,7 @@ export class Pipeline {
   private readonly records: RecordReader;
   private readonly unused: UnusedOptions;
   private readonly noiseCheck = new NoiseCheck();
+  private readonly pathCheck = new PathCheck();
   private checkedUnits = false;
   private isLog = false;
 
@@ -93,6 +98,8 @@ export class Pipeline {
     if (own.dopplerOnly) checkDopplerOnly(own, tracking);
     const freeClocks = Boolean(own.beacons || own.movingBeacons || own.fit?.includes("offsets"));
     const options = { ...withHeight(own), warn, freeClocks, projection: await projectionOf(own.crs, warn) };
+    for (const name of own.path === "surface" ? STRAIGHT_OPTIONS : [])
+      if (own[name as keyof PipelineOptions]) throw usageError("needsStraightPaths", name);
     if (own.sensorsHeader && !own.sensors) warn(diagnostic("noEffectWithout", "sensorsHeader", "sensors"));
     if (own.keeper !== undefined && !freeClocks) warn(diagnostic("noKeeper"));
     for (const name of tracking ? [] : TRACK_OPTIONS)
@@ -132,6 +139,7 @@ export class Pipeline {
     for await (const block of calibration?.corrected(blocks) ?? finder.supply(blocks, again)) {
       if (calibration) this.checkUnits(block);
       this.noiseCheck.add(block);
+      this.checkPaths(block);
       yield block;
     }
   }
@@ -157,6 +165,7 @@ export class Pipeline {
       const block = this.records.read(records);
       this.check(block);
       if (!this.tracking) requireNoise(block);
+      this.checkPaths(block);
       return answer(block);
     };
   }
@@ -279,6 +288,11 @@ export class Pipeline {
   private check(block: Observations): void {
     this.unused.notice(block);
     this.checkUnits(block);
+  }
+
+  private checkPaths(block: Observations): void {
+    const note = this.options.path ? undefined : this.pathCheck.add(block);
+    if (note) this.task.warn(note);
   }
 
   private checkUnits(block: Observations): void {

@@ -1,4 +1,5 @@
 // What each option's value may be, for flags and for programs alike. A quantity may have a unit, as in 5ns; a bare number is SI.
+import { PATHS } from "../core/input/site.js";
 import type { LogSettings } from "../log/types.js";
 import { type Naming, parseNaming, unitOf } from "../read/roles.js";
 import { ALL_COLUMNS, type Role, TIME } from "../read/vocabulary.js";
@@ -77,6 +78,7 @@ export const OPTION_VALUES: { [K in keyof LogSettings]-?: ValueType<NonNullable<
   timeZone: text,
   positions: choice("table", "log"),
   speed: speed.positive,
+  path: choice(...PATHS),
   carrier: frequency.positive,
   rangeSigma: length.positive,
   timeSigma: duration.positive,

@@ -4,7 +4,7 @@ import { Status } from "../../assembly/abi.js";
 import { copyRun } from "../core/blocks/columns.js";
 import { Fixes } from "../core/blocks/fixes.js";
 import type { Misclosure, Times } from "../core/blocks/labels.js";
-import { type Observations, Trait } from "../core/blocks/observations.js";
+import { followsSurface, type Observations, Trait } from "../core/blocks/observations.js";
 import { solveBlock } from "../core/blocks/solve.js";
 import { readEngine } from "../core/engine.js";
 import { toEcef } from "../core/geodesy.js";
@@ -38,7 +38,8 @@ function toSendingTime(fixes: Fixes, row: number, lead: number, { nanoseconds }:
   source[2] = 0;
   copyRun(source, 0, fixes.solutions, fixes.stateOf(row), fixes.dimension[row]);
   if (block.traits[row] & Trait.Wgs84) toEcef(source);
-  const { range } = sight(source, undefined, block.states, undefined, block.stateOf(row, first));
+  const surface = followsSurface(block.traits[row]);
+  const { range } = sight(source, undefined, block.states, undefined, block.stateOf(row, first), surface);
   nanoseconds[row] -= 1e9 * ((range - nearest) / block.speed[row] - lead);
 }
 

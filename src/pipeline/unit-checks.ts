@@ -18,7 +18,7 @@ const FINEST = 1e-5;
 const SLOWER = 3;
 
 /** In metres; NaN if none is stated. */
-function largestSigma(block: Observations, row: number): number {
+export function largestSigma(block: Observations, row: number): number {
   const { covariance, side = 0 } = (block.covariances.size > 0 && block.covariances.get(row)) || {};
   let largest = 0;
   // A difference has the variance of two sensors.

@@ -22,6 +22,7 @@ export function priorsOf(options: LogSettings, dimension: number, height: number
   if (dimension === 3) {
     priors[Prior.Height] = height ?? options.height ?? NaN;
     if (!Number.isNaN(priors[Prior.Height])) priors[Prior.HeightSigma] = options.heightSigma ?? NaN;
+    else if (options.path === "surface") priors[Prior.Height] = 0;
     priors[Prior.MinHeight] = options.minHeight ?? NaN;
     priors[Prior.MaxHeight] = options.maxHeight ?? NaN;
   }
@@ -87,9 +88,10 @@ export class SiteDefaults {
    * of them. Throws `InputError` and `RowError`.
    */
   siteFor(record: Fields, doppler: boolean, rows = this.table?.sensors): Site {
-    const { speed, carrier, frame } = this.options;
+    const { speed, carrier, frame, path } = this.options;
     const site: Record<string, unknown> = {
       frame: record.frame ?? undefined,
+      path: record.path ?? path,
       sensors: record.sensors,
       sensorVelocities: record.sensorVelocities,
       noise: record.noise,

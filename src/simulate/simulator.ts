@@ -133,7 +133,7 @@ export class Simulator {
     const [place, motion] = this.cartesian(sensor.position, sensor.velocity);
     const real = place.map((x, k) => x + (motion[k] - velocity[k]) * wait + error(Sigma.Position));
     const realMotion = motion.map((x) => x + error(Sigma.Velocity));
-    const { range, rate } = sight(position, velocity, real, realMotion);
+    const { range, rate } = sight(position, velocity, real, realMotion, 0, this.flat.surface);
     const { speed, wavelength } = this.flat;
     const late = wait + this.faults.delay(receiver, this.time + wait, range / speed);
     // Without a carrier there is no wavelength, and no offset.

@@ -2,7 +2,7 @@
 // solution is a mirror: a place that gives the same measurements. And that single fix's covariance gives a floor, which no
 // averaging gets below: the errors that persist, and a region that bends too much for a filter.
 import { Prior, Sigma } from "../../assembly/abi.js";
-import { State, Trait } from "../core/blocks/observations.js";
+import { followsSurface, State, Trait } from "../core/blocks/observations.js";
 import { LocalAxes, toGeodetic } from "../core/geodesy.js";
 import { type Sight, sight } from "../core/sight.js";
 import { addBlock, distanceBetween, entry, type Estimate, spreadOf } from "./estimate.js";
@@ -32,9 +32,10 @@ function noiseFree(estimate: Estimate, members: readonly RecentSensor[], like: R
   const n = like.dimension;
   const [position, velocity] = [estimate.subarray(0, n), estimate.subarray(n, 2 * n)];
   const [states, range, rate]: number[][] = [[], [], []];
+  const surface = followsSurface(like.traits);
   let first: Sight | undefined;
   for (const { state, variance, rateVariance } of members) {
-    const seen = sight(position, velocity, state, state.slice(State.Velocity));
+    const seen = sight(position, velocity, state, state.slice(State.Velocity), 0, surface);
     range.push(seen.range - (first ??= seen).range);
     rate.push(seen.rate - first.rate);
     for (let j = 0; j < State.Sigmas; j++) states.push(state[j]);
@@ -42,7 +43,7 @@ function noiseFree(estimate: Estimate, members: readonly RecentSensor[], like: R
   }
   const priors = like.priors();
   if (priors) priors[Prior.HeightSigma] /= Math.sqrt(SHARPER);
-  const traits = like.traits | Trait.Doppler | Trait.MovingSensors;
+  const traits = surface ? like.traits : like.traits | Trait.Doppler | Trait.MovingSensors;
   return { time: like.time, traits, speed: NaN, priors, covariance: undefined, states, range, rate };
 }
 

@@ -3,7 +3,7 @@ import { Cause, Field, Fit, Flag, Sigma, Status } from "../../assembly/abi.js";
 import { Job, type JobShape, Supply } from "../../bindings/job.js";
 import { copyRun } from "../core/blocks/columns.js";
 import { Fixes } from "../core/blocks/fixes.js";
-import { frameIn, Observations, Trait } from "../core/blocks/observations.js";
+import { followsSurface, frameIn, Observations, Trait } from "../core/blocks/observations.js";
 import { SHAPE, writeRow } from "../core/blocks/solve.js";
 import { type Engine, flagsOf } from "../core/engine.js";
 import { type Estimate, lengthOf, predict } from "./estimate.js";
@@ -96,7 +96,7 @@ export class Jobs {
         covariance: true,
         alternatives: true,
         excluded: !tracked,
-        flags: flagsOf(this.engine, frameIn(traits)) & ~Flag.ClosedForm,
+        flags: flagsOf(this.engine, frameIn(traits), followsSurface(traits)) & ~Flag.ClosedForm,
         maxOutliers: outliers ? Math.max(this.engine.maxOutliers, START_OUTLIERS) : 0,
         velocities: doppler && traits & Trait.MovingSensors ? Supply.Shared : Supply.None,
         priors: traits & Trait.Priors ? Supply.Shared : Supply.None,

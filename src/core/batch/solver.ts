@@ -122,7 +122,7 @@ export class BatchSolver {
     if (converts) shape.sensors = Supply.PerRow;
     if (converts && shape.velocities !== Supply.None) shape.velocities = Supply.PerRow;
     const job = new Job(this.engine.kernel, shape);
-    const local = converts ? readGeometry({ ...fields, frame: "local" }) : undefined;
+    const local = converts ? readGeometry({ ...fields, frame: "local", path: undefined }) : undefined;
     return new BatchPlan(site, job, traits, new ChunkWriter(job, site, local));
   }
 }

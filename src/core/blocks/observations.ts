@@ -79,6 +79,7 @@ export const sigmaAt = (sensor: number, kind: Sigma): number => sensor * State.C
 export const dimensionIn = (traits: number): number => (traits & Trait.ThreeD ? 3 : 2);
 export const frameIn = (traits: number): Frame =>
   traits & Trait.Wgs84 ? "wgs84" : traits & Trait.Ecef ? "ecef" : "local";
+export const followsSurface = (traits: number): boolean => (traits & Trait.Surface) !== 0;
 export const traitsOf = (dimension: number, frame: Frame | undefined): number =>
   (dimension === 3 ? Trait.ThreeD : 0) | (frame === "wgs84" ? Trait.Wgs84 : frame === "ecef" ? Trait.Ecef : 0);
 
@@ -222,7 +223,8 @@ export class Observations {
       }
       for (let k = 0; k < Sigma.Count; k++) states[at + State.Sigmas + k] = noise.sigmas[i * Sigma.Count + k];
     }
-    const traits = traitsOf(n, site.frame) | (velocities ? Trait.MovingSensors : 0);
+    const traits =
+      traitsOf(n, site.frame) | (site.surface ? Trait.Surface : 0) | (velocities ? Trait.MovingSensors : 0);
     return { traits, layout, count, speed, wavelength, priors, covariance: noise.covariance && noise };
   }
 

@@ -5,10 +5,11 @@ import { type Engine, flagsOf, writeCovariance } from "../engine.js";
 import type { SiteNoise } from "../input/noise.js";
 import { copyRun, isSameRun } from "./columns.js";
 import { Fixes } from "./fixes.js";
-import { dimensionIn, frameIn, type Observations, State, Trait } from "./observations.js";
+import { dimensionIn, followsSurface, frameIn, type Observations, State, Trait } from "./observations.js";
 
 /** The traits that rows must share to be in one job. */
-export const SHAPE = Trait.ThreeD | Trait.Ecef | Trait.Wgs84 | Trait.Doppler | Trait.MovingSensors | Trait.Priors;
+export const SHAPE =
+  Trait.ThreeD | Trait.Ecef | Trait.Wgs84 | Trait.Surface | Trait.Doppler | Trait.MovingSensors | Trait.Priors;
 
 /** The rows that are to be solved, by their shapes. A job has one noise covariance, so each row with one goes alone. */
 function rowsByShape(block: Observations): Iterable<number[]> {
@@ -43,7 +44,7 @@ function shapeOfRows(engine: Engine, block: Observations, rows: number[], equalN
     dimension: dimensionIn(traits),
     count: block.sizeOf(first),
     doppler,
-    flags: flagsOf(engine, frameIn(traits)),
+    flags: flagsOf(engine, frameIn(traits), followsSurface(traits)),
     maxOutliers: engine.maxOutliers,
     sensors: supply(oneLayout),
     velocities: doppler && traits & Trait.MovingSensors ? supply(oneLayout) : Supply.None,

@@ -2,16 +2,19 @@
 import { MAX_SENSORS, Prior } from "../../../assembly/abi.js";
 import { InputError } from "../errors.js";
 import { LocalAxes, type Numbers, toEcef } from "../geodesy.js";
-import type { Frame } from "../types.js";
+import type { Frame, Path } from "../types.js";
 import { type Fields, flatten, given, isList, list, oneOf, positive } from "./check.js";
 import { readNoise, type SiteNoise } from "./noise.js";
 import { readPriors } from "./priors.js";
 
 export const SPEED_OF_LIGHT = 299_792_458;
 export const FRAMES: readonly Frame[] = ["local", "ecef", "wgs84"];
+export const PATHS: readonly Path[] = ["straight", "surface"];
 
 export interface Geometry {
   frame: Frame;
+  /** Signals follow the Earth's surface. */
+  surface: boolean;
   dimension: number;
   count: number;
   /** Cartesian, sensor after sensor. */
@@ -32,6 +35,7 @@ export const SITE_KEYS = [
   "sensorVelocities",
   "noise",
   "frame",
+  "path",
   "propagationSpeed",
   "carrierFrequency",
   "height",
@@ -57,6 +61,8 @@ export function checkOnEarth(field: string, points: number[], at: number): void 
 
 export function readGeometry(fields: Fields): Geometry {
   const frame = given(fields.frame) ? oneOf("frame", fields.frame, FRAMES) : "local";
+  const surface = given(fields.path) && oneOf("path", fields.path, PATHS) === "surface";
+  if (surface && frame === "local") throw new InputError("path", 'needs the frame "wgs84" or "ecef"', fields.path);
   const rows = fields.sensors;
   if (!isList(rows) || rows.length === 0) throw new InputError("sensors", "must be an array of positions", rows);
   const count = rows.length;
@@ -78,19 +84,23 @@ export function readGeometry(fields: Fields): Geometry {
     checkOnEarth(`sensors[${i}]`, sensors, 3 * i);
     toCartesian(sensors, 3 * i, velocities, 3 * i);
   }
-  return { frame, dimension, count, sensors, velocities };
+  return { frame, surface, dimension, count, sensors, velocities };
 }
 
 /** With `noiseOptional`, a deviation that is not stated is NaN. */
 export function readSite(fields: Fields, heightPerRow = false, noiseOptional = false): FlatSite {
-  const { frame, dimension, count, sensors, velocities } = readGeometry(fields);
+  const { frame, surface, dimension, count, sensors, velocities } = readGeometry(fields);
   if (count < 2) throw tooFewSensors(dimension, count);
   const { propagationSpeed, carrierFrequency } = fields;
   const speed = given(propagationSpeed) ? positive("propagationSpeed", propagationSpeed) : SPEED_OF_LIGHT;
   const wavelength = given(carrierFrequency) ? speed / positive("carrierFrequency", carrierFrequency) : NaN;
   const noise = readNoise(fields.noise, count, speed, wavelength, noiseOptional);
-  const priors = readPriors(fields, dimension, heightPerRow);
-  return { frame, dimension, count, sensors, velocities, noise, priors, speed, wavelength };
+  const priors = readPriors(
+    surface ? { ...fields, height: fields.height ?? { value: 0 } } : fields,
+    dimension,
+    heightPerRow,
+  );
+  return { frame, surface, dimension, count, sensors, velocities, noise, priors, speed, wavelength };
 }
 
 function tooFewSensors(dimension: number, count: number): InputError {
@@ -113,6 +123,7 @@ export function checkUse(site: FlatSite, doppler: boolean, heightPerRow: boolean
 }
 
 export function checkRateNoise(site: FlatSite): void {
+  if (site.surface) throw new InputError("path", 'must be "straight" with Doppler', "surface");
   const { rateKey, covariance, side, optional } = site.noise;
   if (!rateKey && covariance) throw new InputError("noise.covariance", `must have ${2 * side} rows with Doppler`, side);
   if (!rateKey && !optional) {

@@ -37,7 +37,7 @@ const FORMS: [Form, readonly string[]][] = [
   [TIMES, ["arrivalTimesNs"]],
   [LIST, ["rangeDiffs", "timeDiffs", ...RATE_KEYS]],
   [listsOf(LIST), ["sensors", "sensorVelocities", "noise.covariance"]],
-  [form("text", (type) => isText(type) || isBytes(type)), ["frame"]],
+  [form("text", (type) => isText(type) || isBytes(type)), ["frame", "path"]],
   [SIGMA, ["range", "time", "rangeRate", "frequency", "sensorPosition", "sensorVelocity"].map((key) => `noise.${key}`)],
   [NUMBER, ["noise.rangeDiff", "noise.rangeRateDiff", "propagationSpeed", "carrierFrequency"]],
   [

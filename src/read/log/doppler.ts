@@ -11,7 +11,13 @@ const states = ({ sigmas }: Signal, columns: readonly SigmaKey[], ...keys: Sigma
   keys.some((key) => sigmas[key] ?? columns.includes(key));
 
 /** The column of Doppler measurements, if they are to be used. Throws `UsageError` for a sigma without a carrier. */
-export function dopplerColumn(log: Table, signal: Signal, sigmas: readonly SigmaKey[], warn: Warn): Column | undefined {
+export function dopplerColumn(
+  log: Table,
+  signal: Signal,
+  sigmas: readonly SigmaKey[],
+  warn: Warn,
+  surface: boolean,
+): Column | undefined {
   const { frequency, frequency_diff: shift, rate_diff: rate } = log.columns;
   const column = frequency ?? shift ?? rate;
   const hasSigma = states(signal, sigmas, "rangeRate", "frequency");
@@ -19,6 +25,7 @@ export function dopplerColumn(log: Table, signal: Signal, sigmas: readonly Sigma
     if (hasSigma && signal.carrier) warn(diagnostic("noFrequencies", log.name));
     return undefined;
   }
+  if (surface) return void warn(diagnostic("surfaceIgnoresDoppler", column.header));
   const lacksCarrier = !signal.carrier && (column !== rate || states(signal, sigmas, "frequency"));
   if (!lacksCarrier) return column;
   if (hasSigma) throw usageError("frequenciesNeedCarrier", column.header, log.name, column.role);

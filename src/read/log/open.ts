@@ -148,7 +148,9 @@ export function openLog(tables: readonly Table[], options: LogContext): Log {
     if (layout === "arrivals") noteNearMisses(table, ROLES, options);
     ownSigmas.push(...sensors.states.sigmaKeys);
     if (options.dopplerOnly) requireDoppler(table, options, sensors);
-    const doppler = dopplerColumn(table, signal, ownSigmas, warn);
+    const surface = options.path === "surface";
+    if (surface && (sensors.frame ?? "local") === "local") throw usageError("surfaceNeedsEarth");
+    const doppler = dopplerColumn(table, signal, ownSigmas, warn, surface);
     const whole = layout === "pairs" ? tracking && !table.columns.id : layout !== "arrivals";
     const reader = new ArrivalReader(table, timebase, sensors, doppler, whole, tables.length > 1, masters);
     const inRounds = Boolean(table.columns.sent && !options.beacons);
