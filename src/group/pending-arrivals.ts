@@ -33,7 +33,7 @@ export class PendingArrivals {
   private readonly eventLimit: number;
   protected readonly rowLimit: number;
   /** How many of each may be held before the next split. */
-  protected mostRows = 0;
+  private mostRows = 0;
   private mostIds = 0;
   /** And how many names before the unused ones are forgotten. */
   private mostNames = LAG;

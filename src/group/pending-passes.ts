@@ -4,12 +4,17 @@ import type { Events } from "./events.js";
 import { lastRow, PendingArrivals } from "./pending-arrivals.js";
 
 export class PendingPasses extends PendingArrivals {
+  private nextSplit: number | undefined;
+
   /** An id may come again at any time. A source's rows wait while so many others follow, in case they are out of order. */
   override add(block: Arrivals): Events | undefined {
     const { held, rowLimit } = this;
     this.letGo();
+    // Doubling keeps the time from growing with the square of the rows that must wait.
+    this.nextSplit ??= Math.max(2 * held.count, rowLimit);
     held.append(block);
-    if (this.log.groupedBy === "id" || held.count < Math.max(this.mostRows, rowLimit)) return undefined;
+    if (this.log.groupedBy === "id" || held.count < this.nextSplit) return undefined;
+    this.nextSplit = undefined;
     const events = this.splitter.split(held);
     return this.release(
       events,
