@@ -25,6 +25,8 @@ Examples:
     clear-tdoa solve claps.csv --sensors mics.csv --column time_ms=onset --speed 343 --time-sigma 0.2ms --format csv
   Fish tags, with no event ids, a file for each receiver and a table in UTM:
     clear-tdoa solve VR2W_*.csv --sensors stations.csv --crs EPSG:32617 --speed 1500 --time-sigma 1ms
+  A transmitter at rest, from the frequencies that a satellite logged (time, frequency, position, velocity):
+    clear-tdoa solve passes.csv --doppler-only --max-speed 0 --carrier 401.65MHz --height 400
   Millions of observations, in columns (id, rangeDiffs), on four cores:
     clear-tdoa solve observations.parquet --sensors sensors.csv --range-sigma 1 --threads 4 -o fixes.parquet
   Clocks that run free, with the noise and the speed of sound found from the log:
@@ -51,6 +53,9 @@ Examples:
       --time-sigma 10e-9 --frequency-sigma 1 --carrier 2.44e9
   A track (time_s, x, y, z), as a log of arrivals:
     clear-tdoa simulate --sensors sensors.csv --track track.csv --range-sigma 2 --format csv
+  Two satellites' passes (id, latitude, longitude, height, ve, vn, vu), as a log of frequencies alone:
+    clear-tdoa simulate --sensors satellites.csv --source 47.37,8.54,400 --doppler-only --count 40 --interval 10 \\
+      --passes-apart 100min --carrier 401.65MHz --frequency-sigma 2 --frequency-drift 0.02 --format csv
   Clocks that run free, beacons to align them by, and echoes:
     clear-tdoa simulate --sensors sensors.csv --track track.csv --speed 1500 --time-sigma 0.3ms --format csv \\
       --beacons beacons.csv --beacon-interval 60 --clock-offset 100 --clock-drift 20 --echoes 0.03`;

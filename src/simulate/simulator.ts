@@ -2,7 +2,8 @@
 import { Sigma } from "../../assembly/abi.js";
 import { widthOf } from "../core/box.js";
 import { LocalAxes, toEcef, toGeodetic } from "../core/geodesy.js";
-import { checkUse, type FlatSite, readSite, toCartesian } from "../core/input/site.js";
+import { readNoise } from "../core/input/noise.js";
+import { checkUse, type FlatSite, readSite, SPEED_OF_LIGHT, toCartesian } from "../core/input/site.js";
 import { sight } from "../core/sight.js";
 import type { Observation, Site, Vector } from "../core/types.js";
 import type { Faults } from "./faults.js";
@@ -27,8 +28,9 @@ export interface Shot {
   observation: Observation & { truth: { position: number[]; velocity?: number[] } };
   /** Seconds, when the source sent it. */
   time: number;
-  /** For each sensor: the signal's time of flight in seconds, and its Doppler shift in hertz. */
+  /** For each sensor: the signal's time of flight in seconds, its range rate, and its Doppler shift in hertz. */
   delays: number[];
+  rates: number[];
   shifts: number[] | undefined;
   /** For each sensor: whether the log has its row. */
   heard: boolean[];
@@ -46,12 +48,13 @@ export interface SimulatorOptions {
   anchorsSend?: number;
   /** Beacons report their places. */
   movingBeacons?: boolean;
+  dopplerOnly?: boolean;
 }
 
 const axes = new LocalAxes();
 
 export class Simulator {
-  private readonly flat: FlatSite;
+  private readonly flat: Pick<FlatSite, "frame" | "noise" | "speed" | "wavelength">;
   private readonly doppler: boolean;
   private readonly normal: () => number;
   private readonly width: number;
@@ -65,9 +68,17 @@ export class Simulator {
     private readonly options: SimulatorOptions,
     private readonly faults: Faults,
   ) {
-    this.flat = readSite({ ...site });
-    this.doppler = this.flat.noise.rateKey !== undefined;
-    checkUse(this.flat, this.doppler, options.heightSigma !== undefined && this.flat.dimension === 3);
+    const { dopplerOnly, heightSigma } = options;
+    // One sensor that moves is enough for Doppler alone.
+    if (!dopplerOnly) {
+      const whole = readSite({ ...site });
+      checkUse(whole, whole.noise.rateKey !== undefined, heightSigma !== undefined && whole.dimension === 3);
+    }
+    const { propagationSpeed: speed = SPEED_OF_LIGHT, carrierFrequency = NaN } = site;
+    const wavelength = speed / carrierFrequency;
+    const noise = readNoise(site.noise, site.sensors.length, speed, wavelength, true);
+    this.flat = { frame: site.frame ?? "local", noise, speed, wavelength };
+    this.doppler = noise.rateKey !== undefined;
     this.normal = normalDeviates(options.seed);
     this.width = widthOf(site.sensors.map((sensor) => this.cartesian(sensor)[0]));
     this.sensors = site.sensors;
@@ -108,7 +119,7 @@ export class Simulator {
     let sent = slot === undefined ? undefined : delays.map((_, i) => i * slot);
     if (sender !== undefined) sent = new Array<number>(delays.length).fill(faults.delay(sender, time, 0));
     const reported = beacon && movingBeacons ? this.advance(position, faults.reportError(this.width), 1) : undefined;
-    return { source, observation, time, delays, shifts, heard, sent, reported };
+    return { source, observation, time, delays, rates, shifts, heard, sent, reported };
   }
 
   /** Where a sensor stands, which its survey may have missed. */

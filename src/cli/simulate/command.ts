@@ -5,6 +5,8 @@ import { addNoiseFlags, addTableFlags, coordinates, parserOf } from "../flags.js
 import { SIMULATE_HELP } from "../help.js";
 import type { SimulateFlags } from "./index.js";
 
+const zeroOrMore = parserOf(numberThat("a number, zero or more", (value) => value >= 0));
+
 function addJump(text: string, earlier: SimulateFlags["clockJump"] = []): SimulateFlags["clockJump"] {
   const [, sensor, time, size] = /^(.+),([^,]+),([^,]+)$/.exec(text) ?? [];
   if (!sensor) throw new InvalidArgumentError("It must be a sensor, a time and a size, as in north,600,-2.5.");
@@ -12,7 +14,6 @@ function addJump(text: string, earlier: SimulateFlags["clockJump"] = []): Simula
 }
 
 function addFaultFlags(command: Command): void {
-  const zeroOrMore = parserOf(numberThat("a number, zero or more", (value) => value >= 0));
   const share = parserOf(numberThat("a share from 0 to 1, such as 0.03", (value) => value >= 0 && value <= 1));
   command
     .optionsGroup("Faults and beacons:")
@@ -47,6 +48,10 @@ function addFaultFlags(command: Command): void {
     .optionsGroup("Options:");
 }
 
+/** The flags for arrival times, and for a source that moves. */
+const NOT_FOR_DOPPLER =
+  "track velocity beacons master anchorsSend clockOffset clockDrift clockWander clockJump echoes timeSigma rangeSigma";
+
 export function addSimulate(program: Command): void {
   const simulate = program
     .command("simulate")
@@ -75,6 +80,18 @@ export function addSimulate(program: Command): void {
       "also report the source's height, with this standard deviation",
       parserOf(length.zeroOrMore),
     )
+    .addOption(
+      new Option(
+        "--doppler-only",
+        "frequencies alone, of a source at rest; with --interval, all make one fix",
+      ).conflicts(NOT_FOR_DOPPLER.split(" ")),
+    )
+    .option(
+      "--passes-apart <s>",
+      "with those, the sensors fly in turn, and start this far apart",
+      parserOf(duration.positive),
+    )
+    .option("--frequency-drift <Hz/s>", "standard deviation of the sender's drift in a pass", zeroOrMore)
     .option("--seed <number>", "the same seed gives the same noise", parserOf(wholeNumber(0)), 1)
     .addOption(
       new Option("--format <format>", "observations, or a log of arrivals; jsonl unless given").choices([

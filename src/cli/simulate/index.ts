@@ -9,14 +9,16 @@ import { readSensorTable, type SensorTable, usableSensors } from "../../read/sen
 import { readTrack } from "../../read/waypoints.js";
 import { alongPath, type Beacon, withBeacons } from "../../simulate/beacons.js";
 import { type FaultOptions, Faults, type Jump } from "../../simulate/faults.js";
+import type { PassOptions } from "../../simulate/passes.js";
 import { type Shot, Simulator, type SimulatorOptions, type Waypoint } from "../../simulate/simulator.js";
 import { Destination } from "../destination.js";
 import { FileInput } from "../files.js";
 import type { Flags } from "../flags.js";
 import { warn } from "../terminal.js";
+import { dopplerWriter } from "./doppler.js";
 import { logWriter } from "./log.js";
 
-export interface SimulateFlags extends Flags, FaultOptions, SimulatorOptions {
+export interface SimulateFlags extends Flags, FaultOptions, SimulatorOptions, PassOptions {
   source?: number[];
   velocity?: number[];
   track?: string;
@@ -98,6 +100,10 @@ function checkFaults(flags: SimulateFlags, isLog: boolean): void {
     throw new UsageError(
       "beacons, anchors that send, clocks that drift and logs without ids need time to pass: give --interval or --track",
     );
+  for (const key of ["passesApart", "frequencyDrift"] as const)
+    for (const other of ["dopplerOnly", "interval"] as const)
+      if (flags[key] && !flags[other]) throw usageError("needs", key, other);
+  if (flags.frequencyDrift && !flags.carrier) throw usageError("needs", "frequencyDrift", "carrier");
   if (flags.beaconInterval && !beacons && !master) warn("--beacon-interval has no effect without --beacons");
   if (flags.movingBeacons && !beacons && !master) throw usageError("needs", "movingBeacons", "beacons");
   for (const key of ["reportError", "falseReports"] as const)
@@ -112,7 +118,12 @@ export async function runSimulate(flags: SimulateFlags): Promise<void> {
   const sensors = usableSensors(table, warn);
   const site = new SiteDefaults(flags, table).siteFor({}, true, sensors);
   const { range, time, frequency, rangeRate } = site.noise ?? {};
-  if (!range && !time) throw new UsageError("say how noisy the sensors are with --range-sigma or --time-sigma");
+  const { dopplerOnly } = flags;
+  if (dopplerOnly && !frequency && !rangeRate) throw usageError("needs", "dopplerOnly", "frequencySigma");
+  if (dopplerOnly && !site.sensorVelocities?.flat().some(Boolean))
+    throw usageError("dopplerLacks", "velocity", table.name);
+  if (!dopplerOnly && !range && !time)
+    throw new UsageError("say how noisy the sensors are with --range-sigma or --time-sigma");
   if (flags.frequencyOffset && !frequency && !rangeRate) throw usageError("needs", "frequencyOffset", "frequencySigma");
   if ((frequency || flags.frequencyOffset || (rangeRate && destination.format === "csv")) && !flags.carrier)
     throw new UsageError("Doppler in hertz needs --carrier");
@@ -133,10 +144,14 @@ export async function runSimulate(flags: SimulateFlags): Promise<void> {
       ? logWriter(sensors, { ids: flags.ids, sensorPlaces, sent, reports })
       : ({ observation, source, time }: Shot): string =>
           `${JSON.stringify({ ...observation, source, time: flags.interval || flags.track ? time : undefined })}\n`;
+  const writeFix = dopplerOnly && dopplerWriter(site, sensors, flags, destination.format === "csv");
+  const shots: Shot[] = [];
   let text = "";
   for (const point of course) {
     silent.delete(point.source as string);
-    text += write(simulator.observe(point));
+    const shot = simulator.observe(point);
+    if (!writeFix) text += write(shot);
+    else if (shots.push(shot) === (flags.count ?? 1) || !flags.interval) text += writeFix(shots.splice(0));
     if (text.length < PRINT_LENGTH) continue;
     await destination.write(text);
     text = "";
