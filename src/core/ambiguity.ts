@@ -50,13 +50,14 @@ function findCentre(job: Job, row: number): number {
   const { dimension: n, count } = job.shape;
   const sensors = job.strided(Field.Sensors, row);
   const diffs = job.doubles(Field.RangeDiffs) + row * (count - 1) - 1;
+  const rates = job.doubles(job.shape.doppler ? Field.RateDiffs : Field.RangeDiffs) + row * (count - 1) - 1;
   let heard = 1;
   let x = 0;
   let y = 0;
   let z = 0;
   let squares = 0;
   for (let i = 1; i < count; i++) {
-    if (Number.isNaN(f64[diffs + i])) continue;
+    if (Number.isNaN(f64[diffs + i]) && Number.isNaN(f64[rates + i])) continue;
     const dx = f64[sensors + i * n] - f64[sensors];
     const dy = f64[sensors + i * n + 1] - f64[sensors + 1];
     const dz = n === 3 ? f64[sensors + i * n + 2] - f64[sensors + 2] : 0;

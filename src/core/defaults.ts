@@ -14,9 +14,20 @@ function snapshot(value: unknown, depth: number): unknown {
 
 /** Spelled out, because V8 reads named properties much faster than computed ones. */
 export function hasSiteKey(call: Fields, includingSensors: boolean): boolean {
-  const { noise, frame, path, propagationSpeed, carrierFrequency, height, bounds, sensors, sensorVelocities } = call;
+  const {
+    noise,
+    frame,
+    path,
+    propagationSpeed,
+    carrierFrequency,
+    height,
+    bounds,
+    measuredAt,
+    sensors,
+    sensorVelocities,
+  } = call;
   if (includingSensors && given(sensors ?? sensorVelocities)) return true;
-  return given(noise ?? frame ?? path ?? propagationSpeed ?? carrierFrequency ?? height ?? bounds);
+  return given(noise ?? frame ?? path ?? propagationSpeed ?? carrierFrequency ?? height ?? bounds ?? measuredAt);
 }
 
 export class Defaults {
@@ -56,6 +67,7 @@ export class Defaults {
       carrierFrequency: call.carrierFrequency ?? fields.carrierFrequency,
       height: call.height ?? fields.height,
       bounds: call.bounds ?? fields.bounds,
+      measuredAt: call.measuredAt ?? fields.measuredAt,
     };
   }
 

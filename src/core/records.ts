@@ -33,7 +33,12 @@ export class RecordSolver {
     const call = record("observation", observation);
     const site = this.defaults.siteFor(call);
     const measurements = this.defaults.measurementsFor(call);
-    const { ranges, rates, referenceMissing } = readDifferences(measurements, site);
+    const differences = readDifferences(measurements, site);
+    const { ranges, rates, referenceMissing } = differences;
+    if (differences.measuredAt) {
+      checkBackend(this.engine, site);
+      return answerAt(solveBlock(this.engine, Observations.of(site, differences)), 0, measurements);
+    }
     const stands = site === this.defaults.site && !referenceMissing;
     const kind = rates ? 1 : 0;
     const job = (stands && this.standing[kind]) || this.jobFor(site, rates !== undefined);

@@ -57,7 +57,7 @@ const EXPLANATIONS: Record<Cause | TrackCause, (option: OptionWriter) => string>
   [Cause.BadNoise]: () =>
     "A deviation in noise is not positive and finite, or its covariance is not positive definite.",
   [Cause.BadPrior]: () => "The height is not finite or lies outside the bounds.",
-    [Cause.SensorsAtRest]: () =>
+  [Cause.SensorsAtRest]: () =>
     "Doppler alone needs sensors that move: at rest they all hear the same frequency. Give their velocities, or arrival times.",
   [Cause.TooFewRates]: (option) =>
     `Too few frequencies were measured. Doppler alone needs one for each unknown coordinate, one for the sender's frequency and, over time, one for its drift; each further pass takes two more. A known ${option("height")} saves one.`,

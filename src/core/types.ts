@@ -14,7 +14,10 @@ export type Backend = "simd" | "scalar" | "js";
 export type Ambiguity = "height" | "range" | "position";
 export type Status = "ok" | "ambiguous" | "inconsistent" | "unobservable" | "invalid";
 
-/** Give one of `range`, `time`, `rangeDiff` and, with Doppler, one of `rangeRate`, `frequency`, `rangeRateDiff`; or `covariance` alone. */
+/**
+ * Give one of `range`, `time`, `rangeDiff` and, with Doppler, one of `rangeRate`, `frequency`, `rangeRateDiff`; or `covariance`
+ * alone. Doppler alone needs none of the first three.
+ */
 export interface Noise {
   /** Each sensor's own deviation, m. */
   range?: Sigma;
@@ -66,7 +69,10 @@ export interface Site {
   bounds?: Bounds;
 }
 
-/** Sensor 0 is the reference. `null` means that a sensor has no such measurement. */
+/**
+ * Sensor 0 is the reference. `null` means that a sensor has no such measurement. With `bounds.maxSpeed` 0, the differences
+ * of rate or frequency may stand alone.
+ */
 export interface Measurements {
   id?: unknown;
   /** Who sent the signal, and when: seconds, or ISO 8601. `solve` only echoes them. */
@@ -147,7 +153,7 @@ export interface SolverOptions extends Partial<Observation>, Settings {}
 export type BatchExtra = "covariance" | "alternatives" | "excluded" | "ambiguity" | "direction";
 
 /** Flat arrays, row after row. NaN means that a sensor has no such measurement. */
-export interface BatchInput extends Partial<Omit<Site, "sensors" | "sensorVelocities">> {
+export interface BatchInput extends Partial<Omit<Site, "sensors" | "sensorVelocities" | "measuredAt">> {
   rangeDiffs?: Float64Array;
   timeDiffs?: Float64Array;
   arrivalTimesNs?: BigInt64Array;
@@ -156,6 +162,8 @@ export interface BatchInput extends Partial<Omit<Site, "sensors" | "sensorVeloci
   /** A Float64Array holds a layout for each row; nested arrays hold one for all. */
   sensors?: Float64Array | readonly Vector[];
   sensorVelocities?: Float64Array | readonly Vector[];
+  /** A Float64Array holds times for each row; a plain array holds those of all. */
+  measuredAt?: Float64Array | readonly number[];
   /** The source's height in each row (NaN where unknown), with the deviation `height.sigma`. */
   heights?: Float64Array;
   /** What a new output holds beyond position, velocity and cost. */
@@ -209,7 +217,7 @@ export interface AnsweringSolver extends Solver {
   solveAll(observations: readonly Partial<Observation>[]): Answer[];
 }
 
-/** Without `velocity`, or without a rate noise, the bound is that of TDOA alone. */
+/** Without `velocity`, or without a rate noise, the bound is that of TDOA alone. Without a range noise it is that of Doppler alone. */
 export interface BoundQuery extends Site, Pick<Settings, "module"> {
   position: Vector;
   velocity?: Vector;

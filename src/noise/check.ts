@@ -57,7 +57,8 @@ export class NoiseCheck {
   /** The noise that would fit, where the stated one is far from it. */
   advice(maxOutliers: number | undefined): Diagnostic[] {
     const hasSpare = (block: Observations, row: number): boolean => spareOf(block, row) > 0;
-    const ranges = check(this.sampler.block(hasSpare), Sigma.Range, maxOutliers);
+    const timed = this.sampler.block((block, row) => hasSpare(block, row) && !(block.traits[row] & Trait.RatesAlone));
+    const ranges = check(timed, Sigma.Range, maxOutliers);
     const moving = this.sampler.block(
       (block, row) => hasSpare(block, row) && (block.traits[row] & Trait.Doppler) !== 0,
     );

@@ -1,11 +1,12 @@
 // Finds the sensors' noise from the measurements to spare: the deviation at which the fixes' costs follow χ².
-import { Prior, Sigma } from "../../assembly/abi.js";
+import { MAX_SENSORS, Prior, Sigma } from "../../assembly/abi.js";
 import { type Fixes, Summary } from "../core/blocks/fixes.js";
 import type { Diagnostic } from "../core/blocks/labels.js";
 import { dimensionIn, type Observations, sigmaAt, Trait } from "../core/blocks/observations.js";
 import { solveBlock } from "../core/blocks/solve.js";
 import { readEngine } from "../core/engine.js";
 import { toGeodetic } from "../core/geodesy.js";
+import { ratesLeft } from "../core/passes/index.js";
 import { median, type Misfit, sum, varianceRatio, widening } from "../core/statistics.js";
 import { diagnostic } from "../diagnostics/index.js";
 
@@ -43,10 +44,15 @@ function countDifferences(block: Observations, row: number, values: Float64Array
   return count;
 }
 
-/** A row's differences of range and its height, less the coordinates that they must fix. */
+/** A row's differences of range, or of rate if those stand alone, and its height, less the coordinates that they must fix. */
 export function spareOf(block: Observations, row: number): number {
   const height = Number.isNaN(block.priorOf(row, Prior.Height)) ? 0 : 1;
-  return countDifferences(block, row, block.range) + height - dimensionIn(block.traits[row]);
+  const traits = block.traits[row];
+  const differences =
+    traits & Trait.OverTime
+      ? ratesLeft(block, row)
+      : countDifferences(block, row, traits & Trait.RatesAlone ? block.rate : block.range);
+  return differences + height - dimensionIn(traits);
 }
 
 /** NaN for a fix without a position. */
@@ -54,7 +60,8 @@ function misfitOf(fixes: Fixes, row: number): Misfit {
   const { observations: block, solutions } = fixes;
   const [n, at] = [fixes.dimension[row], fixes.stateOf(row)];
   if (n === 0) return { cost: NaN, freedom: NaN };
-  const rates = fixes.side[row] > n ? countDifferences(block, row, block.rate) - n : 0;
+  const rates =
+    fixes.side[row] > n && !(block.traits[row] & Trait.RatesAlone) ? countDifferences(block, row, block.rate) - n : 0;
   const misfit = {
     cost: solutions[at - 1],
     freedom: spareOf(block, row) - (fixes.excluded.get(row)?.length ?? 0) + rates,
@@ -71,10 +78,12 @@ function misfitOf(fixes: Fixes, row: number): Misfit {
 
 export function misfitsOf(sample: Observations, doppler: boolean, maxOutliers: number): Misfit[] {
   const { traits } = sample;
-  if (!doppler) sample.traits = traits.map((bits) => bits & ~Trait.Doppler);
+  if (!doppler) sample.traits = traits.map((bits) => (bits & Trait.RatesAlone ? Trait.Refused : bits & ~Trait.Doppler));
   const fixes = solveBlock(readEngine({ maxOutliers }), sample);
   sample.traits = traits;
-  return Array.from({ length: sample.count }, (_, row) => misfitOf(fixes, row));
+  return Array.from({ length: sample.count }, (_, row) =>
+    !doppler && traits[row] & Trait.RatesAlone ? { cost: 0, freedom: 0 } : misfitOf(fixes, row),
+  );
 }
 
 /**
@@ -92,10 +101,12 @@ export function findNoise(
 ): FoundNoise | undefined {
   // What Doppler adds to the cost of the times alone shows its own noise.
   const ofTimes = kind === Sigma.Rate ? misfitsOf(sample, false, 0) : undefined;
+  // A long pass may have many wild values.
+  const outliers = sample.measuredAt.length > 0 ? MAX_SENSORS : ofTimes ? 0 : Math.max(maxOutliers, 1);
   let found: FoundNoise | undefined;
   for (let round = 0, sigma = start; round < MAX_ROUNDS; round++) {
     for (let i = 0; i < sample.sensorCount; i++) sample.states[sigmaAt(i, kind)] = sigmaOf(sigma, i);
-    const misfits = misfitsOf(sample, ofTimes !== undefined, ofTimes ? 0 : Math.max(maxOutliers, 1))
+    const misfits = misfitsOf(sample, ofTimes !== undefined, outliers)
       .map(({ cost, freedom }, row) => ({
         cost: cost - (ofTimes?.[row].cost ?? 0),
         freedom: freedom - (ofTimes?.[row].freedom ?? 0),

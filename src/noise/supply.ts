@@ -33,7 +33,8 @@ export const GROWTH = 4;
 /** Whether a row that is to be solved has no deviations of this kind, although it has such measurements. */
 function lacks(block: Observations, row: number, kind: Sigma): boolean {
   const traits = block.traits[row];
-  if (traits & Trait.Refused || (kind === Sigma.Rate && !(traits & Trait.Doppler))) return false;
+  if (traits & Trait.Refused || (kind === Sigma.Rate ? !(traits & Trait.Doppler) : traits & Trait.RatesAlone))
+    return false;
   return Number.isNaN(block.sigmaOf(row, 0, kind));
 }
 
@@ -159,7 +160,9 @@ export class NoiseFinder {
       throw new UsageError(problem);
     if (range) fillIn(all, Sigma.Range, range.sigma);
     if (this.rate) fillIn(all, Sigma.Rate, this.rate.sigma);
-    const usable = all.pick([...Array(all.count).keys()].filter((row) => !lacksNoise(all, row)));
+    const usable = all.pick(
+      [...Array(all.count).keys()].filter((row) => !lacksNoise(all, row) && !(all.traits[row] & Trait.RatesAlone)),
+    );
     this.lasting = problem
       ? undefined
       : await (await import("../lasting/unasked.js")).UnaskedModel.of(usable, width, this.is.tracking);

@@ -1,6 +1,6 @@
 // clear-tdoa/parallel: large batches on several threads, for Node.
 import { availableParallelism } from "node:os";
-import { countRows } from "../core/batch/input.js";
+import { countRows, leadingKeyOf } from "../core/batch/input.js";
 import { checkOutput, createOutput } from "../core/batch/output.js";
 import { BatchSolver } from "../core/batch/solver.js";
 import { Defaults } from "../core/defaults.js";
@@ -8,9 +8,9 @@ import { readEngine } from "../core/engine.js";
 import { InputError } from "../core/errors.js";
 import { type Fields, record } from "../core/input/check.js";
 import type { Backend, BatchInput, BatchOutput, Method, SolverOptions } from "../core/types.js";
-import { Workers, SLICES_PER_WORKER } from "./workers.js";
 import { shareRows } from "./share.js";
 import { createStaging, isShared, Slicer } from "./slices.js";
+import { SLICES_PER_WORKER, Workers } from "./workers.js";
 
 export interface PoolOptions extends SolverOptions {
   /** How many threads solve, the calling one included. Default: one for each core. */
@@ -67,7 +67,7 @@ export function createPool(options: PoolOptions = {}): Pool {
     const { site, job } = plan;
     const rows = countRows(input as Fields, site);
     if (reused) checkOutput(plan, rows, reused);
-    const shared = isShared((input.rangeDiffs ?? input.timeDiffs ?? input.arrivalTimesNs)!);
+    const shared = isShared(input[leadingKeyOf(input as Fields)]!);
     const out = reused ?? createOutput(plan, rows, shared ? (bytes) => new SharedArrayBuffer(bytes) : undefined);
     // A reused output must not keep an earlier batch's velocities.
     if (!job.shape.doppler) out.velocity.fill(NaN, 0, rows * site.dimension);

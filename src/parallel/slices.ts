@@ -1,6 +1,5 @@
 // Cuts a batch into slices of rows, and stages those for workers, which can reach only shared memory.
 import { types } from "node:util";
-import { isFlat } from "../core/batch/input.js";
 import { RANGE_KEYS, RATE_KEYS } from "../core/input/measurements.js";
 import { SITE_KEYS } from "../core/input/site.js";
 import type { BatchInput, BatchOutput } from "../core/types.js";
@@ -46,7 +45,7 @@ export class Slicer {
   constructor({ input, out }: Slice, rows: number, oneRow: BatchOutput) {
     for (const key of INPUT_KEYS) {
       const value = (input as Holder)[key];
-      if (!isFlat(value)) this.common[key] = value;
+      if (!ArrayBuffer.isView(value)) this.common[key] = value;
       else this.columns.push({ holder: "input", key, array: value as Rows, width: (value as Rows).length / rows });
     }
     this.addOutputs("out", out, oneRow);

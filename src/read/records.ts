@@ -28,7 +28,7 @@ const serverOf = (fields: Fields): Server | undefined => Object.values(SERVERS).
 
 /** Whether an object is an observation or an uplink, and no row of a log. */
 export const isRecord = (value: unknown): boolean =>
-  isObject(value) && (hasRanges(value) || serverOf(value) !== undefined);
+  isObject(value) && (hasRanges(value) || hasDoppler(value) || serverOf(value) !== undefined);
 
 /** How a record puts things, in the bits of `Trait`. `site` is what the options have made of it. */
 function formOf(own: Fields, { frame, noise }: Site): number {
@@ -148,11 +148,12 @@ export class RecordReader {
     const { site, traits, offsets, ownHeight } = usual ?? this.check(own, doppler);
     if (given(own.frequencyDiffs) && Number.isNaN(site.wavelength))
       throw usageError("needsCarrier", { key: "frequencyDiffs" });
-    const differences = readDifferences(own, site, !this.tracking);
+    const differences = readDifferences(own, site, this.tracking);
     const shared = (usual?.block === block && usual.setup) || block.addSite(site);
     if (usual) [usual.block, usual.setup] = [block, shared];
     const units =
-      (given(own.rangeDiffs) ? 0 : Trait.MeasuredInSeconds) | (given(own.frequencyDiffs) ? Trait.MeasuredInHertz : 0);
+      (given(own.timeDiffs ?? own.arrivalTimesNs) ? Trait.MeasuredInSeconds : 0) |
+      (given(own.frequencyDiffs) ? Trait.MeasuredInHertz : 0);
     const setup = { ...shared, traits: shared.traits | traits | (asGiven ? units : 0) | (doppler ? Trait.Doppler : 0) };
     const at = block.offsets[block.add(setup, differences)];
     if (offsets) takeOff(offsets, block, at);

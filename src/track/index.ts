@@ -33,7 +33,7 @@ class BlockBuilder {
     const call = record("observation", observation);
     const site = defaults.siteFor(call);
     const labels = defaults.measurementsFor(call);
-    const differences = readDifferences(labels, site, false);
+    const differences = readDifferences(labels, site, true);
     if (alone && site === this.site) block.count = 0;
     else if (alone) block.clear();
     if (site !== this.site) this.setup = block.addSite((this.site = site));

@@ -3,7 +3,7 @@ import { Field, Prior } from "../../../assembly/abi.js";
 import { type Job, Supply } from "../../../bindings/job.js";
 import { InputError } from "../errors.js";
 import { type Fields, given, isList } from "../input/check.js";
-import { rangeKeyOf, rateKeyOf, scaleOf } from "../input/measurements.js";
+import { type RangeKey, rangeKeyOf, type RateKey, rateKeyOf, readMeasuredAt, scaleOf } from "../input/measurements.js";
 import { type FlatSite, isOnEarth, toCartesian } from "../input/site.js";
 import { differenceOf } from "../input/timestamps.js";
 import type { BatchInput } from "../types.js";
@@ -27,9 +27,12 @@ function checkLength(field: string, value: unknown, rows: number, each: number):
   }
 }
 
+/** The measurements by which the rows are counted. */
+export const leadingKeyOf = (input: Fields): RangeKey | RateKey => rangeKeyOf(input) ?? (rateKeyOf(input) as RateKey);
+
 /** Checks the arrays against each other, and returns the number of rows. */
 export function countRows(input: Fields, site: FlatSite): number {
-  const key = rangeKeyOf(input);
+  const key = leadingKeyOf(input);
   const times = key === "arrivalTimesNs";
   checkType(key, input[key], times ? "BigInt64Array" : "Float64Array");
   const each = times ? site.count : site.count - 1;
@@ -42,6 +45,9 @@ export function countRows(input: Fields, site: FlatSite): number {
   if (isFlat(input.sensorVelocities))
     checkLength("sensorVelocities", input.sensorVelocities, rows, site.sensors.length);
   if (given(input.heights)) checkLength("heights", input.heights, rows, 1);
+  if (key === rateKey && ArrayBuffer.isView(input.measuredAt))
+    checkLength("measuredAt", input.measuredAt, rows, site.count);
+  else if (key === rateKey) readMeasuredAt(site);
   return rows;
 }
 
@@ -50,7 +56,7 @@ export function countRows(input: Fields, site: FlatSite): number {
  * row has N + N/M coordinates for each difference: over 3 only in 3-D. That fixes N, and then M.
  */
 export function inferSensors(input: Fields): number[][] {
-  const key = rangeKeyOf(input);
+  const key = leadingKeyOf(input);
   checkType("sensors", input.sensors, "Float64Array");
   const coordinates = (input.sensors as Float64Array).length;
   const diffs = (input[key] as Float64Array).length;
@@ -85,7 +91,8 @@ export class ChunkWriter {
     const ranges = input.rangeDiffs ?? input.timeDiffs;
     const rangeKey = input.rangeDiffs ? "rangeDiffs" : "timeDiffs";
     if (ranges) job.copyIn(Field.RangeDiffs, ranges, start * m, rows * m, scaleOf(rangeKey, site));
-    else this.writeTimes(input.arrivalTimesNs!, start, rows);
+    else if (input.arrivalTimesNs) this.writeTimes(input.arrivalTimesNs, start, rows);
+    else job.kernel.f64.fill(NaN, job.doubles(Field.RangeDiffs), job.doubles(Field.RangeDiffs) + rows * m);
     const rates = input.rangeRateDiffs ?? input.frequencyDiffs;
     const rateKey = input.rangeRateDiffs ? "rangeRateDiffs" : "frequencyDiffs";
     if (rates) job.copyIn(Field.RateDiffs, rates, start * m, rows * m, scaleOf(rateKey, site));

@@ -3,7 +3,8 @@ import { Field, MAX_ALTERNATIVES } from "../../../assembly/abi.js";
 import type { Job } from "../../../bindings/job.js";
 import { describe, direction } from "../ambiguity.js";
 import { InputError } from "../errors.js";
-import type { BatchAlternatives, BatchOutput } from "../types.js";
+import type { BatchAlternatives, BatchOutput, Frame } from "../types.js";
+import { toWgs84 } from "../wgs84.js";
 
 /** The bits of what an output holds beyond the solution. */
 export enum Extra {
@@ -105,7 +106,7 @@ function readAlternatives(job: Job, out: BatchAlternatives, start: number, rows:
 }
 
 /** Before the solutions leave the kernel's frame. */
-export function readAmbiguities({ job, extras }: Order, out: BatchOutput, start: number, rows: number): void {
+function readAmbiguities({ job, extras }: Order, out: BatchOutput, start: number, rows: number): void {
   for (let row = 0; extras & (Extra.Ambiguity | Extra.Direction) && row < rows; row++) {
     const open = describe(job, row);
     if (extras & Extra.Ambiguity) out.ambiguity![start + row] = open;
@@ -113,7 +114,10 @@ export function readAmbiguities({ job, extras }: Order, out: BatchOutput, start:
   }
 }
 
-export function readChunk({ job, extras }: Order, out: BatchOutput, start: number, rows: number): void {
+export function readRows(order: Order, frame: Frame, out: BatchOutput, start: number, rows: number): void {
+  const { job, extras } = order;
+  readAmbiguities(order, out, start, rows);
+  for (let row = 0; frame === "wgs84" && row < rows; row++) toWgs84(job, row);
   const { shape, states } = job;
   const n = shape.dimension;
   job.copyBytesOut(Field.Status, out.status, start, rows);

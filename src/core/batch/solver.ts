@@ -1,14 +1,16 @@
 // Solves batches of flat arrays. What a kind of batch needs is worked out once and kept.
-import { type Chunks, Job, Supply } from "../../../bindings/job.js";
+import { Job, Supply } from "../../../bindings/job.js";
 import { type Defaults, hasSiteKey } from "../defaults.js";
-import { type Engine, shapeOf, writeSite } from "../engine.js";
+import { type Engine, shapeOf } from "../engine.js";
 import { InputError } from "../errors.js";
 import { type Fields, given, oneOf, record } from "../input/check.js";
-import { checkUse, type FlatSite, readGeometry, readSite } from "../input/site.js";
+import { rangeKeyOf } from "../input/measurements.js";
+import { checkRatesAlone, checkUse, readGeometry, readSite } from "../input/site.js";
 import type { BatchExtra, BatchInput, BatchOutput } from "../types.js";
-import { toWgs84 } from "../wgs84.js";
 import { ChunkWriter, countRows, inferSensors, isFlat } from "./input.js";
-import { checkOutput, createOutput, Extra, type Order, readAmbiguities, readChunk } from "./output.js";
+import { checkOutput, createOutput, Extra } from "./output.js";
+import { LONGEST_ROW, PassPlan } from "./passes.js";
+import { BatchPlan } from "./plan.js";
 
 /** In the order of their bits. */
 const EXTRAS: readonly BatchExtra[] = ["covariance", "alternatives", "excluded", "ambiguity", "direction"];
@@ -19,38 +21,7 @@ enum Has {
   Sensors = 64,
   Velocities = 128,
   Heights = 256,
-}
-
-/** One kind of batch. It serves call after call, so that one which reuses its output allocates nothing. */
-export class BatchPlan implements Order, Chunks {
-  private input: BatchInput | undefined;
-  private out: BatchOutput | undefined;
-
-  constructor(
-    readonly site: FlatSite,
-    readonly job: Job,
-    readonly extras: number,
-    private readonly writer: ChunkWriter,
-  ) {}
-
-  run(input: BatchInput, out: BatchOutput, count: number): void {
-    this.input = input;
-    this.out = out;
-    if (this.job.claim()) writeSite(this.job, this.site);
-    this.job.solveAll(count, this);
-    this.input = this.out = undefined;
-    out.count = count;
-  }
-
-  write(start: number, rows: number): void {
-    this.writer.write(this.input!, start, rows);
-  }
-
-  read(start: number, rows: number): void {
-    readAmbiguities(this, this.out!, start, rows);
-    for (let row = 0; this.site.frame === "wgs84" && row < rows; row++) toWgs84(this.job, row);
-    readChunk(this, this.out!, start, rows);
-  }
+  RatesAlone = 512,
 }
 
 function kindOf(input: BatchInput, out: BatchOutput | undefined): number {
@@ -61,6 +32,7 @@ function kindOf(input: BatchInput, out: BatchOutput | undefined): number {
   for (let k = 0; include && k < include.length; k++)
     traits |= 1 << EXTRAS.indexOf(oneOf("include", include[k], EXTRAS));
   if (given(input.rangeRateDiffs ?? input.frequencyDiffs)) traits |= Has.Doppler;
+  if (!rangeKeyOf(input as Fields)) traits |= Has.RatesAlone;
   if (isFlat(input.sensors)) traits |= Has.Sensors;
   if (isFlat(input.sensorVelocities)) traits |= Has.Velocities;
   return given(input.heights) ? traits | Has.Heights : traits;
@@ -108,7 +80,11 @@ export class BatchSolver {
     const site = readSite(fields, has(Has.Heights));
     if (has(Has.Heights) && site.dimension === 2)
       throw new InputError("heights", "needs sensors with three coordinates", call.heights);
-    checkUse(site, has(Has.Doppler), has(Has.Heights));
+    if (has(Has.RatesAlone)) checkRatesAlone(site);
+    else checkUse(site, has(Has.Doppler), has(Has.Heights));
+    const overTime = has(Has.RatesAlone) && given(site.measuredAt);
+    if (overTime && site.count > LONGEST_ROW)
+      throw new InputError("sensors", `must number at most ${LONGEST_ROW} in a batch`, site.count);
 
     const shape = shapeOf(this.engine, site, has(Has.Doppler));
     shape.covariance = has(Extra.Covariance | Extra.Ambiguity | Extra.Direction);
@@ -121,8 +97,9 @@ export class BatchSolver {
     const converts = site.frame === "wgs84" && (shape.sensors === Supply.PerRow || shape.velocities === Supply.PerRow);
     if (converts) shape.sensors = Supply.PerRow;
     if (converts && shape.velocities !== Supply.None) shape.velocities = Supply.PerRow;
-    const job = new Job(this.engine.kernel, shape);
+    const job = new Job(this.engine.kernel, shape, overTime ? 1 : undefined);
     const local = converts ? readGeometry({ ...fields, frame: "local", path: undefined }) : undefined;
-    return new BatchPlan(site, job, traits, new ChunkWriter(job, site, local));
+    const parts = [site, job, traits, new ChunkWriter(job, site, local)] as const;
+    return overTime ? new PassPlan(this.engine, ...parts) : new BatchPlan(...parts);
   }
 }

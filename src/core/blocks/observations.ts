@@ -142,6 +142,12 @@ export class Observations {
     this.range = new Float64Array(members);
   }
 
+  static of(site: FlatSite, differences: Differences): Observations {
+    const block = new Observations();
+    block.add(block.addSite(site), differences);
+    return block;
+  }
+
   /** Keeps the memory, for a block that has no labels. */
   clear(): void {
     this.count = this.layoutCount = this.sensorCount = 0;
@@ -248,13 +254,15 @@ export class Observations {
   }
 
   /** A row with its differences. */
-  add(setup: Setup, { ranges, rates, referenceMissing }: Differences): number {
-    const row = this.addRow(rates ? { ...setup, traits: setup.traits | Trait.Doppler } : setup);
+  add(setup: Setup, { ranges, rates, referenceMissing, alone, measuredAt }: Differences): number {
+    const traits = setup.traits | Trait.Doppler | (alone ? Trait.RatesAlone : 0) | (measuredAt ? Trait.OverTime : 0);
+    const row = this.addRow(rates ? { ...setup, traits } : setup);
     const at = this.offsets[row];
     this.range[at] = referenceMissing ? NaN : 0;
     for (let k = 0; k < ranges.length; k++) this.range[at + 1 + k] = ranges[k];
     if (rates) this.rate[at] = 0;
     for (let k = 0; rates && k < rates.length; k++) this.rate[at + 1 + k] = rates[k];
+    if (measuredAt) this.measuredAt.set(measuredAt, at);
     return row;
   }
 

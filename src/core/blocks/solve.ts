@@ -3,6 +3,7 @@ import { Field, Prior, Sigma } from "../../../assembly/abi.js";
 import { Job, type JobShape, Supply } from "../../../bindings/job.js";
 import { type Engine, flagsOf, writeCovariance } from "../engine.js";
 import type { SiteNoise } from "../input/noise.js";
+import { solvePasses } from "../passes/index.js";
 import { copyRun, isSameRun } from "./columns.js";
 import { Fixes } from "./fixes.js";
 import { dimensionIn, followsSurface, frameIn, type Observations, State, Trait } from "./observations.js";
@@ -11,12 +12,12 @@ import { dimensionIn, followsSurface, frameIn, type Observations, State, Trait }
 export const SHAPE =
   Trait.ThreeD | Trait.Ecef | Trait.Wgs84 | Trait.Surface | Trait.Doppler | Trait.MovingSensors | Trait.Priors;
 
-/** The rows that are to be solved, by their shapes. A job has one noise covariance, so each row with one goes alone. */
+/** The rows that go straight to the kernel, by their shapes. A job has one noise covariance, so each row with one goes alone. */
 function rowsByShape(block: Observations): Iterable<number[]> {
   const groups = new Map<number, number[]>();
   let [lastKey, rows] = [NaN, [] as number[]];
   for (let row = 0; row < block.count; row++) {
-    if (block.traits[row] & Trait.Refused) continue;
+    if (block.traits[row] & (Trait.Refused | Trait.OverTime)) continue;
     const alone = block.covariances.size > 0 && block.covariances.has(row);
     const key = alone ? -1 - row : block.sizeOf(row) * (SHAPE + 1) + (block.traits[row] & SHAPE);
     if (key !== lastKey) groups.set((lastKey = key), (rows = groups.get(key) ?? []));
@@ -106,6 +107,12 @@ export function solveBlock(engine: Engine, block: Observations, fixes = new Fixe
         for (let k = 0; k < count; k++) fixes.read(rows[start + k], job, k, frame);
       },
     });
+  }
+  for (let row = 0; block.measuredAt.length > 0 && row < block.count; row++) {
+    if ((block.traits[row] & (Trait.Refused | Trait.OverTime)) !== Trait.OverTime) continue;
+    const { job, excluded } = solvePasses(engine, block, row);
+    fixes.read(row, job, 0, frameIn(block.traits[row]));
+    if (excluded.length) fixes.excluded.set(row, excluded);
   }
   return fixes;
 }

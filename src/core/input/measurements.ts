@@ -1,7 +1,15 @@
 // Brings every form of measurement to range and range-rate differences, with NaN for what is missing.
 import { InputError } from "../errors.js";
-import { type Fields, given, isFinite, list, whichOf } from "./check.js";
-import { checkRateNoise, checkUse, type FlatSite, requireCarrier } from "./site.js";
+import { type Fields, given, isFinite, list, vector, whichOf } from "./check.js";
+import {
+  checkForRanges,
+  checkRateNoise,
+  checkRatesAlone,
+  checkUse,
+  type FlatSite,
+  missingRanges,
+  requireCarrier,
+} from "./site.js";
 import { type Nanoseconds, nanosecondsBetween, readInstant } from "./timestamps.js";
 
 export const RANGE_KEYS = ["rangeDiffs", "timeDiffs", "arrivalTimesNs"] as const;
@@ -14,13 +22,17 @@ export interface Differences {
   rates: number[] | undefined;
   /** Sensor 0 has no arrival time: `ranges` are against another sensor. */
   referenceMissing: boolean;
+  /** The rates stand alone, and were measured at these seconds if not at once. */
+  alone?: boolean;
+  measuredAt?: ArrayLike<number>;
 }
 
-export function rangeKeyOf(fields: Fields): RangeKey {
+/** Nothing for Doppler alone. */
+export function rangeKeyOf(fields: Fields): RangeKey | undefined {
   // The usual case by name, which V8 reads several times faster.
   if (given(fields.rangeDiffs) && !given(fields.timeDiffs ?? fields.arrivalTimesNs)) return "rangeDiffs";
   const key = whichOf(fields, RANGE_KEYS);
-  if (!key) throw new InputError("rangeDiffs", "is required, or else timeDiffs or arrivalTimesNs", fields.rangeDiffs);
+  if (!key && !hasDoppler(fields)) throw missingRanges();
   return key;
 }
 
@@ -59,13 +71,34 @@ function readDiffs(key: RangeKey | RateKey, value: unknown, site: FlatSite): num
   return diffs;
 }
 
-/** Unless they must fix a position `alone`, two sensors are enough. */
-export function readDifferences(fields: Fields, site: FlatSite, alone = true): Differences {
+export function readMeasuredAt({ measuredAt, count }: FlatSite): number[] | undefined {
+  if (!given(measuredAt)) return undefined;
+  return vector("measuredAt", list("measuredAt", measuredAt, count, "one for each sensor"), count);
+}
+
+/** The measurements of Doppler alone, with these rates. */
+export function ratesAlone(site: FlatSite, rates: number[], measuredAt: ArrayLike<number> | undefined): Differences {
+  return {
+    ranges: new Array<number>(site.count - 1).fill(NaN),
+    rates,
+    referenceMissing: true,
+    alone: true,
+    measuredAt,
+  };
+}
+
+/** For a track two sensors are enough, but ranges are needed. */
+export function readDifferences(fields: Fields, site: FlatSite, tracked = false): Differences {
   const rangeKey = rangeKeyOf(fields);
   const rateKey = rateKeyOf(fields);
-  if (alone) checkUse(site, rateKey !== undefined, false);
-  else if (rateKey) checkRateNoise(site);
+  if (tracked) {
+    if (!rangeKey) throw missingRanges(". Doppler alone gives no track, since its source must be at rest");
+    checkForRanges(site);
+    if (rateKey) checkRateNoise(site);
+  } else if (rangeKey) checkUse(site, rateKey !== undefined, false);
+  else checkRatesAlone(site);
   const rates = rateKey && readDiffs(rateKey, fields.rangeRateDiffs ?? fields.frequencyDiffs, site);
+  if (!rangeKey) return ratesAlone(site, rates as number[], readMeasuredAt(site));
   if (rangeKey !== "arrivalTimesNs") {
     return { ranges: readDiffs(rangeKey, fields.rangeDiffs ?? fields.timeDiffs, site), rates, referenceMissing: false };
   }

@@ -76,6 +76,9 @@ function readCovariance(value: unknown, differences: number): number[] {
   return flat;
 }
 
+/** Without a deviation of ranges, the table has infinite ones. */
+export const lacksRangeNoise = ({ sigmas }: SiteNoise): boolean => sigmas[Sigma.Range] === Infinity;
+
 /** `wavelength` is NaN without a carrier frequency. */
 export function readNoise(
   value: unknown,
@@ -89,14 +92,13 @@ export function readNoise(
   const noise = record("noise", value ?? {});
   const rangeKey = whichOf(noise, RANGE_KEYS, "noise.");
   const rateKey = whichOf(noise, RATE_KEYS, "noise.");
-  if (!rangeKey && !optional)
-    throw new InputError("noise.range", "is required, or else time, rangeDiff or covariance", noise.range);
+
   const covariance = rangeKey === "covariance" ? readCovariance(noise.covariance, count - 1) : undefined;
   const side = covariance ? (noise.covariance as unknown[]).length : 0;
   const rangeScale = rangeKey === "time" ? speed : rangeKey === "range" ? 1 : Math.SQRT1_2;
   const rateScale = rateKey === "frequency" ? wavelength : rateKey === "rangeRate" ? 1 : Math.SQRT1_2;
   const columns = [
-    covariance ? 0 : rangeKey ? readColumn(noise, rangeKey, count, rangeScale) : NaN,
+    covariance ? 0 : rangeKey ? readColumn(noise, rangeKey, count, rangeScale) : optional ? NaN : Infinity,
     covariance ? 0 : rateKey ? readColumn(noise, rateKey, count, rateScale) : optional ? NaN : 0,
     given(noise.sensorPosition) ? readColumn(noise, "sensorPosition", count, 1, true) : 0,
     given(noise.sensorVelocity) ? readColumn(noise, "sensorVelocity", count, 1, true) : 0,

@@ -4,7 +4,7 @@ import { InputError } from "../errors.js";
 import { LocalAxes, type Numbers, toEcef } from "../geodesy.js";
 import type { Frame, Path } from "../types.js";
 import { type Fields, flatten, given, isList, list, oneOf, positive } from "./check.js";
-import { readNoise, type SiteNoise } from "./noise.js";
+import { lacksRangeNoise, readNoise, type SiteNoise } from "./noise.js";
 import { readPriors } from "./priors.js";
 
 export const SPEED_OF_LIGHT = 299_792_458;
@@ -28,6 +28,8 @@ export interface FlatSite extends Geometry {
   speed: number;
   /** NaN without a carrier frequency. */
   wavelength: number;
+  /** As it was given. It is checked only for Doppler alone, since other records may use the name for something else. */
+  measuredAt: unknown;
 }
 
 export const SITE_KEYS = [
@@ -40,6 +42,7 @@ export const SITE_KEYS = [
   "carrierFrequency",
   "height",
   "bounds",
+  "measuredAt",
 ] as const;
 
 const axes = new LocalAxes();
@@ -59,6 +62,10 @@ export function checkOnEarth(field: string, points: number[], at: number): void 
   throw new InputError(field, "must be a latitude within ±90° and a longitude within ±360°", points.slice(at, at + 3));
 }
 
+function checkCount(count: number): void {
+  if (count > MAX_SENSORS) throw new InputError("sensors", `must number at most ${MAX_SENSORS}`, count);
+}
+
 export function readGeometry(fields: Fields): Geometry {
   const frame = given(fields.frame) ? oneOf("frame", fields.frame, FRAMES) : "local";
   const surface = given(fields.path) && oneOf("path", fields.path, PATHS) === "surface";
@@ -66,7 +73,7 @@ export function readGeometry(fields: Fields): Geometry {
   const rows = fields.sensors;
   if (!isList(rows) || rows.length === 0) throw new InputError("sensors", "must be an array of positions", rows);
   const count = rows.length;
-  if (count > MAX_SENSORS) throw new InputError("sensors", `must number at most ${MAX_SENSORS}`, count);
+  if (!given(fields.measuredAt)) checkCount(count);
   const dimension = isList(rows[0]) ? rows[0].length : 0;
   if (dimension !== 3 && (dimension !== 2 || frame !== "local")) {
     const wanted = frame === "local" ? "2 or 3 coordinates" : `3 coordinates in the ${frame} frame`;
@@ -100,8 +107,44 @@ export function readSite(fields: Fields, heightPerRow = false, noiseOptional = f
     dimension,
     heightPerRow,
   );
-  return { frame, surface, dimension, count, sensors, velocities, noise, priors, speed, wavelength };
+  const { measuredAt } = fields;
+  const site = {
+    frame,
+    surface,
+    dimension,
+    count,
+    sensors,
+    velocities,
+    noise,
+    priors,
+    speed,
+    wavelength,
+    measuredAt,
+  };
+  if (!isAtRest(site) || !noise.rateKey) checkForRanges(site);
+  return site;
 }
+
+const isAtRest = ({ priors }: FlatSite): boolean => priors?.[Prior.MaxSpeed] === 0;
+
+export function checkForRanges({ count, noise }: FlatSite): void {
+  checkCount(count);
+  if (lacksRangeNoise(noise))
+    throw new InputError("noise.range", "is required, or else time, rangeDiff or covariance", undefined);
+}
+
+/** A source's own motion shifts the frequencies just as another place would. */
+export const ONLY_AT_REST = "Doppler alone locates only a source at rest, with bounds.maxSpeed 0";
+
+export function checkRatesAlone(site: FlatSite): void {
+  if (!isAtRest(site)) throw missingRanges(`. ${ONLY_AT_REST}`);
+  if (site.noise.covariance && given(site.measuredAt))
+    throw new InputError("noise.covariance", "cannot be given together with measuredAt", site.noise.side);
+  checkRateNoise(site);
+}
+
+export const missingRanges = (remark = ""): InputError =>
+  new InputError("rangeDiffs", `is required, or else timeDiffs or arrivalTimesNs${remark}`, undefined);
 
 function tooFewSensors(dimension: number, count: number): InputError {
   const wanted = dimension === 2 ? "3 in 2-D" : "4 in 3-D, or 3 with a height";
@@ -116,7 +159,8 @@ export const hasHeight = ({ priors }: FlatSite): boolean => priors !== undefined
 
 /** Checks what only a call can tell: that the site suits its measurements. */
 export function checkUse(site: FlatSite, doppler: boolean, heightPerRow: boolean): void {
-  const atRest = doppler && site.priors?.[Prior.MaxSpeed] === 0;
+  checkForRanges(site);
+  const atRest = doppler && isAtRest(site);
   if (site.count + Number(heightPerRow || hasHeight(site)) + Number(atRest) <= site.dimension)
     throw tooFewSensors(site.dimension, site.count);
   if (doppler) checkRateNoise(site);

@@ -36,6 +36,7 @@ const FORMS: [Form, readonly string[]][] = [
   [form("anything", () => true), [...LABELS]],
   [TIMES, ["arrivalTimesNs"]],
   [LIST, ["rangeDiffs", "timeDiffs", ...RATE_KEYS]],
+  [form("anything", () => true), ["measuredAt"]],
   [listsOf(LIST), ["sensors", "sensorVelocities", "noise.covariance"]],
   [form("text", (type) => isText(type) || isBytes(type)), ["frame", "path"]],
   [SIGMA, ["range", "time", "rangeRate", "frequency", "sensorPosition", "sensorVelocity"].map((key) => `noise.${key}`)],
@@ -53,7 +54,7 @@ const KNOWN = new Map(FORMS.flatMap(([form, paths]) => paths.map((path) => [simp
 
 export const holdsObservations = (fields: Field[]): boolean =>
   fields.some(({ name, type }) =>
-    RANGE_KEYS.some((key) => name === key || (simplify(name) === simplify(key) && itemOf(type))),
+    [...RANGE_KEYS, ...RATE_KEYS].some((key) => name === key || (simplify(name) === simplify(key) && itemOf(type))),
   );
 
 /** `ignored` are the names of all else. Throws `UsageError` for a column of the wrong type. */

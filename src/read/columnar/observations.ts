@@ -5,7 +5,7 @@ import { doublesOf, isNull, isTicks, offsetsOf, splitCount } from "../../arrow/f
 import { decimalText, decoded, isTime, itemOf, nanosecondsOf, plain, tickOf } from "../../arrow/values.js";
 import { NONE } from "../../core/blocks/columns.js";
 import { type Label, LABELS } from "../../core/blocks/labels.js";
-import { Observations } from "../../core/blocks/observations.js";
+import { Observations, Trait } from "../../core/blocks/observations.js";
 import { type Fields, given } from "../../core/input/check.js";
 import { RANGE_KEYS, type RangeKey } from "../../core/input/measurements.js";
 import { sum } from "../../core/statistics.js";
@@ -106,7 +106,8 @@ function blockOf(keys: Key[], slice: Slice, line: number, ignored: string[], rea
     }
     const value = recordAt(cells, start + row, line + row === 1 ? ignored : []);
     const pattern = reader.add(block, { line: line + row, value });
-    if (pattern && kinds[row] !== NONE) copiers[kinds[row]] ??= new RowCopier(block, pattern, cells, start + row);
+    if (pattern && kinds[row] !== NONE && !(block.traits[row] & Trait.RatesAlone))
+      copiers[kinds[row]] ??= new RowCopier(block, pattern, cells, start + row);
   }
   for (const name of ["id", "source", "time"] as const)
     block.labels[name] = labelOf(

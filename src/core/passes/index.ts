@@ -1,0 +1,137 @@
+// Locates a source at rest from rates that were measured over time.
+//
+// The kernel takes errors as independent, yet along a real pass they run together: an oscillator wanders, or an orbit is
+// off. Such errors may have any shape, even the one that moves the fix or favours its mirror image, so they do not average
+// out. Each pass's variances therefore grow by all the cost that runs together in it, and the kernel judges again.
+import { Cause, Field, Prior, Sigma, Status } from "../../../assembly/abi.js";
+import type { Job } from "../../../bindings/job.js";
+import { type Observations, State, Trait } from "../blocks/observations.js";
+import type { Engine } from "../engine.js";
+import { chiSquare, CONVINCING, FEW, median, type Misfit, RARE, sum, widening } from "../statistics.js";
+import { jobOfPasses, type Pass } from "./points.js";
+import { Residuals } from "./residuals.js";
+import { allot, cellsOf, type Measurement, measurementsOf, splitPasses } from "./split.js";
+
+/** A job whose one row holds the fix, with covariances and alternatives. */
+export interface PassFix {
+  job: Job;
+  /** The members that were dropped as outliers. */
+  excluded: number[];
+}
+
+function passesOf(measurements: Measurement[], gap: number): Pass[] {
+  const passes = splitPasses(measurements, gap);
+  return allot(passes).flatMap((count, k) =>
+    count ? { measurements: passes[k], cells: cellsOf(passes[k], count), inflation: 1 } : [],
+  );
+}
+
+/** Whether the points depend on the position. */
+const needsPosition = ({ measurements, cells }: Pass): boolean =>
+  cells.length < measurements.length || measurements.some(({ state }) => state[State.Sigmas + Sigma.Position] > 0);
+
+const totalOf = (misfits: Misfit[]): Misfit => ({
+  cost: sum(misfits.map(({ cost }) => cost)),
+  freedom: sum(misfits.map(({ freedom }) => freedom)),
+});
+
+/** The measurements that are too far off for the stated noise and for the others' scatter, the worst first. */
+function outliersIn(residuals: Residuals[]): Measurement[] {
+  const all = residuals.flatMap(({ pass, errors }) => pass.map((one, i) => ({ one, cost: errors[i] ** 2 })));
+  const scatter = Math.max(median(all.map(({ cost }) => cost)) / chiSquare(1, 0), 1);
+  // Noise alone passes this in under one fix of a thousand, however many measurements it has.
+  const gate = scatter * (CONVINCING + 2 * Math.log(all.length));
+  return all
+    .filter(({ cost }) => cost > gate)
+    .sort((a, b) => b.cost - a.cost)
+    .map(({ one }) => one);
+}
+
+class PassFit {
+  job!: Job;
+  /** Nothing if the kernel found none. */
+  position: Float64Array | undefined;
+  private readonly passes: Pass[];
+
+  constructor(
+    private readonly engine: Engine,
+    private readonly block: Observations,
+    private readonly row: number,
+    measurements: Measurement[],
+  ) {
+    this.passes = passesOf(measurements, block.passGap);
+    this.solve();
+    if (this.position && this.passes.some(needsPosition)) this.solve();
+  }
+
+  residualsAt(position: ArrayLike<number>): Residuals[] {
+    const { block, row, passes } = this;
+    const unknowns = position.length - (Number.isNaN(block.priorOf(row, Prior.Height)) ? 0 : 1);
+    const count = sum(passes.map(({ measurements }) => measurements.length));
+    return passes.map(
+      ({ measurements }) => new Residuals(measurements, position, (unknowns * measurements.length) / count),
+    );
+  }
+
+  /** Solves again with the errors that run together. Costs and the test of the fit keep to the noise of single measurements. */
+  judge(residuals: Residuals[]): void {
+    const { cost, freedom } = totalOf(residuals);
+    // A noise that was found from other fixes may be too small for this one.
+    const ownNoise = this.block.traits[this.row] & Trait.NoiseFound && freedom >= FEW;
+    const scale = ownNoise ? Math.max((cost / freedom) * widening(freedom), 1) : 1;
+    this.passes.forEach((pass, k) => (pass.inflation = scale + residuals[k].lastingCost()));
+    if (this.passes.some(({ inflation }) => inflation > 1)) this.solve();
+    else if (!this.passes.some(needsPosition)) return;
+    if (!this.position) return;
+
+    const { job } = this;
+    const { f64, u8 } = job.kernel;
+    const costAt = (at: number): number =>
+      totalOf(this.residualsAt(f64.subarray(at, at + job.shape.dimension))).cost / scale;
+    const best = (f64[job.doubles(Field.Cost)] = costAt(job.doubles(Field.Position)));
+    for (let k = 0; k < u8[job.bytes(Field.AlternativeCount)]; k++)
+      f64[job.alternative(0, k) + job.states] = Math.max(costAt(job.alternative(0, k)), best);
+    if (u8[job.bytes(Field.Status)] === Status.Inconsistent || cost / scale <= chiSquare(Math.max(freedom, 1), RARE))
+      return;
+    u8[job.bytes(Field.Status)] = Status.Inconsistent;
+    u8[job.bytes(Field.Cause)] = Cause.Misfit;
+  }
+
+  private solve(): void {
+    const job = (this.job = jobOfPasses(this.engine, this.block, this.row, this.passes, this.position));
+    job.solve(1);
+    const at = job.doubles(Field.Position);
+    this.position = Number.isNaN(job.kernel.f64[at]) ? undefined : job.kernel.f64.slice(at, at + job.shape.dimension);
+  }
+}
+
+export function solvePasses(engine: Engine, block: Observations, row: number): PassFix {
+  let measurements = measurementsOf(block, row);
+  const excluded: number[] = [];
+  for (;;) {
+    const fit = new PassFit(engine, block, row, measurements);
+    if (!fit.position) return { job: fit.job, excluded };
+    const residuals = fit.residualsAt(fit.position);
+    const { freedom } = totalOf(residuals);
+    // Something must be left to confirm the fit.
+    const allowed = Math.min(engine.maxOutliers - excluded.length, Math.round(freedom) - 1);
+    const outliers = new Set(allowed > 0 ? outliersIn(residuals).slice(0, allowed) : []);
+    if (outliers.size === 0) {
+      fit.judge(residuals);
+      return { job: fit.job, excluded: excluded.sort((a, b) => a - b) };
+    }
+    for (const { member } of outliers) excluded.push(member);
+    measurements = measurements.filter((one) => !outliers.has(one));
+  }
+}
+
+/** How many of a row's rates are left to bear on the position, once each pass has its offset and drift. */
+export function ratesLeft(block: Observations, row: number): number {
+  const passes = splitPasses(measurementsOf(block, row), block.passGap);
+  const places = allot(passes);
+  return sum(passes.map((pass, k) => places[k] && pass.length - (pass[0].time < pass[pass.length - 1].time ? 2 : 1)));
+}
+
+/** A job that is ready to give the bound at this position. */
+export const jobForBound = (engine: Engine, block: Observations, position: number[]): Job =>
+  jobOfPasses(engine, block, 0, passesOf(measurementsOf(block, 0), block.passGap), position);
