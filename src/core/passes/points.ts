@@ -67,7 +67,7 @@ export function jobOfPasses(
       dimension: n,
       count: points.length,
       doppler: true,
-      flags: flagsOf(engine, frameIn(block.traits[row])) | Flag.OverTime,
+      flags: flagsOf(engine, frameIn(block.traits[row]), false) | Flag.OverTime,
       maxOutliers: 0,
       sensors: shared,
       velocities: shared,
