@@ -44,6 +44,7 @@ export const EVENTS = {
   sensorLeftOut: ({ say }, sensor: string, why: Diagnostic) => `sensor ${quote(sensor)} is left out: ${say(why)}`,
   rowsLeftOut: ({ say }, sensor: string, why: Diagnostic) =>
     `a row${sensor && ` of ${quote(sensor)}`} is left out, and ${quote("skipped")} names any more: ${say(why)}`,
+  loneFrequency: () => "One frequency, or none, says nothing of where its source is.",
   cellEmpty: (_, what: string) => `no ${what} is given`,
   looksLikeDoppler: ({ option }) =>
     "moving sensors measured these frequencies one at a time, so the times are not those of one signal's arrivals, and " +

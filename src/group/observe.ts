@@ -222,10 +222,17 @@ export class Observer {
         continue;
       members.set(k, arrivals.sensor[at], at, place, time, frequency[at]);
     }
-    if (members.count > 0) return this.addMembers(row, priors);
-    const why = problems.get(rows[0]) ?? this.block.labels.skipped.get(row)?.[0].reason;
+    if (members.count > 1) return this.addMembers(row, priors);
+    const [first] = this.block.labels.skipped.get(row) ?? [];
+    if (!first) return this.refuse(row, "unobservable", diagnostic("loneFrequency"));
     this.block.labels.skipped.delete(row);
-    this.refuse(row, why ? "invalid" : "unobservable", why ?? diagnostic("cellEmpty", "frequency"));
+    const [at, why] = first.reason.code === "atLine" ? first.reason.args : [line[rows[0]], first.reason];
+    this.refuse(
+      row,
+      "invalid",
+      why as Diagnostic,
+      rows.find((own) => line[own] === at),
+    );
   }
 
   private gatherPairs(from: number, to: number, row: number): void {

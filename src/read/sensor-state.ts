@@ -99,7 +99,9 @@ export class StateReader {
     const { table, options, projection } = this;
     const stated = options.column?.some(({ role, header }) => role === "height" && !header);
     const dropped = options.column?.some(({ role, header }) => role === "depth" && !header);
-    const ignored = ignoredIn(table).filter((header) => !(dropped && soundsLikeDepth(header)));
+    const ignored = ignoredIn(table).filter(
+      (header) => !(dropped && soundsLikeDepth(header)) && !header.startsWith("true_"),
+    );
     const [deep, vertical] = [ignored.find(soundsLikeDepth), this.columns[this.positionRoles[2]]];
     if (vertical) {
       const { depth } = this.columns;

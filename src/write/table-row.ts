@@ -1,9 +1,10 @@
 // A fix as the cells of a table for people, with no more digits than it is good for.
 import { EARTH_RADIUS } from "../../assembly/abi.js";
 import type { Fixes } from "../core/blocks/fixes.js";
+import { Trait } from "../core/blocks/observations.js";
 import { DEGREE } from "../core/geodesy.js";
 import { FRAMES } from "../core/input/site.js";
-import type { Words } from "../diagnostics/words.js";
+import { counted, type Words } from "../diagnostics/words.js";
 import { shorten } from "../draw/markup.js";
 import { velocitySigmaAt, verticalSigmaAt } from "./columns.js";
 import { labelText } from "./labels.js";
@@ -74,13 +75,15 @@ export function tableRowAt(fixes: Fixes, row: number, words: Words): TableRow {
     if (fix.ambiguity === "height" && frame !== "ecef") notes.push(...others.map(([, , z]) => `or at height ${z}`));
     else if (fix.ambiguity !== "range") notes.push(...others.map((other) => `or at ${other.join(", ")}`));
   }
-  if (velocity) {
+  // A source that is known to be at rest has no velocity to show.
+  if (velocity?.some((v, k) => v || velocitySigmaAt(fixes, row, k))) {
     const spreads = velocity.map((_, k) => SPREAD_95 * velocitySigmaAt(fixes, row, k));
     const level = Math.max(spreads[0], spreads[1]);
     velocity.forEach((v, k) => (cells[["vx", "vy", "vz"][k]] = figure(v, Math.max(spreads[k], level))));
     cells["±v (m/s)"] = figure(level, level);
   }
   const without = [...(fix.excludedSensors ?? fix.excluded ?? []), ...(fix.skipped ?? []).map(({ sensor }) => sensor)];
-  if (without.length) notes.push(`without ${without.join(", ")}`);
+  const byCount = fixes.observations.traits[row] & Trait.RatesAlone;
+  if (without.length) notes.push(`without ${byCount ? counted(without.length, "measurement") : without.join(", ")}`);
   return status === "invalid" ? { cells, note: message ?? "" } : { cells, note: notes.join("; "), message };
 }
