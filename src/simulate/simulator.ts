@@ -54,7 +54,7 @@ export interface SimulatorOptions {
 const axes = new LocalAxes();
 
 export class Simulator {
-  private readonly flat: Pick<FlatSite, "frame" | "noise" | "speed" | "wavelength">;
+  private readonly flat: Pick<FlatSite, "frame" | "surface" | "noise" | "speed" | "wavelength">;
   private readonly doppler: boolean;
   private readonly normal: () => number;
   private readonly width: number;
@@ -77,7 +77,7 @@ export class Simulator {
     const { propagationSpeed: speed = SPEED_OF_LIGHT, carrierFrequency = NaN } = site;
     const wavelength = speed / carrierFrequency;
     const noise = readNoise(site.noise, site.sensors.length, speed, wavelength, true);
-    this.flat = { frame: site.frame ?? "local", noise, speed, wavelength };
+    this.flat = { frame: site.frame ?? "local", surface: site.path === "surface", noise, speed, wavelength };
     this.doppler = noise.rateKey !== undefined;
     this.normal = normalDeviates(options.seed);
     this.width = widthOf(site.sensors.map((sensor) => this.cartesian(sensor)[0]));
