@@ -1,8 +1,8 @@
 // The shortest path along the WGS 84 ellipsoid, by Vincenty's inverse method (1975). It is put in unit vectors on the
 // auxiliary sphere, so that the poles and the date line are no special cases.
 //
-// Up to 19,500 km the length is within 2 mm. Nearer the antipode, where many paths are almost as short, it is within
-// 1 m up to 19,800 km, and within 40 km beyond.
+// Up to 19,800 km the length is within 3 mm, and up to 19,900 km within 0.1 m. In the last 100 km to the antipode, where
+// many paths are almost as short, it is finite but may be 40 km off.
 import { EARTH_FLATTENING, EARTH_RADIUS } from "../abi";
 import { HALF, lane, type Lane, lanes, type Lanes, most, ONE, rolled, root, square, TWO, ZERO } from "../lane/index";
 import { copy, dot, normalise } from "../math/algebra";

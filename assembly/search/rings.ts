@@ -172,6 +172,19 @@ export function addRings(w: Work, where: Mask): void {
   for (let ring = 0; ring < rolled(RING_COUNT); ring++) addRing(w, ring, where);
 }
 
+/**
+ * After `addRings`, moves the rings to the far side of the Earth, where paths along the surface meet again: the antipode of
+ * a place has its differences with the other sign.
+ */
+export function addAntipodalRings(w: Work, where: Mask): void {
+  const rings = theRings();
+  const reached = both(where, w.prior.maxRange > lane(EARTH_RADIUS));
+  if (!any(reached)) return;
+  for (let j = 0; j < N; j++) rings.centre[j] = -rings.centre[j] - TWO * w.origin[j];
+  for (let k = 0; k < rolled(N * N); k++) rings.axes[k] = -rings.axes[k];
+  for (let ring = 0; ring < rolled(RING_COUNT); ring++) addRing(w, ring, reached);
+}
+
 /** After `addRings`, adds the best minimum's images in the planes that hold the array's longest axis. */
 export function addImages(w: Work, where: Mask): void {
   const rings = theRings();

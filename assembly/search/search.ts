@@ -26,7 +26,7 @@ import {
 } from "../lane/index";
 import { isLoose, isRuledByRates } from "../model/covariance";
 import { flagged } from "../model/job";
-import { ratesInform, ratesSpent } from "../model/likelihood";
+import { followsSurface, ratesInform, ratesSpent } from "../model/likelihood";
 import { RIVAL_GAP } from "../model/limits";
 import { DOPPLER, N } from "../model/shape";
 import { topSensorSpeed } from "../model/tally";
@@ -35,12 +35,14 @@ import { theCurve } from "./curve";
 import { descend, MAX_STEPS } from "./descent";
 import { append, clear, findCheapest } from "./list";
 import { dropHidden, record, strikeAnswered, theMinima, theTrail } from "./minima";
-import { addImages, addRings } from "./rings";
+import { addAntipodalRings, addImages, addRings } from "./rings";
 import { addOpposite, addRoots, addRoundAnchor, addStations, findRoots, MARGIN, theStarts } from "./starts";
 import { place } from "./velocity";
 
 /** Where the wavefront's curve across the array is a small share of the noise, or is lost in rounding. */
 function horizonOf(w: Work): Lane {
+  // On a closed surface it curves again on the far side.
+  if (followsSurface()) return w.prior.maxRange;
   let sharpness = w.size / w.anchorDeviation;
   if (DOPPLER && any(w.tally.rangeless > ZERO))
     sharpness = pick(w.tally.rangeless > ZERO, topSensorSpeed(w) / root(w.anchor.rateVariance), sharpness);
@@ -96,6 +98,7 @@ export function search(w: Work): void {
     addRings(w, offCurve);
     descendFromStarts(w);
     addImages(w, offCurve);
+    if (N == 3 && !DOPPLER && followsSurface()) addAntipodalRings(w, offCurve);
     descendFromStarts(w);
   }
   // If the whole curve is out of bounds, the least bad point is on them.

@@ -55,6 +55,15 @@ function addHeight(floor: Estimate, sharp: Estimate, sigma: number, { curved }: 
   for (let i = 0; i < 3; i++) for (let j = 0; j < 3; j++) floor[entry(3, i, j)] += shift[i] * shift[j];
 }
 
+/** Along the surface there are no rates to give the mirrors their velocities, so each gets the way that it goes in a second. */
+function moveMirrors(mirrors: Estimate[], estimate: Estimate, solutionsFor: (estimate: Estimate) => Estimate[]): void {
+  const later = solutionsFor(estimate.map((x, j) => (j < 3 ? x + estimate[3 + j] : x)));
+  for (const mirror of mirrors) {
+    const [next = mirror] = later.sort((a, b) => distanceBetween(3, a, mirror) - distanceBetween(3, b, mirror));
+    for (let j = 0; j < 3; j++) mirror[3 + j] = next[j] - mirror[j];
+  }
+}
+
 /** `persistence` is the share of the noise's variance that was seen to persist. Nothing if the members fix no position. */
 export function checkGeometry(
   jobs: Jobs,
@@ -64,11 +73,13 @@ export function checkGeometry(
   persistence: number,
 ): GeometryCheck | undefined {
   const n = row.dimension;
-  const { solutions } = jobs.solve(jobs.spareRow.restore(noiseFree(estimate, members, row)), false);
-  if (solutions.length === 0) return undefined;
-  const [sharp, ...mirrors] = solutions
-    .map((solution) => solution.estimate)
-    .sort((a, b) => distanceBetween(n, a, estimate) - distanceBetween(n, b, estimate));
+  const solutionsFor = (own: Estimate): Estimate[] =>
+    jobs.solve(jobs.spareRow.restore(noiseFree(own, members, row)), false).solutions.map((one) => one.estimate);
+  const [sharp, ...mirrors] = solutionsFor(estimate).sort(
+    (a, b) => distanceBetween(n, a, estimate) - distanceBetween(n, b, estimate),
+  );
+  if (!sharp) return undefined;
+  if (mirrors.length > 0 && followsSurface(row.traits)) moveMirrors(mirrors, estimate, solutionsFor);
 
   let [nearest, ofPositions, ofVelocities] = [Infinity, 0, 0];
   for (const member of members) {
