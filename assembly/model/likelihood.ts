@@ -85,6 +85,7 @@ function lookFromSensors(w: Work, rates: bool, surface: bool): void {
   copy(state, w.point.state, S);
   // On a sensor itself the direction is 0/0. This makes it zero.
   const blur = square(lane(1e-13) * w.size);
+  // eslint-disable-next-line no-useless-assignment -- the build wants a value
   let range = ZERO;
   if (surface) range = viewAlongSurface(w, w.anchor);
   else range = view(state, blur, w.anchor, rates);
@@ -92,6 +93,7 @@ function lookFromSensors(w: Work, rates: bool, surface: bool): void {
   let nearest = range;
   let cost = ZERO;
   for (let s = w.first; s != w.end; s = s.next) {
+    // eslint-disable-next-line no-useless-assignment -- likewise
     let own = ZERO;
     if (surface) own = viewAlongSurface(w, s);
     else own = view(state, blur, s, rates);

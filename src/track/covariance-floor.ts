@@ -37,7 +37,7 @@ function noiseFree(estimate: Estimate, members: readonly RecentSensor[], like: R
   for (const { state, variance, rateVariance } of members) {
     const seen = sight(position, velocity, state, state.slice(State.Velocity), 0, surface);
     range.push(seen.range - (first ??= seen).range);
-    rate.push(seen.rate - first.rate);
+    if (!surface) rate.push(seen.rate - first.rate);
     for (let j = 0; j < State.Sigmas; j++) states.push(state[j]);
     states.push(Math.sqrt(variance / SHARPER), Math.min(Math.sqrt(rateVariance / SHARPER), NO_DOPPLER), 0, 0);
   }

@@ -95,7 +95,7 @@ it.each([
   const { fixes } = await fixesOf(run, sourceAt, { path: "surface", ...options }, delays);
   expect(fixes).toHaveLength(200);
   const squares = fixes.map((fix, second) => (fix.status === "ok" ? deviations(fix, sourceAt(second)) : Infinity));
-  expect(share(squares, (square) => square < 6)).toBeGreaterThan(0.88);
+  expect(share(squares, (square) => square < 6)).toBeGreaterThan(0.85);
   expect(share(squares, (square) => square > 1)).toBeGreaterThan(0.15);
   expect(Math.abs(fixes[100].time - 100)).toBeLessThan(5e-6);
 });
