@@ -4,6 +4,9 @@ export const ABI_VERSION = 1;
 export const MAX_SENSORS = 256;
 export const MAX_ALTERNATIVES = 3;
 
+/** Another solution counts if its cost is within this of the best. The truth then escapes with odds under Φ(−4) = 3e-5. */
+export const RIVAL_COST = 16;
+
 /** WGS 84. */
 export const EARTH_RADIUS = 6378137.0;
 export const EARTH_FLATTENING = 1.0 / 298.257223563;

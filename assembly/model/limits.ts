@@ -1,8 +1,8 @@
 // The statistical thresholds behind the statuses.
+import { RIVAL_COST } from "../abi";
 import { lane, Lane, most, ONE, root } from "../lane/index";
 
-/** Another solution counts if its cost is within this of the best. The truth then escapes with odds under Φ(−4) = 3e-5. */
-export const RIVAL_GAP: Lane = lane(16.0);
+export const RIVAL_GAP: Lane = lane(RIVAL_COST);
 
 /** A cost that is zero but for rounding. */
 export const NO_COST: Lane = lane(1e-6);

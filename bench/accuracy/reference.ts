@@ -5,6 +5,19 @@ import { dot, sight, sigmaOf, type Trial } from "../support/model.js";
 /** An exact height is held by a deviation this small, in metres. */
 const TIGHT = 1e-4;
 
+/** Takes each pass's straight line out of residuals of like weight. */
+function withoutDrifts({ passes, measuredAt }: Trial, errors: number[]): number[] {
+  for (const pass of new Set(passes)) {
+    const inPass = passes!.map((own) => Number(own === pass));
+    const middle = dot(inPass, measuredAt!) / dot(inPass, inPass);
+    for (const shape of [inPass, inPass.map((inside, i) => inside * (measuredAt![i] - middle))]) {
+      const share = dot(shape, errors) / dot(shape, shape);
+      errors = errors.map((error, i) => error - share * shape[i]);
+    }
+  }
+  return errors;
+}
+
 /** Whitened residuals at a state. Taking out the weighted mean stands for the differencing. */
 function residuals(trial: Trial, state: number[]): number[] {
   const n = trial.position.length;
@@ -16,8 +29,8 @@ function residuals(trial: Trial, state: number[]): number[] {
     return errors.map((error, i) => (error - mean) / sigmaOf(sigma, i));
   };
   return [
-    ...whiten(trial.rangeDiffs, ranges, trial.noise.range),
-    ...(rates ? whiten(trial.rangeRateDiffs!, rates, trial.noise.rangeRate!) : []),
+    ...(trial.rangeDiffs ? whiten(trial.rangeDiffs, ranges, trial.noise.range!) : []),
+    ...(rates ? withoutDrifts(trial, whiten(trial.rangeRateDiffs!, rates, trial.noise.rangeRate!)) : []),
     ...(trial.height
       ? [(trial.height.value - heightOf({ ...trial, position: state.slice(0, n) })) / (trial.height.sigma || TIGHT)]
       : []),
@@ -55,7 +68,7 @@ export interface Reference {
 /** Gauss–Newton on numerical slopes, halving any step that raises the cost or leaves the bounds on height. */
 export function fitFromTruth(trial: Trial): Reference {
   const { minHeight = -Infinity, maxHeight = Infinity } = trial.bounds ?? {};
-  const nudge = 1e-4 * sigmaOf(trial.noise.range, 0);
+  const nudge = 1e-4 * sigmaOf(trial.noise.range!, 0);
   let state = [...trial.position, ...(trial.velocity ?? [])];
   for (let steps = 0; ; steps++) {
     const errors = residuals(trial, state);

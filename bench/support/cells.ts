@@ -1,6 +1,7 @@
 // Every layout crossed with every sensor count, kind of prior knowledge and kind of measurement.
 import { axesAt, centred, heightOf } from "./earth.js";
 import type { Family } from "./families.js";
+import { flyPast, satellitePasses } from "./flights.js";
 import type { Scene } from "./model.js";
 import type { Random } from "./random.js";
 
@@ -99,6 +100,18 @@ const LAYOUTS: Record<string, [dimension: number, moving: boolean, Layout]> = {
   ],
 };
 
+const overTime =
+  (flight: (count: number, random: Random) => Scene, ceiling: number): Layout =>
+  (count, random) => ({ ...flight(count, random), ceiling, farthest: Infinity });
+
+const FLIGHTS: typeof LAYOUTS = {
+  "drive past": [2, true, overTime((count, random) => flyPast(2, 0, count, random), 0)],
+  "straight flight": [3, true, overTime((count, random) => flyPast(3, 0, count, random), 30)],
+  "turning flight": [3, true, overTime((count, random) => flyPast(3, random.uniform(1, 7), count, random), 30)],
+  "satellite's pass": [3, true, overTime((count, random) => satellitePasses(1, count, random), 2e3)],
+  "two passes": [3, true, overTime((count, random) => satellitePasses(2, count, random), 2e3)],
+};
+
 const atRest = ({ position }: Scene): Partial<Scene> => ({ bounds: { maxSpeed: 0 }, velocity: position.map(() => 0) });
 
 const PRIORS: Record<string, (setting: Setting, random: Random) => Partial<Scene>> = {
@@ -137,4 +150,26 @@ function* cross(): Generator<[string, Family]> {
   }
 }
 
-export const CELLS: Record<string, Family> = Object.fromEntries(cross());
+/** The moving layouts again, with no ranges, and those of sensors that measure over time. */
+function* crossDopplerAlone(): Generator<[string, Family]> {
+  const atOnce = Object.entries(LAYOUTS).filter(([, [, moving]]) => moving);
+  const priors = ["at rest", "exact height", "loose height", "between heights"];
+  for (const [layoutName, [dimension, , layout]] of [...atOnce, ...Object.entries(FLIGHTS)]) {
+    for (const priorName of dimension === 2 ? priors.slice(0, 1) : priors) {
+      const fewest = dimension + (priorName.endsWith("height") ? 0 : 1);
+      for (const count of layoutName in FLIGHTS ? [12, 60] : [fewest, fewest + 1, 8]) {
+        yield [
+          `${layoutName}, ${count} sensors, ${priorName}, Doppler alone`,
+          (random) => {
+            const setting = layout(count, random);
+            const known = PRIORS[priorName](setting, random);
+            const bounds = { ...known.bounds, maxSpeed: 0 };
+            return { ...setting, ...known, ...atRest(setting), bounds, noise: { rangeRate: setting.noise.rangeRate } };
+          },
+        ];
+      }
+    }
+  }
+}
+
+export const CELLS: Record<string, Family> = Object.fromEntries([...cross(), ...crossDopplerAlone()]);

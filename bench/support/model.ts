@@ -7,16 +7,19 @@ export interface Scene {
   frame?: "ecef";
   sensors: number[][];
   sensorVelocities?: number[][];
-  /** Each sensor's own deviations. */
-  noise: { range: number | number[]; rangeRate?: number | number[] };
+  /** Each sensor's own deviations. Without that of a range, Doppler stands alone. */
+  noise: { range?: number | number[]; rangeRate?: number | number[] };
   position: number[];
   velocity?: number[];
   height?: Height;
   bounds?: Bounds;
+  /** For Doppler alone over time: when each sensor measured, and in which pass. */
+  measuredAt?: number[];
+  passes?: number[];
 }
 
 export interface Differences {
-  rangeDiffs: number[];
+  rangeDiffs?: number[];
   rangeRateDiffs?: number[];
 }
 
@@ -47,8 +50,15 @@ export function observe(scene: Scene, random?: Random): Trial {
     return noisy.slice(1).map((x) => x - noisy[0]);
   };
   const { ranges, rates } = sight(scene, scene.position, scene.velocity);
-  const trial: Trial = { ...scene, rangeDiffs: differences(ranges, scene.noise.range) };
-  if (rates) trial.rangeRateDiffs = differences(rates, scene.noise.rangeRate!);
+  const trial: Trial = { ...scene };
+  if (scene.noise.range !== undefined) trial.rangeDiffs = differences(ranges, scene.noise.range);
+  // The sender's frequency has another offset and drift in each pass.
+  const sent = (i: number): number => (scene.passes ? (1 + scene.passes[i]) * (300 + 0.05 * scene.measuredAt![i]) : 0);
+  if (rates)
+    trial.rangeRateDiffs = differences(
+      rates.map((rate, i) => rate + sent(i)),
+      scene.noise.rangeRate!,
+    );
   return trial;
 }
 

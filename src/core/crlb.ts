@@ -17,7 +17,7 @@ import {
   readSite,
   toCartesian,
 } from "./input/site.js";
-import { jobForBound } from "./passes/index.js";
+import { jobForBound } from "./passes/points.js";
 import type { BoundQuery } from "./types.js";
 
 const axes = new LocalAxes();

@@ -6,7 +6,7 @@ import { dimensionIn, type Observations, sigmaAt, Trait } from "../core/blocks/o
 import { solveBlock } from "../core/blocks/solve.js";
 import { readEngine } from "../core/engine.js";
 import { toGeodetic } from "../core/geodesy.js";
-import { ratesLeft } from "../core/passes/index.js";
+import { ratesLeft } from "../core/passes/points.js";
 import { median, type Misfit, sum, varianceRatio, widening } from "../core/statistics.js";
 import { diagnostic } from "../diagnostics/index.js";
 

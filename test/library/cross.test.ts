@@ -23,6 +23,7 @@ function reordered(trial, first) {
     ...trial,
     sensors: turn(trial.sensors),
     sensorVelocities: turn(trial.sensorVelocities),
+        measuredAt: turn(trial.measuredAt),
     rangeDiffs: rebased(trial.rangeDiffs),
     rangeRateDiffs: rebased(trial.rangeRateDiffs),
   };
@@ -35,7 +36,7 @@ test.each(Object.keys(CELLS).map((name, seed) => [name, seed]))("%s", (name, see
   // Noise alone raises an alarm once in a thousand fixes.
   for (const fault of FAULTS)
     expect(faults.filter((found) => found === fault).length, fault).toBeLessThanOrEqual(fault === "alarm" ? 3 : 2);
-  if (/^(plane|volume|low orbit), 8/.test(name))
+    if (/^(plane|volume|low orbit), 8.*(TDOA|Doppler)$|^two passes, 60/.test(name))
     expect(fixes.filter(({ status }) => status === "ok").length).toBeGreaterThan(0.95 * RUNS);
 
   const others = solver.solveAll(trials.map((trial, k) => reordered(trial, k % trial.sensors.length)));

@@ -3,28 +3,14 @@
 // The kernel takes errors as independent, yet along a real pass they run together: an oscillator wanders, or an orbit is
 // off. Such errors may have any shape, even the one that moves the fix or favours its mirror image, so they do not average
 // out. Each pass's variances therefore grow by all the cost that runs together in it, and the kernel judges again.
-import { Cause, Field, Prior, Sigma, Status } from "../../../assembly/abi.js";
+import { Cause, Field, Prior, RIVAL_COST, Sigma, Status } from "../../../assembly/abi.js";
 import type { Job } from "../../../bindings/job.js";
 import { type Observations, State, Trait } from "../blocks/observations.js";
 import type { Engine } from "../engine.js";
 import { chiSquare, CONVINCING, FEW, median, type Misfit, RARE, sum, widening } from "../statistics.js";
-import { jobOfPasses, type Pass } from "./points.js";
+import { jobOfPasses, type Pass, passesOf } from "./points.js";
 import { Residuals } from "./residuals.js";
-import { allot, cellsOf, type Measurement, measurementsOf, splitPasses } from "./split.js";
-
-/** A job whose one row holds the fix, with covariances and alternatives. */
-export interface PassFix {
-  job: Job;
-  /** The members that were dropped as outliers. */
-  excluded: number[];
-}
-
-function passesOf(measurements: Measurement[], gap: number): Pass[] {
-  const passes = splitPasses(measurements, gap);
-  return allot(passes).flatMap((count, k) =>
-    count ? { measurements: passes[k], cells: cellsOf(passes[k], count), inflation: 1 } : [],
-  );
-}
+import { type Measurement, measurementsOf } from "./split.js";
 
 /** Whether the points depend on the position. */
 const needsPosition = ({ measurements, cells }: Pass): boolean =>
@@ -51,8 +37,10 @@ class PassFit {
   job!: Job;
   /** Nothing if the kernel found none. */
   position: Float64Array | undefined;
+  private cause = Cause.None;
   private readonly passes: Pass[];
 
+  /** Fits them as if their errors were independent. */
   constructor(
     private readonly engine: Engine,
     private readonly block: Observations,
@@ -60,8 +48,8 @@ class PassFit {
     measurements: Measurement[],
   ) {
     this.passes = passesOf(measurements, block.passGap);
-    this.solve();
-    if (this.position && this.passes.some(needsPosition)) this.solve();
+    this.solve([]);
+    if (this.position && this.passes.some(needsPosition)) this.solve([]);
   }
 
   residualsAt(position: ArrayLike<number>): Residuals[] {
@@ -73,17 +61,24 @@ class PassFit {
     );
   }
 
-  /** Solves again with the errors that run together. Costs and the test of the fit keep to the noise of single measurements. */
+  /** Solves again, with the errors that run together in these residuals. */
   judge(residuals: Residuals[]): void {
     const { cost, freedom } = totalOf(residuals);
     // A noise that was found from other fixes may be too small for this one.
     const ownNoise = this.block.traits[this.row] & Trait.NoiseFound && freedom >= FEW;
     const scale = ownNoise ? Math.max((cost / freedom) * widening(freedom), 1) : 1;
-    this.passes.forEach((pass, k) => (pass.inflation = scale + residuals[k].lastingCost()));
-    if (this.passes.some(({ inflation }) => inflation > 1)) this.solve();
-    else if (!this.passes.some(needsPosition)) return;
-    if (!this.position) return;
+    const seen = residuals.map((own) => scale + own.lastingCost());
+    // An error that has just the mirror image's shape leaves no residual there. So to be ruled out, another solution
+    // must differ by more than the noise of one measurement, however many there are.
+    const unseen = residuals.map(({ pass }, k) => Math.max(seen[k], (scale * pass.length) / RIVAL_COST));
+    if (Math.max(...unseen) === 1 && !this.passes.some(needsPosition)) return;
+    const hasRival = this.cause !== Cause.SeveralSolutions && this.solve(unseen) === Cause.SeveralSolutions;
+    if (this.solve(seen) === Cause.None && hasRival) this.solve(unseen);
+    if (this.position) this.restoreCosts(scale, chiSquare(Math.max(freedom, 1), RARE));
+  }
 
+  /** Costs, and the test of the fit, keep to the single measurements and their noise. */
+  private restoreCosts(scale: number, threshold: number): void {
     const { job } = this;
     const { f64, u8 } = job.kernel;
     const costAt = (at: number): number =>
@@ -91,30 +86,31 @@ class PassFit {
     const best = (f64[job.doubles(Field.Cost)] = costAt(job.doubles(Field.Position)));
     for (let k = 0; k < u8[job.bytes(Field.AlternativeCount)]; k++)
       f64[job.alternative(0, k) + job.states] = Math.max(costAt(job.alternative(0, k)), best);
-    if (u8[job.bytes(Field.Status)] === Status.Inconsistent || cost / scale <= chiSquare(Math.max(freedom, 1), RARE))
-      return;
+    if (best <= threshold || u8[job.bytes(Field.Status)] === Status.Inconsistent) return;
     u8[job.bytes(Field.Status)] = Status.Inconsistent;
     u8[job.bytes(Field.Cause)] = Cause.Misfit;
   }
 
-  private solve(): void {
-    const job = (this.job = jobOfPasses(this.engine, this.block, this.row, this.passes, this.position));
+  private solve(inflations: number[]): Cause {
+    const job = (this.job = jobOfPasses(this.engine, this.block, this.row, this.passes, this.position, inflations));
     job.solve(1);
+    const { f64, u8 } = job.kernel;
     const at = job.doubles(Field.Position);
-    this.position = Number.isNaN(job.kernel.f64[at]) ? undefined : job.kernel.f64.slice(at, at + job.shape.dimension);
+    this.position = Number.isNaN(f64[at]) ? undefined : f64.slice(at, at + job.shape.dimension);
+    return (this.cause = u8[job.bytes(Field.Cause)]);
   }
 }
 
-export function solvePasses(engine: Engine, block: Observations, row: number): PassFix {
+/** Returns a job whose one row holds the fix, with covariances and alternatives, and the members that were dropped. */
+export function solvePasses(engine: Engine, block: Observations, row: number): { job: Job; excluded: number[] } {
   let measurements = measurementsOf(block, row);
   const excluded: number[] = [];
   for (;;) {
     const fit = new PassFit(engine, block, row, measurements);
     if (!fit.position) return { job: fit.job, excluded };
     const residuals = fit.residualsAt(fit.position);
-    const { freedom } = totalOf(residuals);
     // Something must be left to confirm the fit.
-    const allowed = Math.min(engine.maxOutliers - excluded.length, Math.round(freedom) - 1);
+    const allowed = Math.min(engine.maxOutliers - excluded.length, Math.round(totalOf(residuals).freedom) - 1);
     const outliers = new Set(allowed > 0 ? outliersIn(residuals).slice(0, allowed) : []);
     if (outliers.size === 0) {
       fit.judge(residuals);
@@ -124,14 +120,3 @@ export function solvePasses(engine: Engine, block: Observations, row: number): P
     measurements = measurements.filter((one) => !outliers.has(one));
   }
 }
-
-/** How many of a row's rates are left to bear on the position, once each pass has its offset and drift. */
-export function ratesLeft(block: Observations, row: number): number {
-  const passes = splitPasses(measurementsOf(block, row), block.passGap);
-  const places = allot(passes);
-  return sum(passes.map((pass, k) => places[k] && pass.length - (pass[0].time < pass[pass.length - 1].time ? 2 : 1)));
-}
-
-/** A job that is ready to give the bound at this position. */
-export const jobForBound = (engine: Engine, block: Observations, position: number[]): Job =>
-  jobOfPasses(engine, block, 0, passesOf(measurementsOf(block, 0), block.passGap), position);

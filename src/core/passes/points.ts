@@ -7,13 +7,26 @@ import { dimensionIn, frameIn, type Observations, State } from "../blocks/observ
 import { type Engine, flagsOf } from "../engine.js";
 import { sum } from "../statistics.js";
 import { meanOf, rateAt, stateVariance, varianceOf } from "./residuals.js";
-import type { Measurement } from "./split.js";
+import { allot, cellsOf, type Measurement, measurementsOf, splitPasses } from "./split.js";
 
 export interface Pass {
   measurements: Measurement[];
   cells: Measurement[][];
-  /** What its variances are multiplied by. */
-  inflation: number;
+}
+
+/** Those that the kernel has room for. */
+export function passesOf(measurements: Measurement[], gap: number): Pass[] {
+  const passes = splitPasses(measurements, gap);
+  return allot(passes).flatMap((count, k) =>
+    count ? { measurements: passes[k], cells: cellsOf(passes[k], count) } : [],
+  );
+}
+
+/** How many of a row's rates are left to bear on the position, once each pass has its offset and drift. */
+export function ratesLeft(block: Observations, row: number): number {
+  const passes = splitPasses(measurementsOf(block, row), block.passGap);
+  const places = allot(passes);
+  return sum(passes.map((pass, k) => places[k] && pass.length - (pass[0].time < pass[pass.length - 1].time ? 2 : 1)));
 }
 
 interface Point extends Omit<Measurement, "member"> {
@@ -21,14 +34,7 @@ interface Point extends Omit<Measurement, "member"> {
 }
 
 /** Without a position the model is left out, which blurs the pass's curve a little. */
-function normalPoint(cell: Measurement[], pass: Pass, position: ArrayLike<number> | undefined): Point {
-  // An error in a sensor's state lasts for its pass, so it does not average out.
-  const weights = cell.map(
-    (one) =>
-      1 /
-      (pass.inflation * varianceOf(one, position) +
-        (pass.measurements.length - 1) * stateVariance(one.state, position)),
-  );
+function normalPoint(cell: Measurement[], weights: number[], position: ArrayLike<number> | undefined): Point {
   const variance = 1 / sum(weights);
   if (cell.length === 1) return { ...cell[0], variance };
   const mean = (valueOf: (one: Measurement) => number): number =>
@@ -47,17 +53,26 @@ function normalPoint(cell: Measurement[], pass: Pass, position: ArrayLike<number
   };
 }
 
-/** A job of one row, ready to run, with the priors of the block's row. `position` is the best so far. */
+function pointsOf({ measurements, cells }: Pass, position: ArrayLike<number> | undefined, inflation = 1): Point[] {
+  // An error in a sensor's state lasts for its pass, so it does not average out.
+  const weightOf = (one: Measurement): number =>
+    1 / (inflation * varianceOf(one, position) + (measurements.length - 1) * stateVariance(one.state, position));
+  return cells.map((cell) => normalPoint(cell, cell.map(weightOf), position)).sort((a, b) => a.time - b.time);
+}
+
+/**
+ * A job of one row, ready to run, with the priors of the block's row. `position` is the best so far, and `inflations` are
+ * what each pass's variances are multiplied by.
+ */
 export function jobOfPasses(
   engine: Engine,
   block: Observations,
   row: number,
   passes: Pass[],
-  position?: ArrayLike<number>,
+  position: ArrayLike<number> | undefined,
+  inflations: number[] = [],
 ): Job {
-  const points = passes.flatMap((pass) =>
-    pass.cells.map((cell) => normalPoint(cell, pass, position)).sort((a, b) => a.time - b.time),
-  );
+  const points = passes.flatMap((pass, k) => pointsOf(pass, position, inflations[k]));
   // A job has two sensors at least, though they need have no rates.
   while (points.length < 2) points.push({ time: 0, rate: NaN, state: new Float64Array(State.Sigmas), variance: 1 });
   const [n, shared] = [dimensionIn(block.traits[row]), Supply.Shared];
@@ -92,3 +107,7 @@ export function jobOfPasses(
   });
   return job;
 }
+
+/** A job that is ready to give the bound at this position, for a block of one row. */
+export const jobForBound = (engine: Engine, block: Observations, position: number[]): Job =>
+  jobOfPasses(engine, block, 0, passesOf(measurementsOf(block, 0), block.passGap), position);

@@ -28,14 +28,18 @@ export function measurementsOf(block: Observations, row: number): Measurement[] 
     .sort((a, b) => a.time - b.time);
 }
 
-/** A pass ends at a silence of over `gap` seconds or, once it is whole, of longer than it has lasted. The latest comes first. */
+/**
+ * A pass ends at a silence of over `gap` seconds, or of longer than it has lasted if it is whole and enough follows for
+ * another. The latest comes first.
+ */
 export function splitPasses(measurements: Measurement[], gap: number): Measurement[][] {
   const passes: Measurement[][] = [];
   let [pass, moments] = [[] as Measurement[], 0];
-  for (const measurement of measurements) {
+  for (const [k, measurement] of measurements.entries()) {
     const last = pass.at(-1)?.time ?? NaN;
     const silence = measurement.time - last;
-    if (passes.length === 0 || silence > gap || (moments >= WHOLE_PASS && silence > last - pass[0].time))
+    const whole = Math.min(moments, measurements.length - k) >= WHOLE_PASS;
+    if (k === 0 || silence > gap || (whole && silence > last - pass[0].time))
       [pass, moments] = [(passes[passes.length] = []), 0];
     pass.push(measurement);
     if (silence !== 0) moments++;
