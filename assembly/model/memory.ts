@@ -17,14 +17,15 @@ export const RINGS: usize = 17 * KB;
 export const HELD: usize = 19 * KB;
 export const REGION: usize = 20 * KB;
 export const PREDICTION: usize = 21 * KB;
+/** Entries take up to 160 bytes. A search has under 400 starts, 185 at a time; each leaves a minimum, and both may join the walks' 192 strides. */
 export const STARTS: usize = 22 * KB;
 export const MINIMA: usize = 51 * KB;
-export const TRAIL: usize = 80 * KB;
-export const WORKSPACES: usize = 128 * KB;
+export const TRAIL: usize = 116 * KB;
+export const WORKSPACES: usize = 288 * KB;
 /** For outliers again, past the largest workspace: a workspace for minimal samples, and the trials. */
-export const SAMPLE: usize = 332 * KB;
-export const TRIALS: usize = 342 * KB;
+export const SAMPLE: usize = 492 * KB;
+export const TRIALS: usize = 502 * KB;
 /** The Cholesky factor of a full noise covariance: a triangle of side 510. */
-export const FACTOR: usize = 352 * KB;
+export const FACTOR: usize = 512 * KB;
 /** The caller's part, from here to the end. */
-export const ARENA: usize = 2400 * KB;
+export const ARENA: usize = 2560 * KB;

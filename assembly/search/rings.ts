@@ -2,34 +2,32 @@
 // inside it to far beyond. A valley of the cost that crosses a ring leaves a dip there, and each dip becomes a start.
 import { EARTH_RADIUS, Flag } from "../abi";
 import {
-  ALWAYS,
   any,
   both,
-  either,
   HALF,
   HUGE,
-  keep,
   lane,
   Lane,
   lanes,
   Lanes,
+  least,
   Mask,
+  most,
   not,
   ONE,
-  pick,
   rolled,
   root,
   square,
   TWO,
   ZERO,
 } from "../lane/index";
-import { dot, majorAxis, multiply, trace } from "../math/algebra";
+import { copy, dot, majorAxis, multiply, trace } from "../math/algebra";
 import { heightOf } from "../model/earth";
 import { flagged } from "../model/job";
+import { followsSurface } from "../model/likelihood";
 import { RINGS } from "../model/memory";
 import { N } from "../model/shape";
 import { Work } from "../model/work";
-import { theCurve } from "./curve";
 import { addStart } from "./starts";
 import { place } from "./velocity";
 
@@ -46,20 +44,22 @@ const TURN_SIN: f64 = 0.3826834323650898;
 const LINE_WIDTH: Lane = lane(0.03);
 
 @unmanaged
-class Rings {
-  /** The sensors' centre, or with a known height the point of that height under it. */
+export class Rings {
+  /** The sensors' centre, or the point under it at the height of flat rings. */
   centre: Lanes = lanes(N);
   radius: Lane;
-  /** The array's longest axis, the next, and in space the last. With a known height the first two are level. */
+  /** The array's longest axis, the next, and in space the last. For flat rings the first two are level. */
   axes: Lanes = lanes(N * N);
-  /** Where the rings lie flat, and 1 / (2 · radius) of the sphere that they are then bent round. */
-  flat: Mask;
+  /** Where the sensors lie along the first. */
+  onLine: Mask;
+  /** 1 / (2 · radius) of the sphere that flat rings are bent round. */
   bend: Lane;
   costs: Lanes = lanes(SPOKES);
   points: Lanes = lanes(SPOKES * N);
+  flat: bool;
 }
 
-function theRings(): Rings {
+export function theRings(): Rings {
   return changetype<Rings>(RINGS);
 }
 
@@ -76,8 +76,8 @@ function deflate(a: Lanes, n: Lanes): void {
     for (let j = i; j < N; j++) a[i * N + j] += (along * n[i] - product[i]) * n[j] - n[i] * product[j];
 }
 
-/** Finds the array's centre and principal axes. */
-function frameRings(w: Work): void {
+/** Finds the array's centre and principal axes. `flat` rings lie at the known height, or else on the ground. */
+function frameRings(w: Work, flat: bool): void {
   const rings = theRings();
   const centre = lanes(N);
   const moments = lanes(N * N);
@@ -98,42 +98,39 @@ function frameRings(w: Work): void {
 
   let lift = ZERO;
   const up = lanes(N);
-  rings.flat = N == 2 ? ALWAYS : w.prior.heightWeight > ZERO;
+  rings.flat = flat;
   rings.bend = ZERO;
-  if (N == 3) {
-    const altitude = heightOf(centre[0] + w.origin[0], centre[1] + w.origin[1], centre[2] + w.origin[2], w.vertical.up);
-    lift = keep(rings.flat, w.prior.height - altitude);
-    for (let j = 0; j < N; j++) up[j] = keep(rings.flat, w.vertical.up[j]);
+  if (N == 3 && flat) {
+    const height = least(most(w.prior.height, w.prior.minHeight), w.prior.maxHeight);
+    lift = height - heightOf(centre[0] + w.origin[0], centre[1] + w.origin[1], centre[2] + w.origin[2], w.vertical.up);
+    copy(up, w.vertical.up, N);
     deflate(moments, up);
-    if (flagged(Flag.EarthCentred)) rings.bend = keep(rings.flat, HALF / (lane(EARTH_RADIUS) + w.prior.height));
+    if (flagged(Flag.EarthCentred)) rings.bend = HALF / (lane(EARTH_RADIUS) + height);
   }
   for (let j = 0; j < N; j++) rings.centre[j] = centre[j] + lift * up[j];
   rings.radius = root(spread + square(lift));
   for (let k = 0; k < rolled(N); k++) {
     const axis = lanes(N);
     majorAxis(axis, moments, N, N);
-    if (N == 3 && k == 1) {
-      const onLine = both(not(rings.flat), trace(moments, N, 0, N) < square(LINE_WIDTH) * spread);
-      theCurve().shapeless = pick(w.tally.rangeless > ZERO, keep(onLine, ONE), theCurve().shapeless);
-    }
+    if (k == 1) rings.onLine = trace(moments, N, 0, N) < square(LINE_WIDTH) * spread;
     deflate(moments, axis);
-    for (let j = 0; j < N; j++) axisOfRings(k)[j] = k == 2 ? pick(rings.flat, up[j], axis[j]) : axis[j];
+    for (let j = 0; j < N; j++) axisOfRings(k)[j] = k == 2 && flat ? up[j] : axis[j];
   }
 }
 
-/** Notes the points of one ring and their costs. Without a height, they go above and below its plane in turn. */
+/** Notes the points of one ring and their costs. Unless it is flat, they go above and below its plane in turn. */
 function visitRing(w: Work, radius: Lane, odd: bool): void {
   const rings = theRings();
   // By stereographic projection, so that wide rings reach round the Earth.
-  const reach = radius / (ONE + square(radius * rings.bend));
-  const drop = reach * radius * rings.bend;
+  const across = radius / (ONE + square(radius * rings.bend));
+  const drop = across * radius * rings.bend;
   // Off the array's axes, where a descent would stall between two mirror images. Every other ring is turned by half a spoke.
   let cos = odd ? 0.9569403357322088 : 0.9951847266721969;
   let sin = odd ? 0.2902846772544623 : 0.0980171403295606;
   for (let spoke = 0; spoke < rolled(SPOKES); spoke++) {
-    const rise = pick(rings.flat, -drop, lane(spoke & 1 ? 0.6 : -0.6) * radius);
+    const rise = rings.flat ? -drop : lane(spoke & 1 ? 0.6 : -0.6) * radius;
     for (let j = 0; j < N; j++) {
-      w.point.state[j] = rings.centre[j] + reach * (lane(cos) * rings.axes[j] + lane(sin) * rings.axes[N + j]);
+      w.point.state[j] = rings.centre[j] + across * (lane(cos) * rings.axes[j] + lane(sin) * rings.axes[N + j]);
       if (N == 3) w.point.state[j] += rise * rings.axes[2 * N + j];
     }
     place(w);
@@ -145,54 +142,49 @@ function visitRing(w: Work, radius: Lane, odd: bool): void {
   }
 }
 
-function costOfSpoke(spoke: i32): Lane {
-  return theRings().costs[spoke & (SPOKES - 1)];
-}
-
-/** Where a spoke costs less than its neighbours, `step` spokes to either side. */
-function isDip(spoke: i32, step: i32): Mask {
-  return both(costOfSpoke(spoke) < costOfSpoke(spoke - step), costOfSpoke(spoke) <= costOfSpoke(spoke + step));
-}
-
-/** Adds the dips of one ring. How high they are says nothing of the minimum below, so their costs only put them in order. */
-function addRing(w: Work, ring: i32, where: Mask): void {
+/** Adds each ring's dips, or else its `other` points. How high they are says nothing of the minima below, so it only puts them in order. */
+function addSpokes(w: Work, other: bool, where: Mask): void {
   const rings = theRings();
-
-  visitRing(w, lane(load<f64>(RADII + ring * 8)) * rings.radius, (ring & 1) != 0);
-  for (let spoke = 0; spoke < rolled(SPOKES); spoke++) {
-    const dip = both(where, either(both(rings.flat, isDip(spoke, 1)), both(not(rings.flat), isDip(spoke, 2))));
-    if (!any(dip)) continue;
-    for (let j = 0; j < N; j++) w.point.state[j] = rings.points[spoke * N + j];
-    addStart(w, rings.costs[spoke] / (rings.costs[spoke] + ONE), ZERO, dip);
+  const step = rings.flat ? 1 : 2;
+  for (let ring = 0; ring < rolled(RING_COUNT); ring++) {
+    visitRing(w, lane(load<f64>(RADII + ring * 8)) * rings.radius, (ring & 1) != 0);
+    for (let spoke = 0; spoke < rolled(SPOKES); spoke++) {
+      const cost = rings.costs[spoke];
+      const dip = both(
+        cost < rings.costs[(spoke - step) & (SPOKES - 1)],
+        cost <= rings.costs[(spoke + step) & (SPOKES - 1)],
+      );
+      const wanted = both(where, other ? not(dip) : dip);
+      if (!any(wanted)) continue;
+      for (let j = 0; j < N; j++) w.point.state[j] = rings.points[spoke * N + j];
+      addStart(w, cost / (cost + ONE), ZERO, wanted);
+    }
   }
 }
 
-export function addRings(w: Work, where: Mask): void {
-  frameRings(w);
-  for (let ring = 0; ring < rolled(RING_COUNT); ring++) addRing(w, ring, where);
-}
-
 /**
- * After `addRings`, moves the rings to the far side of the Earth, where paths along the surface meet again: the antipode of
- * a place has its differences with the other sign.
+ * On the surface the rings are laid round the far side of the Earth too, where the paths meet again: the antipode of a
+ * place has its differences with the other sign.
  */
-export function addAntipodalRings(w: Work, where: Mask): void {
+export function addRings(w: Work, flat: bool, other: bool, where: Mask): void {
   const rings = theRings();
+  frameRings(w, flat);
+  addSpokes(w, other, where);
   const reached = both(where, w.prior.maxRange > lane(EARTH_RADIUS));
-  if (!any(reached)) return;
+  if (!followsSurface() || !any(reached)) return;
   for (let j = 0; j < N; j++) rings.centre[j] = -rings.centre[j] - TWO * w.origin[j];
   for (let k = 0; k < rolled(N * N); k++) rings.axes[k] = -rings.axes[k];
-  for (let ring = 0; ring < rolled(RING_COUNT); ring++) addRing(w, ring, reached);
+  addSpokes(w, other, reached);
 }
 
 /** After `addRings`, adds the best minimum's images in the planes that hold the array's longest axis. */
 export function addImages(w: Work, where: Mask): void {
   const rings = theRings();
-  for (let k = 1; k < rolled(N); k++) {
+  for (let k = 1; k < (rings.flat ? 2 : rolled(N)); k++) {
     const axis = axisOfRings(k);
     let aside = ZERO;
     for (let j = 0; j < N; j++) aside += (w.best.state[j] - rings.centre[j]) * axis[j];
     for (let j = 0; j < N; j++) w.point.state[j] = w.best.state[j] - TWO * aside * axis[j];
-    addStart(w, ZERO, ZERO, both(both(where, w.best.cost < HUGE), k == 1 ? ALWAYS : not(rings.flat)));
+    addStart(w, ZERO, ZERO, both(where, w.best.cost < HUGE));
   }
 }

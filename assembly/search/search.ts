@@ -12,6 +12,7 @@ import {
   either,
   HALF,
   HUGE,
+  keep,
   lane,
   Lane,
   least,
@@ -19,6 +20,7 @@ import {
   most,
   NEVER,
   not,
+  ONE,
   pick,
   rolled,
   root,
@@ -35,7 +37,7 @@ import { theCurve } from "./curve";
 import { descend, MAX_STEPS } from "./descent";
 import { append, clear, findCheapest } from "./list";
 import { dropHidden, record, strikeAnswered, theMinima, theTrail } from "./minima";
-import { addAntipodalRings, addImages, addRings } from "./rings";
+import { addImages, addRings, theRings } from "./rings";
 import { addOpposite, addRoots, addRoundAnchor, addStations, findRoots, MARGIN, theStarts } from "./starts";
 import { place } from "./velocity";
 
@@ -76,6 +78,30 @@ function descendFromStarts(w: Work): void {
   if (N == 3 && flagged(Flag.EarthCentred)) dropHidden(w);
 }
 
+function searchRings(w: Work, flat: bool, other: bool, where: Mask): void {
+  if (!any(where)) return;
+  addRings(w, flat, other, where);
+  descendFromStarts(w);
+  addImages(w, where);
+  descendFromStarts(w);
+}
+
+/** With more rates than this the cost is smooth enough for the rings' dips to lead to its minima. */
+const FEW_RATES: Lane = lane(16.0);
+
+/** Starts from the rings' dips, and from all their points where few rates leave next to none to spare, or no fit. */
+function searchOffCurve(w: Work, where: Mask): void {
+  const rangeless = w.tally.rangeless > ZERO;
+  const anyHeight = N == 3 ? both(where, w.prior.heightWeight == ZERO) : NEVER;
+  searchRings(w, true, false, where);
+  searchRings(w, false, false, anyHeight);
+  theCurve().shapeless = pick(rangeless, keep(both(anyHeight, theRings().onLine), ONE), theCurve().shapeless);
+  const doubtful = either(w.tally.freedom <= ONE, w.best.cost > w.tally.threshold);
+  const thorough = both(both(where, rangeless), both(doubtful, w.tally.rates <= FEW_RATES));
+  searchRings(w, true, true, thorough);
+  searchRings(w, false, true, both(thorough, anyHeight));
+}
+
 /** Fills `theMinima`, and makes the cheapest `best`. */
 export function search(w: Work): void {
   const solvable = both(w.faults.first == ZERO, w.size > ZERO);
@@ -94,13 +120,7 @@ export function search(w: Work): void {
   descendFromStarts(w);
   // The curve is made of chords, which on the surface are a rough guide only.
   const offCurve = flagged(Flag.Surface) ? solvable : both(solvable, not(onCurve));
-  if ((DOPPLER || N == 3) && any(offCurve)) {
-    addRings(w, offCurve);
-    descendFromStarts(w);
-    addImages(w, offCurve);
-    if (N == 3 && !DOPPLER && followsSurface()) addAntipodalRings(w, offCurve);
-    descendFromStarts(w);
-  }
+  if ((DOPPLER || N == 3) && any(offCurve)) searchOffCurve(w, offCurve);
   // If the whole curve is out of bounds, the least bad point is on them.
   const lost = both(solvable, w.best.cost == HUGE);
   if (!any(lost)) return;

@@ -5,7 +5,9 @@ import { distance, dot, minus, sight, sigmaOf, type Trial } from "../support/mod
 import { leastSquares, plus, transpose, type Fit, type Matrix, type Plane } from "./algebra.js";
 
 /** What a method is told: an observation with Doppler, and nothing of the truth. */
-export type Problem = Required<Omit<Trial, "frame" | "position" | "velocity" | "height" | "bounds">>;
+export type Problem = Required<
+  Omit<Trial, "measuredAt" | "passes" | "frame" | "position" | "velocity" | "height" | "bounds">
+>;
 
 export interface Estimate {
   position: number[];
@@ -74,7 +76,7 @@ export class Equations {
     });
     this.columns = transpose([...rows.map((row) => row.range), ...rows.map((row) => row.rate)]);
     this.size = Math.max(...sensors.map((sensor) => distance(sensor, sensors[0])));
-    this.sigmas = [noise.range, noise.rangeRate!].map((sigma) => sensors.map((_, i) => sigmaOf(sigma, i)));
+    this.sigmas = [noise.range!, noise.rangeRate!].map((sigma) => sensors.map((_, i) => sigmaOf(sigma, i)));
   }
 
   /** The columns, weighted to errors of unit variance for a source at θ; without θ, for one equally far from all. */

@@ -27,7 +27,7 @@ export const icwls: Baseline = (problem) => {
     const next = plus(theta, plus(constrain(fit, planes), theta, -1), 0.5);
     const estimate = equations.estimate(next);
     if (!estimate) break;
-    if (distance(next, theta) < SETTLED * sigmaOf(problem.noise.range, 0)) return estimate;
+    if (distance(next, theta) < SETTLED * sigmaOf(problem.noise.range!, 0)) return estimate;
     visited.push(estimate);
     theta = next;
     fit = leastSquares(equations.weighted(theta));

@@ -34,7 +34,13 @@ export function drawTrials(family: Family, count: number): Trial[] {
 }
 
 export function withoutTruth({ sensors, sensorVelocities, noise, rangeDiffs, rangeRateDiffs }: Trial): Problem {
-  return { sensors, sensorVelocities: sensorVelocities!, noise, rangeDiffs, rangeRateDiffs: rangeRateDiffs! };
+  return {
+    sensors,
+    sensorVelocities: sensorVelocities!,
+    noise,
+    rangeDiffs: rangeDiffs!,
+    rangeRateDiffs: rangeRateDiffs!,
+  };
 }
 
 export function runAll(estimator: Estimator, trials: Trial[]): Run[] {

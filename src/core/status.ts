@@ -25,6 +25,12 @@ export enum TrackCause {
   Waiting,
 }
 
+/** The kernel's causes, as they are put for rates that were measured over time. */
+export enum PassCause {
+  SeveralSolutions = 80,
+  Misfit,
+}
+
 /** Writes an option, perhaps with a value, as its user would: as a flag, or as a key. */
 export type OptionWriter = (name: string, value?: string | number) => string;
 
@@ -32,7 +38,7 @@ const MISFIT = "The best fit does not agree with the stated noise";
 const knowledge = (option: OptionWriter): string =>
   `known ${option("height")}, a bound such as ${option("minHeight")} or ${option("maxRange")}, or another sensor away from the others`;
 
-const EXPLANATIONS: Record<Cause | TrackCause, (option: OptionWriter) => string> = {
+const EXPLANATIONS: Record<Cause | TrackCause | PassCause, (option: OptionWriter) => string> = {
   [Cause.None]: () => "",
   [Cause.SeveralSolutions]: (option) =>
     `Several solutions fit the measurements. A ${knowledge(option)} would tell them apart.`,
@@ -61,6 +67,10 @@ const EXPLANATIONS: Record<Cause | TrackCause, (option: OptionWriter) => string>
     "Doppler alone needs sensors that move: at rest they all hear the same frequency. Give their velocities, or arrival times.",
   [Cause.TooFewRates]: (option) =>
     `Too few frequencies were measured. Doppler alone needs one for each unknown coordinate, one for the sender's frequency and, over time, one for its drift; each further pass takes two more. A known ${option("height")} saves one.`,
+    [PassCause.SeveralSolutions]: (option) =>
+    `Several places fit the frequencies: a straight pass leaves a mirror image, and the better fit may be the wrong one. A second pass under the same id would tell them apart; a known ${option("height")} helps too.`,
+  [PassCause.Misfit]: (option) =>
+    `${MISFIT}. Check the carrier, the sensors' velocities and the sigmas, and that the source was at rest; ${option("maxOutliers")} can drop wild frequencies.`,
   [TrackCause.SeveralPaths]: (option) =>
     `Several paths fit the measurements so far. The source's motion may yet tell them apart; a ${knowledge(option)} would.`,
   [TrackCause.Disagreement]: () =>

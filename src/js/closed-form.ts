@@ -1,6 +1,6 @@
 // The CLEAR estimator for one fix (Kazzazi, Morsali and Amiri, arXiv:2510.04160), with the corrections in
 // docs/method.md: the first pass, stage 1, the choice of root by likelihood (Remark 1), stage 2, and the verdict.
-import { Cause } from "../../assembly/abi.js";
+import { Cause, RIVAL_COST } from "../../assembly/abi.js";
 import { FirstPass } from "./first-pass.js";
 import { LeastSquares } from "./least-squares.js";
 import { Likelihood } from "./likelihood.js";
@@ -15,8 +15,7 @@ const FLAT_CONDITION = 1e13;
 const SHARP_CONDITION = 1e5;
 /** A root that costs this much more than another is not brought near it by stage 2. */
 const OUT_OF_REACH = 1000;
-/** Another solution counts if its cost is within this of the best. */
-const RIVAL_GAP = 16;
+
 /** A cost that is zero but for rounding. */
 const NO_COST = 1e-6;
 /** The normal deviate that is exceeded once in a thousand. */
@@ -52,7 +51,7 @@ export class ClosedForm {
 
   /** Whether the data cannot rule the rival out. */
   hasRival(): boolean {
-    return this.rival.cost < this.best.cost + RIVAL_GAP;
+    return this.rival.cost < this.best.cost + RIVAL_COST;
   }
 
   /** With N+1 sensors the resultant vanishes. The first pass's roots are the solutions, and each fits exactly. */

@@ -132,5 +132,15 @@ export const usualSigma = ({ states, sensorCount }: Observations, kind: Sigma): 
 /** Times that are rounded to a step have at least the deviation of a uniform error. */
 export const roundingOf = (step: number): number => step / Math.sqrt(12);
 
+/** Where to search for that of rates. If they stand alone, a noise as large as they are would leave no fix to go by. */
+export function rateSearchFor({ traits, rate, offsets, count }: Observations): [start: number, least: number] {
+  const sizes =
+    traits[0] & Trait.RatesAlone
+      ? Array.from(rate.subarray(0, offsets[count]), Math.abs).filter((size) => size > 0)
+      : [];
+  const start = Math.min(median(sizes) / 100 || Infinity, FIRST_RATE);
+  return [start, start * LEAST_NOISE];
+}
+
 /** Where to search for the noise of ranges, in metres, among sensors that span `width`. */
 export const searchFor = (width: number): [start: number, least: number] => [width / 100, width * LEAST_NOISE];

@@ -8,10 +8,9 @@ import { diagnostic, UsageError, type Warn } from "../diagnostics/index.js";
 import type { UnaskedModel } from "../lasting/unasked.js";
 import {
   findNoise,
-  FIRST_RATE,
   type FoundNoise,
-  LEAST_NOISE,
   noiseProblem,
+  rateSearchFor,
   roundingOf,
   searchFor,
   spareOf,
@@ -150,7 +149,7 @@ export class NoiseFinder {
     const range = findNoise(sampler.block(lacksRanges), Sigma.Range, searchFor(width), (sigma) => sigma);
     const moving = sampler.block((block, row) => lacks(block, row, Sigma.Rate));
     if (range) fillIn(moving, Sigma.Range, range.sigma);
-    this.rate = findNoise(moving, Sigma.Rate, [FIRST_RATE, FIRST_RATE * LEAST_NOISE], (sigma) => sigma);
+    this.rate = findNoise(moving, Sigma.Rate, rateSearchFor(moving), (sigma) => sigma);
     // Times that are rounded can agree better than they are known.
     if (range) range.sigma = Math.max(range.sigma, speed * roundingOf(this.step));
     this.range = range;

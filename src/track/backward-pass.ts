@@ -1,9 +1,9 @@
 // The Rauch–Tung–Striebel smoother over a track's hypotheses. From the last step backwards, each moment is improved by the
 // likeliest that came of it, so that what the data decide late holds early too.
+import { RIVAL_COST } from "../../assembly/abi.js";
 import type { Fixes } from "../core/blocks/fixes.js";
 import { mapSpreadOf, smoothBack } from "./estimate.js";
 import type { Step } from "./history.js";
-import { RIVAL_GAP } from "./hypothesis.js";
 import type { Jobs } from "./jobs.js";
 import { carried, report, reportWaiting } from "./report.js";
 import type { Row } from "./row.js";
@@ -20,7 +20,7 @@ function smoothStep(step: Step, later: Step | undefined): void {
     }
   }
   // If nothing likely came of any of them, the track ended here.
-  const ended = moments.every(({ verdict }) => verdict >= RIVAL_GAP);
+  const ended = moments.every(({ verdict }) => verdict >= RIVAL_COST);
   for (const moment of moments) {
     const { next } = moment;
     moment.next = undefined; // or the whole chain would stay in memory

@@ -3,8 +3,7 @@ import { deviationsTo, dimensionOf, type Estimate } from "./estimate.js";
 import { Filters } from "./filters.js";
 import type { Jobs } from "./jobs.js";
 
-/** As in the kernel, a hypothesis is an alternative if it is within this of the best. It is kept a good while longer. */
-export const RIVAL_GAP = 16;
+/** As in the kernel, a hypothesis is an alternative within `RIVAL_COST` of the best. It is kept a good while longer. */
 const DEAD_GAP = 36;
 /** How far behind a new start is, beside a track that there is good reason to keep. */
 export const UNLIKELY = 4;

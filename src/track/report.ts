@@ -1,11 +1,10 @@
 // Turns a track's hypotheses into a fix. They are laid out as the kernel lays out a solved row, and read as one.
-import { Cause, Field, MAX_ALTERNATIVES, Status } from "../../assembly/abi.js";
+import { Cause, Field, MAX_ALTERNATIVES, RIVAL_COST, Status } from "../../assembly/abi.js";
 import type { Job } from "../../bindings/job.js";
 import type { Fixes } from "../core/blocks/fixes.js";
 import { frameIn } from "../core/blocks/observations.js";
 import { TrackCause } from "../core/status.js";
 import { deviationsTo, entry, type Estimate, lengthOf, predicted, spreadOf } from "./estimate.js";
-import { RIVAL_GAP } from "./hypothesis.js";
 import type { Jobs } from "./jobs.js";
 import type { Row } from "./row.js";
 
@@ -86,7 +85,7 @@ export function report(jobs: Jobs, row: Row, candidates: readonly Candidate[], s
   let others = 0;
   for (let k = 1; k < candidates.length && others < MAX_ALTERNATIVES; k++) {
     const rival = candidates[k];
-    if (rival.deficit >= RIVAL_GAP) continue;
+    if (rival.deficit >= RIVAL_COST) continue;
     if (isInside(region, rival, n)) cover(best, rival, n);
     else writeAlternative(job, others++, widened(rival.estimate, n, standing), cost + rival.deficit);
   }

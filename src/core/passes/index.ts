@@ -8,9 +8,15 @@ import type { Job } from "../../../bindings/job.js";
 import { type Observations, State, Trait } from "../blocks/observations.js";
 import type { Engine } from "../engine.js";
 import { chiSquare, CONVINCING, FEW, median, type Misfit, RARE, sum, widening } from "../statistics.js";
+import { PassCause } from "../status.js";
 import { jobOfPasses, type Pass, passesOf } from "./points.js";
 import { Residuals } from "./residuals.js";
 import { type Measurement, measurementsOf } from "./split.js";
+
+const REWORDED: Partial<Record<Cause, PassCause>> = {
+  [Cause.SeveralSolutions]: PassCause.SeveralSolutions,
+  [Cause.Misfit]: PassCause.Misfit,
+};
 
 /** Whether the points depend on the position. */
 const needsPosition = ({ measurements, cells }: Pass): boolean =>
@@ -77,6 +83,13 @@ class PassFit {
     if (this.position) this.restoreCosts(scale, chiSquare(Math.max(freedom, 1), RARE));
   }
 
+  /** Leaves the cause in the job, in the words for passes. */
+  explain(): Job {
+    const { job, cause } = this;
+    job.kernel.u8[job.bytes(Field.Cause)] = REWORDED[cause] ?? cause;
+    return job;
+  }
+
   /** Costs, and the test of the fit, keep to the single measurements and their noise. */
   private restoreCosts(scale: number, threshold: number): void {
     const { job } = this;
@@ -88,7 +101,7 @@ class PassFit {
       f64[job.alternative(0, k) + job.states] = Math.max(costAt(job.alternative(0, k)), best);
     if (best <= threshold || u8[job.bytes(Field.Status)] === Status.Inconsistent) return;
     u8[job.bytes(Field.Status)] = Status.Inconsistent;
-    u8[job.bytes(Field.Cause)] = Cause.Misfit;
+    this.cause = Cause.Misfit;
   }
 
   private solve(inflations: number[]): Cause {
@@ -114,7 +127,7 @@ export function solvePasses(engine: Engine, block: Observations, row: number): {
     const outliers = new Set(allowed > 0 ? outliersIn(residuals).slice(0, allowed) : []);
     if (outliers.size === 0) {
       fit.judge(residuals);
-      return { job: fit.job, excluded: excluded.sort((a, b) => a - b) };
+      return { job: fit.explain(), excluded: excluded.sort((a, b) => a - b) };
     }
     for (const { member } of outliers) excluded.push(member);
     measurements = measurements.filter((one) => !outliers.has(one));

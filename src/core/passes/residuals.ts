@@ -7,8 +7,8 @@ import { cellsOf, type Measurement } from "./split.js";
 
 /** Errors that run together are looked for in the means of up to so many cells, with about so many measurements or more in each. */
 const [MOST_CELLS, CELL_SIZE] = [16, 3];
-/** The normal deviate that is passed once in twenty times. */
-const UNUSUAL = 1.645;
+/** The normal deviate that is passed once in a hundred times. */
+const UNUSUAL = 2.326;
 
 export const rateAt = (position: ArrayLike<number>, state: Float64Array): number =>
   sight(position, undefined, state, state.subarray(State.Velocity)).rate;
