@@ -2,7 +2,7 @@
 import { EARTH_RADIUS, Status } from "../../assembly/abi.js";
 import type { Fixes } from "../core/blocks/fixes.js";
 import type { Diagnostic } from "../core/blocks/labels.js";
-import { type Observations, Trait } from "../core/blocks/observations.js";
+import { frameIn, type Observations, Trait } from "../core/blocks/observations.js";
 import { solveBlock } from "../core/blocks/solve.js";
 import { readEngine } from "../core/engine.js";
 import { toEcef, toGeodetic } from "../core/geodesy.js";
@@ -44,6 +44,13 @@ function spreadOfDetours(fixes: Fixes, row: number): number {
   return Math.min(...spreads);
 }
 
+/** Rows of straight paths over the Earth. A track's may have one sensor, which the kernel would refuse. */
+function isWorthTrying(block: Observations, row: number): boolean {
+  const traits = block.traits[row];
+  if (traits & (Trait.Refused | Trait.Surface | Trait.RatesAlone)) return false;
+  return frameIn(traits) !== "local" && block.sizeOf(row) > 1;
+}
+
 export class PathCheck {
   private rows = 0;
   private due = 0;
@@ -54,9 +61,7 @@ export class PathCheck {
   add(block: Observations): Diagnostic | undefined {
     const rows: number[] = [];
     for (; this.due < this.rows + block.count; this.due = Math.floor(this.due * GROWTH) + 1) {
-      const traits = block.traits[this.due - this.rows];
-      if (traits & (Trait.Ecef | Trait.Wgs84) && !(traits & (Trait.Refused | Trait.Surface | Trait.RatesAlone)))
-        rows.push(this.due - this.rows);
+      if (isWorthTrying(block, this.due - this.rows)) rows.push(this.due - this.rows);
     }
     this.rows += block.count;
     if (rows.length === 0) return undefined;
