@@ -42,6 +42,11 @@ function settleHeight(
     throw new UsageError(`--source-height ${sourceHeight} contradicts --height ${site.height.value}; give one of them`);
   }
   if (site.height) return { site, sourceHeight: site.height.value };
+  // Heights play no part in paths along the surface, so the solver cannot find one.
+  if (site.path === "surface") {
+    const value = sourceHeight ?? 0;
+    return { site: { ...site, height: { value, sigma: heightSigma } }, sourceHeight: value };
+  }
   const heights = site.sensors.map(([, , height]) => height);
   const { minHeight = -Infinity, maxHeight = Infinity } = site.bounds ?? {};
   const mean = Number((heights.reduce((sum, height) => sum + height) / heights.length).toFixed(2));
@@ -80,7 +85,11 @@ export function planFor(given: Site, request: Request, warn: (remark: string) =>
   const upright = frame === "ecef" ? leaveEcef(given) : given;
   const { site, sourceHeight } = dimension === 3 ? settleHeight(upright, request, warn) : { site: upright };
   if (quantity === "vertical" && site.height && !site.height.sigma) {
-    throw new UsageError("an exact --height leaves no vertical error to map: use --source-height");
+    throw new UsageError(
+      site.path === "surface"
+        ? "--path surface says nothing of heights, so there is no vertical error to map"
+        : "an exact --height leaves no vertical error to map: use --source-height",
+    );
   }
   const area = request.area ? areaBetween(site, "--area", request.area) : areaAround(site, sourceHeight);
   return { site, area, cells, sourceHeight, quantity, velocity: velocity && [...velocity, 0].slice(0, dimension) };

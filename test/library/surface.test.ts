@@ -3,6 +3,7 @@ import geographiclib from "geographiclib-geodesic";
 import { expect, it } from "vitest";
 import { createSolver, crlb, solve } from "../../dist/index.js";
 import { solveLog, trackLog } from "../../dist/log.js";
+import { planFor } from "../../src/coverage/plan.js";
 import { normalDeviates } from "../../src/simulate/random.js";
 import { share, solutionsOf } from "../support/fixes.js";
 
@@ -104,4 +105,10 @@ it("says once that straight paths run under the ground, and refuses what knows n
   const { notes } = await fixesOf(solveLog, scattered, { rangeSigma: 100, height: 0 });
   expect(notes.filter((note) => note.includes("under the ground"))).toHaveLength(1);
   await expect(fixesOf(solveLog, scattered, { path: "surface", overlap: true })).rejects.toThrow(/straight lines/);
+});
+
+it("maps coverage at a height that is taken as known", () => {
+  const plan = (request) => planFor({ ...SITE, sensors }, { cells: 4, ...request }, () => {});
+  expect(plan({ sourceHeight: 50 }).site.height).toEqual({ value: 50 });
+  expect(() => plan({ sourceHeight: 50, quantity: "vertical" })).toThrow("says nothing of heights");
 });
