@@ -46,7 +46,7 @@ export async function runSolve(files: string[], flags: FileFlags, tracking: bool
 
   for (const note of pipeline.closingNotes()) warn(note);
   if (run.signal) warn(`stopped by ${run.signal}: the last events may lack rows that were not yet read`);
-  tell([tally.summary(), ...pipeline.advice().map(FLAG_WORDS.say)].join("\n"));
+  tell([tally.summary(flags.dopplerOnly), ...pipeline.advice().map(FLAG_WORDS.say)].join("\n"));
   process.exitCode = tally.counts.invalid ? 1 : 0;
   run.end();
 }

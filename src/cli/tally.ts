@@ -6,12 +6,17 @@ import type { Status } from "../core/types.js";
 import { FLAG_WORDS } from "../diagnostics/index.js";
 import { messageAt } from "../write/reported.js";
 
-const USUAL_CAUSES = `Most fixes are inconsistent. The usual causes:
+const USUAL_CAUSES = `
   units   times in another unit than stated, heights in feet, or sound without --speed
   sign    a difference is sensor i minus sensor 0, and a receding source lowers the frequency
   clocks  the sensors' clocks are not synchronised: see --beacons and --fit; if only one is off, try --max-outliers 1
   digits  a spreadsheet or a double has rounded the timestamps: write them as text
   sigma   the stated noise is too small: 1 ns of timing error is 0.3 m for radio`;
+
+const DOPPLER_CAUSES = `
+  sign    a receding source lowers the frequency, and some receivers log the shift the other way round
+  motion  the source moved, or the sensors' velocities are not in m/s over the ground
+  sigma   the stated noise is too small`;
 
 /** What is left of a `Tally` that has come from another thread. */
 export type Counts = Pick<Tally, "counts" | "total" | "firstInvalid">;
@@ -37,12 +42,13 @@ export class Tally {
     this.firstInvalid ??= firstInvalid;
   }
 
-  summary(): string {
+  summary(dopplerOnly = false): string {
     const { counts, total } = this;
     const parts = STATUSES.filter((status) => counts[status]).map((status) => `${counts[status]} ${status}`);
     const lines = [`${total} ${total === 1 ? "fix" : "fixes"}${total ? ": " : ""}${parts.join(", ")}`];
     if (this.firstInvalid) lines.push(`First invalid: ${this.firstInvalid}`);
-    if (2 * counts.inconsistent > total - counts.invalid - counts.unobservable) lines.push(USUAL_CAUSES);
+    if (2 * counts.inconsistent > total - counts.invalid - counts.unobservable)
+      lines.push(`Most fixes are inconsistent. The usual causes:${dopplerOnly ? DOPPLER_CAUSES : USUAL_CAUSES}`);
     return lines.join("\n");
   }
 }

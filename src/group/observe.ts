@@ -137,7 +137,6 @@ export class Observer {
     members.count = 0;
     if (arrivals.other) this.gatherPairs(from, to, row);
     else this.gatherArrivals(from, to, row, events.start[event]);
-    if (members.count > MAX_SENSORS) return this.refuse(row, "invalid", diagnostic("tooManySensors", MAX_SENSORS));
     const needed = log.tracking ? 1 : priors && !Number.isNaN(priors[Prior.Height]) ? 3 : log.dimension + 1;
     const timed = members.countTimed();
     if (timed >= needed) return this.addMembers(row, priors);
@@ -204,11 +203,16 @@ export class Observer {
     const { line, problems, frequency = [] } = arrivals;
     const rows = order.subarray(offsets[event], offsets[event + 1]);
     const usable: [at: number, place: number, time: number][] = [];
+    let firstBad: [why: Diagnostic, at: number] | undefined;
     for (const [place, at] of rows.entries()) {
       const fault = problems.get(at) ?? (arrivals.isTimed(at) ? undefined : diagnostic("cellEmpty", "time"));
-      if (fault) this.skip(row, arrivals.sensorAt(at).id, diagnostic("atLine", line[at], fault));
-      else if (Number.isFinite(frequency[at]) && this.isUsable(at, row))
-        usable.push([at, place, arrivals.elapsed(start[event], at)]);
+      const { id, problem } = arrivals.sensorAt(at);
+      if (!fault && !Number.isFinite(frequency[at])) continue;
+      const why = fault ? diagnostic("atLine", line[at], fault) : problem;
+      if (why) {
+        this.skip(row, id, why);
+        firstBad ??= [why.code === "atLine" ? (why.args[1] as Diagnostic) : why, at];
+      } else usable.push([at, place, arrivals.elapsed(start[event], at)]);
     }
     const members = (this.members = new Members(usable.length));
     for (const [at, place, time] of usable.sort((a, b) => a[2] - b[2] || frequency[a[0]] - frequency[b[0]])) {
@@ -223,16 +227,9 @@ export class Observer {
       members.set(k, arrivals.sensor[at], at, place, time, frequency[at]);
     }
     if (members.count > 1) return this.addMembers(row, priors);
-    const [first] = this.block.labels.skipped.get(row) ?? [];
-    if (!first) return this.refuse(row, "unobservable", diagnostic("loneFrequency"));
+    if (!firstBad) return this.refuse(row, "unobservable", diagnostic("loneFrequency"));
     this.block.labels.skipped.delete(row);
-    const [at, why] = first.reason.code === "atLine" ? first.reason.args : [line[rows[0]], first.reason];
-    this.refuse(
-      row,
-      "invalid",
-      why as Diagnostic,
-      rows.find((own) => line[own] === at),
-    );
+    this.refuse(row, "invalid", ...firstBad);
   }
 
   private gatherPairs(from: number, to: number, row: number): void {
@@ -273,6 +270,8 @@ export class Observer {
     const { count, time, frequency } = members;
     const { labels } = block;
     const { arrivals } = this.events;
+    const overTime = this.ratesAlone && time[count - 1] > time[0];
+    if (count > MAX_SENSORS && !overTime) return this.refuse(row, "invalid", diagnostic("tooManySensors", MAX_SENSORS));
     const reference = this.ratesAlone ? members.middle() : members.reference();
     const doppler = this.ratesAlone || (!Number.isNaN(frequency[reference]) && members.countFrequencies() > 1);
     const scaled = doppler && !arrivals.other ? scaledFrequency(members, log.signal) : undefined;
@@ -282,7 +281,6 @@ export class Observer {
     setup.traits = doppler
       ? this.traits | Trait.Doppler | (log.extent.hasVelocities ? Trait.MovingSensors : 0)
       : this.traits;
-    const overTime = this.ratesAlone && time[count - 1] > time[0];
     if (overTime) setup.traits |= Trait.OverTime;
     setup.layout = block.addLayout((setup.count = count));
     setup.priors = priors;

@@ -53,7 +53,7 @@ const LOG_OPTIONS = [
 ] as const;
 
 /** Their models know only straight paths. */
-const STRAIGHT_OPTIONS = ["beacons", "movingBeacons", "overlap", "dopplerOnly"];
+const STRAIGHT_OPTIONS = ["beacons", "movingBeacons", "overlap", "dopplerOnly"] as const;
 
 /** A live log that brings its own table, such as a broker's messages. */
 export interface Feed extends Omit<RowList, "rows"> {
@@ -98,8 +98,8 @@ export class Pipeline {
     if (own.dopplerOnly) checkDopplerOnly(own, tracking);
     const freeClocks = Boolean(own.beacons || own.movingBeacons || own.fit?.includes("offsets"));
     const options = { ...withHeight(own), warn, freeClocks, projection: await projectionOf(own.crs, warn) };
-    for (const name of own.path === "surface" ? STRAIGHT_OPTIONS : [])
-      if (own[name as keyof PipelineOptions]) throw usageError("needsStraightPaths", name);
+    const straight = own.path === "surface" && STRAIGHT_OPTIONS.find((name) => own[name]);
+    if (straight) throw usageError("needsStraightPaths", straight);
     if (own.sensorsHeader && !own.sensors) warn(diagnostic("noEffectWithout", "sensorsHeader", "sensors"));
     if (own.keeper !== undefined && !freeClocks) warn(diagnostic("noKeeper"));
     for (const name of tracking ? [] : TRACK_OPTIONS)

@@ -94,7 +94,7 @@ export class SiteDefaults {
       path: record.path ?? path,
       sensors: record.sensors,
       sensorVelocities: record.sensorVelocities,
-            measuredAt: record.measuredAt,
+      measuredAt: record.measuredAt,
       noise: record.noise,
       propagationSpeed: record.propagationSpeed ?? speed,
       carrierFrequency: record.carrierFrequency ?? carrier,

@@ -51,6 +51,20 @@ it("loses no pass to a lone row or a bad one", async () => {
   expect(fixes[0].skipped).toEqual([{ sensor: "a", reason: expect.stringContaining("line 84") }]);
 });
 
+it("refuses more sensors at once than a fix can use", async () => {
+  const rows = Array.from({ length: 300 }, (_, k) => `1,s${k},${868e6 + k / 10},${k},${k % 7},0,20\n`);
+  const log = `id,sensor,frequency_hz,x,y,vx,vy\n${rows.join("")}`;
+  const { fixes } = await solveLog(log, undefined, `${AT_REST} --carrier 868MHz --frequency-sigma 1`);
+  expect(fixes).toMatchObject([{ status: "invalid", message: expect.stringContaining("more than 256 sensors") }]);
+});
+
+it("names the sign when most fixes are inconsistent", () => {
+  const log = simulate(`${PASSES} --format csv`).replace(/\b86\d{7}\.\d+/g, (hertz) => `${2 * 868e6 - Number(hertz)}`);
+  const { stderr } = run(`solve ${AT_REST} --carrier 868MHz --frequency-sigma 0.1`, log);
+  expect(stderr).toMatch(/sign .*\n.*motion /);
+  expect(stderr).not.toContain("--beacons");
+});
+
 it("catches a carrier in another unit", async () => {
   const { fixes } = await solveLog(
     simulate(`${PASSES} --format csv`),
@@ -63,5 +77,6 @@ it("catches a carrier in another unit", async () => {
 it.each([
   [`${FLY} --velocity 1,0`, FLIGHTS, /cannot be used with/],
   [`${FLY} --passes-apart 1h`, FLIGHTS, /needs --interval/],
+  [`${FLY} --path surface`, FLIGHTS, /cannot be used with --path surface/],
   [FLY, file("id,x,y\na,0,0\n"), /at rest they see no Doppler/],
 ])("refuses %s", (words, table, message) => expect(run(`${words} --sensors`, "", table).stderr).toMatch(message));

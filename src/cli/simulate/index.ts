@@ -119,6 +119,7 @@ export async function runSimulate(flags: SimulateFlags): Promise<void> {
   const site = new SiteDefaults(flags, table).siteFor({}, true, sensors);
   const { range, time, frequency, rangeRate } = site.noise ?? {};
   const { dopplerOnly } = flags;
+  if (dopplerOnly && site.path === "surface") throw usageError("needsStraightPaths", "dopplerOnly");
   if (dopplerOnly && !frequency && !rangeRate) throw usageError("needs", "dopplerOnly", "frequencySigma");
   if (dopplerOnly && !site.sensorVelocities?.flat().some(Boolean))
     throw usageError("dopplerLacks", "velocity", table.name);

@@ -1,6 +1,6 @@
 // How large a log's array is, and so how long a signal takes to reach all of it.
-import { PASS_GAP, State } from "../../core/blocks/observations.js";
 import { EARTH_RADIUS, Sigma } from "../../../assembly/abi.js";
+import { PASS_GAP, State } from "../../core/blocks/observations.js";
 import { Box } from "../../core/box.js";
 import { speedOf } from "../signal.js";
 import type { Log } from "./open.js";
