@@ -45,6 +45,7 @@ export class UnusedOptions {
   private readonly unused: Map<string, [Test, Idleness]>;
   /** Whether any row has had sensors, so that an option could have been taken. */
   anyRow = false;
+  private anyRanges = false;
 
   constructor(private readonly options: LogSettings) {
     this.unused = new Map(Object.entries(EFFECTS).filter(([name]) => options[name as keyof LogSettings] !== undefined));
@@ -52,6 +53,8 @@ export class UnusedOptions {
 
   notice(block: Observations): void {
     this.anyRow ||= block.offsets[block.count] > 0;
+    for (let row = 0; row < block.count && !this.anyRanges; row++)
+      this.anyRanges = block.sizeOf(row) > 0 && !(block.traits[row] & Trait.RatesAlone);
     for (const [name, [test, why]] of this.unused) {
       const value = this.options[name as keyof LogSettings] as number;
       for (let row = 0; row < block.count && this.unused.has(name); row++)
@@ -66,7 +69,7 @@ export class UnusedOptions {
       return this.options[other as keyof LogSettings] === undefined ? name : other;
     };
     const reason = (name: string, why: Idleness): Idleness =>
-      this.options.dopplerOnly && /^(range|time)Sigma/.test(name) ? "noTimes" : why;
+      !this.anyRanges && /^(range|time)Sigma/.test(name) ? "noTimes" : why;
     return this.anyRow
       ? [...this.unused].map(([name, [, why]]) => diagnostic("noEffect", asGiven(name), reason(name, why)))
       : [];

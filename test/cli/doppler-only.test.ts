@@ -25,7 +25,9 @@ it("solves a drone's log like its record", async () => {
   const log = simulate(`${PASSES} --format csv`);
   const flags = `${AT_REST} --carrier 868MHz --frequency-sigma 0.1 --time-sigma 1`;
   const { fixes, notes } = await solveLog(log, undefined, flags);
-  const [record] = (await solveLog(simulate(PASSES), undefined)).fixes;
+  const ofRecord = await solveLog(simulate(PASSES), undefined, "--time-sigma 1");
+  const [record] = ofRecord.fixes;
+  expect(ofRecord.notes).toEqual(notes);
   expect([fixes.length, fixes[0].status, record.status]).toEqual([1, "ok", "ok"]);
   expect(distance(fixes[0].position, [30, 20])).toBeLessThan(3);
   expect(distance(fixes[0].position, record.position)).toBeLessThan(0.01);
