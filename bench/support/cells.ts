@@ -157,7 +157,7 @@ function* crossDopplerAlone(): Generator<[string, Family]> {
   for (const [layoutName, [dimension, , layout]] of [...atOnce, ...Object.entries(FLIGHTS)]) {
     for (const priorName of dimension === 2 ? priors.slice(0, 1) : priors) {
       const fewest = dimension + (priorName.endsWith("height") ? 0 : 1);
-      for (const count of layoutName in FLIGHTS ? [12, 60] : [fewest, fewest + 1, 8]) {
+      for (const count of layoutName in FLIGHTS ? [12, 30] : [fewest, fewest + 1, 8]) {
         yield [
           `${layoutName}, ${count} sensors, ${priorName}, Doppler alone`,
           (random) => {

@@ -67,7 +67,7 @@ const EXPLANATIONS: Record<Cause | TrackCause | PassCause, (option: OptionWriter
     "Doppler alone needs sensors that move: at rest they all hear the same frequency. Give their velocities, or arrival times.",
   [Cause.TooFewRates]: (option) =>
     `Too few frequencies were measured. Doppler alone needs one for each unknown coordinate, one for the sender's frequency and, over time, one for its drift; each further pass takes two more. A known ${option("height")} saves one.`,
-    [PassCause.SeveralSolutions]: (option) =>
+  [PassCause.SeveralSolutions]: (option) =>
     `Several places fit the frequencies: a straight pass leaves a mirror image, and the better fit may be the wrong one. A second pass under the same id would tell them apart; a known ${option("height")} helps too.`,
   [PassCause.Misfit]: (option) =>
     `${MISFIT}. Check the carrier, the sensors' velocities and the sigmas, and that the source was at rest; ${option("maxOutliers")} can drop wild frequencies.`,

@@ -121,6 +121,7 @@ export function readSite(fields: Fields, heightPerRow = false, noiseOptional = f
     wavelength,
     measuredAt,
   };
+  // Only a source at rest can do without ranges.
   if (!isAtRest(site) || !noise.rateKey) checkForRanges(site);
   return site;
 }
@@ -130,7 +131,11 @@ const isAtRest = ({ priors }: FlatSite): boolean => priors?.[Prior.MaxSpeed] ===
 export function checkForRanges({ count, noise }: FlatSite): void {
   checkCount(count);
   if (lacksRangeNoise(noise))
-    throw new InputError("noise.range", "is required, or else time, rangeDiff or covariance", undefined);
+    throw new InputError(
+      "noise.range",
+      `is required, or else time, rangeDiff or covariance${noise.rateKey ? `. ${ONLY_AT_REST}` : ""}`,
+      undefined,
+    );
 }
 
 /** A source's own motion shifts the frequencies just as another place would. */

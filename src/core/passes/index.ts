@@ -32,7 +32,9 @@ function outliersIn(residuals: Residuals[]): Measurement[] {
   const all = residuals.flatMap(({ pass, errors }) => pass.map((one, i) => ({ one, cost: errors[i] ** 2 })));
   const scatter = Math.max(median(all.map(({ cost }) => cost)) / chiSquare(1, 0), 1);
   // Noise alone passes this in under one fix of a thousand, however many measurements it has.
-  const gate = scatter * (CONVINCING + 2 * Math.log(all.length));
+  const chance = scatter * (CONVINCING + 2 * Math.log(all.length));
+  // The worst draws the fit away from its neighbours, so what is not half as far off waits for the next fit.
+  const gate = all.reduce((highest, { cost }) => Math.max(highest, cost / 4), chance);
   return all
     .filter(({ cost }) => cost > gate)
     .sort((a, b) => b.cost - a.cost)

@@ -73,7 +73,8 @@ export class Residuals implements Misfit {
       const rows = cell.map((measurement) => places.get(measurement) as number);
       cost += sum(rows.map((i) => errors[i] * Math.sqrt(weights[i]))) ** 2 / sum(rows.map((i) => weights[i]));
     }
-    const scatter = ((this.cost - cost) / within) * widening(within);
-    return Math.max(cost - scatter * chiSquare(between, UNUSUAL), 0);
+    const scatter = (this.cost - cost) / within;
+    const byChance = scatter * widening(within) * chiSquare(between, UNUSUAL);
+    return cost > byChance ? cost - scatter * between : 0;
   }
 }
