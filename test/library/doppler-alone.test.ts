@@ -83,8 +83,8 @@ test.each([0.03, 0.3, 3])("an oscillator that wanders by %f of the noise a step 
     return { ...withErrors(trial, (i) => errors[i]), noise: { rangeRate: Math.hypot(1, 3 * step) } };
   });
   const fixes = solver.solveAll(trials);
-  const isFar = (fix, k) => distance(fix.position, trials[k].position) > 6 * spreadOf(fix);
-  expect(fixes.filter((fix, k) => fix.status === "ok" && isFar(fix, k)).length).toBeLessThanOrEqual(1);
+  const isFar = (fix, k) => distance(fix.position, trials[k].position) > Math.max(6 * spreadOf(fix), 50e3);
+  expect(fixes.filter((fix, k) => fix.status === "ok" && isFar(fix, k))).toEqual([]);
   expect(share(fixes, (fix, k) => errorOf(trials[k].position, fix) < 4 * spreadOf(fix))).toBeGreaterThan(0.9);
 });
 
