@@ -44,8 +44,9 @@ export enum Field {
 export enum Flag {
   ClosedForm = 1,
   EarthCentred = 2,
-    SameSetup = 4,
+  SameSetup = 4,
   Surface = 8,
+  /** `RangeDiffs` holds each rate's time, and a time before the last opens a pass. */
   OverTime = 16,
 }
 
@@ -100,7 +101,7 @@ export enum Cause {
   BadMeasurement,
   BadSensor,
   BadNoise,
-    BadPrior,
+  BadPrior,
   SensorsAtRest,
   TooFewRates,
 }

@@ -92,7 +92,7 @@ export class Tally {
   level: Lane;
   /** 1 if the source is known to be at rest, so that the rates all bear on its position. */
   resting: Lane;
-  /** 1 if besides the ranges leave more than a curve open, so that the rates must find it. */
+  /** 1 if it is at rest and the ranges leave more than a curve open, so that the rates must find it. */
   rangeless: Lane;
   /** How many measurements are to spare, and the highest cost that then agrees with the noise. */
   freedom: Lane;

@@ -7,7 +7,7 @@ export interface Scene {
   frame?: "ecef";
   sensors: number[][];
   sensorVelocities?: number[][];
-  /** Each sensor's own deviations. Without that of a range, Doppler stands alone. */
+  /** Each sensor's own deviations.  For a source at rest, without that of a range, Doppler stands alone. */
   noise: { range?: number | number[]; rangeRate?: number | number[] };
   position: number[];
   velocity?: number[];
@@ -51,7 +51,8 @@ export function observe(scene: Scene, random?: Random): Trial {
   };
   const { ranges, rates } = sight(scene, scene.position, scene.velocity);
   const trial: Trial = { ...scene };
-  if (scene.noise.range !== undefined) trial.rangeDiffs = differences(ranges, scene.noise.range);
+  const alone = scene.bounds?.maxSpeed === 0 && scene.noise.range === undefined;
+  if (!alone) trial.rangeDiffs = differences(ranges, scene.noise.range!);
   // The sender's frequency has another offset and drift in each pass.
   const sent = (i: number): number => (scene.passes ? (1 + scene.passes[i]) * (300 + 0.05 * scene.measuredAt![i]) : 0);
   if (rates)

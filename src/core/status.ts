@@ -68,9 +68,9 @@ const EXPLANATIONS: Record<Cause | TrackCause | PassCause, (option: OptionWriter
   [Cause.TooFewRates]: (option) =>
     `Too few frequencies were measured. Doppler alone needs one for each unknown coordinate, one for the sender's frequency and, over time, one for its drift; each further pass takes two more. A known ${option("height")} saves one.`,
   [PassCause.SeveralSolutions]: (option) =>
-    `Several places fit the frequencies: a straight pass leaves a mirror image, and the better fit may be the wrong one. A second pass under the same id would tell them apart; a known ${option("height")} helps too.`,
+    `Several places fit the frequencies: a straight pass leaves a mirror image, and the better fit may be the wrong one. A second pass under the same id would tell them apart, or in space a known ${option("height")} if there is none.`,
   [PassCause.Misfit]: (option) =>
-    `${MISFIT}. Check the carrier, the sensors' velocities and the sigmas, and that the source was at rest; ${option("maxOutliers")} can drop wild frequencies.`,
+    `${MISFIT}. Check the sign of the shifts, the carrier, the sensors' velocities and the sigmas, and that the source was at rest; ${option("maxOutliers")} can drop wild frequencies.`,
   [TrackCause.SeveralPaths]: (option) =>
     `Several paths fit the measurements so far. The source's motion may yet tell them apart; a ${knowledge(option)} would.`,
   [TrackCause.Disagreement]: () =>

@@ -28,6 +28,8 @@ export const NOISE = {
     (found.sigma > SUSPECT * width ? `. That is much for sensors within ${metres(width)}. ${check(words)}` : ""),
   rateNoiseFound: (_, found: FoundNoise) =>
     `the sensors' Doppler noise is ${metresASecond(found.sigma)}, ${basisOf(found)}`,
+  rateNoiseLarge: ({ option }) =>
+    `that is much for Doppler alone. Check the sign of the shifts, ${option("carrier")} and the sensors' velocities, and that the source was at rest`,
   /** The `size` is in metres, or metres a second. */
   errorLasts({ option }, kind: Kind, size: number, speed: number) {
     const [what, fit] = {

@@ -132,13 +132,21 @@ export const usualSigma = ({ states, sensorCount }: Observations, kind: Sigma): 
 /** Times that are rounded to a step have at least the deviation of a uniform error. */
 export const roundingOf = (step: number): number => step / Math.sqrt(12);
 
-/** Where to search for that of rates. If they stand alone, a noise as large as they are would leave no fix to go by. */
-export function rateSearchFor({ traits, rate, offsets, count }: Observations): [start: number, least: number] {
-  const sizes =
-    traits[0] & Trait.RatesAlone
-      ? Array.from(rate.subarray(0, offsets[count]), Math.abs).filter((size) => size > 0)
-      : [];
-  const start = Math.min(median(sizes) / 100 || Infinity, FIRST_RATE);
+/** The median size of a sample's differences of rate, where they stand alone; or else NaN. */
+function usualRate({ traits, rate, offsets, count }: Observations): number {
+  const sizes = traits[0] & Trait.RatesAlone ? Array.from(rate.subarray(0, offsets[count]), Math.abs) : [];
+  return median(sizes.filter((size) => size > 0));
+}
+
+/** A noise over this share of the rates themselves is more likely a fault, such as a wrong sign. */
+const LARGE_ALONE = 0.1;
+
+export const isLargeAlone = ({ sigma }: FoundNoise, sample: Observations): boolean =>
+  sigma > LARGE_ALONE * usualRate(sample);
+
+/** Where to search for the noise of rates. If they stand alone, a noise as large as they are would leave no fix to go by. */
+export function rateSearchFor(sample: Observations): [start: number, least: number] {
+  const start = Math.min(usualRate(sample) / 100 || Infinity, FIRST_RATE);
   return [start, start * LEAST_NOISE];
 }
 

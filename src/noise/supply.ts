@@ -9,6 +9,7 @@ import type { UnaskedModel } from "../lasting/unasked.js";
 import {
   findNoise,
   type FoundNoise,
+  isLargeAlone,
   noiseProblem,
   rateSearchFor,
   roundingOf,
@@ -170,6 +171,7 @@ export class NoiseFinder {
     if (range && !problem)
       this.warn(diagnostic("noiseFound", fresh?.range ?? range, speed, width, fresh?.range && range.sigma));
     if (this.rate) this.warn(diagnostic("rateNoiseFound", fresh?.rate ?? this.rate));
+    if (this.rate && isLargeAlone(this.rate, moving)) this.warn(diagnostic("rateNoiseLarge"));
     for (const note of this.lasting?.notes ?? []) {
       const kind = note.code === "errorLasts" ? note.args[0] : note.code;
       if (!this.told.has(kind)) this.warn(note);

@@ -1,8 +1,9 @@
 // Logs of Doppler alone, as far as their blocks of observations.
+import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { Trait } from "../../src/core/blocks/observations.js";
 import { observeLog } from "../../src/group/index.js";
-import { trackLog } from "../../src/log/index.js";
+import { solveLog as solveFromProgram, trackLog } from "../../src/log/index.js";
 import { inputOf, openText } from "./read-log.js";
 import { solveLog } from "./solve-log.js";
 
@@ -114,4 +115,21 @@ describe("messages", () => {
     const { notes } = await solveLog(logOf(rows), undefined, "--carrier 868MHz --time-sigma 1 --frequency-sigma 1");
     expect(notes).toContainEqual(expect.stringContaining("--doppler-only"));
   });
+});
+
+it.each([1, -1])("a noise that is found gets a warning only if the shifts have the wrong sign: %i", async (sign) => {
+  const log = readFileSync("examples/data/passes.csv", "utf8").replace(
+    /401\d{6}\.\d/g,
+    (hertz) => sign * (hertz - 401.65e6),
+  );
+  const notes = [];
+  const options = {
+    dopplerOnly: true,
+    maxSpeed: 0,
+    carrier: 401.65e6,
+    height: 400,
+    onNote: (note) => notes.push(note),
+  };
+  for await (const { status } of solveFromProgram(log, options)) expect(status === "ok").toBe(sign > 0);
+  expect(notes.some((note) => note.includes("sign of the shifts"))).toBe(sign < 0);
 });

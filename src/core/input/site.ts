@@ -122,7 +122,7 @@ export function readSite(fields: Fields, heightPerRow = false, noiseOptional = f
     measuredAt,
   };
   // Only a source at rest can do without ranges.
-  if (!isAtRest(site) || !noise.rateKey) checkForRanges(site);
+  if (!isAtRest(site)) checkForRanges(site);
   return site;
 }
 
