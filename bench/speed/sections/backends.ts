@@ -2,6 +2,7 @@
 import type { Settings } from "clear-tdoa";
 import { timesOnly } from "../../support/families.js";
 import { count, heading, rate, table, times } from "../report.js";
+import { specialised } from "../specialised.js";
 import { type Effort, inTurns } from "../timing.js";
 import { oneLayout, SCENARIO_5, Workload } from "../workload.js";
 
@@ -27,11 +28,38 @@ async function compare(title: string, cases: [name: string, Workload, rows?: num
   table([`default method: ${title}`, "SIMD", "scalar", "SIMD / scalar", "SIMD / its closed form"], auto);
 }
 
-export function backends(effort: Effort): Promise<void> {
+/** The closed form against JavaScript that is written out for the one layout. */
+async function compareSpecialised(effort: Effort): Promise<void> {
+  const workload = new Workload(SCENARIO_5);
+  const units = workload.trials.length;
+  const { rangeDiffs, rangeRateDiffs } = workload.batch(units);
+  const [position, velocity] = [new Float64Array(3 * units), new Float64Array(3 * units)];
+  const solve = specialised(workload.trials[0]);
+  const run = (): void => solve(rangeDiffs!, rangeRateDiffs!, position, velocity);
+  // V8 takes a while to optimise so long a function.
+  for (let k = 0; k < 100; k++) run();
+  const right = workload.judge((row) => [[...position.subarray(3 * row, 3 * row + 3)]]);
+  const ours = (["simd", "js"] as const).map((backend) => workload.contender({ method: "closed-form", backend }));
+  const [simd, js, special] = await inTurns([...ours, { run, units, right }], effort);
+  table(
+    [
+      "closed form",
+      "SIMD",
+      "TypeScript",
+      "specialised JavaScript",
+      "SIMD / TypeScript",
+      "SIMD / specialised JavaScript",
+    ],
+    [["paper, scenario 5", ...[simd, js, special].map(rate), times(js.ns / simd.ns), times(special.ns / simd.ns)]],
+  );
+}
+
+export async function backends(effort: Effort): Promise<void> {
   heading("Backends", "Fixes a second on one core, in batches of 2,000, at σ = 0.1 m and 0.1 m/s.");
   const layouts = (dimension: number, counts: number[]): [string, Workload][] =>
     counts.map((sensors) => [`${dimension}-D, ${sensors} sensors`, new Workload(oneLayout(dimension, sensors))]);
-  return compare(
+  await compareSpecialised(effort);
+  await compare(
     "layout",
     [
       ["paper, scenario 5", new Workload(SCENARIO_5)],
