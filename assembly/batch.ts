@@ -6,13 +6,12 @@ import { conicsOf, finishRoots, formNormal, formQuartic, quarticOf, solveNormal 
 import { chooseRoot, judgeClosedForm, planStep, solveMinimal, takeStep, weighRival } from "./closed-form/stage-two";
 import { readRows } from "./input";
 import { all, ALWAYS, any, bits, both, either, HUGE, lane, LANES, Mask, not, ZERO } from "./lane/index";
-import { copy } from "./math/algebra";
 import { formResolvent, solveResolvent, splitQuartic } from "./math/quartic";
 import { field, flagged, hasSameSetup, strided } from "./model/job";
-import { look, ratesSpent } from "./model/likelihood";
+import { lookAt, ratesSpent } from "./model/likelihood";
 import { QUEUE, QUEUE_ROWS, WORKSPACES } from "./model/memory";
 import { isOutside } from "./model/priors";
-import { DOPPLER, N, S } from "./model/shape";
+import { DOPPLER, N } from "./model/shape";
 import { solveStep } from "./model/step";
 import { Solution, Work } from "./model/work";
 import { Culprits, findOutliers } from "./outliers/index";
@@ -78,8 +77,7 @@ function hasHeight(row: i32): bool {
 }
 
 function breaksBounds(w: Work, solution: Solution): Mask {
-  copy(w.point.state, solution.state, S);
-  look(w);
+  lookAt(w, solution);
   return both(solution.cost < HUGE, isOutside(w));
 }
 
@@ -131,7 +129,8 @@ function solveBlock(first: Work, end: Work, closedForm: bool): void {
   for (let w = first; w != end; w = w.next) {
     if (all(w.hard)) continue;
     finishRoots(w);
-    planStep(w, w.best, chooseRoot(w));
+    chooseRoot(w, closedForm);
+    planStep(w, w.best);
   }
   for (let w = first; w != end; w = w.next) if (!all(w.hard)) solveStep(w);
   for (let w = first; w != end; w = w.next) {

@@ -11,15 +11,17 @@ import {
   HUGE,
   keep,
   lane,
-  type Lane,
+  Lane,
+  least,
   magnitude,
-  type Mask,
+  Mask,
   most,
   NEVER,
   NONE,
   not,
   ofParts,
   ONE,
+  part,
   pick,
   root,
   square,
@@ -31,23 +33,37 @@ import { SETS } from "./model/memory";
 import { weigh } from "./model/noise";
 import { DOPPLER, N } from "./model/shape";
 import { countFreedom, findLack } from "./model/tally";
-import { sensorAt, sensorIndex, type Work } from "./model/work";
+import { Sensor, sensorAt, sensorIndex, Work } from "./model/work";
 
 /** A byte for each sensor: 1 where a lane's row is to be solved without it. */
 export function droppedIn(index: i32): usize {
   return SETS + index * MAX_SENSORS;
 }
 
-/** A sensor's range or rate difference against sensor 0, or NaN if it has none. */
-function measurement(w: Work, rates: bool, index: i32, sensor: i32): f64 {
-  const row = index ? w.rowB : w.rowA;
-  if ((w.dropping && load<u8>(droppedIn(index) + sensor)) || (DOPPLER && w.timed && !rates)) return NaN;
-  const sigma = load<f64>(strided(Field.Sigmas, row) + (sensor * Sigma.Count + (rates ? Sigma.Rate : Sigma.Range)) * 8);
-  if (sigma == Infinity) return NaN;
-  if (sensor == 0) return 0.0;
-  return load<f64>(
-    packed(rates ? Field.RateDiffs : Field.RangeDiffs, row, field(Field.SensorCount) - 1) + (sensor - 1) * 8,
-  );
+/** Each sensor's range or rate difference against sensor 0, or NaN if it has none, waits in a row of its own slot. */
+function stagedIn(s: Sensor, rates: bool): Lane {
+  return rates ? s.rateRow[0] : s.rangeRow[0];
+}
+
+/** @expand */
+function stageDifferences(w: Work, rates: bool): void {
+  const width = field(Field.SensorCount) - 1;
+  const apart: usize = (w.rowB - w.rowA) * width * 8;
+  const sigmasApart = strided(Field.Sigmas, w.rowB) - strided(Field.Sigmas, w.rowA);
+  let diffs = packed(rates ? Field.RateDiffs : Field.RangeDiffs, w.rowA, width) - 8;
+  let sigmas = strided(Field.Sigmas, w.rowA) + (rates ? Sigma.Rate : Sigma.Range) * 8;
+  let sensor = 0;
+  for (let s = w.anchor; s != w.end; s = s.next) {
+    let missing = DOPPLER && !rates && w.timed ? ALWAYS : gather(sigmas, sigmas + sigmasApart) == HUGE;
+    if (w.dropping)
+      missing = either(missing, ofParts(load<u8>(droppedIn(0) + sensor), load<u8>(droppedIn(1) + sensor)) > ZERO);
+    const diff = pick(missing, NONE, sensor ? gather(diffs, diffs + apart) : ZERO);
+    if (rates) s.rateRow[0] = diff;
+    else s.rangeRow[0] = diff;
+    diffs += 8;
+    sigmas += Sigma.Count * 8;
+    sensor++;
+  }
 }
 
 /**
@@ -55,29 +71,33 @@ function measurement(w: Work, rates: bool, index: i32, sensor: i32): f64 {
  * their work. For the search it is the nearest to the source, so that the order of the sensors changes nothing.
  * Without any range it is the first with a rate.
  */
-function findAnchor(w: Work, index: i32): i32 {
-  let anchor = 0;
-  let earliest = Infinity;
-  let complete = false;
-  for (let sensor = 0; sensor < field(Field.SensorCount); sensor++) {
-    const diff = measurement(w, false, index, sensor);
-    if (isNaN(diff)) continue;
-    const whole = !DOPPLER || !isNaN(measurement(w, true, index, sensor));
-    if (whole && !w.searched) return sensor;
-    if (whole == complete ? diff >= earliest : complete) continue;
-    anchor = sensor;
-    earliest = diff;
-    complete = whole;
+function findAnchors(w: Work): void {
+  let anchor = ZERO;
+  let earliest = HUGE;
+  let complete = NEVER;
+  let firstRate = HUGE;
+  let sensor = ZERO;
+  for (let s = w.anchor; s != w.end; s = s.next) {
+    const diff = stagedIn(s, false);
+    const hasRate = DOPPLER ? stagedIn(s, true) == stagedIn(s, true) : ALWAYS;
+    const whole = both(diff == diff, hasRate);
+    const earlier = both(diff < earliest, either(not(complete), w.searched ? whole : NEVER));
+    const better = either(both(whole, not(complete)), earlier);
+    anchor = pick(better, sensor, anchor);
+    earliest = pick(better, diff, earliest);
+    complete = either(complete, whole);
+    if (DOPPLER) firstRate = least(firstRate, pick(hasRate, sensor, HUGE));
+    sensor += ONE;
   }
-  if (DOPPLER && earliest == Infinity)
-    while (anchor < field(Field.SensorCount) - 1 && isNaN(measurement(w, true, index, anchor))) anchor++;
-  return anchor;
+  if (DOPPLER) anchor = pick(both(earliest == HUGE, firstRate < HUGE), firstRate, anchor);
+  w.anchorA = i32(part(anchor, 0));
+  w.anchorB = i32(part(anchor, 1));
 }
 
 function measured(w: Work, rates: bool, slot: i32): Lane {
   return ofParts(
-    measurement(w, rates, 0, sensorIndex(slot, w.anchorA)),
-    measurement(w, rates, 1, sensorIndex(slot, w.anchorB)),
+    part(stagedIn(sensorAt(w, sensorIndex(slot, w.anchorA)), rates), 0),
+    part(stagedIn(sensorAt(w, sensorIndex(slot, w.anchorB)), rates), 1),
   );
 }
 
@@ -109,8 +129,9 @@ function usableSigma(w: Work, variance: Lane, sigma: Lane): Mask {
 
 /** Reads measurements and noise, whatever is missing. */
 function readGeneral(w: Work): void {
-  w.anchorA = findAnchor(w, 0);
-  w.anchorB = findAnchor(w, 1);
+  stageDifferences(w, false);
+  if (DOPPLER) stageDifferences(w, true);
+  findAnchors(w);
   const anchorDiff = measured(w, false, 0);
   const anchorRate = DOPPLER ? measured(w, true, 0) : NONE;
   let ranges = -ONE;
@@ -118,10 +139,13 @@ function readGeneral(w: Work): void {
   let infinite = NEVER;
   let sound = ALWAYS;
   let surveyed = NEVER;
-  for (let slot = 0; slot < field(Field.SensorCount); slot++) {
+  const sigmasA = strided(Field.Sigmas, w.rowA);
+  const sigmasB = strided(Field.Sigmas, w.rowB);
+  const count = field(Field.SensorCount);
+  for (let slot = 0; slot < count; slot++) {
     const s = sensorAt(w, slot);
-    const a = strided(Field.Sigmas, w.rowA) + sensorIndex(slot, w.anchorA) * Sigma.Count * 8;
-    const b = strided(Field.Sigmas, w.rowB) + sensorIndex(slot, w.anchorB) * Sigma.Count * 8;
+    const a = sigmasA + sensorIndex(slot, w.anchorA) * Sigma.Count * 8;
+    const b = sigmasB + sensorIndex(slot, w.anchorB) * Sigma.Count * 8;
     const raw = measured(w, false, slot);
     const diff = raw - anchorDiff;
     const heard = finite(diff);
@@ -246,6 +270,7 @@ export function readRows(w: Work, rowA: i32, rowB: i32, searched: bool): bool {
   w.searched = searched;
   w.hasCovariance = searched;
   w.aside = false;
+  w.looked = false;
   const sharedNoise = field(Field.SigmaStride) == 0 && field(Field.PriorStride) == 0;
   if (w.reusable && sharedNoise && !searched && readComplete(w)) {
     if (field(Field.SensorStride) == 0 && field(Field.VelocityStride) == 0) return false;

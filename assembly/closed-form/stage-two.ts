@@ -2,7 +2,6 @@
 // By (47), B₂⁻¹G₂ is the Jacobian of the measurements to first order, so stage 2 is one Gauss–Newton step on the cost.
 import { Cause } from "../abi";
 import {
-  all,
   ALWAYS,
   any,
   both,
@@ -12,15 +11,19 @@ import {
   lane,
   Lane,
   least,
+  magnitude,
   Mask,
   NEVER,
+  NONE,
+  not,
   pick,
   rolled,
   square,
   ZERO,
 } from "../lane/index";
 import { copy, dot } from "../math/algebra";
-import { linearise, look, reweigh } from "../model/likelihood";
+import { visit } from "../model/covariance";
+import { look } from "../model/likelihood";
 import { NO_COST, RIVAL_GAP } from "../model/limits";
 import { N, S } from "../model/shape";
 import { damp, solveStep } from "../model/step";
@@ -74,31 +77,42 @@ function tryRoots(w: Work, real: bool, where: Mask): void {
   }
 }
 
-/** Returns whether the root that was looked at last is the best in every lane. */
-export function chooseRoot(w: Work): bool {
+/** Looks at the real root nearest to the first pass's, and returns where a step from there is likely to end in a fit. */
+function tryNearestRoot(w: Work): Mask {
+  const q = quarticOf(w);
+  let nearest = NONE;
+  let lowest = HUGE;
+  for (let k = 0; k < 4; k++) {
+    const gap = magnitude(q.real[k] - lineOf(w).roughRange);
+    const nearer = both(both(q.imaginary[k] == ZERO, q.real[k] > lane(-1e-9) * w.size), gap < lowest);
+    nearest = pick(nearer, q.real[k], nearest);
+    lowest = pick(nearer, gap, lowest);
+  }
+  followRoot(w, nearest, ALWAYS);
+  look(w);
+  const likely = w.point.cost < w.tally.threshold + LONG_STEP;
+  assign(w.best, w.point, likely);
+  return likely;
+}
+
+/** Unless `every` root must be tried, one that fits will do: certainty.ts then looks for rivals in its own way. */
+export function chooseRoot(w: Work, every: bool): void {
   w.best.cost = HUGE;
   w.best.next.cost = HUGE;
   progressOf(w).miss = HUGE;
-  tryRoots(w, true, ALWAYS);
-  // Noise can turn the right root, with a neighbour, into a complex pair.
-  const lost = w.best.cost > OUT_OF_REACH;
-  if (any(lost)) tryRoots(w, false, lost);
-  return all(
-    both(
-      w.point.cost == w.best.cost,
-      both(w.point.state[0] == w.best.state[0], w.point.state[N - 1] == w.best.state[N - 1]),
-    ),
-  );
+  const open = every ? ALWAYS : not(either(tryNearestRoot(w), w.hard));
+  if (any(open)) {
+    tryRoots(w, true, open);
+    // Noise can turn the right root, with a neighbour, into a complex pair.
+    const lost = both(open, w.best.cost > OUT_OF_REACH);
+    if (any(lost)) tryRoots(w, false, lost);
+  }
+  w.looked = any(w.best.cost < HUGE);
 }
 
-/** The first half of stage 2: the step from a solution, which may be the point last `looked` at. */
-export function planStep(w: Work, solution: Solution, looked: bool): void {
-  if (!looked) {
-    copy(w.point.state, solution.state, S);
-    look(w);
-  }
-  reweigh(w);
-  linearise(w);
+/** The first half of stage 2: the step from a solution. */
+export function planStep(w: Work, solution: Solution): void {
+  visit(w, solution);
   damp(w, ZERO);
 }
 
@@ -120,7 +134,7 @@ export function takeStep(w: Work, solution: Solution, where: Mask): void {
 
 export function stageTwo(w: Work, solution: Solution, where: Mask): void {
   if (!any(where)) return;
-  planStep(w, solution, false);
+  planStep(w, solution);
   solveStep(w);
   takeStep(w, solution, where);
 }

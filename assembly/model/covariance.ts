@@ -16,19 +16,18 @@ import {
   square,
   ZERO,
 } from "../lane/index";
-import { copy, dot, eliminate, quadratic, trace } from "../math/algebra";
-import { linearise, look, ratesInform, reweigh } from "./likelihood";
+import { dot, eliminate, quadratic, trace } from "../math/algebra";
+import { linearise, lookAt, ratesInform, reweigh } from "./likelihood";
 import { SLIGHT_BEND } from "./limits";
 import { finishWhitening, whiten } from "./noise";
 import { holdExact } from "./priors";
-import { N, RIGHT, S, WIDTH } from "./shape";
+import { FREE, N, WIDTH } from "./shape";
 import { damp, invertSystem } from "./step";
 import { Solution, Work } from "./work";
 
 /** Makes a solution the current point, with the normal equations there. */
 export function visit(w: Work, solution: Solution): void {
-  copy(w.point.state, solution.state, S);
-  look(w);
+  lookAt(w, solution);
   reweigh(w);
   linearise(w);
 }
@@ -96,14 +95,14 @@ export function isStraight(w: Work): Mask {
     if (s == w.anchor) ofAnchor = excess;
     else {
       const whitened = whiten(excess - ofAnchor, means, 0, s.gain, s.blend);
-      s.rangeRow[RIGHT] = whitened;
+      s.rangeRow[FREE] = whitened;
       sum += whitened * whitened;
     }
   }
   if (w.dense) {
-    finishWhitening(w, RIGHT, RIGHT + 1, false);
+    finishWhitening(w, FREE, FREE + 1, false);
     sum = ZERO;
-    for (let s = w.first; s != w.end; s = s.next) sum += square(s.rangeRow[RIGHT]);
+    for (let s = w.first; s != w.end; s = s.next) sum += square(s.rangeRow[FREE]);
   }
   return both(lane(64.0) * sum < SLIGHT_BEND, spread < square(LOOSE * w.point.nearest));
 }

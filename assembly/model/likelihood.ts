@@ -2,15 +2,17 @@
 // with the reference sensor's term, which (45) lacks.
 import { Flag } from "../abi";
 import {
+  all,
+  ALWAYS,
   both,
   HUGE,
   keep,
   lane,
-  type Lane,
+  Lane,
   lanes,
-  type Lanes,
+  Lanes,
   least,
-  type Mask,
+  Mask,
   NEVER,
   not,
   ONE,
@@ -25,7 +27,7 @@ import { flagged } from "./job";
 import { finishWhitening, sumNormal, turning, weigh, whiten } from "./noise";
 import { addPrediction, predictionCost } from "./prediction";
 import { DOPPLER, N, RIGHT, S, WIDTH } from "./shape";
-import type { Sensor, Work } from "./work";
+import { Sensor, Solution, Work } from "./work";
 
 /** Stores the view from one sensor and returns the range. @expand */
 function view(state: Lanes, blur: Lane, s: Sensor, rates: bool): Lane {
@@ -129,6 +131,15 @@ export function look(w: Work): void {
   }
   if (w.predicted) cost += predictionCost(w);
   w.point.cost = least(HUGE, cost);
+}
+
+/** Makes a solution the current point. The closed form's steps often leave it so, and then it needs no second look. */
+export function lookAt(w: Work, solution: Solution): void {
+  let same = w.looked ? ALWAYS : NEVER;
+  for (let j = 0; j < S; j++) same = both(same, w.point.state[j] == solution.state[j]);
+  if (all(same)) return;
+  copy(w.point.state, solution.state, S);
+  look(w);
 }
 
 /** After `look`, brings weights that depend on the state up to date with it. */

@@ -21,6 +21,7 @@ export const PREDICTION: usize = 21 * KB;
 export const STARTS: usize = 22 * KB;
 export const MINIMA: usize = 51 * KB;
 export const TRAIL: usize = 116 * KB;
+export const STATIONS: usize = 284 * KB;
 export const WORKSPACES: usize = 288 * KB;
 /** For outliers again, past the largest workspace: a workspace for minimal samples, and the trials. */
 export const SAMPLE: usize = 492 * KB;

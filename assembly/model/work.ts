@@ -158,6 +158,8 @@ export class Work {
   timed: bool;
   /** Whether the solutions come from the search. */
   searched: bool;
+  /** Whether the current point is sure to have been looked at, as it is from the closed form's roots on. */
+  looked: bool;
   /** Whether `linear.covariance` is already that of the best solution, as it always is after the search. */
   hasCovariance: bool;
   /** Whether the rates are set aside while the search works on the position alone; see `ratesSpent`. */

@@ -10,11 +10,11 @@ import {
   HUGE,
   keep,
   lane,
-  type Lane,
+  Lane,
   lanes,
-  type Lanes,
+  Lanes,
   least,
-  type Mask,
+  Mask,
   most,
   NEVER,
   not,
@@ -30,7 +30,7 @@ import { followsSurface, measureAltitude, viewAlongSurface } from "../model/like
 import { HELD } from "../model/memory";
 import { holdPosition, holdVelocity, speedOf } from "../model/priors";
 import { DOPPLER, N, RIGHT, S, WIDTH } from "../model/shape";
-import { reach, type Solution, type Work } from "../model/work";
+import { reach, Solution, Work } from "../model/work";
 
 /** Directions along which a step is held. */
 @unmanaged
@@ -67,7 +67,7 @@ function findNearest(w: Work): Lane {
 
 /** After `measureAltitude`, makes the motion level where that is assumed, and no faster than allowed. */
 export function confineVelocity(w: Work, where: Mask): void {
-  if (DOPPLER) {
+  if (DOPPLER && any(either(w.tally.level > ZERO, w.prior.maxSpeed < HUGE))) {
     const state = w.point.state;
     if (N == 3) {
       let climb = ZERO;
@@ -123,7 +123,8 @@ export function isOnHorizon(w: Work, point: Solution): Mask {
 }
 
 export function isAtTopSpeed(w: Work): Mask {
-  return DOPPLER ? both(w.prior.maxSpeed > ZERO, speedOf(w) > lane(1.0 - 1e-6) * w.prior.maxSpeed) : NEVER;
+  if (!DOPPLER || !any(w.prior.maxSpeed < HUGE)) return NEVER;
+  return both(w.prior.maxSpeed > ZERO, speedOf(w) > lane(1.0 - 1e-6) * w.prior.maxSpeed);
 }
 
 function holdHeightBounds(w: Work): Mask {

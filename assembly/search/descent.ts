@@ -77,16 +77,16 @@ function advance(w: Work, stretch: Lane, where: Mask): void {
   for (let j = 0; j < S; j++) w.point.state[j] = pick(where, w.point.state[j], before[j]);
 }
 
-/** The damping after a step of squared length `stride` has brought `gain` times the fall in cost that it promised. */
-function nextDamping(w: Work, damping: Lane, gain: Lane, promise: Lane, stride: Lane): Lane {
+/** The damping after a step of squared length `stride` has brought a `fall` in cost. A fair step leaves none as none. */
+function nextDamping(w: Work, damping: Lane, fall: Lane, promise: Lane, stride: Lane): Lane {
   // This much would halve the step, or cut it to half the array's size, were the cost as curved along it as on average.
   const halving = least(
     ONE / square(lane(1e-9) * w.size),
     most(promise / stride, promise / (root(stride) * HALF * w.size)),
   );
-  const raised = most(lane(4.0) * damping, pick(gain > ZERO, HALF, TWO) * halving);
+  const raised = most(lane(4.0) * damping, pick(fall > ZERO, HALF, TWO) * halving);
   const lowered = keep(damping * w.point.spread > lane(0.01), lane(0.2) * damping);
-  return pick(gain > lane(0.75), lowered, pick(gain > lane(0.25), damping, raised));
+  return pick(fall > lane(0.75) * promise, lowered, pick(fall > lane(0.25) * promise, damping, raised));
 }
 
 /** Where the step is too small to be worth another after it. */
@@ -147,7 +147,8 @@ export function descend(w: Work, where: Mask, goal: Lane, maxSteps: i32, pinned:
     if (DOPPLER && !w.aside)
       fitVelocity(w, both(active, either(not(cost - w.point.cost > lane(0.75) * promise), isAtTopSpeed(w))));
     const fall = cost - w.point.cost;
-    damping = pick(active, nextDamping(w, damping, fall / promise, promise, stride - radial * outwards), damping);
+    if (any(both(active, either(damping > ZERO, not(fall > lane(0.25) * promise)))))
+      damping = pick(active, nextDamping(w, damping, fall, promise, stride - radial * outwards), damping);
     const worse = both(active, not(fall > ZERO));
     moved = any(both(active, not(worse)));
     if (any(worse)) {

@@ -38,7 +38,8 @@ import { descend, MAX_STEPS } from "./descent";
 import { append, clear, findCheapest } from "./list";
 import { dropHidden, record, strikeAnswered, theMinima, theTrail } from "./minima";
 import { addImages, addRings, theRings } from "./rings";
-import { addOpposite, addRoots, addRoundAnchor, addStations, findRoots, MARGIN, theStarts } from "./starts";
+import { addOpposite, addRoots, addRoundAnchor, findRoots, MARGIN, theStarts } from "./starts";
+import { addStations } from "./stations";
 import { place } from "./velocity";
 
 /** Where the wavefront's curve across the array is a small share of the noise, or is lost in rounding. */
@@ -68,6 +69,7 @@ export function findMinimum(w: Work, where: Mask): void {
 /** Descends from each start, the cheapest first, unless it costs too much or its stretch is known to hold a minimum. */
 function descendFromStarts(w: Work): void {
   const starts = theStarts();
+  const known = theMinima().end;
   while (true) {
     strikeAnswered(starts);
     const found = findCheapest(w, starts, w.point, MARGIN * (w.best.cost + RIVAL_GAP), true);
@@ -75,7 +77,7 @@ function descendFromStarts(w: Work): void {
     findMinimum(w, found);
   }
   clear(starts);
-  if (N == 3 && flagged(Flag.EarthCentred)) dropHidden(w);
+  if (N == 3 && flagged(Flag.EarthCentred) && theMinima().end != known) dropHidden(w);
 }
 
 function searchRings(w: Work, flat: bool, other: bool, where: Mask): void {

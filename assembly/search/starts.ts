@@ -1,5 +1,5 @@
 // Starts along the curve. Where the ranges allow only a short stretch of it, the strongest of the equations that are left
-// has a root there. Where they allow a long one, it holds some of the stations that are spaced from end to end.
+// has a root there. Where they allow a long one, it holds some of the stations of stations.ts.
 import {
   any,
   both,
@@ -7,7 +7,6 @@ import {
   finite,
   HALF,
   HUGE,
-  keep,
   lane,
   Lane,
   lanes,
@@ -27,17 +26,13 @@ import {
   ZERO,
 } from "../lane/index";
 import { dot } from "../math/algebra";
-import { measureAltitude, ratesInform } from "../model/likelihood";
+import { measureAltitude } from "../model/likelihood";
 import { RIVAL_GAP } from "../model/limits";
 import { STARTS } from "../model/memory";
 import { N } from "../model/shape";
 import { Work } from "../model/work";
 import { alongAt, Curve, evaluate, meetSphere, misfitOf, POWERS, slackAt, theCurve, traceCurve } from "./curve";
 import { append, List } from "./list";
-
-/** The stations on each side of the array, after the first. */
-const STATIONS = 10;
-const LAST_STATION = 2 * STATIONS + 1;
 
 /** Costs on the curve are rough. A start is passed over only if it costs this many times what a solution may. */
 export const MARGIN: Lane = lane(4.0);
@@ -55,63 +50,10 @@ export function addStart(w: Work, cost: Lane, spread: Lane, where: Mask): void {
 }
 
 /** How far the current point is above or below the bounds on the height. */
-function excessHeight(w: Work): Lane {
+export function excessHeight(w: Work): Lane {
   if (N == 2 || !w.constrained || !any(either(finite(w.prior.minHeight), finite(w.prior.maxHeight)))) return ZERO;
   measureAltitude(w);
   return most(w.prior.minHeight - w.vertical.altitude, w.vertical.altitude - w.prior.maxHeight);
-}
-
-/**
- * Makes a station the current point, and returns its cost; infinite if that is over `limit` or it is out of bounds. Stations
- * are numbered from the far end of one side, through the near end, to the far end of the other. They are about equal steps
- * of 1 / range apart, and close up at the ends, where the curve turns along its axis.
- */
-function visitStation(w: Work, station: i32, limit: Lane): Lane {
-  const curve = theCurve();
-  const x = lane(f64(station > STATIONS ? station - STATIONS - 1 : STATIONS - station)) * lane(1.0 / STATIONS);
-  const closeness = curve.nearCloseness + (curve.farCloseness - curve.nearCloseness) * x * x * (lane(3.0) - TWO * x);
-  const range = ONE / closeness;
-  const v = range - curve.offset;
-  const misfit = (misfitOf(curve, v) - slackAt(curve, v)) * square(closeness);
-  if (!any(misfit < limit)) return HUGE;
-  const across = lanes(N);
-  evaluate(across, curve.across, v);
-  const squared = v * v - dot(across, across, N);
-  // Two deviations of noise move that square by `play`.
-  const play = lane(4.0) * curve.blur * v * range;
-  const wanted = station > STATIONS ? alongAt(curve, v) : -alongAt(curve, v);
-  const nearest = root(least(most(square(most(wanted, ZERO)), squared - play), most(squared + play, HALF * play)));
-  const cost = misfit + square(curve.grip * closeness * (wanted - nearest));
-  if (!any(cost < limit)) return HUGE;
-  // Kept off a flat array's plane, where a descent would stall.
-  const height = most(nearest, lane(0.3) * root(play));
-  for (let j = 0; j < N; j++) w.point.state[j] = across[j] + (station > STATIONS ? height : -height) * curve.axis[j];
-  w.point.spread = square(lane(0.25) * v);
-  return pick(both(cost < limit, not(excessHeight(w) > lane(0.1) * v)), cost, HUGE);
-}
-
-/**
- * Adds the stations that the ranges allow, if they cost less than their neighbours. That says little where the answer is
- * `unsure`, or where the rates choose along a valley that reaches the far end, so there every one is added.
- */
-export function addStations(w: Work, unsure: Mask, where: Mask): void {
-  const limit = pick(where, MARGIN * (w.best.cost + RIVAL_GAP), -HUGE);
-  const last = visitStation(w, LAST_STATION, limit);
-  let before = HUGE;
-  let here = visitStation(w, 0, limit);
-  const every = either(unsure, both(ratesInform(w), least(here, last) < w.best.cost + RIVAL_GAP));
-  for (let station = 0; station <= rolled(LAST_STATION); station++) {
-    const after = station == LAST_STATION ? HUGE : visitStation(w, station + 1, limit);
-    // The far ends answer for all that lies beyond the stations, so they win a near tie.
-    const lead = station == 0 || station == LAST_STATION ? TWO : ZERO;
-    const wanted = both(here < HUGE, either(every, both(here < before + lead, here <= after + lead)));
-    if (any(wanted)) {
-      visitStation(w, station, limit);
-      addStart(w, here, keep(not(unsure), w.point.spread), wanted);
-    }
-    before = here;
-    here = after;
-  }
 }
 
 /** The curve has two points at each range. Adds the one opposite the best minimum, if the array is too thin to rule it out. */
