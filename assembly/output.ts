@@ -42,11 +42,11 @@ function statusOf(cause: i32): Status {
 /** Writes `covariance` as a full matrix. */
 export function writeCovariance(w: Work, a: usize, b: usize, where: Mask): void {
   const moving = both(where, w.tally.moving > ZERO);
-  for (let i = 0; i < rolled(S); i++) {
-    const known = i < N ? where : moving;
-    for (let j = 0; j < S; j++) {
-      const x = w.linear.covariance[min(i, j) * WIDTH + max(i, j)] + ZERO; // the sum turns −0 into 0
-      scatter(a + (i * S + j) * 8, b + (i * S + j) * 8, pick(j < N ? known : moving, x, NONE));
+  for (let i = 0; i < S; i++) {
+    for (let j = i; j < S; j++) {
+      const x = pick(j < N ? where : moving, w.linear.covariance[i * WIDTH + j] + ZERO, NONE); // the sum turns −0 into 0
+      scatter(a + (i * S + j) * 8, b + (i * S + j) * 8, x);
+      if (j > i) scatter(a + (j * S + i) * 8, b + (j * S + i) * 8, x);
     }
   }
 }

@@ -17,6 +17,7 @@ import {
   NEVER,
   not,
   ONE,
+  rolled,
   root,
   square,
   TWO,
@@ -90,11 +91,14 @@ function isPair(w: Work): Mask {
   return both(both(w.cause == lane(Cause.SeveralSolutions), lineOf(w).condition < SHARP_CONDITION), distinct);
 }
 
-function isSettled(w: Work): Mask {
-  judgeClosedForm(w);
-  const converged = both(w.cause == ZERO, magnitude(progressOf(w).miss) < KEPT_PROMISE);
-  return either(isPair(w), both(converged, both(isOnlyBranch(w), both(not(isRuledByRates(w)), isStraight(w)))));
+/** After a step, where it has ended in a minimum that its covariance describes. */
+function isSound(w: Work, where: Mask): Mask {
+  const converged = both(where, magnitude(progressOf(w).miss) < KEPT_PROMISE);
+  return any(converged) ? both(converged, both(not(isRuledByRates(w)), isStraight(w))) : NEVER;
 }
+
+/** Where stage 2's step missed its promise, another usually keeps it. So many more are tried. */
+const FURTHER_STEPS = 2;
 
 /** After the closed form, sets `cause` and returns where the search would find nothing more. */
 export function settle(w: Work): Mask {
@@ -105,11 +109,16 @@ export function settle(w: Work): Mask {
     w.best.spread = w.point.spread;
     w.best.nearest = w.point.nearest;
   }
-  const settled = isSettled(w);
-  // Where stage 2's step missed its promise, one more usually keeps it.
-  const again = both(both(not(w.hard), w.best.cost < HUGE), not(magnitude(progressOf(w).miss) < KEPT_PROMISE));
-  if (!any(again)) return settled;
-  stageTwo(w, w.best, again);
-  w.hasCovariance = false;
-  return either(settled, both(again, isSettled(w)));
+  let stepped = both(not(w.hard), w.best.cost < HUGE);
+  let sound = isSound(w, stepped);
+  for (let steps = 0; steps < rolled(FURTHER_STEPS); steps++) {
+    stepped = both(stepped, not(magnitude(progressOf(w).miss) < KEPT_PROMISE));
+    if (!any(stepped)) break;
+    stageTwo(w, w.best, stepped);
+    w.hasCovariance = false;
+    sound = either(sound, isSound(w, stepped));
+  }
+  judgeClosedForm(w);
+  sound = both(sound, w.cause == ZERO);
+  return either(isPair(w), any(sound) ? both(sound, isOnlyBranch(w)) : NEVER);
 }
