@@ -5,18 +5,19 @@ import { isMinimal, prepareLayout, solveRanges, solveRates } from "./closed-form
 import { conicsOf, finishRoots, formNormal, formQuartic, quarticOf, solveNormal } from "./closed-form/stage-one";
 import { chooseRoot, judgeClosedForm, planStep, solveMinimal, takeStep, weighRival } from "./closed-form/stage-two";
 import { readRows } from "./input";
-import { all, ALWAYS, any, bits, both, either, HUGE, lane, LANES, Mask, not, ZERO } from "./lane/index";
+import { all, ALWAYS, any, bits, both, either, HUGE, lane, LANES, Mask, not, pick, square, ZERO } from "./lane/index";
 import { formResolvent, solveResolvent, splitQuartic } from "./math/quartic";
 import { field, flagged, hasSameSetup, strided } from "./model/job";
 import { lookAt, ratesSpent } from "./model/likelihood";
-import { QUEUE, QUEUE_ROWS, WORKSPACES } from "./model/memory";
+import { WORKSPACES } from "./model/memory";
 import { isOutside } from "./model/priors";
 import { DOPPLER, N } from "./model/shape";
 import { solveStep } from "./model/step";
 import { Solution, Work } from "./model/work";
 import { Culprits, findOutliers } from "./outliers/index";
 import { writeCause, writeRows } from "./output";
-import { isHopeless, settle } from "./search/certainty";
+import { enqueue, queuedRow, roomInQueue, sortQueue } from "./queue";
+import { HOPELESS, settle, sharpnessAcross } from "./search/certainty";
 import { search } from "./search/search";
 import { judgeSearch } from "./search/verdict";
 import { firstWork, openWork } from "./workspace";
@@ -26,8 +27,6 @@ import { firstWork, openWork } from "./workspace";
  * lets the processor overlap their chains. They are kept few enough to stay in the first-level cache.
  */
 const BLOCK_BYTES: usize = 28 * 1024;
-
-let waiting = 0;
 
 function searchRows(w: Work): void {
   search(w);
@@ -47,10 +46,11 @@ function misfit(w: Work): Mask {
 }
 
 function drainQueue(w: Work): void {
+  const waiting = sortQueue();
   let next = 0;
   while (next < waiting) {
-    const rowA = load<i32>(QUEUE + next * 4);
-    let rowB = load<i32>(QUEUE + min(next + LANES - 1, waiting - 1) * 4);
+    const rowA = queuedRow(next);
+    let rowB = queuedRow(min(next + LANES - 1, waiting - 1));
     readRows(w, rowA, rowB, true);
     // The rates are set aside in both lanes or in neither, and no row's result may depend on its neighbour.
     if (any(ratesSpent(w)) && !all(ratesSpent(w))) {
@@ -63,13 +63,6 @@ function drainQueue(w: Work): void {
     if (suspect & 1) dropOutliers(w, rowA);
     if (suspect & 2 && rowB != rowA) dropOutliers(w, rowB);
   }
-  waiting = 0;
-}
-
-function enqueue(rowA: i32, rowB: i32, where: Mask): void {
-  const hard = bits(where);
-  if (hard & 1) store<i32>(QUEUE + 4 * waiting++, rowA);
-  if (hard & 2 && rowB != rowA) store<i32>(QUEUE + 4 * waiting++, rowB);
 }
 
 function hasHeight(row: i32): bool {
@@ -86,7 +79,9 @@ function screen(w: Work, closedForm: bool): void {
   w.hard = either(w.prior.heightWeight > ZERO, w.tally.resting > ZERO);
   if (all(w.hard)) return;
   solveRanges(w);
-  if (!closedForm && !isMinimal()) w.hard = either(w.hard, isHopeless(w));
+  if (closedForm || isMinimal()) return;
+  w.sharpness = sharpnessAcross(w);
+  w.hard = either(w.hard, not(w.sharpness > HOPELESS));
 }
 
 /** Writes the closed form's results, and queues the rows that they do not settle. */
@@ -105,7 +100,7 @@ function conclude(w: Work, closedForm: bool): void {
   }
   hard = both(hard, w.faults.first == ZERO);
   if (!all(hard)) writeRows(w);
-  enqueue(w.rowA, w.rowB, hard);
+  if (any(hard)) enqueue(w.rowA, w.rowB, hard, pick(w.hard, w.sharpness, square(w.best.nearest) / w.best.spread));
 }
 
 function hasQuartic(w: Work): bool {
@@ -157,9 +152,9 @@ export function solveRows(): void {
   let row = 0;
   while (row < rows) {
     let end = first;
-    while (end != limit && row < rows && waiting + capacity <= QUEUE_ROWS - LANES) {
+    while (end != limit && row < rows && roomInQueue() >= capacity + LANES) {
       const last = min(row + LANES - 1, rows - 1);
-      if (hasHeight(row) && hasHeight(last)) enqueue(row, last, ALWAYS);
+      if (hasHeight(row) && hasHeight(last)) enqueue(row, last, ALWAYS, ZERO);
       else {
         if (readRows(end, row, last, false)) prepareLayout(end);
         end = end.next;
@@ -168,7 +163,7 @@ export function solveRows(): void {
     }
     solveBlock(first, end, closedForm);
     for (let w = first; w != end; w = w.next) conclude(w, closedForm);
-    if (waiting + capacity > QUEUE_ROWS - LANES) drainQueue(first);
+    if (roomInQueue() < capacity + LANES) drainQueue(first);
   }
   drainQueue(first);
 }

@@ -8,9 +8,9 @@ export const RANKING: usize = SETS + 512;
 export const SUCCESSOR: usize = SETS + 896;
 export const SHORTLIST: usize = 9 * KB;
 export const ERRORS: usize = 10 * KB;
-/** The rows that wait for the search. */
+/** The rows that wait for the search, twice over. */
 export const QUEUE: usize = 12 * KB;
-export const QUEUE_ROWS = 1024;
+export const QUEUE_ROWS = 480;
 /** The search runs on one workspace at a time, so its steps keep their state at fixed places. */
 export const CURVE: usize = 16 * KB;
 export const RINGS: usize = 17 * KB;

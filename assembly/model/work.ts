@@ -179,8 +179,9 @@ export class Work {
   vertical: Vertical = embed();
   linear: Linear = embed();
 
-  /** The lanes that are left to the search. */
+  /** The lanes that are left to the search, and what the first pass says of them; see `sharpnessAcross`. */
   hard: Mask;
+  sharpness: Lane;
   /** The answer: a value of `Cause`, the best solution, and room for the alternatives that follow it. */
   cause: Lane;
   best: Solution = embed();

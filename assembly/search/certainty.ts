@@ -10,6 +10,7 @@ import {
   HALF,
   HUGE,
   lane,
+  Lane,
   lanes,
   magnitude,
   Mask,
@@ -30,16 +31,19 @@ import { KEPT_PROMISE, OWN_REGION, RIVAL_GAP } from "../model/limits";
 import { N } from "../model/shape";
 import { apart, Work } from "../model/work";
 
+/** Under this sharpness a mirror image is likely to fit, and the rest of the closed form is not worth running. */
+export const HOPELESS: Lane = lane(10.0);
+
 /**
- * After the first pass, where the solution is so near a thin array's plane that its mirror image is likely to fit, and the rest of
- * the closed form is not worth running. With z its height over the plane and a the weight across it, that costs about 4·a·z² / range².
+ * After the first pass, how well a thin array tells the solution from its mirror image. With z its height over the array's
+ * plane and a the weight across it, the image costs about 4·a·z² / range².
  */
-export function isHopeless(w: Work): Mask {
+export function sharpnessAcross(w: Work): Lane {
   const line = lineOf(w);
   const u = lanes(N);
   for (let j = 0; j < N; j++) u[j] = line.base[j] - line.slope[j] * line.roughRange;
   const looseness = trace(line.layoutInverse, N, 0, N) * (line.roughRange + line.highestDiff);
-  return not(quadratic(line.layoutInverse, N, u, N) > lane(10.0) * square(looseness));
+  return quadratic(line.layoutInverse, N, u, N) / square(looseness);
 }
 
 /**
