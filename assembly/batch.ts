@@ -1,7 +1,7 @@
 // The loop over a job's rows: the closed form for all, then the search for those that need it, gathered so that they
 // too fill the lanes.
 import { Cause, Field, Flag, Prior } from "./abi";
-import { isMinimal, prepareLayout, solveRanges, solveRates } from "./closed-form/first-pass";
+import { isMinimal, lineOf, prepareLayout, solveRanges, solveRates } from "./closed-form/first-pass";
 import { conicsOf, finishRoots, formNormal, formQuartic, quarticOf, solveNormal } from "./closed-form/stage-one";
 import { chooseRoot, judgeClosedForm, planStep, solveMinimal, takeStep, weighRival } from "./closed-form/stage-two";
 import { readRows } from "./input";
@@ -79,8 +79,9 @@ function screen(w: Work, closedForm: bool): void {
   w.hard = either(w.prior.heightWeight > ZERO, w.tally.resting > ZERO);
   if (all(w.hard)) return;
   solveRanges(w);
-  if (closedForm || isMinimal()) return;
-  w.sharpness = sharpnessAcross(w);
+  if (closedForm) return;
+  // With none to spare and no root, only the search can say how near the miss is.
+  w.sharpness = isMinimal() ? pick(lineOf(w).exact > ZERO, HUGE, ZERO) : sharpnessAcross(w);
   w.hard = either(w.hard, not(w.sharpness > HOPELESS));
 }
 

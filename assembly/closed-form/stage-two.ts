@@ -152,7 +152,7 @@ export function solveMinimal(w: Work): void {
     copy(best.next.state, w.point.state, S);
     stageTwo(w, best.next, both(two, lineOf(w).condition > SHARP_CONDITION));
   }
-  stageTwo(w, best, either(lineOf(w).exact == ZERO, lineOf(w).condition > SHARP_CONDITION));
+  stageTwo(w, best, both(not(w.hard), either(lineOf(w).exact == ZERO, lineOf(w).condition > SHARP_CONDITION)));
   progressOf(w).miss = ZERO;
 }
 

@@ -49,13 +49,13 @@ function formVelocityEquations(w: Work, a: Lanes): void {
 }
 
 /**
- * After `look`, moves the velocity to its best value in the given lanes, and looks again. One that is too fast is drawn
+ * After `look`, moves the velocity to its best value  in the given lanes, and returns whether there were any. One that is too fast is drawn
  * towards zero by a `brake`, which Newton's method on 1 / speed raises until the speed is just allowed.
  */
-export function fitVelocity(w: Work, where: Mask): void {
+function solveVelocity(w: Work, where: Mask): bool {
   if (DOPPLER) {
     const wanted = both(where, w.tally.resting == ZERO);
-    if (w.predicted || w.aside || !any(wanted)) return;
+    if (w.predicted || w.aside || !any(wanted)) return false;
     const equations = lanes(N * VELOCITY_WIDTH);
     formVelocityEquations(w, equations);
     const change = lanes(N);
@@ -82,26 +82,36 @@ export function fitVelocity(w: Work, where: Mask): void {
     }
     for (let j = 0; j < N; j++) w.point.state[N + j] += keep(wanted, change[j]);
     if (w.constrained) confineVelocity(w, wanted);
-    look(w);
   }
+  return DOPPLER;
 }
 
-/** Moves the current position inside the bounds, gives it the velocity that fits best, and looks. */
-export function place(w: Work): void {
+/** The same, and looks again. */
+export function fitVelocity(w: Work, where: Mask): void {
+  if (solveVelocity(w, where)) look(w);
+}
+
+/** Moves the current position inside the bounds, and looks at it as if it were at rest. */
+function placeAtRest(w: Work): void {
   if (w.surveyed) weigh(w, false);
   for (let j = N; j < S; j++) w.point.state[j] = -w.origin[j];
   confine(w, NONE);
   look(w);
+}
+
+/** The same, with the velocity that fits best. */
+export function place(w: Work): void {
+  placeAtRest(w);
   fitVelocity(w, ALWAYS);
 }
 
-/** If the rates were set aside, gives a solution its velocity. Leaves it as the current point, with the rates in view. */
+/** If the rates were set aside, gives a solution its velocity. Leaves it as the current point. */
 export function giveVelocity(w: Work, solution: Solution): void {
   if (!DOPPLER || !w.aside) return;
   w.aside = false;
   copy(w.point.state, solution.state, N);
-  place(w);
-  reweigh(w);
+  placeAtRest(w);
+  solveVelocity(w, ALWAYS);
   for (let j = N; j < S; j++) solution.state[j] = w.point.state[j];
   w.aside = true;
 }
@@ -114,6 +124,8 @@ export function bringBackRates(w: Work, solution: Solution): void {
   if (DOPPLER && w.aside) {
     giveVelocity(w, solution);
     w.aside = false;
+    look(w);
+    reweigh(w);
     linearise(w);
     damp(w, ZERO);
     w.aside = true;

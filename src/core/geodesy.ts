@@ -8,16 +8,18 @@ const POLAR_RADIUS = EARTH_RADIUS * (1 - EARTH_FLATTENING);
 const ECCENTRICITY2 = EARTH_FLATTENING * (2 - EARTH_FLATTENING);
 export const DEGREE = Math.PI / 180;
 
-/** Recent places: latitude, longitude, then the sine and cosine of each. Rows name the same sensors again and again. */
+/** Recent places: latitude, longitude, the sine and cosine of each, and the radius across the meridian. Rows name the same sensors again and again. */
 const PLACES = 2048;
-const trigonometry = new Float64Array(6 * PLACES).fill(NaN);
+const trigonometry = new Float64Array(8 * PLACES).fill(NaN);
+
+const radiusAcross = (sin: number): number => EARTH_RADIUS / Math.sqrt(1 - ECCENTRICITY2 * sin * sin);
 
 /** Where in `trigonometry` the sines and cosines of a place start. */
 function lookUp(place: ArrayLike<number>, at: number): number {
   // The sums turn −0 into 0, so that no answer depends on what was asked before.
   const latitude = place[at] + 0;
   const longitude = place[at + 1] + 0;
-  const slot = 6 * (((latitude * 1e6) ^ (longitude * 3e6)) & (PLACES - 1));
+    const slot = 8 *  (((latitude * 1e6) ^ (longitude * 3e6)) & (PLACES - 1));
   if (trigonometry[slot] !== latitude || trigonometry[slot + 1] !== longitude) {
     trigonometry[slot] = latitude;
     trigonometry[slot + 1] = longitude;
@@ -25,6 +27,7 @@ function lookUp(place: ArrayLike<number>, at: number): number {
     trigonometry[slot + 3] = Math.cos(latitude * DEGREE);
     trigonometry[slot + 4] = Math.sin(longitude * DEGREE);
     trigonometry[slot + 5] = Math.cos(longitude * DEGREE);
+    trigonometry[slot + 6] = radiusAcross(trigonometry[slot + 2]);
   }
   return slot + 2;
 }
@@ -33,7 +36,7 @@ export function toEcef<T extends Numbers>(point: T, at = 0): T {
   const slot = lookUp(point, at);
   const height = point[at + 2];
   const sin = trigonometry[slot];
-  const normal = EARTH_RADIUS / Math.sqrt(1 - ECCENTRICITY2 * sin * sin);
+    const normal = trigonometry[slot + 4];
   const axial = (normal + height) * trigonometry[slot + 1];
   point[at] = axial * trigonometry[slot + 3];
   point[at + 1] = axial * trigonometry[slot + 2];

@@ -20,7 +20,7 @@ export function copyRun(to: Float64Array, at: number, from: ArrayLike<number>, s
 
 /** Whether two runs hold the same numbers, NaN included. */
 export function isSameRun(a: Float64Array, at: number, b: Float64Array, start: number, length: number): boolean {
-  for (let k = 0; k < length; k++) if (!Object.is(a[at + k], b[start + k])) return false;
+  for (let k = 0; k < length; k++) if (a[at + k] !== b[start + k] && !Object.is(a[at + k], b[start + k])) return false;
   return true;
 }
 

@@ -76,6 +76,16 @@ export interface LastingErrors {
 /** Where a sensor's deviation of some kind is in a block's `states`. */
 export const sigmaAt = (sensor: number, kind: Sigma): number => sensor * State.Count + State.Sigmas + kind;
 
+/** Copies `width` numbers, 2 to 4, to each sensor's state from `at`. Spelled out, since an inner loop would cost more than the copy. */
+function spread(states: Float64Array, at: number, values: readonly number[], width: number): void {
+  for (let from = 0; from < values.length; from += width, at += State.Count) {
+    states[at] = values[from];
+    states[at + 1] = values[from + 1];
+    if (width > 2) states[at + 2] = values[from + 2];
+    if (width > 3) states[at + 3] = values[from + 3];
+  }
+}
+
 export const dimensionIn = (traits: number): number => (traits & Trait.ThreeD ? 3 : 2);
 export const frameIn = (traits: number): Frame =>
   traits & Trait.Wgs84 ? "wgs84" : traits & Trait.Ecef ? "ecef" : "local";
@@ -221,14 +231,14 @@ export class Observations {
     const { count, dimension: n, sensors, velocities, noise, priors, speed, wavelength } = site;
     const layout = this.addLayout(count);
     const states = (this.states = withRoom(this.states, (this.sensorCount + count) * State.Count));
-    for (let i = 0; i < count; i++) {
-      const at = State.Count * (this.layouts[layout + i] = this.sensorCount++);
-      for (let k = 0; k < 3; k++) {
-        states[at + State.Position + k] = k < n ? sensors[i * n + k] : 0;
-        states[at + State.Velocity + k] = k < n && velocities ? velocities[i * n + k] : 0;
-      }
-      for (let k = 0; k < Sigma.Count; k++) states[at + State.Sigmas + k] = noise.sigmas[i * Sigma.Count + k];
-    }
+        const { layouts, sensorCount } = this;
+    this.sensorCount += count;
+    for (let i = 0; i < count; i++) layouts[layout + i] = sensorCount + i;
+    const first = State.Count * sensorCount;
+    states.fill(0, first, State.Count * this.sensorCount);
+    spread(states, first + State.Position, sensors, n);
+    if (velocities) spread(states, first + State.Velocity, velocities, n);
+    spread(states, first + State.Sigmas, noise.sigmas, Sigma.Count);
     const traits =
       traitsOf(n, site.frame) | (site.surface ? Trait.Surface : 0) | (velocities ? Trait.MovingSensors : 0);
     return { traits, layout, count, speed, wavelength, priors, covariance: noise.covariance && noise };

@@ -28,7 +28,7 @@ function rowsByShape(block: Observations): Iterable<number[]> {
 
 function hasEqualNoise({ states, sensorCount }: Observations): boolean {
   for (let at = State.Count + State.Sigmas; at < sensorCount * State.Count; at += State.Count)
-    if (!isSameRun(states, at, states, State.Sigmas, Sigma.Count)) return false;
+        if (!isSameRun(states, at, states, State.Sigmas, Sigma.Count)) return false;
   return true;
 }
 
@@ -58,7 +58,7 @@ function shapeOfRows(engine: Engine, block: Observations, rows: number[], equalN
   };
 }
 
-/** Copies `width` numbers of each member's state to an input of the job. */
+/** Copies `width` numbers, 2 to 4, of each member's state to an input of the job. */
 function writeStates(
   job: Job,
   field: Field,
@@ -71,8 +71,13 @@ function writeStates(
   const { f64 } = job.kernel;
   const { states, layouts } = block;
   let at = job.strided(field, to);
-  for (let member = block.layout[row], end = member + job.shape.count; member < end; member++)
-    for (let k = 0, from = State.Count * layouts[member] + part; k < width; k++) f64[at++] = states[from + k];
+    for (let member = block.layout[row], end = member + job.shape.count; member < end; member++, at += width) {
+    const from = State.Count * layouts[member] + part;
+    f64[at] = states[from];
+    f64[at + 1] = states[from + 1];
+    if (width > 2) f64[at + 2] = states[from + 2];
+    if (width > 3) f64[at + 3] = states[from + 3];
+  }
 }
 
 /** Writes a row of a block as the job's row `to`. What the job's rows share is written only if it is the `first`. */
