@@ -9,7 +9,7 @@ import { writeEllipse } from "../ellipse.js";
 import { FRAMES } from "../input/site.js";
 import type { Frame } from "../types.js";
 import { toWgs84 } from "../wgs84.js";
-import { copyRun, type TypedColumn, withRoom } from "./columns.js";
+import { type TypedColumn, withRoom } from "./columns.js";
 import type { Diagnostic } from "./labels.js";
 import { dimensionIn, type Observations, Trait } from "./observations.js";
 
@@ -34,6 +34,12 @@ export interface GridUnit {
 export const LONGEST_STATE = 6;
 
 const BYTES = ["status", "cause", "ambiguity", "frame", "dimension", "side", "others"] as const;
+
+/** Copies 2 or 3 numbers, and returns their sum. */
+function copyVector(to: Float64Array, at: number, from: Float64Array, start: number, length: number): number {
+  const sum = (to[at] = from[start]) + (to[at + 1] = from[start + 1]);
+  return length > 2 ? sum + (to[at + 2] = from[start + 2]) : sum;
+}
 
 export class Fixes {
   count = 0;
@@ -141,23 +147,25 @@ export class Fixes {
       this.solutions = withRoom(this.solutions, (this.slots += others) * this.stride);
     }
     const { solutions, summaries } = this;
-    let finite = true;
+    let total = 0;
     for (let nth = 0; nth <= others; nth++) {
       const other = job.alternative(from, nth - 1);
       const covariance = nth ? other + states + 1 : job.doubles(Field.Covariance) + from * states * states;
       const position = nth ? other : job.doubles(Field.Position) + from * n;
-      let at = this.stateOf(row, nth);
+      const at = this.stateOf(row, nth);
       solutions[at - 1] = f64[nth ? other + states : job.doubles(Field.Cost) + from];
-      for (let i = 0; i < side; i++) solutions[at + i] = f64[nth || i < n ? position + i : velocity + i - n];
-      for (let i = 0; i < side; i++) copyRun(solutions, at + side * (i + 1), f64, covariance + i * states, side);
-      for (const end = at + side * (side + 1); at < end; at++) if (solutions[at] - solutions[at] !== 0) finite = false;
+      total += copyVector(solutions, at, f64, position, n);
+      if (side > n) total += copyVector(solutions, at + n, f64, nth ? position + n : velocity, n);
+      for (let i = 0; i < side; i++)
+        for (let j = 0; j < side; j += n)
+          total += copyVector(solutions, at + side * (i + 1) + j, f64, covariance + i * states + j, n);
     }
     const summary = row * Summary.Count;
     writeEllipse(summaries, summary, solutions, this.stateOf(row), n, side, frame);
     summaries[summary + Summary.Azimuth] = ambiguity ? direction[0] : NaN;
     summaries[summary + Summary.Elevation] = ambiguity ? direction[1] : NaN;
     // Only absurd input overflows, and then nothing in the fix can be trusted.
-    if (!finite || !Number.isFinite(summaries[summary]))
+    if (!Number.isFinite(total + summaries[summary]))
       return this.leaveUnsolved(row, Status.Unobservable, Cause.Degenerate);
     this.status[row] = status;
     this.cause[row] = cause;
