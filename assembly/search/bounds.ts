@@ -106,10 +106,11 @@ export function confine(w: Work, altitude: Lane): void {
     for (let j = 0; j < N; j++) state[j] -= keep(excess > ZERO, excess * theHeld().outward[j]);
   }
   if (!w.constrained) return;
-  if (N == 3) {
+  const limited = either(finite(w.prior.minHeight), finite(w.prior.maxHeight));
+  const led = both(either(w.prior.heightWeight > ZERO, limited), altitude == altitude);
+  if (N == 3 && any(either(either(limited, led), either(w.prior.exactHeight > ZERO, w.tally.level > ZERO)))) {
     measureAltitude(w);
-    const known = either(w.prior.heightWeight > ZERO, either(finite(w.prior.minHeight), finite(w.prior.maxHeight)));
-    const free = pick(both(known, altitude == altitude), altitude, w.vertical.altitude);
+    const free = pick(led, altitude, w.vertical.altitude);
     const wanted = pick(w.prior.exactHeight > ZERO, w.prior.height, free);
     const rise = least(most(wanted, w.prior.minHeight), w.prior.maxHeight) - w.vertical.altitude;
     for (let j = 0; j < N; j++) state[j] += keep(square(rise) > ZERO, rise * w.vertical.up[j]);

@@ -67,7 +67,7 @@ export function toGeodetic<T extends Numbers>(point: T, at = 0, axes?: LocalAxes
   const length = Math.sqrt(cos * cos + sin * sin);
   cos = length === 0 ? 1 : cos / length;
   sin /= length || 1;
-  point[at] = Math.atan2(sin, cos) / DEGREE;
+    point[at] = Math.atan(sin / cos) / DEGREE;
   point[at + 1] = Math.atan2(y, x) / DEGREE;
   // Unlike axial / cos(latitude) − N, this form of the height holds at the poles.
   point[at + 2] = axial * cos + z * sin - EARTH_RADIUS * Math.sqrt(1 - ECCENTRICITY2 * sin * sin);
@@ -136,9 +136,9 @@ export class LocalAxes {
     const y = vector[at + step];
     const z = vector[at + 2 * step];
     const { axes } = this;
-    for (let i = 0; i < 3; i++) {
-      vector[at + i * step] = axes[i * down] * x + axes[i * down + across] * y + axes[i * down + 2 * across] * z;
-    }
+        vector[at] = axes[0] * x + axes[across] * y + axes[2 * across] * z;
+    vector[at + step] = axes[down] * x + axes[4] * y + axes[down + 2 * across] * z;
+    vector[at + 2 * step] = axes[2 * down] * x + axes[2 * down + across] * y + axes[8] * z;
     return vector;
   }
 }
