@@ -77,6 +77,7 @@ function breaksBounds(w: Work, solution: Solution): Mask {
 /** Runs the first pass, and marks the rows that the closed form has no place for, or cannot settle. */
 function screen(w: Work, closedForm: bool): void {
   w.hard = either(w.prior.heightWeight > ZERO, w.tally.resting > ZERO);
+  w.sharpness = ZERO;
   if (all(w.hard)) return;
   solveRanges(w);
   if (closedForm) return;

@@ -40,7 +40,7 @@ export function droppedIn(index: i32): usize {
   return SETS + index * MAX_SENSORS;
 }
 
-/** Each sensor's range or rate difference against sensor 0, or NaN if it has none, waits in a row of its own slot. */
+/** A sensor's difference against sensor 0, or NaN. It is kept in the input's order in the equations' room, until `weigh`. */
 function stagedIn(s: Sensor, rates: bool): Lane {
   return rates ? s.rateRow[0] : s.rangeRow[0];
 }

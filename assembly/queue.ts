@@ -42,7 +42,7 @@ export function sortQueue(): i32 {
   waiting = 0;
   memory.fill(STARTS_OF_RANKS, 0, 4 * (RANKS + 1));
   for (let k = 0; k < count; k++) advanceRank((load<i32>(QUEUE + 4 * k) >> ROW_BITS) + 1, 1);
-  for (let rank = 1; rank < rolled(RANKS); rank++) advanceRank(rank, advanceRank(rank - 1, 0));
+  for (let rank = 1; rank < rolled(RANKS); rank++) advanceRank(rank, load<i32>(STARTS_OF_RANKS + 4 * (rank - 1)));
   for (let k = 0; k < count; k++) {
     const entry = load<i32>(QUEUE + 4 * k);
     store<i32>(SORTED + 4 * advanceRank(entry >> ROW_BITS, 1), entry & ((1 << ROW_BITS) - 1));

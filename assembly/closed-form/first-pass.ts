@@ -129,7 +129,7 @@ export function solveRanges(w: Work): void {
     line.base[j] = base[j];
     line.slope[j] = slope[j];
   }
-  // These differences cancel. Erring low keeps `isOnlyRegion` on the safe side.
+  // These differences cancel. Erring low keeps `isOnlyBranch` on the safe side.
   const shrink = ONE - lane(1e-15) * line.condition;
   line.misfit[0] = shrink * squares[0] - dot(base, onRight, N);
   line.misfit[1] = TWO * (dot(base, onFree, N) - squares[1]);

@@ -34,6 +34,7 @@ import { followRoot, quarticOf } from "./stage-one";
 /** A root that costs this much more than another is not brought near it by stage 2. */
 const OUT_OF_REACH: Lane = lane(1000.0);
 
+/** A step that promises a greater fall in cost is not trusted. */
 const LONG_STEP: Lane = lane(60.0);
 
 /** With N+1 sensors, past this condition the first pass has lost digits that stage 2 wins back. */
@@ -107,6 +108,7 @@ export function chooseRoot(w: Work, every: bool): void {
     const lost = both(open, w.best.cost > OUT_OF_REACH);
     if (any(lost)) tryRoots(w, false, lost);
   }
+  // A finite cost means that some root was looked at.
   w.looked = any(w.best.cost < HUGE);
 }
 

@@ -8,7 +8,7 @@ export const RANKING: usize = SETS + 512;
 export const SUCCESSOR: usize = SETS + 896;
 export const SHORTLIST: usize = 9 * KB;
 export const ERRORS: usize = 10 * KB;
-/** The rows that wait for the search, twice over. */
+/** The rows that wait for the search: 8 bytes each, and 132 for the sort. */
 export const QUEUE: usize = 12 * KB;
 export const QUEUE_ROWS = 480;
 /** The search runs on one workspace at a time, so its steps keep their state at fixed places. */

@@ -158,7 +158,7 @@ export class Work {
   timed: bool;
   /** Whether the solutions come from the search. */
   searched: bool;
-  /** Whether the current point is sure to have been looked at, as it is from the closed form's roots on. */
+  /** Whether the last `look` was at the current point. Only the closed form keeps this true. */
   looked: bool;
   /** Whether `linear.covariance` is already that of the best solution, as it always is after the search. */
   hasCovariance: bool;

@@ -6,7 +6,6 @@ import {
   any,
   both,
   either,
-  finite,
   HUGE,
   keep,
   lane,
@@ -106,7 +105,7 @@ export function confine(w: Work, altitude: Lane): void {
     for (let j = 0; j < N; j++) state[j] -= keep(excess > ZERO, excess * theHeld().outward[j]);
   }
   if (!w.constrained) return;
-  const limited = either(finite(w.prior.minHeight), finite(w.prior.maxHeight));
+  const limited = either(w.prior.minHeight > -HUGE, w.prior.maxHeight < HUGE);
   const led = both(either(w.prior.heightWeight > ZERO, limited), altitude == altitude);
   if (N == 3 && any(either(either(limited, led), either(w.prior.exactHeight > ZERO, w.tally.level > ZERO)))) {
     measureAltitude(w);

@@ -101,7 +101,7 @@ function isSound(w: Work, where: Mask): Mask {
   return any(converged) ? both(converged, both(not(isRuledByRates(w)), isStraight(w))) : NEVER;
 }
 
-/** Where stage 2's step missed its promise, another usually keeps it. So many more are tried. */
+/** How many more steps are tried where stage 2's missed its promise. The first usually keeps it. */
 const FURTHER_STEPS = 2;
 
 /** After the closed form, sets `cause` and returns where the search would find nothing more. */

@@ -77,7 +77,7 @@ function advance(w: Work, stretch: Lane, where: Mask): void {
   for (let j = 0; j < S; j++) w.point.state[j] = pick(where, w.point.state[j], before[j]);
 }
 
-/** The damping after a step of squared length `stride` has brought a `fall` in cost. A fair step leaves none as none. */
+/** The damping after a step of squared length `stride` has brought a `fall` in cost.  */
 function nextDamping(w: Work, damping: Lane, fall: Lane, promise: Lane, stride: Lane): Lane {
   // This much would halve the step, or cut it to half the array's size, were the cost as curved along it as on average.
   const halving = least(
@@ -147,6 +147,7 @@ export function descend(w: Work, where: Mask, goal: Lane, maxSteps: i32, pinned:
     if (DOPPLER && !w.aside)
       fitVelocity(w, both(active, either(not(cost - w.point.cost > lane(0.75) * promise), isAtTopSpeed(w))));
     const fall = cost - w.point.cost;
+    // An undamped descent stays so after a step that kept a quarter of its promise.
     if (any(both(active, either(damping > ZERO, not(fall > lane(0.25) * promise)))))
       damping = pick(active, nextDamping(w, damping, fall, promise, stride - radial * outwards), damping);
     const worse = both(active, not(fall > ZERO));

@@ -49,8 +49,8 @@ function formVelocityEquations(w: Work, a: Lanes): void {
 }
 
 /**
- * After `look`, moves the velocity to its best value  in the given lanes, and returns whether there were any. One that is too fast is drawn
- * towards zero by a `brake`, which Newton's method on 1 / speed raises until the speed is just allowed.
+ * After `look`, moves the velocity to its best value in the given lanes, and returns whether there were any. One that is too
+ * fast is drawn towards zero by a `brake`, which Newton's method on 1 / speed raises until the speed is just allowed.
  */
 function solveVelocity(w: Work, where: Mask): bool {
   if (DOPPLER) {
@@ -86,7 +86,7 @@ function solveVelocity(w: Work, where: Mask): bool {
   return DOPPLER;
 }
 
-/** The same, and looks again. */
+/** `solveVelocity`, then `look`. */
 export function fitVelocity(w: Work, where: Mask): void {
   if (solveVelocity(w, where)) look(w);
 }
@@ -105,7 +105,7 @@ export function place(w: Work): void {
   fitVelocity(w, ALWAYS);
 }
 
-/** If the rates were set aside, gives a solution its velocity. Leaves it as the current point. */
+/** If the rates were set aside, gives a solution its velocity. Leaves it as the current point, not yet looked at. */
 export function giveVelocity(w: Work, solution: Solution): void {
   if (!DOPPLER || !w.aside) return;
   w.aside = false;

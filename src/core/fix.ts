@@ -12,7 +12,7 @@ const MATRICES = VECTORS.map((vector) => vector.map(() => vector));
 
 function vectorAt(f64: Float64Array, at: number, length: number): number[] {
   const vector = VECTORS[length].slice();
-    vector[0] = f64[at];
+  vector[0] = f64[at];
   vector[1] = f64[at + 1];
   if (length > 2) vector[2] = f64[at + 2];
   if (length > 3) vector[3] = f64[at + 3];

@@ -10,16 +10,16 @@ export const DEGREE = Math.PI / 180;
 
 /** Recent places: latitude, longitude, the sine and cosine of each, and the radius across the meridian. Rows name the same sensors again and again. */
 const PLACES = 2048;
-const trigonometry = new Float64Array(8 * PLACES).fill(NaN);
+const trigonometry = new Float64Array(7 * PLACES).fill(NaN);
 
 const radiusAcross = (sin: number): number => EARTH_RADIUS / Math.sqrt(1 - ECCENTRICITY2 * sin * sin);
 
-/** Where in `trigonometry` the sines and cosines of a place start. */
+/** Where in `trigonometry` the sines, cosines and radius of a place start. */
 function lookUp(place: ArrayLike<number>, at: number): number {
   // The sums turn −0 into 0, so that no answer depends on what was asked before.
   const latitude = place[at] + 0;
   const longitude = place[at + 1] + 0;
-    const slot = 8 *  (((latitude * 1e6) ^ (longitude * 3e6)) & (PLACES - 1));
+  const slot = 7 * (((latitude * 1e6) ^ (longitude * 3e6)) & (PLACES - 1));
   if (trigonometry[slot] !== latitude || trigonometry[slot + 1] !== longitude) {
     trigonometry[slot] = latitude;
     trigonometry[slot + 1] = longitude;
@@ -36,7 +36,7 @@ export function toEcef<T extends Numbers>(point: T, at = 0): T {
   const slot = lookUp(point, at);
   const height = point[at + 2];
   const sin = trigonometry[slot];
-    const normal = trigonometry[slot + 4];
+  const normal = trigonometry[slot + 4];
   const axial = (normal + height) * trigonometry[slot + 1];
   point[at] = axial * trigonometry[slot + 3];
   point[at + 1] = axial * trigonometry[slot + 2];
@@ -67,7 +67,7 @@ export function toGeodetic<T extends Numbers>(point: T, at = 0, axes?: LocalAxes
   const length = Math.sqrt(cos * cos + sin * sin);
   cos = length === 0 ? 1 : cos / length;
   sin /= length || 1;
-    point[at] = Math.atan(sin / cos) / DEGREE;
+  point[at] = Math.atan(sin / cos) / DEGREE;
   point[at + 1] = Math.atan2(y, x) / DEGREE;
   // Unlike axial / cos(latitude) − N, this form of the height holds at the poles.
   point[at + 2] = axial * cos + z * sin - EARTH_RADIUS * Math.sqrt(1 - ECCENTRICITY2 * sin * sin);
@@ -136,7 +136,7 @@ export class LocalAxes {
     const y = vector[at + step];
     const z = vector[at + 2 * step];
     const { axes } = this;
-        vector[at] = axes[0] * x + axes[across] * y + axes[2 * across] * z;
+    vector[at] = axes[0] * x + axes[across] * y + axes[2 * across] * z;
     vector[at + step] = axes[down] * x + axes[4] * y + axes[down + 2 * across] * z;
     vector[at + 2 * step] = axes[2 * down] * x + axes[2 * down + across] * y + axes[8] * z;
     return vector;

@@ -18,7 +18,7 @@ export function copyRun(to: Float64Array, at: number, from: ArrayLike<number>, s
   for (let k = 0; k < length; k++) to[at + k] = from[start + k];
 }
 
-/** Whether two runs hold the same numbers, NaN included. */
+/** Whether two runs hold the same numbers, NaN included; 0 and −0 count as the same. */
 export function isSameRun(a: Float64Array, at: number, b: Float64Array, start: number, length: number): boolean {
   for (let k = 0; k < length; k++) if (a[at + k] !== b[start + k] && !Object.is(a[at + k], b[start + k])) return false;
   return true;

@@ -231,7 +231,7 @@ export class Observations {
     const { count, dimension: n, sensors, velocities, noise, priors, speed, wavelength } = site;
     const layout = this.addLayout(count);
     const states = (this.states = withRoom(this.states, (this.sensorCount + count) * State.Count));
-        const { layouts, sensorCount } = this;
+    const { layouts, sensorCount } = this;
     this.sensorCount += count;
     for (let i = 0; i < count; i++) layouts[layout + i] = sensorCount + i;
     const first = State.Count * sensorCount;

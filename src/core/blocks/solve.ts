@@ -28,7 +28,7 @@ function rowsByShape(block: Observations): Iterable<number[]> {
 
 function hasEqualNoise({ states, sensorCount }: Observations): boolean {
   for (let at = State.Count + State.Sigmas; at < sensorCount * State.Count; at += State.Count)
-        if (!isSameRun(states, at, states, State.Sigmas, Sigma.Count)) return false;
+    if (!isSameRun(states, at, states, State.Sigmas, Sigma.Count)) return false;
   return true;
 }
 
@@ -71,7 +71,7 @@ function writeStates(
   const { f64 } = job.kernel;
   const { states, layouts } = block;
   let at = job.strided(field, to);
-    for (let member = block.layout[row], end = member + job.shape.count; member < end; member++, at += width) {
+  for (let member = block.layout[row], end = member + job.shape.count; member < end; member++, at += width) {
     const from = State.Count * layouts[member] + part;
     f64[at] = states[from];
     f64[at + 1] = states[from + 1];

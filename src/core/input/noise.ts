@@ -34,7 +34,7 @@ function readSigma(field: string, value: unknown, scale: number, mayBeZero: bool
 }
 
 function readColumn(noise: Fields, key: string, count: number, scale: number, mayBeZero = false): Column {
-    const field = `noise.${key}`;
+  const field = `noise.${key}`;
   const value = noise[key];
   if (!isList(value) || key.endsWith("Diff")) return readSigma(field, value, scale, mayBeZero);
   const each = list(field, value, count, "one for each sensor");
@@ -90,7 +90,7 @@ export function readNoise(
   if (!given(value) && !optional)
     throw new InputError("noise", "is required, such as { range: 1 } for 1 m at each sensor", value);
   const noise = record("noise", value ?? {});
-    // The usual cases by name, which V8 reads several times faster.
+  // The usual cases by name, which V8 reads several times faster.
   const plain = !given(noise.time ?? noise.rangeDiff ?? noise.frequency ?? noise.rangeRateDiff ?? noise.covariance);
   const rangeKey = plain && given(noise.range) ? "range" : whichOf(noise, RANGE_KEYS, "noise.");
   const rateKey = plain ? (given(noise.rangeRate) ? "rangeRate" : undefined) : whichOf(noise, RATE_KEYS, "noise.");
