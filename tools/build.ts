@@ -25,8 +25,9 @@ const LIBRARY = {
   parallel: "src/parallel/index.ts",
   worker: "src/parallel/worker.ts",
 };
-const LOG = { log: "src/log/index.ts" };
-const COMMAND = {
+// Bundled together, so that the package holds the pipeline once.
+const PIPELINE = {
+  log: "src/log/index.ts",
   cli: "src/cli/main.ts",
   "solve-worker": "src/cli/solve-worker.ts",
   "parquet-worker": "src/read/columnar/parquet-worker.ts",
@@ -74,7 +75,7 @@ const sharedModules: Plugin = {
 async function buildPackage(): Promise<void> {
   rmSync("dist", { recursive: true, force: true });
   await build({ entryPoints: [MODULES, EPSG], outdir: "dist" });
-  for (const entryPoints of [LIBRARY, LOG, COMMAND])
+  for (const entryPoints of [LIBRARY, PIPELINE])
     await build({ ...FOR_NODE, entryPoints, outdir: "dist", splitting: true, plugins: [sharedModules] });
   chmodSync("dist/cli.js", 0o755);
   for (const target of TARGETS) copyFileSync(`build/index-${target}.wasm`, `dist/${target}.wasm`);

@@ -2,7 +2,7 @@
 import { closeSync, createReadStream, fstatSync, openSync, readSync, type Stats, statSync } from "node:fs";
 import { buffer } from "node:stream/consumers";
 import { Interrupted } from "../core/task.js";
-import { UsageError } from "../diagnostics/index.js";
+import { lacking, UsageError } from "../diagnostics/index.js";
 import type { PipelineOptions } from "../pipeline/index.js";
 import type { Stored } from "../read/columnar/file.js";
 import type { LabelTypes } from "../read/columnar/index.js";
@@ -146,7 +146,9 @@ export class FileInput implements Stream {
     options: ReadOptions,
     inflated = false,
   ): Promise<Source> {
-    const { openColumns } = await import("../read/columnar/index.js");
+    const { openColumns } = await import("../read/columnar/index.js").catch(
+      lacking(packing === "parquet" ? "Parquet" : "Arrow"),
+    );
     const content = packing === "stream" ? { packing, bytes } : { packing, stored: await this.store(bytes, inflated) };
     return openColumns(this.name, content, options, (types) => (this.labelTypes = types));
   }

@@ -10,6 +10,7 @@ import { FILES } from "./files.js";
 import { GRIDS } from "./grids.js";
 import { NOISE } from "./noise.js";
 import { OPTIONS } from "./options.js";
+import { type Feature, PACKAGES, PACKAGES_FOR } from "./packages.js";
 import { PLACES } from "./places.js";
 import { READING } from "./reading.js";
 import { RECORDS } from "./records.js";
@@ -21,6 +22,7 @@ import { WRITING } from "./writing.js";
 const MESSAGES = {
   ...OPTIONS,
   ...FILES,
+  ...PACKAGES,
   ...READING,
   ...TIMES,
   ...PLACES,
@@ -68,6 +70,17 @@ export class UsageError extends Error {
 
 export const usageError = <C extends Code>(code: C, ...args: Arguments<C>): UsageError =>
   new UsageError(diagnostic(code, ...args));
+
+/**
+ * For `import(…).catch(lacking(feature))`: says what to install. Runtimes share no code for this error, but all name the
+ * package. Where the import names the package itself, the `catch` also lets esbuild bundle the code without it.
+ */
+export function lacking(feature: Feature): (error: unknown) => never {
+  return (error) => {
+    const isNamed = PACKAGES_FOR[feature].some((spec) => String(error).includes(spec.replace(/@[\d.]+$/, "")));
+    throw isNamed ? usageError("notInstalled", feature) : error;
+  };
+}
 
 /** What an error says of the input. Any other error is a fault of ours, and is thrown again. */
 export function diagnosticOf(error: unknown): Diagnostic {

@@ -1,7 +1,7 @@
 // From an EPSG code, a PROJ string or WKT to what proj4 needs, and to what it would pass over in silence: the vertical
 // unit, and a datum that it cannot shift.
-import proj4 from "proj4";
-import { usageError } from "../diagnostics/index.js";
+import type Proj4 from "proj4";
+import { lacking, usageError } from "../diagnostics/index.js";
 
 /** As much of proj4's parsed definition as matters here. */
 interface Parsed {
@@ -21,7 +21,7 @@ interface Parsed {
 }
 
 export interface Crs {
-  converter: proj4.Converter;
+  converter: Proj4.Converter;
   /** Metres in a unit of x and y, and in one of z if that is stated. */
   unit: number;
   verticalUnit: number | undefined;
@@ -37,18 +37,18 @@ const WKT_VERTICAL_UNIT = /\bVERT_?CR?S\s*\[.*?UNIT\s*\[\s*"[^"]*"\s*,\s*([\d.]+
 /** Datums on the ellipsoid of WGS 84 or GRS 80 are, with few exceptions, within two metres of each other. */
 const MODERN_RADIUS = 6378137;
 
-function parse(definition: string): Parsed {
+function parse(proj4: typeof Proj4, definition: string): Parsed {
   // proj4 splits a PROJ string at every plus, also at an exponent's.
   const isWkt = /^\w+\s*\[/.test(definition);
   proj4.defs("clear-tdoa", isWkt ? definition : definition.replace(/^\+?/, "+").replace(/(?<=\de)\+/gi, ""));
   return { ...proj4.defs("clear-tdoa") } as Parsed;
 }
 
-/** NaN if PROJ has no such unit. */
-const sizeOf = (unit: string): number => (unit === "m" ? 1 : (parse(`+units=${unit}`).to_meter ?? NaN));
-
 /** Throws `UsageError`. */
 export async function readCrs(text: string): Promise<Crs> {
+  const { default: proj4 } = await import("proj4").catch(lacking("a projection"));
+  /** NaN if PROJ has no such unit. */
+  const sizeOf = (unit: string): number => (unit === "m" ? 1 : (parse(proj4, `+units=${unit}`).to_meter ?? NaN));
   const name = text.trim();
   const code = CODE.exec(name)?.[1];
   const system = code ? (await import("./epsg.js")).systemOf(Number(code)) : { definition: name };
@@ -63,9 +63,9 @@ export async function readCrs(text: string): Promise<Crs> {
 
   let own: Parsed | undefined;
   let grid: Parsed;
-  let converter: proj4.Converter;
+  let converter: Proj4.Converter;
   try {
-    own = parse(definition);
+    own = parse(proj4, definition);
     // No grid file is at hand. proj4 would say so on standard output, and convert nothing.
     const usable = { ...own, nadgrids: undefined, datum_params: own.datum_params ?? (shift || undefined) };
     // Esri's Mercator gives its scale by a parallel, which proj4 would take for the origin's.

@@ -1,8 +1,6 @@
 // The sheet of an .xlsx workbook that fits, read as the CSV that would keep its every digit.
-import { strFromU8, strToU8, unzipSync, zipSync } from "fflate";
-import readSheets from "read-excel-file/universal";
 import { DAY } from "../core/time.js";
-import { diagnostic, UsageError, usageError } from "../diagnostics/index.js";
+import { diagnostic, lacking, UsageError, usageError } from "../diagnostics/index.js";
 import { openCsv } from "./csv/table.js";
 import { type Chunk, prepend, type ReadOptions } from "./input.js";
 import { namesRowsOf } from "./nested.js";
@@ -26,11 +24,12 @@ interface Sheet {
   days?: unknown[][];
 }
 
-const sheetsIn = (zip: Uint8Array): Promise<Sheet[]> =>
-  readSheets(zip.slice().buffer, { parseNumber: (digits) => new Figure(digits) });
-
 /** The library cuts a date down to a millisecond, so its day number is read from a copy that has no formats. */
 async function readWorkbook(name: string, zip: Uint8Array): Promise<Sheet[]> {
+  const { strFromU8, strToU8, unzipSync, zipSync } = await import("fflate").catch(lacking("a workbook"));
+  const { default: readSheets } = await import("read-excel-file/universal").catch(lacking("a workbook"));
+  const sheetsIn = (bytes: Uint8Array): Promise<Sheet[]> =>
+    readSheets(bytes.slice().buffer, { parseNumber: (digits) => new Figure(digits) });
   try {
     const parts = unzipSync(zip, { filter: (part) => /^(xl|_rels)\/.*\.(xml|rels)$|^\[Content/.test(part.name) });
     if (!parts["xl/workbook.xml"]) throw usageError("notText", name, "archive");

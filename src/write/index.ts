@@ -2,7 +2,7 @@
 // then takes the blocks in order. The larger formats are loaded only when they are asked for.
 import type { Fixes } from "../core/blocks/fixes.js";
 import type { Labels } from "../core/blocks/labels.js";
-import type { Warn } from "../diagnostics/index.js";
+import { lacking, type Warn } from "../diagnostics/index.js";
 import type { Words } from "../diagnostics/words.js";
 import type { LabelTypes } from "../read/columnar/index.js";
 import type { SensorTable } from "../read/sensor-table.js";
@@ -48,7 +48,10 @@ export async function encodingOf(
   inputs: (LabelTypes | undefined)[],
 ): Promise<Encoding> {
   if (format !== "arrow" && format !== "parquet") return { format };
-  return { format, types: (await import("./arrow-labels.js")).labelColumnTypes(labels, inputs) };
+  const { labelColumnTypes } = await import("./arrow-labels.js").catch(
+    lacking(format === "arrow" ? "Arrow" : "Parquet"),
+  );
+  return { format, types: labelColumnTypes(labels, inputs) };
 }
 
 export async function encoderFor({ format, types }: Encoding, words: Words): Promise<Encoder> {
@@ -63,7 +66,8 @@ export async function writerFor(
   words: Words,
   options: WriterOptions = {},
 ): Promise<Writer> {
-  if (types && format === "parquet") return (await import("./parquet.js")).parquetWriter(types);
+  if (types && format === "parquet")
+    return (await import("./parquet.js").catch(lacking("Parquet"))).parquetWriter(types);
   if (types) return (await import("./arrow.js")).arrowWriter(types, options.indexed);
   if (format === "table") return new (await import("./table.js")).TableWriter(words);
   if (format === "svg") return (await import("./svg.js")).pictureWriter(options);

@@ -1,5 +1,6 @@
 // `clear-tdoa mqtt`: its flags. The code that runs it is loaded only when it is called.
 import { type Command, Option } from "commander";
+import { lacking } from "../../diagnostics/index.js";
 import type { BrokerFlags } from "../../mqtt/broker.js";
 import { SERVERS } from "../../read/records.js";
 import type { TextFormat } from "../../write/text.js";
@@ -62,7 +63,7 @@ export function addMqttCommand(program: Command): void {
     .addHelpText("after", HELP)
     .action(async (url: string, flags: Omit<MqttFlags, "subscribe"> & { subscribe?: string[] }) => {
       const { subscribe = [UPLINKS[flags.input ?? ""] ?? OBSERVATIONS] } = flags;
-      await (await import("./run.js")).runMqtt(url, { ...flags, subscribe });
+      await (await import("./run.js").catch(lacking("MQTT"))).runMqtt(url, { ...flags, subscribe });
     });
   addCalibrationFlags(addLogFlags(addSolveFlags(command), /^--(header|overlap|doppler-only|pairs|open-events)\b/));
   addTrackFlags(command).option("--track", "follow each source over time; not with --group");

@@ -14,7 +14,7 @@ import {
   metadataEnd,
   PREFIX,
 } from "../../arrow/ipc.js";
-import { diagnostic, type Warn } from "../../diagnostics/index.js";
+import { diagnostic, lacking, type Warn } from "../../diagnostics/index.js";
 import { type ColumnFile, CUT_SHORT, damaged, decoding, type Slice, SLICE_ROWS, type Stored } from "./file.js";
 
 const MAGIC = "ARROW1";
@@ -23,7 +23,7 @@ async function loadCodecs(): Promise<void> {
   const [{ default: lz4 }, { default: zstd }] = await Promise.all([
     import("@foxglove/wasm-lz4"),
     import("@foxglove/wasm-zstd"),
-  ]);
+  ]).catch(lacking("Arrow"));
   await Promise.all([lz4.isLoaded, zstd.isLoaded]);
   const codecs = [
     [CompressionType.LZ4_FRAME, lz4],

@@ -4,6 +4,7 @@ import { createRequire } from "node:module";
 import { MessageChannel, type MessagePort, Worker } from "node:worker_threads";
 import { type DataType, type Field, tableFromIPC, Type } from "@uwdata/flechette";
 import { decodeRows } from "../../arrow/ipc.js";
+import { lacking } from "../../diagnostics/index.js";
 import { type ColumnFile, CUT_SHORT, damaged, decoding, type Slice, SLICE_ROWS, type Stored } from "./file.js";
 import type { Answer, Request } from "./parquet-worker.js";
 
@@ -49,7 +50,7 @@ async function exchange(stored: Stored, request: Request): Promise<Answer> {
 
 /** One at a time, so that a failure is known to be this request's. */
 function ask(stored: Stored, request: Request): Promise<Answer> {
-  const answer = lastAnswer.then(() => exchange(stored, request));
+  const answer = lastAnswer.then(() => exchange(stored, request)).catch(lacking("Parquet"));
   lastAnswer = answer.catch(() => {});
   return answer;
 }
