@@ -6,6 +6,7 @@ import type { Task } from "../core/task.js";
 import { KEY_WORDS, usageError } from "../diagnostics/index.js";
 import { Pipeline, type PipelineOptions } from "../pipeline/index.js";
 import { NAMING, OPTION_VALUES, RIVALS, type ValueType } from "../pipeline/option-values.js";
+import type { TrackedAnswer } from "../track/types.js";
 import { reportedAt } from "../write/reported.js";
 import { inputOf } from "./inputs.js";
 import type { CalibrationReport } from "./report.js";
@@ -94,8 +95,8 @@ export function solveLog(log: LogInput, options: LogOptions = {}): AsyncGenerato
 }
 
 /** The same, from a track for each source. */
-export function trackLog(log: LogInput, options: LogOptions = {}): AsyncGenerator<ReportedFix> {
-  return fixesOf(log, options, true);
+export function trackLog(log: LogInput, options: LogOptions = {}): AsyncGenerator<ReportedFix & TrackedAnswer> {
+  return fixesOf(log, options, true) as AsyncGenerator<ReportedFix & TrackedAnswer>;
 }
 
 /** What a log shows of its sensors: their clocks, noise and places. */

@@ -7,11 +7,11 @@ import { answerAt, refusalOf } from "../core/fix.js";
 import { type Fields, record } from "../core/input/check.js";
 import { readDifferences } from "../core/input/measurements.js";
 import type { FlatSite } from "../core/input/site.js";
-import type { Answer, Observation } from "../core/types.js";
+import type { Observation } from "../core/types.js";
 import { KEY_WORDS } from "../diagnostics/index.js";
 import { Follower, readSettings } from "./follower.js";
 import { Smoother } from "./smoother.js";
-import type { Tracker, TrackerOptions } from "./types.js";
+import type { AnsweringTracker, TrackedAnswer, TrackerOptions } from "./types.js";
 
 export type * from "./types.js";
 
@@ -44,14 +44,14 @@ class BlockBuilder {
   }
 }
 
-function answerOf(fixes: Fixes, row: number, labels: Fields): Answer {
+function answerOf(fixes: Fixes, row: number, labels: Fields): TrackedAnswer {
   const fix = answerAt(fixes, row, labels);
   if (fix.status === "invalid") fix.message = KEY_WORDS.say(fixes.diagnostics.get(row)!);
-  return fix as Answer;
+  return fix as TrackedAnswer;
 }
 
 /** A tracker for any number of sources. Throws `InputError` for a malformed option. */
-export function createTracker(options: TrackerOptions = {}): Tracker {
+export function createTracker(options: TrackerOptions = {}): AnsweringTracker {
   const follower = new Follower(readSettings(options));
   const builder = new BlockBuilder(options);
   const fixes = new Fixes(builder.block);
@@ -66,14 +66,14 @@ export function createTracker(options: TrackerOptions = {}): Tracker {
         follower.follow(fixes, 0, builder.site);
         return answerOf(fixes, 0, labels);
       } catch (error) {
-        return refusalOf(observation, error) as Answer;
+        return refusalOf(observation, error) as TrackedAnswer;
       }
     },
   };
 }
 
 /** One fix for each observation, in their order, each from its source's whole record. They need not be in time order. */
-export function smooth(observations: readonly Partial<Observation>[], options: TrackerOptions = {}): Answer[] {
+export function smooth(observations: readonly Partial<Observation>[], options: TrackerOptions = {}): TrackedAnswer[] {
   if (!Array.isArray(observations)) throw new InputError("observations", "must be an array", observations);
   const smoother = new Smoother(readSettings(options));
   const builder = new BlockBuilder(options);
@@ -82,7 +82,7 @@ export function smooth(observations: readonly Partial<Observation>[], options: T
     try {
       return void labels.push(builder.add(observation, false));
     } catch (error) {
-      return refusalOf(observation, error) as Answer;
+      return refusalOf(observation, error) as TrackedAnswer;
     }
   });
   smoother.add(builder.block);

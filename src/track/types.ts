@@ -1,4 +1,4 @@
-import type { Answer, Observation, SolverOptions } from "../core/types.js";
+import type { Answer, Observation, SolverOptions, Status } from "../core/types.js";
 
 /** A solver's options, and the motion. Without `noise`, or without its part for Doppler, that is found from the data. */
 export interface TrackerOptions extends SolverOptions {
@@ -10,9 +10,18 @@ export interface TrackerOptions extends SolverOptions {
   maxSources?: number;
 }
 
+/** A fix of a track. Wherever it has a position, it has a velocity. */
+export type TrackedAnswer = Answer & ({ status: Exclude<Status, Unsolved>; velocity: number[] } | { status: Unsolved });
+type Unsolved = "unobservable" | "invalid";
+
 export interface Tracker {
   /** How many sources are being followed. */
   readonly size: number;
   /** The fix of the observation's `source` at its `time`. A malformed observation gives an `invalid` fix, and changes nothing. */
   update(observation: Partial<Observation>): Answer;
+}
+
+/** What `createTracker` returns. A caller's own `Tracker` need give no velocity. */
+export interface AnsweringTracker extends Tracker {
+  update(observation: Partial<Observation>): TrackedAnswer;
 }
