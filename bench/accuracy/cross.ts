@@ -1,4 +1,4 @@
-// npm run accuracy:cross -- [--runs N] [--seed N] [--only TEXT]: each fault's share over all cells, and in its worst one.
+// npm run accuracy:cross -- [--runs N] [--seed N] [--only REGEXP]: each fault over all cells, and in its worst one.
 import { createSolver } from "clear-tdoa";
 import { CELLS } from "../support/cells.js";
 import { markdownTable } from "../support/markdown.js";

@@ -1,4 +1,4 @@
-// npm run accuracy -- [--runs N] [--seed N] [--only TEXT]: both methods on every family, as a Markdown table.
+// npm run accuracy -- [--runs N] [--seed N] [--only REGEXP]: both methods on every family, as a Markdown table.
 import { createSolver } from "clear-tdoa";
 import { FAMILIES } from "../support/families.js";
 import { fitFromTruth } from "./reference.js";

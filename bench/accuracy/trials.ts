@@ -1,4 +1,4 @@
-// The trials that the command line asks for: --runs of each family whose name holds --only, from --seed.
+// The trials that the command line asks for: --runs of each family whose name matches the pattern --only, from --seed.
 import { parseArgs } from "node:util";
 import type { Family } from "../support/families.js";
 import { observe, type Trial } from "../support/model.js";
@@ -13,7 +13,7 @@ export function* trialsByFamily(families: Record<string, Family>, runs: number):
     },
   });
   for (const [name, family] of Object.entries(families)) {
-    if (!name.includes(values.only)) continue;
+    if (!new RegExp(values.only).test(name)) continue;
     const random = new Random(Number(values.seed));
     yield [name, Array.from({ length: Number(values.runs) }, () => observe(family(random), random))];
   }
