@@ -50,6 +50,11 @@ export class Mosquitto {
     await this.running.says(/mosquitto version \S+ running/);
   }
 
+  /** Waits until its log has something `times` times. */
+  says(pattern: RegExp, times = 1): Promise<void> {
+    return this.running!.says(pattern, times);
+  }
+
   async stop(signal: NodeJS.Signals = "SIGTERM"): Promise<void> {
     await this.running?.stop(signal);
   }
