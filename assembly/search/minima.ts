@@ -88,7 +88,8 @@ export function record(w: Work): void {
 
 /** Where the straight path from every sensor passes so deep that it spans over a quarter of the globe. */
 function isHidden(w: Work, solution: Solution): Mask {
-  let hidden = ALWAYS;
+  // With neither ranges nor a height, a minimum deep in the Earth may lie in a valley that comes up to the ground.
+  let hidden = either(w.tally.rangeless == ZERO, either(w.prior.heightWeight > ZERO, w.prior.minHeight > -HUGE));
   for (let s = w.anchor; s != w.end; s = s.next) {
     const from = lanes(N);
     const path = lanes(N);

@@ -88,6 +88,12 @@ test.each([0.03, 0.3, 3])("an oscillator that wanders by %f of the noise a step 
   expect(share(fixes, (fix, k) => errorOf(trials[k].position, fix) < 4 * spreadOf(fix))).toBeGreaterThan(0.9);
 });
 
+test("without a height, a valley through the Earth is not given up for a place beside the satellites", () => {
+  const trials = trialsOf(CELLS["geostationary, 4 sensors, at rest, Doppler alone"], 500, 7);
+  const isWrong = (fix, k) => fix.status === "ok" && distance(fix.position, trials[k].position) > 6 * spreadOf(fix);
+  expect(solver.solveAll(trials).filter(isWrong)).toEqual([]);
+});
+
 test("a stated error of the orbit does not average out", () => {
   const [trial] = trialsOf(passes(2, 200), 1);
   const fix = solve({ ...trial, noise: { rangeRate: 1, sensorPosition: 3000 } });
