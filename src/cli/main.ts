@@ -42,6 +42,10 @@ function addFileCommand(name: string, description: string): Command {
     )
     .addOption(new Option("--format <format>", "what to write; table on a terminal, else jsonl").choices(FIX_FORMATS))
     .option("-o, --output <file>", "where to write; the name's ending picks the format")
+    .option("--source <name>", "only this source gets fixes; may be repeated", (name, earlier: string[] = []) => [
+      ...earlier,
+      name,
+    ])
     .option("--threads <count>", "solve files on so many threads, with the same output", parserOf(wholeNumber(1, 256)));
   return addCalibrationFlags(addLogFlags(addSolveFlags(command)));
 }

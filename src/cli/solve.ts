@@ -13,6 +13,7 @@ import { tell, warn } from "./terminal.js";
 export interface FileFlags extends Flags {
   format?: FixFormat;
   threads?: number;
+  source?: string[];
 }
 
 export async function runSolve(files: string[], flags: FileFlags, tracking: boolean): Promise<void> {

@@ -1,4 +1,5 @@
 // Messages about options that contradict each other or do nothing, and about units that are likely wrong.
+import { quote } from "../core/errors.js";
 import { metres, rounded } from "../draw/numbers.js";
 import { nameOfOrigin, type Origin } from "./records.js";
 import { brief, type Messages } from "./words.js";
@@ -32,6 +33,11 @@ export const OPTIONS = {
     `${option(name)} has no effect without ${option(other)}`,
   noKeeper: ({ option }) =>
     `${option("keeper")} has no effect without ${option("beacons")} or ${option("fit", "offsets")}`,
+  noSources: ({ option }) =>
+    `${option("source")} picks nothing: the input names no sources. A record needs the key "source", and a log such a column, ` +
+    `or ${option("column", "source=HEADER")}`,
+  sourcesNotFound: (_, missing: string[], found: string[], more: boolean) =>
+    `no source to locate is named ${missing.map(quote).join(" or ")}. The input has ${found.map(quote).join(", ")}${more ? " and others" : ""}`,
   needs: ({ option }, name: string, other: string) => `${option(name)} needs ${option(other)}`,
   conflict: ({ option }, name: string, other: string) => `${option(name)} cannot be used with ${option(other)}`,
   onlyAtRest: ({ option }, tracking: boolean) =>

@@ -25,10 +25,17 @@ function valueOf<T>(name: string, { wanted, read }: ValueType<T>, given: unknown
   return value;
 }
 
+function sourcesOf(source: unknown): string[] {
+  const names = [source].flat();
+  if (names.length > 0 && names.every((name) => /string|number|bigint/.test(typeof name))) return names.map(String);
+  throw new InputError("source", "must be a name, or a list of one or more", source);
+}
+
 async function optionsOf({
   sensors,
   beacons,
   column,
+  source,
   ...rest
 }: Omit<LogOptions, "onNote" | "signal">): Promise<PipelineOptions> {
   const options: Record<string, unknown> = {};
@@ -48,6 +55,7 @@ async function optionsOf({
   return {
     ...options,
     column: namings.map((naming) => valueOf("column", NAMING, naming)),
+    source: given(source) ? sourcesOf(source) : undefined,
     sensors: given(sensors) ? await inputOf("sensors", sensors) : undefined,
     beacons: given(beacons) ? await inputOf("beacons", beacons) : undefined,
   };

@@ -75,6 +75,8 @@ export interface LogOptions extends AsFlags<LogSettings> {
   beacons?: LogInput;
   /** As in "time_ns=stamp", a list of such, or { time_ns: "stamp" }. */
   column?: string | string[] | Record<string, string>;
+  /** Only this source gets fixes, or these. A comma is part of a name. */
+  source?: string | number | readonly (string | number)[];
   /** Gets each remark that the command would print, such as the noise that was found. */
   onNote?(note: string): void;
   /** Stops the work, which then throws the signal's reason. */

@@ -31,12 +31,15 @@ import { TRACK_OPTIONS, withHeight } from "./option-values.js";
 import { PathCheck } from "./path-check.js";
 import { stopOnSharedFault } from "./shared-fault.js";
 import { finisherFor, projectionOf, solverFor, type SolveSettings } from "./solve.js";
+import { SourceFilter } from "./source-filter.js";
 import { refuseImplausible, wrongUnitIn } from "./unit-checks.js";
 import { UnusedOptions } from "./unused-options.js";
 
 export interface PipelineOptions extends Omit<ReadOptions, "projection" | "freeClocks" | "warn"> {
   sensors?: Input;
   beacons?: Input;
+  /** Only these get fixes. */
+  source?: string[];
 }
 
 const LOG_OPTIONS = [
@@ -77,6 +80,7 @@ function checkDopplerOnly(options: PipelineOptions, tracking: boolean): void {
 export class Pipeline {
   private readonly records: RecordReader;
   private readonly unused: UnusedOptions;
+  private readonly sources: SourceFilter;
   private readonly noiseCheck = new NoiseCheck();
   private readonly pathCheck = new PathCheck();
   private checkedUnits = false;
@@ -90,6 +94,7 @@ export class Pipeline {
   ) {
     this.records = new RecordReader(options, table, tracking);
     this.unused = new UnusedOptions(options);
+    this.sources = new SourceFilter(options.source);
   }
 
   /** Loads the projection and the table of sensors. With `tracking`, the fixes are those of tracks. Throws `UsageError`. */
@@ -121,6 +126,13 @@ export class Pipeline {
 
   /** Blocks that are ready to solve, with their noise. Throws `UsageError`. */
   async *observations(inputs: Inputs): AsyncGenerator<Observations> {
+    for await (const whole of this.ofAllSources(inputs)) {
+      const block = this.sources.pick(whole);
+      if (block.count > 0) yield block;
+    }
+  }
+
+  private async *ofAllSources(inputs: Inputs): AsyncGenerator<Observations> {
     const { task, options, tracking } = this;
     const calibration = this.calibrates ? await this.calibrationOf(inputs, false) : undefined;
     const opened = calibration ? { log: await calibration.aligned() } : await this.open(inputs, options);
@@ -146,16 +158,16 @@ export class Pipeline {
 
   /** One for each record or event, in order. Throws `UsageError`. */
   async *fixes(inputs: Inputs): AsyncGenerator<Fixes> {
-    const blocks = this.observations(inputs);
     let answer: ((block: Observations) => Fixes) | undefined;
     if (!this.tracking || !this.options.smooth) {
-      for await (const block of blocks) yield (answer ??= await this.answerer())(block);
+      for await (const block of this.observations(inputs)) yield (answer ??= await this.answerer())(block);
       return;
     }
     let finish: ((fixes: Fixes) => Fixes) | undefined;
     const { smoothBlocks } = await import("../track/blocks.js");
-    for await (const fixes of smoothBlocks(untilInterrupted(blocks), this.options, this.task))
-      yield (finish ??= await finisherFor(this.settings, true))(fixes);
+    const blocks = untilInterrupted(this.ofAllSources(inputs));
+    for await (const fixes of smoothBlocks(blocks, this.options, this.task, undefined, this.sources.pick))
+      if (fixes.count > 0) yield (finish ??= await finisherFor(this.settings, true))(fixes);
   }
 
   /** For records that cannot wait for others, such as a broker's messages. Their noise must be stated, unless they are tracked. */
@@ -188,6 +200,7 @@ export class Pipeline {
     const idleTable = sensors && this.unused.anyRow && !this.isLog && !this.records.tookTable;
     return [
       ...unfound,
+      ...this.sources.notes(),
       ...this.unused.notes(),
       ...(idleTable ? [diagnostic("noEffect", "sensors", "ownSensors")] : []),
     ];

@@ -26,12 +26,16 @@ export function trackerFor(options: Options): (block: Observations) => Fixes {
   };
 }
 
-/** The fixes of each block, in order. No more than a stretch of the input is held at once. */
+/**
+ * The fixes of each block, in order. No more than a stretch of the input is held at once. Stretches are measured before
+ * `pick` leaves rows out, so that the rest are smoothed as they would be among all.
+ */
 export async function* smoothBlocks(
   blocks: AsyncIterable<Observations>,
   options: Options,
   task: Task,
   stretch = STRETCH,
+  pick = (block: Observations): Observations => block,
 ): AsyncGenerator<Fixes> {
   const smoother = new Smoother(settingsOf(options));
   // The share of a stretch that each held block takes, and their sum.
@@ -44,7 +48,7 @@ export async function* smoothBlocks(
   for await (const block of blocks) {
     const share = Math.max(block.count / stretch.rows, block.bytes / stretch.bytes);
     const full = filled >= 1;
-    smoother.add(block);
+    smoother.add(pick(block));
     shares.push(share);
     filled += share;
     if (!full) continue;

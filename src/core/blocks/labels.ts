@@ -73,3 +73,19 @@ export function labelAt(label: Label, row: number): unknown {
   if (typeof value === "bigint") return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
   return Number.isNaN(value) ? undefined : (value ?? undefined);
 }
+
+/** Those of some rows, in rising order. */
+export function selectLabels(from: Labels, rows: readonly number[]): Labels {
+  const doubles = (column: Float64Array): Float64Array<ArrayBuffer> => Float64Array.from(rows, (row) => column[row]);
+  function select(label: Label): Label {
+    if (isTimes(label)) return { ...label, seconds: doubles(label.seconds), nanoseconds: doubles(label.nanoseconds) };
+    if (label instanceof BigInt64Array) return BigInt64Array.from(rows, (row) => label[row]);
+    return Array.isArray(label) ? rows.map((row) => label[row]) : doubles(label);
+  }
+  const labels = Object.assign(new Labels(), { names: from.names, places: from.places });
+  [labels.line, labels.lead] = [doubles(from.line), from.lead && doubles(from.lead)];
+  for (const name of LABELS) labels[name] = select(from[name]);
+  for (const name of ["refusals", "skipped", "misclosures", "extras"] as const)
+    rows.forEach((row, k) => from[name].has(row) && labels[name].set(k, from[name].get(row) as never));
+  return labels;
+}

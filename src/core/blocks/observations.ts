@@ -9,7 +9,7 @@ import type { SiteNoise } from "../input/noise.js";
 import type { FlatSite } from "../input/site.js";
 import type { Frame } from "../types.js";
 import { copyRun, withRoom } from "./columns.js";
-import { type Diagnostic, isTimes, Labels } from "./labels.js";
+import { type Diagnostic, isTimes, Labels, selectLabels } from "./labels.js";
 
 /** The bits that say what kind of row it is. */
 export enum Trait {
@@ -288,7 +288,7 @@ export class Observations {
 
   /** Adds another block's row, with sensors of its own. Of its labels it keeps their names, and its time as a number. */
   addCopy(from: Observations, row: number): number {
-    const [traits, count, priors] = [from.traits[row], from.sizeOf(row), row * Prior.Count];
+    const count = from.sizeOf(row);
     const layout = this.addLayout(count);
     for (let k = 0; k < count; k++) {
       const sensor = from.layouts[from.layout[row] + k];
@@ -296,19 +296,7 @@ export class Observations {
       if (from.labels.names[sensor]) this.labels.names[own] = from.labels.names[sensor];
       if (from.shares) this.share(own, from.shareOf(sensor, Share.Station), from.shareOf(sensor, Share.Own));
     }
-    const copy = this.addRow({
-      traits,
-      layout,
-      count,
-      speed: from.speed[row],
-      wavelength: from.wavelength[row],
-      priors: traits & Trait.Priors ? from.priors.subarray(priors, priors + Prior.Count) : undefined,
-      covariance: from.covariances.get(row),
-    });
-    copyRun(this.range, this.offsets[copy], from.range, from.offsets[row], count);
-    if (traits & Trait.Doppler) copyRun(this.rate, this.offsets[copy], from.rate, from.offsets[row], count);
-    if (traits & Trait.OverTime)
-      copyRun(this.measuredAt, this.offsets[copy], from.measuredAt, from.offsets[row], count);
+    const copy = this.addRowOf(from, row, layout);
     this.passGap = from.passGap;
     const { time } = from.labels;
     (this.labels.time as unknown[])[copy] = isTimes(time)
@@ -324,6 +312,33 @@ export class Observations {
     [block.layouts, block.states] = [new Int32Array(members), new Float64Array(members * State.Count)];
     for (const row of rows) block.addCopy(this, row);
     return block;
+  }
+
+  /** Some rows, in rising order, with all their labels. It shares this block's sensors, and takes its place. */
+  select(rows: readonly number[]): Observations {
+    const { step, passGap, layoutCount, layouts, sensorCount, states, shares, lasting } = this;
+    const block = new Observations(rows.length);
+    for (const row of rows) block.addRowOf(this, row, this.layout[row]);
+    const labels = selectLabels(this.labels, rows);
+    return Object.assign(block, { step, passGap, layoutCount, layouts, sensorCount, states, shares, lasting, labels });
+  }
+
+  private addRowOf(from: Observations, row: number, layout: number): number {
+    const [traits, count, priors] = [from.traits[row], from.sizeOf(row), row * Prior.Count];
+    const copy = this.addRow({
+      traits,
+      layout,
+      count,
+      speed: from.speed[row],
+      wavelength: from.wavelength[row],
+      priors: traits & Trait.Priors ? from.priors.subarray(priors, priors + Prior.Count) : undefined,
+      covariance: from.covariances.get(row),
+    });
+    copyRun(this.range, this.offsets[copy], from.range, from.offsets[row], count);
+    if (traits & Trait.Doppler) copyRun(this.rate, this.offsets[copy], from.rate, from.offsets[row], count);
+    if (traits & Trait.OverTime)
+      copyRun(this.measuredAt, this.offsets[copy], from.measuredAt, from.offsets[row], count);
+    return copy;
   }
 
   private reserve(rows: number): void {
