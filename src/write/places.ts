@@ -4,6 +4,11 @@ import type { Fixes } from "../core/blocks/fixes.js";
 import { frameIn } from "../core/blocks/observations.js";
 import { toGeodetic } from "../core/geodesy.js";
 import { FRAMES } from "../core/input/site.js";
+import type { Fix } from "../core/types.js";
+
+/** Whether places outside its ellipse fit as well, so that the ellipse alone would mislead. */
+export const isOpenOnMap = ({ ambiguity, alternatives }: Fix): boolean =>
+  ambiguity !== "height" && Boolean(ambiguity ?? alternatives?.length);
 
 /** Whether the row was solved on the Earth, and then put on a map's grid. */
 export const isOnGrid = ({ places, frame, observations }: Fixes, row: number): boolean =>

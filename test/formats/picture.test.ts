@@ -86,6 +86,15 @@ describe("the picture of fixes", () => {
     expect(all(".source .ambiguous, .source .other")).toHaveLength(2);
     const [x, y, toX, toY] = numbers(".source .ray", "d")[0];
     expect([toX > x, toY]).toEqual([true, y]);
+
+    const onSensor = [open("position", [-900, -900]), open("range", [-240, 0], { direction: { azimuth: 270 } })];
+    const piled = picture(onSensor.map((rest) => fixAt([2, 2], rest)));
+    expect(piled.all("ellipse")).toEqual([]);
+    expect(piled.numbers(".source .link", "d")).toMatchObject([{ length: 4 }]);
+    expect(piled.texts("desc")).toEqual([
+      "2 ambiguous; 1 gives only a direction; 1 has another solution outside the picture",
+    ]);
+    expect(picture([fixAt([2, 2], onSensor[1])]).all(".source .ambiguous, .source .other")).toEqual([]);
   });
 
   it("draws degrees across the antimeridian, and Earth-centred coordinates alike", () => {

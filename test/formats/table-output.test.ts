@@ -58,14 +58,35 @@ describe("the table", () => {
       ],
     ]);
     expect(lines.slice(1).map((line) => line.split(/  +/).at(-1))).toEqual([
-      "[1] or at height -3.00",
-      "[1] or at 7.0, 8.0, 9.00",
+      "[1] or at height -3.0",
+      "[1] or at 7.0, 8.0, 9.0",
       "[1] bearing 26.6°, range open",
       "without oak",
       "line 9: bad",
       "",
       "[1] Two.",
     ]);
+  });
+
+  it("gives an ambiguous fix no more precision than all of its solutions share", () => {
+    const open = (ambiguity, position) =>
+      placed([1.234, 2.345, 3.456], 0.1, { status: "ambiguous", ambiguity, alternatives: [{ position }] });
+    const rows = [
+      open("height", [1.234, 2.345, -3]),
+      open("position", [31, 42, 3.456]),
+      open("range", [1e6, 2e6, 3e3]),
+    ];
+    expect(
+      table([rows])
+        .slice(1, 4)
+        .map((line) => line.split(/ +/).slice(1, 6).join(" ")),
+    ).toEqual(["1.23 2.35 0.10 3.5 >6.5", "1 2 >50 3.456 0.080", "1 2 open 3 open"]);
+  });
+
+  it("measures the gap between solutions on the Earth in metres", () => {
+    const rest = { status: "ambiguous", ambiguity: "position", alternatives: [{ position: [0.123456, 9, 0] }] };
+    const [, line] = table([[placed([0.123456, 8, 0], 1, rest)]], "wgs84");
+    expect(line.split(/ +/).slice(1, 4)).toEqual(["0.12", "8.00", ">111318"]);
   });
 
   it("keeps users' text from the terminal, and in its column", () => {

@@ -47,11 +47,18 @@ export function drawFixes({ series, stations, counts, stride }: Sample, tracked:
   if (ranked.length > COLOURS.length) keys.push([swatch(GREY), "Other sources"]);
 
   const total = [...counts.values()].reduce((sum, count) => sum + count, 0);
-  const outside = every.length - shown.length;
+  const points = marks.filter((mark) => !painter.isRay(mark));
+  const rays = marks.length - points.length;
+  const outside = every.length - rays - points.filter(({ at }) => painter.shows(at)).length;
+  const astray = points.filter(({ sure, others = [] }) => !sure && !others.every(painter.shows)).length;
+  const ofDrawn = (count: number, one: string, many: string): string | false =>
+    count > 0 && `${stride > 1 ? "of those, " : ""}${counted(count, one, many)}`;
   const phrases = [
     ...STATUSES.map((status) => counts.has(status) && counted(counts.get(status)!, status, status)),
     stride > 1 && `one fix in ${stride.toLocaleString("en")} is drawn`,
-    outside > 0 && `${stride > 1 ? "of those, " : ""}${counted(outside, "lies", "lie")} outside the picture`,
+    ofDrawn(rays, "gives only a direction", "give only a direction"),
+    ofDrawn(outside, "lies outside the picture", "lie outside the picture"),
+    ofDrawn(astray, "has another solution outside the picture", "have other solutions outside the picture"),
     painter.oversized && "ellipses too large for the picture are left out",
   ];
   // Sensors that move stand in each place once, and a crowd that has no names would only hide the fixes.

@@ -8,7 +8,7 @@ import { roundStep } from "../numbers.js";
 import { LOCAL_PLANE, type Point } from "../plane.js";
 import { type Key, SWATCH, widthOf } from "../sheet.js";
 import type { PlacedMark } from "./sample.js";
-import { drawEllipse, drawRays, drawShapes, drawTrack, type Shape } from "./symbols.js";
+import { drawEllipse, drawLinks, drawRays, drawShapes, drawTrack, type Shape } from "./symbols.js";
 import { isWithin, middleValue } from "./view.js";
 
 const MIDDLE: Point = [SWATCH / 2, SWATCH / 2];
@@ -30,7 +30,7 @@ function stretchesOf(marks: PlacedMark[]): PlacedMark[][] {
 }
 
 export class Painter {
-  readonly used = new Set<Shape | "ray">();
+  readonly used = new Set<Shape | "ray" | "link">();
   readonly enlarged: number;
   readonly ellipses: Content[] = [];
   oversized = false;
@@ -45,16 +45,20 @@ export class Painter {
   ) {
     this.width = widthOf(area);
     this.scale = this.width / area.width;
-    const usual = this.scale * (middleValue(marks.flatMap(({ ellipse }) => ellipse?.semiMajor ?? [])) ?? 0);
+    const usual =
+      this.scale * (middleValue(marks.flatMap(({ sure, ellipse }) => (sure && ellipse?.semiMajor) || [])) ?? 0);
     this.enlarged = usual > 1e-6 && usual < SMALLEST_ELLIPSE ? roundStep(SMALLEST_ELLIPSE / usual) : 1;
     this.spacing = Math.max(SPACING, 2 * usual * this.enlarged);
   }
 
   readonly shows = (at: Vector): boolean => isWithin(this.area, this.area.plane.project(at));
+  /** Its ray is all that is drawn of it, since its solutions are just points along that. */
+  readonly isRay = ({ sure, ray }: PlacedMark): boolean => !sure && ray !== undefined && this.shows(ray.from);
   private readonly pixelsOf = (at: Vector): Point => toPixels(this.area, this.width, this.area.plane.project(at));
 
   paint(marks: PlacedMark[], colour: string, joined: boolean): Content {
-    const shown = marks.filter(({ at }) => this.shows(at));
+    const points = marks.filter((mark) => !this.isRay(mark));
+    const shown = points.filter(({ at }) => this.shows(at));
     for (const mark of shown) this.addEllipse(mark, colour);
     const shapes = (shape: Shape, places: Vector[]): Content => {
       if (places.length) this.used.add(shape);
@@ -65,10 +69,17 @@ export class Painter {
       .flatMap(({ ray }) => (ray && this.shows(ray.from) ? ray : []))
       .map(({ from, azimuth }): [Point, number] => [this.pixelsOf(from), azimuth + this.northAt(from)]);
     if (rays.length) this.used.add("ray");
+    const pairs = points.flatMap(({ sure, at, others = [] }) => (sure ? [] : others.map((other) => [at, other])));
+    const links = pairs.filter((pair) => pair.some(this.shows));
+    if (links.length) this.used.add("link");
     const stretches = joined ? stretchesOf(shown.filter(({ sure }) => sure)) : [];
     return [
       drawRays(rays, 2 * this.width, colour),
-      shapes("other", marks.flatMap(({ sure, others = [] }) => (sure ? [] : others)).filter(this.shows)),
+      drawLinks(
+        links.map((pair) => pair.map(this.pixelsOf)),
+        colour,
+      ),
+      shapes("other", pairs.map(([, other]) => other).filter(this.shows)),
       (["inconsistent", "ambiguous", "sure"] as const).map((shape) =>
         shapes(shape, placesOf(shown.filter((mark) => shapeOf(mark) === shape))),
       ),
@@ -79,9 +90,9 @@ export class Painter {
     ];
   }
 
-  private addEllipse({ at, ellipse, status }: PlacedMark, colour: string): void {
-    // The ellipse of a fix that does not fit promises nothing.
-    if (!ellipse || status === "inconsistent" || this.centres.length === MOST_ELLIPSES) return;
+  private addEllipse({ at, ellipse, sure }: PlacedMark, colour: string): void {
+    // The ellipse of a fix that does not fit, or that fits elsewhere too, promises nothing.
+    if (!ellipse || !sure || this.centres.length === MOST_ELLIPSES) return;
     const [major, minor] = [ellipse.semiMajor, ellipse.semiMinor].map((axis) => axis * this.scale * this.enlarged);
     const [x, y] = this.pixelsOf(at);
     if (!(major < this.width / 3)) this.oversized = true;
@@ -107,6 +118,7 @@ export function symbolKeys({ used, ellipses, enlarged }: Painter): Key[] {
     [ellipses.length > 0 && drawEllipse(MIDDLE, 10, 6, 60, FAINT_INK), "95% ellipse", size],
     [shape("ambiguous"), "Ambiguous fix"],
     [shape("other"), "Other solution"],
+    [used.has("link") && drawLinks([[[0, SWATCH / 2], [SWATCH, SWATCH / 2]]], FAINT_INK), "At either end"], // prettier-ignore
     [used.has("ray") && drawRays([[[0, SWATCH / 2], 90]], SWATCH, FAINT_INK), "Direction only"],
     [shape("inconsistent"), "Inconsistent fix"],
     [sensorSymbol(MIDDLE), "Sensor"],

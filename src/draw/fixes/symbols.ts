@@ -3,12 +3,12 @@ import { DEGREE } from "../../core/geodesy.js";
 import { type Attributes, type Markup, pixels, polyline, tag } from "../markup.js";
 import type { Point } from "../plane.js";
 
-/** Shapes about the origin: a dot, a ring, a cross and a faint diamond. */
+/** Shapes about the origin: a dot, a ring, a cross and a diamond. */
 const SHAPES = {
   sure: ["h0", { "stroke-width": 4.2 }],
   ambiguous: ["m-3 0a3 3 0 1 0 6 0a3 3 0 1 0-6 0", { "stroke-width": 1.3 }],
   inconsistent: ["m-3-3l6 6m0-6l-6 6", { "stroke-width": 1.4 }],
-  other: ["m-3 0l3-3l3 3l-3 3z", { "stroke-width": 1, "stroke-opacity": "0.5" }],
+  other: ["m-4 0l4-4l4 4l-4 4z", { "stroke-width": 1.3 }],
 } satisfies Record<string, [string, Attributes]>;
 export type Shape = keyof typeof SHAPES;
 
@@ -51,6 +51,12 @@ export function drawTrack(stretches: readonly Point[][], stroke: string): (Marku
   const d = stretches.map(polyline).join("");
   const line = tag("path", { class: "track", d, ...PEN, stroke, "stroke-width": 1.5 });
   return d.includes("L") ? [line, arrowhead(stretches[stretches.length - 1], stroke)] : [];
+}
+
+/** Lines between solutions that both fit. One that leaves the picture shows the way to a solution outside it. */
+export function drawLinks(pairs: readonly Point[][], stroke: string): Markup | false {
+  const d = pairs.map(polyline).join("");
+  return d !== "" && tag("path", { class: "link", d, stroke, "stroke-opacity": "0.3" });
 }
 
 /** Lines of a length, each from a point at so many degrees clockwise from up. Those that nearly coincide are drawn once. */
