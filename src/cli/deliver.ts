@@ -53,7 +53,13 @@ async function open(output: Output, labels: Labels, task: Task): Promise<Outlet>
   const { destination, tracked, table } = output;
   const encoding = await encodingOf(destination.format, labels, output.labelTypes());
   const indexed = takesIndex(destination.path);
-  const writer = await writerFor(encoding, FLAG_WORDS, { indexed, tracked, table, warn: (note) => task.warn(note) });
+  const writer = await writerFor(encoding, FLAG_WORDS, {
+    indexed,
+    toFile: destination.path !== undefined,
+    tracked,
+    table,
+    warn: (note) => task.warn(note),
+  });
   const tally = new Tally();
   return {
     encoding,

@@ -34,6 +34,8 @@ export interface Writer<Block = Encoded> {
 export interface WriterOptions {
   /** Arrow is to be a file with an index, and no stream. */
   indexed?: boolean;
+  /** GeoJSON then shows the sensors too. A program that reads a pipe counts on the features that fixes have. */
+  toFile?: boolean;
   /** The fixes of a source are joined, in a format that can show that. Those that name no source are of one. */
   tracked?: boolean;
   /** It names the sensors of records that do not. */
@@ -72,5 +74,7 @@ export async function writerFor(
   if (format === "table") return new (await import("./table.js")).TableWriter(words);
   if (format === "svg") return (await import("./svg.js")).pictureWriter(options);
   const { documentWriter, textWriter } = await import("./text.js");
-  return documentWriter(textWriter(format as TextFormat, words, options));
+  const sensors =
+    format === "geojson" && options.toFile ? new (await import("./sensors.js")).Sensors(options.table) : undefined;
+  return documentWriter(textWriter(format as TextFormat, words, options, sensors));
 }

@@ -48,14 +48,18 @@ const keyOf = (numbers: ArrayLike<number>, at = 0): string =>
   `${numbers[at]},${numbers[at + 1]},${numbers[at + 2] ?? 0}`;
 
 /** A record may say that the table's positions are degrees, so each name is kept under both readings. */
-function namesIn(table: SensorTable | undefined): Map<string, string> {
+export function namesIn(table: SensorTable | undefined): Map<string, string> {
   const names = new Map<string, string>();
   for (const { id, position } of table?.sensors ?? [])
     if (position) names.set(keyOf(position), id).set(keyOf(toEcef([position[0], position[1], position[2] ?? 0])), id);
   return names;
 }
 
-function addStations(sample: Sample, { status, observations: block }: Fixes, names: Map<string, string>): void {
+export function addStations(
+  sample: Pick<Sample, "addStation">,
+  { status, observations: block }: Fixes,
+  names: Map<string, string>,
+): void {
   const stations = new Map<number, Station>();
   for (let row = 0; row < block.count; row++) {
     // The sensors of an invalid record may be anything.

@@ -9,6 +9,7 @@ import type { Encoder, Writer, WriterOptions } from "./index.js";
 import { fixToJson } from "./json.js";
 import { Paths } from "./paths.js";
 import { reportedAt } from "./reported.js";
+import type { Sensors } from "./sensors.js";
 
 export type TextFormat = "jsonl" | "csv" | "geojson";
 
@@ -20,8 +21,13 @@ export interface TextWriter {
   readonly tail: string;
 }
 
-export function textWriter(format: TextFormat, words: Words, { warn, tracked }: WriterOptions = {}): TextWriter {
-  if (format === "geojson") return new GeoJsonWriter(words, warn, tracked ? new Paths() : undefined);
+export function textWriter(
+  format: TextFormat,
+  words: Words,
+  { warn, tracked }: WriterOptions = {},
+  sensors?: Sensors,
+): TextWriter {
+  if (format === "geojson") return new GeoJsonWriter(words, warn, tracked ? new Paths() : undefined, sensors);
   if (format === "csv") return { head: CSV_HEAD, row: (fixes, row) => csvRow(fixes, row, words), tail: "" };
   return { head: "", row: (fixes, row) => `${fixToJson(reportedAt(fixes, row, words))}\n`, tail: "" };
 }

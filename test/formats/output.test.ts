@@ -1,9 +1,10 @@
 import { parse } from "csv-parse/sync";
 import { describe, expect, it } from "vitest";
-import { UsageError } from "../../src/diagnostics/index.js";
-import { documentAt, textWriter } from "../../src/write/text.js";
-import { outlineOf } from "../../src/write/outline.js";
 import { LocalAxes, toEcef } from "../../src/core/geodesy.js";
+import { UsageError } from "../../src/diagnostics/index.js";
+import { writerFor } from "../../src/write/index.js";
+import { outlineOf } from "../../src/write/outline.js";
+import { documentAt, textWriter } from "../../src/write/text.js";
 import { blockOf, bytesOf, WORDS } from "./blocks.js";
 
 const ellipse = { semiMajor: 3000, semiMinor: 1000, bearing: 30 };
@@ -85,7 +86,11 @@ describe("GeoJSON", () => {
     const notes = [];
     const results = [
       { status: "invalid", message: "bad" },
-      placed([47, 8, 400], "wgs84", { status: "ambiguous", alternatives: [{ position: [46, 9, -400], cost: 2 }] }),
+      placed([47, 8, 400], "wgs84", {
+        status: "ambiguous",
+        ambiguity: "height",
+        alternatives: [{ position: [46, 9, -400], cost: 2 }],
+      }),
       placed([1, 2], "local"),
     ];
     const { features } = JSON.parse(written("geojson", results, (note) => notes.push(note)));
@@ -97,6 +102,51 @@ describe("GeoJSON", () => {
       { geometry: null, properties: { position: [1, 2] } },
     ]);
     expect(notes).toHaveLength(1);
+  });
+
+  it.each(["position", "range"])("draws no ellipse where the %s is open", (ambiguity) => {
+    const rest = { status: "ambiguous", ambiguity, alternatives: [{ position: [46, 9, 400] }] };
+    const { features } = JSON.parse(written("geojson", [placed([47, 8, 400], "wgs84", rest)]));
+    expect(features.map(({ properties }) => properties.kind)).toEqual(["fix", "alternative"]);
+  });
+
+  it.each([
+    [12.3, "1970-01-01T00:00:12.300Z"],
+    [1781234567.1234, "2026-06-12T03:22:47.123Z"],
+    ["2026-03-04T12:00:00.123456789+02:00", "2026-03-04T10:00:00.123Z"],
+    ["lap 1", undefined],
+    [1e18, undefined],
+  ])("gives every feature of the time %j the timestamp %j", (time, timestamp) => {
+    const rest = { time, status: "ambiguous", ambiguity: "height", alternatives: [{ position: [47, 8, 0] }] };
+    const { features } = JSON.parse(written("geojson", [placed([47, 8, 400], "wgs84", rest)]));
+    expect(features.map(({ properties }) => [properties.time, properties.timestamp])).toEqual(
+      Array(3).fill([time, timestamp]),
+    );
+  });
+
+  it("shows each sensor once in a file, and a bounded number of places for those that move", async () => {
+    async function sensorsOf(names) {
+      const writer = await writerFor({ format: "geojson" }, WORDS, { toFile: true });
+      const rowAt = (k) =>
+        placed([47, 8, 400], "wgs84", {
+          names,
+          sensors: [
+            [47.5, 8.25, 410],
+            [47, 8 + k / 1e4, 0],
+          ],
+        });
+      let text = "";
+      for (const from of [0, 600])
+        for (const chunk of await writer.add(blockOf(Array.from({ length: 600 }, (_, k) => rowAt(from + k)))))
+          text += Buffer.from(chunk);
+      const { features } = JSON.parse(text + (await writer.end()).join(""));
+      return features.filter(({ properties }) => properties.kind === "sensor");
+    }
+    expect(await sensorsOf(["mast", "boat"])).toMatchObject([
+      { geometry: { type: "Point", coordinates: [8.25, 47.5, 410] }, properties: { name: "mast" } },
+      { geometry: { type: "MultiPoint", coordinates: { length: 100 } }, properties: { name: "boat" } },
+    ]);
+    expect(await sensorsOf(undefined)).toHaveLength(1000);
   });
 
   it("numbers the features, whatever the fixes' ids", () => {
