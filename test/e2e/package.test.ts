@@ -1,11 +1,15 @@
 // The package installs outside the checkout and does its job there.
-import { cpSync, existsSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
+import { gzipSync } from "node:zlib";
+import { build } from "esbuild";
 import { publint } from "publint";
 import { beforeAll, describe, expect, it } from "vitest";
+import { PACKAGES_FOR } from "../../src/diagnostics/packages.js";
 import { deploy } from "./support/deployment.js";
 import { pack, run, scratchProject } from "./support/package.js";
+import { sampleIn } from "./support/samples.js";
 import { observations, startSolver } from "./support/traffic.js";
 
 const OBSERVATION = {
@@ -34,8 +38,8 @@ console.log(JSON.stringify({ positions: [solve(observation), ...fixes].map((fix)
 const TYPED = `
 import { createSolver, type Fix, InputError } from "clear-tdoa";
 import { createPool, type Pool } from "clear-tdoa/parallel";
-import { calibrate, type CalibrationReport, type ReportedFix, solveLog } from "clear-tdoa/log";
-import { createTracker, type Tracker } from "clear-tdoa/track";
+import { calibrate, type CalibrationReport, type ReportedFix, solveLog, trackLog } from "clear-tdoa/log";
+import { createTracker, smooth, type Tracker } from "clear-tdoa/track";
 import scalar from "clear-tdoa/scalar.wasm";
 import simd from "clear-tdoa/simd.wasm";
 
@@ -48,6 +52,14 @@ export const report: Promise<CalibrationReport> = calibrate(new Uint8Array(), { 
 export const field = (error: unknown): string => (error instanceof InputError ? error.field : "");
 // @ts-expect-error There is no such method.
 createSolver({ method: "magic" });
+
+export const velocities: number[][] = [];
+for (const one of [createTracker().update({}), ...smooth([])]) {
+  if (one.status === "ok" || one.status === "ambiguous" || one.status === "inconsistent") velocities.push(one.velocity);
+  // @ts-expect-error A fix with no position has no velocity.
+  else velocities.push(one.velocity);
+}
+for await (const one of trackLog("")) if (one.status === "ok") velocities.push(one.position, one.velocity);
 `;
 
 const [store, repository] = [scratchProject(), scratchProject()];
@@ -138,13 +150,108 @@ describe.each([
     }
   });
 
-  it("has types that need neither Node's nor the DOM's, and no declaration that they do not use", async () => {
+  it("has types that suit the README, need neither Node's nor the DOM's, and leave no declaration unused", async () => {
     write("typed.ts", TYPED);
-    const flags = "--noEmit --strict --module nodenext --lib es2022 --listFiles typed.ts".split(" ");
+    write("readme.ts", `declare const console: { log(...values: unknown[]): void };\n${sampleIn("README.md", "js")}`);
+    const flags = "--noEmit --strict --module nodenext --lib es2022 --listFiles typed.ts readme.ts".split(" ");
     const tsc = resolve("node_modules/typescript/bin/tsc");
     const output: string = await run(project, process.execPath, tsc, ...flags).catch((error) => error.stdout);
     expect(output).not.toMatch(/error TS/);
     const used = output.match(/(?<=node_modules\/clear-tdoa\/)dist.*/g) ?? [];
     expect(used.sort()).toEqual(packed.files.filter((file) => file.endsWith(".d.ts")).sort());
   });
+});
+
+it("advises each optional package, at the version that package.json asks for", () => {
+  const { optionalDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
+  const specs = Object.entries<string>(optionalDependencies).map(
+    ([name, range]) => `${name}@${/(0\.)?\d+/.exec(range)![0]}`,
+  );
+  expect(new Set(Object.values(PACKAGES_FOR).flat())).toEqual(new Set(specs));
+});
+
+describe("installed with --omit=optional", () => {
+  const project = scratchProject();
+  const write = (name: string, content: string | Uint8Array) => writeFileSync(join(project, name), content);
+  const read = (name: string) => readFileSync(join(project, name), "utf8");
+  const install = (...specs: string[]) =>
+    run(project, "npm", "install", "--omit=optional", "--prefer-offline", "--no-audit", "--no-fund", ...specs);
+  const command = (line: string) => run(project, "node_modules/.bin/clear-tdoa", ...line.split(" "));
+  const DATA = "node_modules/clear-tdoa/examples/data";
+  const BURSTS = `--sensors ${DATA}/receivers.csv --time-sigma 5ns --frequency-sigma 1Hz --carrier 2.44GHz --min-height 0`;
+
+  /** The command must stop with one line of advice, and leave no file. */
+  async function expectAdvice(line: string, feature: keyof typeof PACKAGES_FOR) {
+    const before = readdirSync(project);
+    const { code, stdout, stderr } = await command(line).catch((error) => error);
+    expect({ code, stdout, files: readdirSync(project) }).toEqual({ code: 2, stdout: "", files: before });
+    expect(stderr).toMatch(
+      new RegExp(`^error: ${feature} needs .*npm install ${PACKAGES_FOR[feature].join(" ")} .*\n$`),
+    );
+  }
+
+  beforeAll(async () => {
+    await install(packed.tarball);
+    write("one.jsonl", JSON.stringify(OBSERVATION));
+    // Their first bytes are all that is read before the packages are needed.
+    write("in.parquet", "PAR1\0\0\0\0\0\0\0\0PAR1");
+    write("in.xlsx", "PK\x03\x04\0\0\0\0\0\0\0\0");
+    write("grid.prj", "+proj=utm +zone=32");
+    cpSync("test/fixtures/polars-lz4.arrow", join(project, "in.arrow"));
+  }, 120_000);
+
+  it("takes at most 5 MB", async () => {
+    expect(1024 * parseInt(await run(project, "du", "-sk", "node_modules"))).toBeLessThanOrEqual(5e6);
+  });
+
+  it("solves by import", async () => {
+    write("main.js", BY_IMPORT);
+    expect(JSON.parse(await run(project, process.execPath, "main.js")).positions).toEqual(Array(4).fill(POSITION));
+  });
+
+  it("reads and writes text, gzip and pictures", async () => {
+    expect(await command("mqtt --help")).toContain("--subscribe");
+    write("bursts.csv.gz", gzipSync(read(`${DATA}/bursts.csv`)));
+    const marks = { csv: /burst-5,ok,+54\.3452/, geojson: /10\.1526\d*, ?54\.3452/, svg: /<\/svg>/ };
+    for (const [ending, mark] of Object.entries(marks)) {
+      await command(`solve bursts.csv.gz ${BURSTS} --threads 2 -o fixes.${ending}`);
+      expect(read(`fixes.${ending}`)).toMatch(mark);
+    }
+  });
+
+  it.each([
+    ["solve one.jsonl -o out.parquet --threads 2", "Parquet"],
+    ["solve one.jsonl -o out.arrow", "Arrow"],
+    ["solve in.parquet -o out.csv", "Parquet"],
+    ["solve in.arrow -o out.csv", "Arrow"],
+    ["solve in.xlsx -o out.csv", "a workbook"],
+    ["solve one.jsonl --crs EPSG:32632 -o out.csv", "a projection"],
+    ["track one.jsonl --crs grid.prj -o out.csv", "a projection"],
+  ] as const)("says what to install for %s", expectAdvice);
+
+  it("says what to install for a broker", async () => {
+    await expectAdvice(`mqtt ${(await deploy()).broker.url}`, "MQTT");
+  });
+
+  it("bundles for a browser, and the bundle tracks and says what it lacks", async () => {
+    const contents = `
+      import { solveLog, trackLog } from "clear-tdoa/log";
+      export { createTracker } from "clear-tdoa/track";
+      const { value } = await trackLog(${JSON.stringify(JSON.stringify({ ...OBSERVATION, time: 0 }))}).next();
+      const { name, message } = await solveLog("", { crs: "EPSG:32632" }).next().catch((error) => error);
+      console.log(JSON.stringify([value.position, name, message]));`;
+    const [stdin, outfile] = [{ contents, resolveDir: project }, join(project, "bundle.js")];
+    expect((await build({ stdin, outfile, bundle: true, format: "esm" })).warnings).toEqual([]);
+    const printed = JSON.parse(await run(project, process.execPath, outfile));
+    expect(printed).toEqual([POSITION, "UsageError", expect.stringContaining("npm install proj4@")]);
+  });
+
+  it("gains one format by its advice, and no other", async () => {
+    await install(...PACKAGES_FOR.Arrow);
+    await command("solve one.jsonl -o out.arrow");
+    expect(read("out.arrow")).toMatch(/ARROW1$/);
+    // Now only the thread that decodes Parquet, and the writer, lack their package.
+    await expectAdvice("solve in.parquet -o out.csv", "Parquet");
+    await expectAdvice("solve one.jsonl -o out.parquet", "Parquet");
+  }, 120_000);
 });
