@@ -34,6 +34,7 @@ const PIPELINE = {
 };
 const MODULES = "bindings/generated/modules.ts";
 const EPSG = "bindings/generated/epsg.ts";
+const VIEWER = "bindings/generated/viewer.ts";
 const FOR_NODE = { bundle: true, format: "esm", platform: "node", target: "es2022", packages: "external" } as const;
 
 const node = (...args: string[]): Promise<unknown> => promisify(execFile)(process.execPath, args);
@@ -69,12 +70,15 @@ async function buildKernel(): Promise<void> {
 const sharedModules: Plugin = {
   name: "one copy of what is generated",
   setup: ({ onResolve }) =>
-    onResolve({ filter: /generated\/(modules|epsg)/ }, ({ path }) => ({ path: `./${basename(path)}`, external: true })),
+    onResolve({ filter: /generated\/(modules|epsg|viewer)/ }, ({ path }) => ({
+      path: `./${basename(path)}`,
+      external: true,
+    })),
 };
 
 async function buildPackage(): Promise<void> {
   rmSync("dist", { recursive: true, force: true });
-  await build({ entryPoints: [MODULES, EPSG], outdir: "dist" });
+  await build({ entryPoints: [MODULES, EPSG, VIEWER], outdir: "dist" });
   for (const entryPoints of [LIBRARY, PIPELINE])
     await build({ ...FOR_NODE, entryPoints, outdir: "dist", splitting: true, plugins: [sharedModules] });
   chmodSync("dist/cli.js", 0o755);
@@ -88,5 +92,9 @@ const modules = [MODULES, ...TARGETS.map((target) => `build/index-${target}.wasm
 await step("kernel", ["assembly", ...compiler], modules, buildKernel);
 await step("projections", ["tools/build-epsg.ts", "package-lock.json"], [EPSG], async () =>
   writeFileSync(EPSG, (await import("./build-epsg.js")).epsgModule()),
+);
+const viewer = ["src/page", "src/draw", "src/core", "tools/build-viewer.ts", "package-lock.json"];
+await step("viewer", viewer, [VIEWER], async () =>
+  writeFileSync(VIEWER, await (await import("./build-viewer.js")).viewerModule()),
 );
 await step("package", ["src", "bindings", "tools", "package.json"], ["dist/index.js"], buildPackage);

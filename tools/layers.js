@@ -42,7 +42,8 @@ const LAYERS = {
   ],
   "src/read/": READ,
   "src/group/": READ,
-  "src/write/": [...READ, "src/draw/"],
+  "src/page/": [...READ, "src/draw/"],
+  "src/write/": [...READ, "src/draw/", "src/page/"],
   "src/calibrate/": [...READ, "src/draw/clocks", "src/clocks/", "src/lasting/", "src/noise/"],
   "src/pipeline/": PIPELINE,
   "src/log/": [...PIPELINE, "src/write/reported"],
@@ -52,7 +53,7 @@ const LAYERS = {
 
 /** Only these may import from Node, or a package. The rest runs anywhere. */
 const FOR_NODE = ["src/cli/", "src/mqtt/", "src/parallel/", "src/arrow/", "src/read/columnar/", "src/write/"];
-const WITH_PACKAGES = [...FOR_NODE, "src/coverage/", "src/read/projection", "src/read/workbook"];
+const WITH_PACKAGES = [...FOR_NODE, "src/coverage/", "src/page/viewer/", "src/read/projection", "src/read/workbook"];
 
 export default {
   create(context) {

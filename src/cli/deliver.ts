@@ -9,7 +9,15 @@ import { FLAG_WORDS } from "../diagnostics/index.js";
 import type { SolveSettings } from "../pipeline/solve.js";
 import type { LabelTypes } from "../read/columnar/index.js";
 import type { SensorTable } from "../read/sensor-table.js";
-import { type Encoder, encoderFor, type Encoding, encodingOf, type FixFormat, writerFor } from "../write/index.js";
+import {
+  type Encoder,
+  encoderFor,
+  type Encoding,
+  encodingOf,
+  type FixFormat,
+  writerFor,
+  type WriterOptions,
+} from "../write/index.js";
 import type { Destination } from "./destination.js";
 import { Tally } from "./tally.js";
 import { SolveThreads } from "./threads.js";
@@ -19,7 +27,7 @@ export type Blocks =
   | { fixes: AsyncIterable<Fixes> }
   | { observations: AsyncIterable<Observations>; settings(): SolveSettings; threads: number; shareRead(): number };
 
-export interface Output {
+export interface Output extends Pick<WriterOptions, "beacons"> {
   /** The caller closes it. */
   destination: Pick<Destination<FixFormat>, "format" | "path" | "write">;
   tracked: boolean;
@@ -58,6 +66,7 @@ async function open(output: Output, labels: Labels, task: Task): Promise<Outlet>
     toFile: destination.path !== undefined,
     tracked,
     table,
+    beacons: output.beacons,
     warn: (note) => task.warn(note),
   });
   const tally = new Tally();

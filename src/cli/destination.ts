@@ -12,12 +12,13 @@ const ENDINGS = {
   geojson: [".geojson", ".json"],
   table: [".txt"],
   svg: [".svg"],
+  html: [".html", ".htm"],
   arrow: [".arrow", ".feather", ".arrows", ".ipc"],
   parquet: [".parquet"],
 };
 export type Format = keyof typeof ENDINGS;
 
-const UNREADABLE: Format[] = ["svg", "arrow", "parquet"];
+const UNREADABLE: Format[] = ["svg", "html", "arrow", "parquet"];
 
 /** A name with no ending leaves the choice to `stated`, or else to the first of `formats`. */
 function formatOf<F extends Format>(path: string, formats: readonly F[], stated: F | undefined): F {

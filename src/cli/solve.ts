@@ -40,7 +40,7 @@ export async function runSolve(files: string[], flags: FileFlags, tracking: bool
   const progress = (fixes: number): number => (run.fixes = fixes);
   const tally = await deliver(
     work,
-    { destination, tracked: tracking, labelTypes, table: pipeline.table, progress },
+    { destination, tracked: tracking, labelTypes, table: pipeline.table, beacons: () => pipeline.beacons, progress },
     run,
   );
   destination.close(!run.signal);

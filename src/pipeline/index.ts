@@ -15,7 +15,7 @@ import { diagnostic, usageError } from "../diagnostics/index.js";
 import { observeLog } from "../group/index.js";
 import { NoiseCheck } from "../noise/check.js";
 import { NoiseFinder, requireNoise } from "../noise/supply.js";
-import { readBeacons } from "../read/beacons.js";
+import { type ListedBeacon, readBeacons } from "../read/beacons.js";
 import type { Input, ReadOptions, RowList, Source } from "../read/input.js";
 import type { Parsed } from "../read/json/parse.js";
 import { logKind } from "../read/log/layouts.js";
@@ -78,6 +78,8 @@ function checkDopplerOnly(options: PipelineOptions, tracking: boolean): void {
 
 /** It serves one run. */
 export class Pipeline {
+  /** Known once the log is opened. */
+  beacons: readonly ListedBeacon[] = [];
   private readonly records: RecordReader;
   private readonly unused: UnusedOptions;
   private readonly sources: SourceFilter;
@@ -217,6 +219,7 @@ export class Pipeline {
     const opened = await this.open(inputs, options);
     if (!("log" in opened)) throw usageError("notALog");
     const beacons = options.beacons && (await readBeacons(options.beacons, opened.log, options));
+    this.beacons = beacons?.beacons ?? [];
     const log = beacons ? withMasters(opened.log, beacons) : opened.log;
     return new (await import("../calibrate/index.js")).Calibration(log, beacons, task, reporting);
   }

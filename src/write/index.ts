@@ -4,13 +4,14 @@ import type { Fixes } from "../core/blocks/fixes.js";
 import type { Labels } from "../core/blocks/labels.js";
 import { lacking, type Warn } from "../diagnostics/index.js";
 import type { Words } from "../diagnostics/words.js";
+import type { ListedBeacon } from "../read/beacons.js";
 import type { LabelTypes } from "../read/columnar/index.js";
 import type { SensorTable } from "../read/sensor-table.js";
 import type { LabelColumnTypes } from "./arrow-labels.js";
 import type { TextFormat } from "./text.js";
 
 /** The default first. */
-export const FIX_FORMATS = ["jsonl", "csv", "geojson", "table", "svg", "arrow", "parquet"] as const;
+export const FIX_FORMATS = ["jsonl", "csv", "geojson", "table", "svg", "html", "arrow", "parquet"] as const;
 export type FixFormat = (typeof FIX_FORMATS)[number];
 
 /** All that an encoder must know, as plain data. Arrow and Parquet have `types`. */
@@ -40,6 +41,8 @@ export interface WriterOptions {
   tracked?: boolean;
   /** It names the sensors of records that do not. */
   table?: SensorTable;
+  /** It is asked after the last fix. */
+  beacons?(): readonly ListedBeacon[];
   warn?: Warn;
 }
 
@@ -73,6 +76,7 @@ export async function writerFor(
   if (types) return (await import("./arrow.js")).arrowWriter(types, options.indexed);
   if (format === "table") return new (await import("./table.js")).TableWriter(words);
   if (format === "svg") return (await import("./svg.js")).pictureWriter(options);
+  if (format === "html") return (await import("./page.js")).pageWriter(words, options);
   const { documentWriter, textWriter } = await import("./text.js");
   const sensors =
     format === "geojson" && options.toFile ? new (await import("./sensors.js")).Sensors(options.table) : undefined;

@@ -26,7 +26,7 @@ function centreOf(block: Observations, row: number): Vector {
   return [0, 1].map((k) => sensors.reduce((sum, position) => sum + position[k], 0) / sensors.length);
 }
 
-function markAt(fixes: Fixes, row: number): Mark {
+export function markAt(fixes: Fixes, row: number): Mark {
   const { observations } = fixes;
   const { status, ambiguity, position, ellipse, alternatives, direction } = fixAt(fixes, row);
   const [place, time] = [placeAt(fixes, row), secondsAt(observations.labels, row)];
