@@ -151,6 +151,7 @@ it("bundles for a browser, with no part of Node", async () => {
     format: "esm",
     write: false,
     external: ["proj4", "fflate", "read-excel-file"],
+    logLevel: "error",
   });
   expect(outputFiles[0].text).not.toMatch(/(?<![.\w])(Buffer\.|process\.|require\(|setImmediate)/);
 });
