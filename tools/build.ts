@@ -79,8 +79,10 @@ const sharedModules: Plugin = {
 async function buildPackage(): Promise<void> {
   rmSync("dist", { recursive: true, force: true });
   await build({ entryPoints: [MODULES, EPSG, VIEWER], outdir: "dist" });
-  for (const entryPoints of [LIBRARY, PIPELINE])
-    await build({ ...FOR_NODE, entryPoints, outdir: "dist", splitting: true, plugins: [sharedModules] });
+  const inChunks = { ...FOR_NODE, outdir: "dist", splitting: true, plugins: [sharedModules] };
+  await build({ ...inChunks, entryPoints: LIBRARY });
+  // Without its spaces, the small install stays under 5 MB. Names and short lines are kept, for the sake of stack traces.
+  await build({ ...inChunks, entryPoints: PIPELINE, minifyWhitespace: true, lineLimit: 120 });
   chmodSync("dist/cli.js", 0o755);
   for (const target of TARGETS) copyFileSync(`build/index-${target}.wasm`, `dist/${target}.wasm`);
   await node(createRequire(import.meta.url).resolve("typescript/bin/tsc"), "-p", "tools/declarations.json");
