@@ -44,7 +44,7 @@ function blocksOf(observations, size = 20) {
     if (k % size === 0) blocks.push(new Observations());
     const block = blocks.at(-1);
     const site = readSite(observation, false, true);
-    block.add(block.addSite(site), readDifferences(observation, site, false));
+    block.add(block.addSite(site), readDifferences(observation, site, true));
     block.labels.time.push(observation.time);
     block.labels.source.push(observation.source);
   });
