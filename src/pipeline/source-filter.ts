@@ -1,9 +1,8 @@
 // Keeps the rows of the sources that were asked for. It comes last before solving, so that the others still serve
 // calibration and finding the noise.
-import type { Diagnostic } from "../core/blocks/labels.js";
+import { type Diagnostic, labelAt } from "../core/blocks/labels.js";
 import type { Observations } from "../core/blocks/observations.js";
 import { diagnostic } from "../diagnostics/index.js";
-import { labelTextAt } from "../write/labels.js";
 
 /** So many other sources are named as examples. */
 const EXAMPLES = 5;
@@ -22,7 +21,8 @@ export class SourceFilter {
     if (this.wanted.size === 0) return block;
     const rows: number[] = [];
     for (let row = 0; row < block.count; row++) {
-      const source = labelTextAt(block.labels, "source", row);
+      const value = labelAt(block.labels.source, row);
+      const source = typeof value === "object" ? JSON.stringify(value) : String(value ?? "");
       // A record too broken to name its source may be a wanted one's, and must not vanish.
       if (source ? this.wanted.has(source) : block.labels.refusals.get(row)?.status === "invalid") rows.push(row);
       if (source && !this.missing.delete(source) && this.examples.size <= EXAMPLES) this.examples.add(source);

@@ -1,24 +1,13 @@
 // What a track needs of a row beyond what a solver does: a time, a source, and numbers that its sums can hold.
 import type { Fixes } from "../core/blocks/fixes.js";
-import { type Diagnostic, isTimes, labelAt, type Labels } from "../core/blocks/labels.js";
+import { type Diagnostic, labelAt, type Labels } from "../core/blocks/labels.js";
 import { State, Trait } from "../core/blocks/observations.js";
 import { quote } from "../core/errors.js";
 import { isList } from "../core/input/check.js";
-import { isoTime, secondsOf } from "../core/time.js";
 import { diagnostic } from "../diagnostics/index.js";
 
-/** Past this many seconds a time is in another unit. */
-const LATEST = 1e11;
 /** A larger number of metres would overflow a track's sums. */
 const LARGEST = 1e15;
-
-/** Seconds; NaN if the row has no usable time. */
-export function timeAt({ time }: Labels, row: number): number {
-  const value = isTimes(time) ? time.seconds[row] + time.nanoseconds[row] / 1e9 : labelAt(time, row);
-  const date = typeof value === "string" ? isoTime(value) : undefined;
-  const seconds = date ? secondsOf(date) : value instanceof Date ? value.getTime() / 1000 : value;
-  return typeof seconds === "number" && Math.abs(seconds) < LATEST ? seconds : NaN;
-}
 
 /** What tells one source from another; `null` if nothing can. */
 function keyOf(source: unknown): unknown {

@@ -1,9 +1,10 @@
 // Reads a tracker's options, and takes each row to its source.
 import type { Fixes } from "../core/blocks/fixes.js";
+import { timeAt } from "../core/blocks/labels.js";
 import { readEngine } from "../core/engine.js";
 import { InputError } from "../core/errors.js";
 import { given, notNegative, positive, record } from "../core/input/check.js";
-import { isTrackable, sourceAt, timeAt } from "./check.js";
+import { isTrackable, sourceAt } from "./check.js";
 import { Jobs } from "./jobs.js";
 import { Row } from "./row.js";
 import { TrackedSource } from "./source.js";

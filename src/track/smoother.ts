@@ -1,9 +1,10 @@
 // Smooths the blocks that it holds, one source at a time. A source's filter takes each row once and runs on from one
 // stretch to the next; only the backward pass is repeated, over the rows that were looked ahead to.
 import { Fixes } from "../core/blocks/fixes.js";
+import { timeAt } from "../core/blocks/labels.js";
 import type { Observations } from "../core/blocks/observations.js";
 import { BackwardPass } from "./backward-pass.js";
-import { isTrackable, sourceAt, timeAt } from "./check.js";
+import { isTrackable, sourceAt } from "./check.js";
 import type { TrackSettings } from "./follower.js";
 import { History } from "./history.js";
 import { Row } from "./row.js";

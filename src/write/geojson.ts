@@ -5,9 +5,9 @@
 // Lines have no time as a fourth coordinate, which kepler's trip layer wants: RFC 7946 (3.1.1) advises against it, and
 // kepler looks for it in a file's first feature, which here is a point.
 import type { Fixes } from "../core/blocks/fixes.js";
+import { timeAt } from "../core/blocks/labels.js";
 import { diagnostic, usageError, type Warn } from "../diagnostics/index.js";
 import type { Words } from "../diagnostics/words.js";
-import { timeAt } from "../track/check.js";
 import { velocitySigmaAt, verticalSigmaAt } from "./columns.js";
 import { fixToJson } from "./json.js";
 import { secondsAt } from "./labels.js";

@@ -1,5 +1,5 @@
 // What a block of observations knows beside its numbers, for its fixes to repeat. It is plain data.
-import { secondsOf, toIsoText } from "../time.js";
+import { isoTime, secondsOf, toIsoText } from "../time.js";
 
 /** A code with arguments. src/diagnostics/ puts it into words. */
 export interface Diagnostic {
@@ -72,6 +72,17 @@ export function labelAt(label: Label, row: number): unknown {
   const value = label[row];
   if (typeof value === "bigint") return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
   return Number.isNaN(value) ? undefined : (value ?? undefined);
+}
+
+/** Past this many seconds a time is in another unit. */
+const LATEST = 1e11;
+
+/** Seconds; NaN if the row has no usable time. */
+export function timeAt({ time }: Labels, row: number): number {
+  const value = isTimes(time) ? time.seconds[row] + time.nanoseconds[row] / 1e9 : labelAt(time, row);
+  const date = typeof value === "string" ? isoTime(value) : undefined;
+  const seconds = date ? secondsOf(date) : value instanceof Date ? value.getTime() / 1000 : value;
+  return typeof seconds === "number" && Math.abs(seconds) < LATEST ? seconds : NaN;
 }
 
 /** Those of some rows, in rising order. */
