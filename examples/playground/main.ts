@@ -4,6 +4,7 @@ import { Cloud } from "./cloud.js";
 import { bindControls, input, refreshControls } from "./controls.js";
 import { drawCloseUp, drawDots, drawLines } from "./drawing.js";
 import { Handles } from "./handles.js";
+import { bindOwnLog } from "./own-log.js";
 import { Pilot } from "./pilot.js";
 import { race, RACE_ROWS, showLanes } from "./race.js";
 import { showFigures, showVerdict } from "./readout.js";
@@ -74,6 +75,7 @@ byId("race").onclick = async () => {
 
 input("live").checked = !matchMedia("(prefers-reduced-motion: reduce)").matches;
 bindControls(scene, () => map, changed);
+bindOwnLog();
 showLanes();
 new ResizeObserver(() => {
   map = fitMap();

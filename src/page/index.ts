@@ -6,6 +6,7 @@ import type { Mark, PlacedMark } from "../draw/fixes/sample.js";
 import { shorten } from "../draw/markup.js";
 import type { ReportedFix } from "../log/types.js";
 import type { ListedBeacon } from "../read/beacons.js";
+import { isOnCalendar } from "../read/deployments.js";
 import type { Dot, PageData, Pin } from "./data.js";
 import { Thinning, toInertJson } from "./thinning.js";
 
@@ -16,6 +17,14 @@ const MOST_PINS = 500;
 
 const cut = (text: string | undefined, longest = LONGEST_NAME): string | undefined =>
   text && text.length > longest ? shorten(text, longest) : text;
+
+/** Two long names that differ only in what is cut out must not make one track, so each gets a checksum. */
+function nameOf(source: string | undefined): string | undefined {
+  if (!source || source.length <= LONGEST_NAME) return source;
+  const sum = [...source].reduce((sum, letter) => (31 * sum + letter.codePointAt(0)!) >>> 0, 0);
+  return `${cut(source)} #${sum.toString(36)}`;
+}
+
 const counted = (count: number): string => count.toLocaleString("en");
 const roughly = (value: number): number => Number(value.toPrecision(4));
 
@@ -56,12 +65,13 @@ export class Page {
   private rows = 0;
   private foreign = 0;
   private dated = false;
+  private pooled = false;
   /** One map cannot hold both kinds of coordinates, so it has those of the first fix. */
   private onEarth: boolean | undefined;
 
   /** `reported` gives the same fix in full, and is called only where that is needed. */
-  add(mark: Mark, reported: () => ReportedFix): void {
-    const [{ status }, source, row] = [mark, cut(mark.source), ++this.rows];
+  add(mark: Omit<Mark, "sure">, reported: () => ReportedFix): void {
+    const [{ status }, source, row] = [mark, nameOf(mark.source), ++this.rows];
     this.counts.set(status, (this.counts.get(status) ?? 0) + 1);
     if (!mark.at) {
       if (!this.unplaced.has(status)) this.unplaced.set(status, cut(reported().message, LONGEST_MESSAGE));
@@ -69,7 +79,8 @@ export class Page {
     else
       this.thinning.add(source, status, (pooled) => {
         const fix = reported();
-        this.dated ||= typeof fix.time === "string" && Number.isNaN(Number(fix.time));
+        this.dated ||= isOnCalendar(mark.time ?? 0) || (typeof fix.time === "string" && Number.isNaN(Number(fix.time)));
+        this.pooled ||= pooled;
         return { ...dotOf(mark as PlacedMark, fix, row), source: pooled ? source : undefined };
       });
   }
@@ -88,7 +99,8 @@ export class Page {
     const notes = [
       kept < count &&
         `This page holds ${counted(kept)} of the ${counted(count)} fixes that have a position, ` +
-          "taken evenly from each source and status.",
+          "taken evenly from each source and status. A rare one keeps a larger share.",
+      this.pooled && 'There are too many sources to list: the later ones are together in "Other sources".',
       ...[...this.unplaced].map(
         ([status, message]) =>
           `No position, so not drawn: ${counted(this.counts.get(status)!)} ${status}. The first: ${message}`,

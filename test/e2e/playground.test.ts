@@ -206,6 +206,25 @@ describe("the playground", () => {
     }
   });
 
+  it("makes a page of a visitor's own log, with its notes or its error, and sends nothing", async () => {
+    await open();
+    await page.click("#own-open");
+    for (const [name, file] of Object.entries({ log: "detections", sensors: "hydrophones", beacons: "beacons" }))
+      await page.setInputFiles(`[name=${name}]`, `examples/data/lake/${file}.csv`);
+    await page.fill("[name=speed]", "brisk");
+    await handle("Show the fixes").click();
+    await page.getByText(/Error: speed must be .*brisk/).waitFor();
+    await page.fill("[name=speed]", "1468");
+    await page.check("[name=track]");
+    await handle("Show the fixes").click();
+    const inner = page.frameLocator("#own-page");
+    await inner.getByText(/^120 shown, from 1012/).waitFor();
+    expect(await inner.locator("#legend").textContent()).toMatch(/Sensor.*Beacon/);
+    expect(await inner.locator("#charts canvas").count()).toBe(3);
+    expect(await page.textContent("#own-notes")).toMatch(/^6 clocks are aligned/);
+    expect(await page.getAttribute("#own-save", "href")).toMatch(/^blob:/);
+  });
+
   it("fits a phone, and follows a finger without scrolling", async () => {
     await open(PHONE);
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(PHONE.viewport.width);

@@ -10,6 +10,8 @@ import { Painter } from "./painter.js";
 type Quantity = [label: string, valueOf: (at: Vector, fix?: Fix) => number | undefined];
 
 const HEIGHT = 135;
+/** The share of the fixes that may be off the scale on each side. */
+const ASTRAY = 0.05;
 const QUANTITIES: Quantity[] = [
   data.onEarth ? ["Latitude, °", (at) => at[0]] : ["x, m", (at) => at[0]],
   data.onEarth ? ["Longitude, °", (at) => unwrapped(at[1])] : ["y, m", (at) => at[1]],
@@ -103,9 +105,10 @@ function chartOf([label, valueOf]: Quantity, choose: (from: number, to: number) 
   return () => {
     // A fix that has only a direction has no value to plot.
     fixes = view.fixes.filter((fix) => !fix.ray && valueOf(fix.at, fix) !== undefined);
-    // Doubtful fixes may lie anywhere, so they set the scale only where there are no others.
-    const sure = fixes.filter(({ ellipse }) => ellipse);
-    const values = (sure.length ? sure : fixes).map((fix) => valueOf(fix.at, fix)!);
+    // Doubtful fixes may lie anywhere, so the outermost of them do not set the scale.
+    const valuesOf = (list: Fix[]): number[] => list.map((fix) => valueOf(fix.at, fix)!);
+    const [all, astray] = [valuesOf(fixes).sort((a, b) => a - b), Math.floor(ASTRAY * fixes.length)];
+    const values = all.slice(astray, all.length - astray).concat(valuesOf(fixes.filter(({ ellipse }) => ellipse)));
     const [[low, high], [from, to]] = [values.length ? extentOf(values) : [0, 1], view.range];
     // A centimetre, or a centimetre a second, is the least that an axis spans.
     const [room, pause] = [Math.max(0.08 * (high - low), label.endsWith("°") ? 1e-7 : 0.01), from < to ? 0 : 1];

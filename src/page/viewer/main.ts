@@ -14,13 +14,17 @@ const [first, last] = view.range;
 const sliders = [byId("from"), byId("to")];
 const steps = Number(sliders[0].max);
 const drawCharts = addCharts(choose);
+/** The statuses that are switched off. */
+const hidden = new Set<string>();
 let due = 0;
 
 function update(): void {
   cancelAnimationFrame(due);
   due = requestAnimationFrame(() => {
     const [from, to] = view.range;
-    view.fixes = everyFix.filter(({ owner, when }) => owner.on && when >= from && when <= to);
+    view.fixes = everyFix.filter(
+      ({ owner, status, when }) => owner.on && !hidden.has(status) && when >= from && when <= to,
+    );
     byId("shown").value =
       `${counted(view.fixes.length)} shown, from ${whenText(from)} to ${whenText(to)}. Drag across a chart to zoom.`;
     drawMap();
@@ -47,13 +51,18 @@ function switchOn(chosen: Source[]): void {
   update();
 }
 
-function rowOf(source: Source): HTMLElement {
-  const box = Object.assign(element("input"), { type: "checkbox", checked: source.on });
-  box.style.accentColor = source.colour;
+function checkbox(checked: boolean, set: (on: boolean) => unknown): HTMLInputElement {
+  const box = Object.assign(element("input"), { type: "checkbox", checked });
   box.onchange = () => {
-    source.on = box.checked;
+    set(box.checked);
     update();
   };
+  return box;
+}
+
+function rowOf(source: Source): HTMLElement {
+  const box = checkbox(source.on, (on) => (source.on = on));
+  box.style.accentColor = source.colour;
   const only = Object.assign(element("button", "only"), { onclick: () => switchOn([source]) });
   const { length } = source.fixes;
   const count = (length < source.count ? `${counted(length)} of ` : "") + counted(source.count);
@@ -74,7 +83,9 @@ function keyOf(shape: Shape): HTMLElement {
   painter.pen.scale(2, 2);
   painter.ink(INK, 1, 1.3);
   painter.symbol(shape, [8, 8]);
-  return element("div", canvas, SYMBOLS[shape].name);
+  const box = data.counts.length > 1 && data.counts.some(([status]) => status === shape);
+  const toggle = (on: boolean): unknown => (on ? hidden.delete(shape) : hidden.add(shape));
+  return element("label", box ? checkbox(true, toggle) : "", canvas, SYMBOLS[shape].name);
 }
 
 const total = data.counts.reduce((sum, [, count]) => sum + count, 0);

@@ -4,6 +4,7 @@ import { DEGREE, radiiAt } from "../../core/geodesy.js";
 import type { Vector } from "../../core/types.js";
 import { viewOf } from "../../draw/fixes/view.js";
 import { INK } from "../../draw/markup.js";
+import { metres, roundStep } from "../../draw/numbers.js";
 import { earthPlane, LOCAL_PLANE, middleOf, type Point } from "../../draw/plane.js";
 import { fixText, placeText, showDetails } from "./details.js";
 import { byId, data, element, everyFix, type Fix, someOf, view } from "./model.js";
@@ -12,6 +13,8 @@ import { MOST_LINES, nearest, Painter } from "./painter.js";
 /** Degrees. The tiles' Mercator projection ends at 85, so nearer a pole the map is a plane without tiles. */
 const POLAR = 84;
 const [MOST_ELLIPSES, MOST_NAMES] = [300, 40];
+/** The least length of the scale, in pixels. */
+const SCALE = 60;
 /** So many fixes can be drawn anew at each step of a drag, and are enough to choose a view by. */
 const FEW = 3000;
 
@@ -37,7 +40,6 @@ const map = L.map("map", {
   zoomAnimation: false,
 }).setView([0, 0], 0);
 map.attributionControl.setPrefix(false);
-L.control.scale({ imperial: false, maxWidth: 160 }).addTo(map);
 /** The second has the fix under the pointer. */
 const canvases = [0, 1].map(() => map.getPanes().overlayPane.appendChild(element("canvas")));
 let painter: Painter;
@@ -88,12 +90,25 @@ function drawDoubt(on: Painter, { at, ellipse, ray, owner }: Fix, opacity: numbe
 
 const othersOf = ({ others = [] }: Fix): Point[] => others.map(pointOf);
 
+/** Leaflet's own stops at a metre. It gives the metres in a pixel. */
+function drawScale(): number {
+  const [left, right] = [0, SCALE].map((x) => map.containerPointToLatLng([x, painter.height / 2]));
+  const least = map.distance(left, right);
+  byId("scale").textContent = metres(roundStep(least));
+  byId("scale").style.width = `${(SCALE * roundStep(least)) / least}px`;
+  return least / SCALE;
+}
+
 export function drawMap(): void {
+  // A line of text that wraps takes room from the map.
+  map.invalidateSize({ pan: false });
   painter = cleared(canvases[0]);
   highlight();
+  // An ellipse that its dot would hide leaves its turn to a larger one.
+  const smallest = 2 * drawScale();
   const { pen } = painter;
   const sized = byId("ellipses").checked
-    ? view.fixes.filter(({ at, ellipse }) => ellipse && painter.holds(pointOf(at)))
+    ? view.fixes.filter(({ at, ellipse }) => ellipse && ellipse.semiMajor > smallest && painter.holds(pointOf(at)))
     : [];
   const rays = view.fixes.filter(({ ray }) => ray);
   for (const fix of [...someOf(sized, MOST_ELLIPSES), ...someOf(rays, MOST_LINES)]) drawDoubt(painter, fix, 0.4);
@@ -104,9 +119,11 @@ export function drawMap(): void {
   for (const { at, name = "", beacon } of seen) {
     const [[x, y], label] = [pointOf(at), seen.length > MOST_NAMES ? "" : name];
     painter.ink("#fff", 0.9, 3);
-    pen.strokeText(label, x + 10, y + 4);
+    // A beacon often hangs from a sensor.
+    pen.textAlign = beacon ? "right" : "left";
+    pen.strokeText(label, x + (beacon ? -10 : 10), y + 4);
     painter.ink(INK, 1, 1.5);
-    pen.fillText(label, x + 10, y + 4);
+    pen.fillText(label, x + (beacon ? -10 : 10), y + 4);
     painter.symbol(beacon ? "beacon" : "sensor", [x, y]);
   }
 }
@@ -139,15 +156,15 @@ export function fitMap(): void {
   map.invalidateSize().fitBounds(L.latLngBounds(rim.map(latLngOf)), { animate: false });
 }
 
+const NO_TILES =
+  "Map tiles could not be loaded. They need a network, and may be refused unless a web server serves this page.";
 const tiles = L.tileLayer("https://tile.openstreetmap.org/{z}/{x}/{y}.png", {
   attribution: '© <a href="https://www.openstreetmap.org/copyright" target="_blank">OpenStreetMap</a> contributors',
   maxNativeZoom: 19,
   maxZoom: 26,
   opacity: 0.6,
-}).once("tileerror", () => byId("notes").append(element("div", "Some of the map's tiles could not be loaded.")));
+}).once("tileerror", () => byId("notes").append(element("div", NO_TILES)));
 byId("tiles").parentElement!.hidden = !mercator;
-// A browser may bring back the tick of an earlier visit.
-byId("tiles").checked = false;
 byId("tiles").onchange = () => (byId("tiles").checked ? tiles.addTo(map) : tiles.remove());
 
 map.on("moveend", drawMap).on("drag", () => view.fixes.length <= FEW && drawMap());

@@ -2,7 +2,7 @@
 import type { Point } from "../../draw/plane.js";
 import { byId, type Fix, someOf } from "./model.js";
 
-/** SVG paths about the origin, and their names. The filled ones are marked. */
+/** SVG paths about the origin. */
 export const SYMBOLS = {
   ok: { name: "Fix", path: "M-2 0a2 2 0 1 0 4 0a2 2 0 1 0-4 0", filled: true },
   ambiguous: { name: "Ambiguous", path: "M-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0" },
@@ -72,7 +72,7 @@ export class Painter {
       this.line(from, point);
     }
     for (const fix of someOf([...cells.ambiguous.values()], MOST_LINES))
-      this.others(fix, points.get(fix)!, othersOf(fix), 0.35);
+      this.others(fix, points.get(fix)!, othersOf(fix), 0.6);
     // The doubtful ones go on top.
     for (const [shape, kept] of Object.entries(cells)) {
       colour = "";
