@@ -8,15 +8,13 @@ import { metres, roundStep } from "../../draw/numbers.js";
 import { earthPlane, LOCAL_PLANE, middleOf, type Point } from "../../draw/plane.js";
 import { fixText, placeText, showDetails } from "./details.js";
 import { byId, data, element, everyFix, type Fix, someOf, view } from "./model.js";
-import { MOST_LINES, nearest, Painter } from "./painter.js";
+import { FEW, MOST_LINES, nearest, Painter } from "./painter.js";
 
 /** Degrees. The tiles' Mercator projection ends at 85, so nearer a pole the map is a plane without tiles. */
 const POLAR = 84;
 const [MOST_ELLIPSES, MOST_NAMES] = [300, 40];
 /** The least length of the scale, in pixels. */
 const SCALE = 60;
-/** So many fixes can be drawn anew at each step of a drag, and are enough to choose a view by. */
-const FEW = 3000;
 
 const { onEarth, pins } = data;
 const anchors = [...pins, ...someOf(everyFix, 100)].map(({ at }) => at);

@@ -20,6 +20,9 @@ const [REACH, CELL] = [12, 2];
 /** More lines to other solutions would hide the fixes. */
 export const MOST_LINES = 150;
 
+/** So many fixes can be drawn anew at each step of a drag. */
+export const FEW = 3000;
+
 export class Painter {
   private readonly drawn: [Point, Fix][] = [];
 
@@ -44,13 +47,13 @@ export class Painter {
     this.pen.translate(-x, -y);
   }
 
-  line(from: Point, to: Point, dashes: number[] = []): void {
-    this.pen.setLineDash(dashes);
+  line(from: Point, to: Point, dashes?: number[]): void {
+    if (dashes) this.pen.setLineDash(dashes);
     this.pen.beginPath();
     this.pen.moveTo(...from);
     this.pen.lineTo(...to);
     this.pen.stroke();
-    this.pen.setLineDash([]);
+    if (dashes) this.pen.setLineDash([]);
   }
 
   /** `pointOf` places a fix, and `othersOf` its other solutions. */
@@ -67,7 +70,7 @@ export class Painter {
     for (const [fix, point] of points) {
       if (this.holds(point)) cells[fix.status as keyof typeof cells].set(cellOf(point), fix);
       const from = joined && fix.previous && points.get(fix.previous);
-      if (!from) continue;
+      if (!from || Math.abs(from[0] - point[0]) + Math.abs(from[1] - point[1]) < 2 * CELL) continue;
       if (colour !== fix.owner.colour) this.ink((colour = fix.owner.colour), 0.6);
       this.line(from, point);
     }
@@ -78,8 +81,12 @@ export class Painter {
       colour = "";
       for (const fix of kept.values()) {
         if (colour !== fix.owner.colour) this.ink((colour = fix.owner.colour), 1, shape === "inconsistent" ? 2 : 1.2);
-        this.symbol(shape as Shape, points.get(fix)!);
-        this.drawn.push([points.get(fix)!, fix]);
+        const point = points.get(fix)!;
+        // Squares are quicker to draw, and in a crowd they pass for dots.
+        if (shape === "ok" && kept.size > FEW)
+          this.pen.fillRect(Math.round(point[0]) - 1, Math.round(point[1]) - 1, 3, 3);
+        else this.symbol(shape as Shape, point);
+        this.drawn.push([point, fix]);
       }
     }
   }
