@@ -50,8 +50,8 @@ function run(language, code, { withNotes }) {
 const literally = (text) => text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
 const patternOf = (printed) => new RegExp(`^${printed.split(/^…\n/m).map(literally).join("(?:.*\n)+")}$`);
 
-/** `npm run paper` draws the scenarios, and a PNG is a screenshot. */
-const FIGURES = readdirSync("docs/figures").filter((name) => !/^scenario-|\.png$/.test(name));
+/** `npm run paper` draws the scenarios, and a JPEG is a screenshot. */
+const FIGURES = readdirSync("docs/figures").filter((name) => !/^scenario-|\.jpg$/.test(name));
 const figuresOf = (code) => FIGURES.filter((name) => code.includes(`-o ${name}`));
 
 test("every figure has a sample that draws it", () => {
