@@ -35,8 +35,7 @@ export interface Writer<Block = Encoded> {
 export interface WriterOptions {
   /** Arrow is to be a file with an index, and no stream. */
   indexed?: boolean;
-  /** GeoJSON then shows the sensors too. A program that reads a pipe counts on the features that fixes have. */
-  toFile?: boolean;
+
   /** The fixes of a source are joined, in a format that can show that. Those that name no source are of one. */
   tracked?: boolean;
   /** It names the sensors of records that do not. */
@@ -78,7 +77,6 @@ export async function writerFor(
   if (format === "svg") return (await import("./svg.js")).pictureWriter(options);
   if (format === "html") return (await import("./page.js")).pageWriter(words, options);
   const { documentWriter, textWriter } = await import("./text.js");
-  const sensors =
-    format === "geojson" && options.toFile ? new (await import("./sensors.js")).Sensors(options.table) : undefined;
+  const sensors = format === "geojson" ? new (await import("./sensors.js")).Sensors(options.table) : undefined;
   return documentWriter(textWriter(format as TextFormat, words, options, sensors));
 }

@@ -210,7 +210,7 @@ describe("--crs", () => {
     const { fixes, blocks, notes } = await solveLog(
       log("tag,point_id,time_s", (s) => `owl,${s},${5 + flight(s)}`),
       table,
-      `${SOUND} --crs ${flags}`,
+      `${SOUND} --path straight --crs ${flags}`,
     );
     const [fix] = fixes;
     expect([fix.status, fix.position.length, fix.covariance.length, notes]).toEqual([

@@ -126,7 +126,7 @@ describe("GeoJSON", () => {
 
   it("shows each sensor once in a file, and a bounded number of places for those that move", async () => {
     async function sensorsOf(names) {
-      const writer = await writerFor({ format: "geojson" }, WORDS, { toFile: true });
+      const writer = await writerFor({ format: "geojson" }, WORDS);
       const rowAt = (k) =>
         placed([47, 8, 400], "wgs84", {
           names,

@@ -40,7 +40,9 @@ test("the CSV's columns come first, in their order", () => {
 
 test("the properties in GeoJSON", () => {
   const number = expect.any(Number);
-  expect(JSON.parse(solved("geojson")).features.map(({ properties }) => properties)).toMatchObject([
+  // Features of further kinds may follow.
+  const features = JSON.parse(solved("geojson")).features.filter(({ properties }) => properties.kind !== "sensor");
+  expect(features.map(({ properties }) => properties)).toMatchObject([
     { id: "e", kind: "fix", status: "ok", cost: number, semiMajor: number, semiMinor: number, bearing: number },
     { id: "e", kind: "ellipse", status: "ok" },
   ]);
