@@ -29,7 +29,7 @@ function runExamples(folder: string): void {
   tell(`The examples are in ${folder}. Try a drone's radio bursts, or claps in a field:
   npx clear-tdoa solve ${path("bursts.csv")} --sensors ${path("receivers.csv")} --carrier 2.44GHz --min-height 0
   npx clear-tdoa solve ${path("claps.csv")} --sensors ${path("microphones.csv")} --speed 343 --time-sigma 0.2ms
-Add -o map.svg for a picture.`);
+Add -o map.html for a page to explore, or -o map.svg for a picture.`);
 }
 
 export function addExamples(program: Command): void {

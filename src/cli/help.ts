@@ -4,7 +4,7 @@ export const PROGRAM_HELP = `
 Examples:
   clear-tdoa examples
   clear-tdoa solve observations.jsonl
-  clear-tdoa solve arrivals.csv --sensors sensors.csv --time-sigma 50ns -o map.svg
+  clear-tdoa solve arrivals.csv --sensors sensors.csv --time-sigma 50ns -o map.html
   clear-tdoa simulate --sensors sensors.csv --source 300,200 --range-sigma 2 --count 100 | clear-tdoa solve
 
 Each command has a --help of its own.`;
