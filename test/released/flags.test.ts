@@ -1,4 +1,4 @@
-// The commands, flags, choices and exit statuses of 0.2.0. Later releases may add to them.
+// The commands, flags, choices and exit statuses of 0.2.0 and 0.3.0. Later releases may add to them.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { expect, onTestFinished, test } from "vitest";
@@ -24,17 +24,32 @@ const COMMANDS = {
   coverage: `output area source-height velocity quantity=position,horizontal,vertical,velocity cells ${TABLES} ${PRIORS}`,
 };
 
-test.each(Object.entries(COMMANDS))("the flags and choices of %s", (command, flags) => {
-  const entries = run(`${command} --help`).stdout.split(/^ {2}(?=-)/m);
-  for (const flag of flags.split(/\s+/)) {
-    const [name, ...choices] = flag.split(/[=,!]/).filter(Boolean);
-    const start = new RegExp(`^${name === "output" ? "-o, " : "(-\\w, )?"}--${name}\\s`);
-    const entry = entries.find((text) => start.test(text));
-    expect(entry, name).toBeDefined();
-    expect(entry.includes(`--${name} <`), `${name} needs a value`).toBe(!flag.endsWith("!"));
-    expect(entry.match(/\w[\w.-]*\w|\w/g), name).toEqual(expect.arrayContaining(choices));
-  }
-});
+const PLACES = "depth depth-sigma path=straight,surface";
+const READING = `${PLACES} date-order=dmy,mdy time-zone positions=table,log moving-beacons!`;
+const SINCE_0_3 = {
+  solve: `${READING} overlap! doppler-only! source format=html`,
+  track: `${READING} overlap! source format=html`,
+  calibrate: `${READING} overlap!`,
+  mqtt: `${READING} beacons keeper fit idle window time-unit tick-rate tick-bits`,
+  simulate: `path doppler-only! passes-apart frequency-drift frequency-offset missed survey-error
+    anchors-send master moving-beacons! false-reports report-error`,
+  coverage: PLACES,
+};
+
+test.each([...Object.entries(COMMANDS), ...Object.entries(SINCE_0_3)])(
+  "the flags and choices of %s",
+  (command, flags) => {
+    const entries = run(`${command} --help`).stdout.split(/^ {2}(?=-)/m);
+    for (const flag of flags.split(/\s+/)) {
+      const [name, ...choices] = flag.split(/[=,!]/).filter(Boolean);
+      const start = new RegExp(`^${name === "output" ? "-o, " : "(-\\w, )?"}--${name}\\s`);
+      const entry = entries.find((text) => start.test(text));
+      expect(entry, name).toBeDefined();
+      expect(entry.includes(`--${name} <`), `${name} needs a value`).toBe(!flag.endsWith("!"));
+      expect(entry.match(/\w[\w.-]*\w|\w/g), name).toEqual(expect.arrayContaining(choices));
+    }
+  },
+);
 
 const good = '{"sensors":[[0,0],[100,0],[100,100],[0,100]],"rangeDiffs":[0,0,0],"time":0,"noise":{"range":1}}\n';
 
