@@ -1,7 +1,7 @@
 // A solver's defaults, and how a call's own keys lie over them.
 import { type Fields, given, isList } from "./input/check.js";
 import { RANGE_KEYS, RATE_KEYS } from "./input/measurements.js";
-import { type FlatSite, readGeometry, readSite, SITE_KEYS } from "./input/site.js";
+import { type FlatSite, pathIn, readGeometry, readSite, SITE_KEYS } from "./input/site.js";
 
 /** Deep enough for any observation key; what lies deeper is malformed, and is refused later. */
 const DEPTH = 3;
@@ -62,7 +62,7 @@ export class Defaults {
       sensorVelocities: call.sensorVelocities ?? fields.sensorVelocities,
       noise: call.noise ?? fields.noise,
       frame: call.frame ?? fields.frame,
-      path: call.path ?? fields.path,
+      path: pathIn(call) ?? fields.path,
       propagationSpeed: call.propagationSpeed ?? fields.propagationSpeed,
       carrierFrequency: call.carrierFrequency ?? fields.carrierFrequency,
       height: call.height ?? fields.height,

@@ -4,6 +4,7 @@ import type { Sensor } from "../core/blocks/arrivals.js";
 import type { Diagnostic } from "../core/blocks/labels.js";
 import { InputError } from "../core/errors.js";
 import { type Fields, given } from "../core/input/check.js";
+import { pathIn } from "../core/input/site.js";
 import type { Noise, Site } from "../core/types.js";
 import { diagnostic, usageError } from "../diagnostics/index.js";
 import type { LogSettings } from "../log/types.js";
@@ -91,7 +92,7 @@ export class SiteDefaults {
     const { speed, carrier, frame, path } = this.options;
     const site: Record<string, unknown> = {
       frame: record.frame ?? undefined,
-      path: record.path ?? path,
+      path: pathIn(record) ?? path,
       sensors: record.sensors,
       sensorVelocities: record.sensorVelocities,
       measuredAt: record.measuredAt,

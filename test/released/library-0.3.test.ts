@@ -44,3 +44,17 @@ test("a path along the surface", () => {
   });
   expect(Math.hypot(position[0], position[1])).toBeLessThan(1e-6);
 });
+
+test("a `path` that names a file or lists points is the caller's own, and a misspelt one is refused", () => {
+  const record = {
+    sensors: [
+      [0, 0],
+      [100, 0],
+      [0, 100],
+    ],
+    rangeDiffs: [10, 20],
+    noise: { range: 1 },
+  };
+  for (const path of ["calls/owl.wav", [[1, 2]]]) expect(solve({ ...record, path })).toEqual(solve(record));
+  expect(() => solve({ ...record, path: "Surface" })).toThrow(/^path must be one of/);
+});

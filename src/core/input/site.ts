@@ -62,13 +62,17 @@ export function checkOnEarth(field: string, points: number[], at: number): void 
   throw new InputError(field, "must be a latitude within ±90° and a longitude within ±360°", points.slice(at, at + 3));
 }
 
+/** A record's `path`, unless it is a file's name or a list. Records may carry those as keys of their own. */
+export const pathIn = ({ path }: Fields): unknown =>
+  path === undefined || typeof path === "object" || /[./\\]/.test(String(path)) ? undefined : path;
+
 function checkCount(count: number): void {
   if (count > MAX_SENSORS) throw new InputError("sensors", `must number at most ${MAX_SENSORS}`, count);
 }
 
 export function readGeometry(fields: Fields): Geometry {
   const frame = given(fields.frame) ? oneOf("frame", fields.frame, FRAMES) : "local";
-  const surface = given(fields.path) && oneOf("path", fields.path, PATHS) === "surface";
+  const surface = oneOf("path", pathIn(fields) ?? "straight", PATHS) === "surface";
   if (surface && frame === "local") throw new InputError("path", 'needs the frame "wgs84" or "ecef"', fields.path);
   const rows = fields.sensors;
   if (!isList(rows) || rows.length === 0) throw new InputError("sensors", "must be an array of positions", rows);

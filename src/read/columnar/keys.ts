@@ -36,9 +36,9 @@ const FORMS: [Form, readonly string[]][] = [
   [form("anything", () => true), [...LABELS]],
   [TIMES, ["arrivalTimesNs"]],
   [LIST, ["rangeDiffs", "timeDiffs", ...RATE_KEYS]],
-  [form("anything", () => true), ["measuredAt"]],
+  [form("anything", () => true), ["measuredAt", "path"]],
   [listsOf(LIST), ["sensors", "sensorVelocities", "noise.covariance"]],
-  [form("text", (type) => isText(type) || isBytes(type)), ["frame", "path"]],
+  [form("text", (type) => isText(type) || isBytes(type)), ["frame"]],
   [SIGMA, ["range", "time", "rangeRate", "frequency", "sensorPosition", "sensorVelocity"].map((key) => `noise.${key}`)],
   [NUMBER, ["noise.rangeDiff", "noise.rangeRateDiff", "propagationSpeed", "carrierFrequency"]],
   [
