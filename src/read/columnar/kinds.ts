@@ -51,7 +51,8 @@ export function kindsOf(cells: KeyCells[], rows: Slice): Int32Array {
   const { start, count } = rows;
   const sizes = cells.filter(({ path }) => PER_ROW.includes(path)).map((own) => sizesOf(own, rows));
   const shared = cells
-    .filter(({ path }) => !PER_ROW.includes(path))
+        // Rows that use `measuredAt` are all read as records, and the others ignore it.
+    .filter(({ path }) => !PER_ROW.includes(path) && path !== "measuredAt")
     .map(({ batch, struct }) => {
       const same = comparer(batch);
       return struct ? (a: number, b: number) => isNull(struct, a) === isNull(struct, b) && same(a, b) : same;
