@@ -7,6 +7,7 @@ import { inputOf } from "../../src/log/inputs.js";
 import { Page } from "../../src/page/index.js";
 import { readBeacons } from "../../src/read/beacons.js";
 import { readSensorTable, usableSensors } from "../../src/read/sensor-table.js";
+import { labelText, secondsIn } from "../../src/write/labels.js";
 import { byId } from "./view.js";
 
 const [dialog, form] = [byId<HTMLDialogElement>("own"), byId<HTMLFormElement>("own-form")];
@@ -40,7 +41,16 @@ async function pageOf(log: ArrayBuffer, options: LogOptions, tracked: boolean): 
     const [at, others] = [position && placeOf(position), alternatives?.map((other) => placeOf(other.position))];
     const ray = direction && { from, azimuth: direction.azimuth };
     page.add(
-      { status, source: source?.toString(), time: secondsOf(fix), at, onEarth, ellipse, others, ray },
+      {
+        status,
+        source: labelText("source", source) || undefined,
+        time: timeOf(fix),
+        at,
+        onEarth,
+        ellipse,
+        others,
+        ray,
+      },
       () => fix,
     );
   }
@@ -50,8 +60,10 @@ async function pageOf(log: ArrayBuffer, options: LogOptions, tracked: boolean): 
   return page.html(sensors, listed?.beacons ?? [], tracked);
 }
 
-const secondsOf = ({ time }: ReportedFix): number | undefined =>
-  [Number(time), Date.parse(String(time)) / 1000].find(Number.isFinite);
+function timeOf({ time }: ReportedFix): number | undefined {
+  const seconds = secondsIn(time);
+  return Number.isFinite(seconds) ? seconds : undefined;
+}
 
 async function show(event: Event): Promise<void> {
   event.preventDefault();

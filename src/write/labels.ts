@@ -15,7 +15,12 @@ export const labelTextAt = (labels: Labels, name: LabelName, row: number): strin
 /** For putting fixes in order. NaN if the row has no time that can be read. */
 export function secondsAt({ time }: Labels, row: number): number {
   if (isTimes(time)) return time.seconds[row] + time.nanoseconds[row] / 1e9;
-  const value = time[row] ?? NaN;
+  return secondsIn(time[row]);
+}
+
+/** An ISO date with no zone is UTC, where `Date.parse` alone would take the machine's zone. */
+export function secondsIn(time: unknown): number {
+  const value = time ?? NaN;
   if (typeof value !== "string" || !Number.isNaN(Number(value))) return Number(value);
   const date = isoTime(value);
   return date ? secondsOf(date) : Date.parse(value) / 1000;
