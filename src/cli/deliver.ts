@@ -63,7 +63,6 @@ async function open(output: Output, labels: Labels, task: Task): Promise<Outlet>
   const indexed = takesIndex(destination.path);
   const writer = await writerFor(encoding, FLAG_WORDS, {
     indexed,
-
     tracked,
     table,
     beacons: output.beacons,

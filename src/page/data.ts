@@ -38,7 +38,7 @@ export interface PageData {
   onEarth: boolean;
   /** Times count from 1970. */
   dated: boolean;
-  /** Fixes that name no source are of one. */
+  /** Fixes that name no source are joined as one track. */
   tracked: boolean;
   counts: [Status, number][];
   /** What the page leaves out. */

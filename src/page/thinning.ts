@@ -28,7 +28,7 @@ export class Thinning {
   private seriesBytes = 0;
   private longest = MOST_DOTS;
 
-  /** `dotOf` is called only for a fix that is kept, and hears whether it goes among other sources. */
+  /** `dotOf` is called only for a fix that is kept, and is told whether it is pooled under "Other sources". */
   add(source: Series["source"], status: Status, dotOf: (pooled: boolean) => Dot): void {
     const bySource = this.series.get(status) ?? this.series.set(status, new Map()).get(status)!;
     if (this.seriesBytes > MOST_FOR_SERIES && !bySource.has(source)) source = null;

@@ -1,5 +1,5 @@
 // Fixes as one RFC 7946 FeatureCollection: a point for each, then its 95% ellipse and its other solutions.
-// Tracks end with a line for each source, and a file with its sensors.
+// Tracks end with a line for each source, and the sensors come last.
 //
 // QGIS and kepler.gl both animate by a property that holds a date, so whatever belongs to a moment has a `timestamp`.
 // Lines have no time as a fourth coordinate, which kepler's trip layer wants: RFC 7946 (3.1.1) advises against it, and

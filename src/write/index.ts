@@ -35,12 +35,11 @@ export interface Writer<Block = Encoded> {
 export interface WriterOptions {
   /** Arrow is to be a file with an index, and no stream. */
   indexed?: boolean;
-
   /** The fixes of a source are joined, in a format that can show that. Those that name no source are of one. */
   tracked?: boolean;
   /** It names the sensors of records that do not. */
   table?: SensorTable;
-  /** It is asked after the last fix. */
+  /** Called after the last fix, since beacons are read only when the log is opened. */
   beacons?(): readonly ListedBeacon[];
   warn?: Warn;
 }

@@ -9,14 +9,12 @@ import { LOCAL_PLANE, type Point } from "../plane.js";
 import { type Key, SWATCH, widthOf } from "../sheet.js";
 import type { PlacedMark } from "./sample.js";
 import { drawEllipse, drawLinks, drawRays, drawShapes, drawTrack, type Shape } from "./symbols.js";
-import { isWithin, middleValue } from "./view.js";
+import { isWithin, longestStep, middleValue } from "./view.js";
 
 const MIDDLE: Point = [SWATCH / 2, SWATCH / 2];
 /** In pixels: a usual ellipse that is smaller is enlarged, and no two have their centres closer than the spacing. */
 const [SMALLEST_ELLIPSE, SPACING] = [5, 22];
 const MOST_ELLIPSES = 300;
-/** A silence of so many usual steps breaks a track. */
-const GAP = 20;
 
 const shapeOf = ({ sure, status }: PlacedMark): Shape => (sure ? "sure" : (status as Shape));
 
@@ -24,7 +22,7 @@ const shapeOf = ({ sure, status }: PlacedMark): Shape => (sure ? "sure" : (statu
 function stretchesOf(marks: PlacedMark[]): PlacedMark[][] {
   if (marks.every(({ time }) => time !== undefined)) marks.sort((a, b) => a.time! - b.time!);
   const steps = marks.map(({ time = 0 }, k) => (k ? time - (marks[k - 1].time ?? 0) : 0));
-  const longest = GAP * (middleValue(steps.filter((step) => step > 0)) ?? Infinity);
+  const longest = longestStep(steps);
   const starts = steps.flatMap((step, k) => (k === 0 || step > longest ? k : []));
   return starts.map((start, k) => marks.slice(start, starts[k + 1]));
 }

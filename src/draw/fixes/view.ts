@@ -5,17 +5,23 @@ import { earthPlane, LOCAL_PLANE, middleOf, type Point } from "../plane.js";
 import type { PlacedMark } from "./sample.js";
 
 /** The share of the fixes that may be astray on each side. */
-const ASTRAY = 0.05;
+export const ASTRAY = 0.05;
 /** As shares of the size of the rest: how far out a fix may lie, and the room around all. */
 const [REACH, MARGIN] = [0.75, 0.09];
 /** Sensors above this height, m, are satellites: a picture that held them would show the fixes as one dot. */
 const SPACE = 100e3;
+/** A silence of so many usual steps breaks a track. */
+const GAP = 20;
 
 export const isWithin = ({ left, bottom, width, height }: Box, [x, y]: Vector, room = 0): boolean =>
   x >= left - room && x <= left + width + room && y >= bottom - room && y <= bottom + height + room;
 
 const ascending = (values: number[]): number[] => values.sort((a, b) => a - b);
 export const middleValue = (values: number[]): number | undefined => ascending(values)[values.length >> 1];
+
+/** Given the times between the fixes of a track, the longest that is still drawn as a line. */
+export const longestStep = (steps: number[]): number =>
+  GAP * (middleValue(steps.filter((step) => step > 0)) ?? Infinity);
 
 /** Two corners of the box that holds all but the outermost points. */
 function core(points: Point[]): Point[] {

@@ -1,6 +1,7 @@
 // Position, height and speed against time. uPlot draws the axes and takes a drag; the fixes look as on the map.
 import uPlot from "uplot";
 import type { Vector } from "../../core/types.js";
+import { ASTRAY } from "../../draw/fixes/view.js";
 import type { Point } from "../../draw/plane.js";
 import { fixText, showDetails } from "./details.js";
 import { highlight, unwrapped } from "./map.js";
@@ -10,8 +11,6 @@ import { Painter } from "./painter.js";
 type Quantity = [label: string, valueOf: (at: Vector, fix?: Fix) => number | undefined];
 
 const HEIGHT = 135;
-/** The share of the fixes that may be off the scale on each side. */
-const ASTRAY = 0.05;
 const QUANTITIES: Quantity[] = [
   data.onEarth ? ["Latitude, °", (at) => at[0]] : ["x, m", (at) => at[0]],
   data.onEarth ? ["Longitude, °", (at) => unwrapped(at[1])] : ["y, m", (at) => at[1]],
@@ -122,7 +121,7 @@ function chartOf([label, valueOf]: Quantity, choose: (from: number, to: number) 
   };
 }
 
-/** One for each quantity that the fixes have. `choose` hears of a range that was dragged. It gives what redraws them. */
+/** Adds a chart for each quantity, and returns a function that redraws them. A drag calls `choose` with its range. */
 export function addCharts(choose: (from: number, to: number) => void): () => void {
   const known = QUANTITIES.filter(([, valueOf]) => everyFix.some((fix) => valueOf(fix.at, fix) !== undefined));
   const charts = known.map((quantity) => chartOf(quantity, choose));

@@ -88,7 +88,7 @@ function drawDoubt(on: Painter, { at, ellipse, ray, owner }: Fix, opacity: numbe
 
 const othersOf = ({ others = [] }: Fix): Point[] => others.map(pointOf);
 
-/** Leaflet's own stops at a metre. It gives the metres in a pixel. */
+/** Leaflet's own scale bar stops at a metre. Returns the metres in a pixel. */
 function drawScale(): number {
   const [left, right] = [0, SCALE].map((x) => map.containerPointToLatLng([x, painter.height / 2]));
   const least = map.distance(left, right);
@@ -102,7 +102,7 @@ export function drawMap(): void {
   map.invalidateSize({ pan: false });
   painter = cleared(canvases[0]);
   highlight();
-  // An ellipse that its dot would hide leaves its turn to a larger one.
+  // Ellipses that their dots would hide are skipped, so that they do not count towards `MOST_ELLIPSES`.
   const smallest = 2 * drawScale();
   const { pen } = painter;
   const sized = byId("ellipses").checked

@@ -1,6 +1,6 @@
 // The page's data by source, and the part of it that the user has chosen to see.
 import type { Status } from "../../core/types.js";
-import { middleValue } from "../../draw/fixes/view.js";
+import { longestStep } from "../../draw/fixes/view.js";
 import type { Dot, PageData } from "../data.js";
 
 export const byId = <T extends HTMLElement = HTMLInputElement>(id: string): T => document.getElementById(id) as T;
@@ -37,15 +37,13 @@ export interface Source {
 const COLOURS = "#0072b2 #d55e00 #009e73 #b5519c #c99100 #3aa5dc #5e3c99 #8c510a #d6195f #7a9a01 #444f57 #f08fb0".split(
   " ",
 );
-/** A silence of so many usual steps breaks a track. */
-const GAP = 20;
 
 export const data: PageData = JSON.parse(byId("data").textContent);
 export const timed = data.series.every(({ dots }) => dots.every(({ time }) => time !== undefined));
 
 function join(fixes: Fix[]): void {
   const steps = fixes.slice(1).map(({ when }, k) => when - fixes[k].when);
-  const longest = GAP * (middleValue(steps.filter((step) => step > 0)) ?? Infinity);
+  const longest = longestStep(steps);
   for (const [k, step] of steps.entries()) if (step <= longest) fixes[k + 1].previous = fixes[k];
 }
 
