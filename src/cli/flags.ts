@@ -118,7 +118,7 @@ const LOG_FLAGS = {
   "--time-unit <unit>": "the unit of times whose header gives none: s, ms, us, ns or ps",
   "--date-order <order>": "for dates that may be read either way, such as 03/04/2026",
   "--time-zone <name>": "of times that state none, as in Europe/Berlin or -05:00; UTC unless given",
-  "--positions <file>": "which counts where both place a sensor; the log unless given",
+  "--positions <which>": "which counts where both place a sensor; the log unless given",
   "--tick-rate <Hz>": "times count ticks or samples at this rate",
   "--tick-bits <count>": "that counter wraps at 2 to this power",
   "--pairs <sign>": "rows are differences: which range is taken from which",

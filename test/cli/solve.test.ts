@@ -86,7 +86,7 @@ describe("solve", () => {
     expect(distance([+rows[0].vx, +rows[0].vy], [14, 9])).toBeLessThan(0.5);
     const { stdout, stderr } = run(`${RADIO} --min-height 100 --format geojson`);
     const { features } = JSON.parse(stdout);
-        const ofFixes = features.filter(({ properties }) => properties.kind !== "sensor");
+    const ofFixes = features.filter(({ properties }) => properties.kind !== "sensor");
     expect(ofFixes.map(({ geometry }) => geometry.type)).toEqual(rows.flatMap(() => ["Point", "Polygon"]));
     expect(features.length - ofFixes.length).toBe(6);
     expect(distance(features[0].geometry.coordinates.slice(0, 2), [10.144, 54.342])).toBeLessThan(1e-4);

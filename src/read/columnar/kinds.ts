@@ -51,7 +51,7 @@ export function kindsOf(cells: KeyCells[], rows: Slice): Int32Array {
   const { start, count } = rows;
   const sizes = cells.filter(({ path }) => PER_ROW.includes(path)).map((own) => sizesOf(own, rows));
   const shared = cells
-        // Rows that use `measuredAt` are all read as records, and the others ignore it.
+    // Rows that use `measuredAt` are all read as records, and the others ignore it.
     .filter(({ path }) => !PER_ROW.includes(path) && path !== "measuredAt")
     .map(({ batch, struct }) => {
       const same = comparer(batch);
