@@ -1,14 +1,15 @@
 import { defineConfig } from "vitest/config";
 
-/** These run many seeded cases or long inputs, and would more than double the time of `npm test`. */
+/** These run many seeded cases, long inputs or every sample in the docs. They would treble the time of `npm test`. */
 const SWEEPS = [
-  "calibrate/{clocks,command,crossed,limits}",
-  "cli/{long-runs,simulate-faults}",
-  "columnar/threads",
+  "calibrate/{clocks,command,crossed,fit,limits}",
+  "cli/{long-runs,simulate,simulate-faults}",
+  "columnar/{files,observations,threads}",
   "coverage/command",
-  "formats/{any-dress,grouping,layouts}",
+  "docs",
+  "formats/{any-dress,grouping,layouts,overlap}",
   "lasting/ellipses",
-  "library/{cross,honesty}",
+  "library/{batch,cross,doppler-alone,exact,honesty,thin}",
   "paper/*",
   "track/accuracy",
 ].map((name) => `test/${name}.test.ts`);
