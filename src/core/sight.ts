@@ -17,8 +17,10 @@ export function geodesic(from: ArrayLike<number>, to: ArrayLike<number>, at = 0)
   return kernel.f64.subarray(start, start + 4);
 }
 
-/** Cartesian vectors. The sensor's are read from `at`, so that they may lie in a flat list. Absent velocities are zero.
- * A signal along the `surface` has no rate. */
+/**
+ * Cartesian vectors. The sensor's are read from `at`, so that they may lie in a flat list. Absent velocities are zero.
+ * A signal along the `surface` has no rate.
+ */
 export function sight(
   position: ArrayLike<number>,
   velocity: ArrayLike<number> | undefined,

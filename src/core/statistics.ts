@@ -35,12 +35,13 @@ export interface Misfit {
 }
 
 /** The normal deviate that is passed once in a hundred times, and the density there. */
-const [TRIMMED, DENSITY] = [2.326, 0.0267];
+export const UNUSUAL = 2.326;
+const DENSITY = 0.0267;
 
 /** The mean of χ² without its top hundredth. Its density at the cut comes from the same formula as the cut. */
 function trimmedMean(freedom: number): number {
   const deviation = Math.sqrt(2 / (9 * freedom));
-  return freedom - (2 * DENSITY * (1 / deviation - deviation + TRIMMED)) / 3 / 0.99;
+  return freedom - (2 * DENSITY * (1 / deviation - deviation + UNUSUAL)) / 3 / 0.99;
 }
 
 /** The true variance over the stated one, from the misfits that agree with the majority; and those misfits. */
@@ -51,7 +52,7 @@ export function varianceRatio<T extends Misfit>(misfits: readonly T[]): { ratio:
   let kept: T[] = [];
   for (let round = 0; round < 20; round++) {
     const before = kept.length;
-    kept = misfits.filter(({ cost, freedom }) => cost <= ratio * allowance * chiSquare(freedom, TRIMMED));
+    kept = misfits.filter(({ cost, freedom }) => cost <= ratio * allowance * chiSquare(freedom, UNUSUAL));
     const expected = kept.reduce((total, { freedom }) => total + trimmedMean(freedom), 0);
     ratio = kept.reduce((total, { cost }) => total + cost, 0) / expected;
     if (kept.length === before) break;

@@ -49,6 +49,9 @@ export function metres(value: number): string {
   return `${rounded(value / unit)} ${name}`;
 }
 
+/** With commas between the thousands. */
+export const grouped = (count: number): string => count.toLocaleString("en");
+
 export const speed = (value: number): string => `${rounded(value)} m/s`;
 
 /** The unit that a time reads best in: its seconds, and its symbol. */

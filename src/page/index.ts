@@ -2,8 +2,9 @@
 import { AFTER_DATA, BEFORE_DATA } from "../../bindings/generated/viewer.js";
 import { toGeodetic } from "../core/geodesy.js";
 import type { Status, Vector } from "../core/types.js";
-import type { Mark, PlacedMark } from "../draw/fixes/sample.js";
+import { isSure, type Mark, type PlacedMark } from "../draw/fixes/sample.js";
 import { shorten } from "../draw/markup.js";
+import { grouped } from "../draw/numbers.js";
 import type { ReportedFix } from "../log/types.js";
 import type { ListedBeacon } from "../read/beacons.js";
 import { isOnCalendar } from "../read/deployments.js";
@@ -25,7 +26,6 @@ function nameOf(source: string | undefined): string | undefined {
   return `${cut(source)} #${sum.toString(36)}`;
 }
 
-const counted = (count: number): string => count.toLocaleString("en");
 const roughly = (value: number): number => Number(value.toPrecision(4));
 
 /** To a tenth of a millimetre. */
@@ -33,8 +33,7 @@ const rounded = (at: Vector, onEarth = false): Vector => at.map((x, k) => Number
 
 function dotOf({ at, onEarth, time, ellipse, others, ray }: PlacedMark, fix: ReportedFix, row: number): Dot {
   const { id, position = at, velocity, ambiguity } = fix;
-  // The ellipse of any other fix is true only near one solution, or promises nothing.
-  const sized = ellipse && (fix.status === "ok" || ambiguity === "height");
+  const sized = ellipse && isSure(fix.status, ambiguity);
   return {
     row,
     time,
@@ -98,14 +97,14 @@ export class Page {
     const { count, kept } = this.thinning;
     const notes = [
       kept < count &&
-        `This page holds ${counted(kept)} of the ${counted(count)} fixes that have a position, ` +
+        `This page holds ${grouped(kept)} of the ${grouped(count)} fixes that have a position, ` +
           "taken evenly from each source and status. A rare one keeps a larger share.",
       this.pooled && 'There are too many sources to list: the later ones are together in "Other sources".',
       ...[...this.unplaced].map(
         ([status, message]) =>
-          `No position, so not drawn: ${counted(this.counts.get(status)!)} ${status}. The first: ${message}`,
+          `No position, so not drawn: ${grouped(this.counts.get(status)!)} ${status}. The first: ${message}`,
       ),
-      this.foreign > 0 && `Not drawn, since their coordinates are of another kind: ${counted(this.foreign)}.`,
+      this.foreign > 0 && `Not drawn, since their coordinates are of another kind: ${grouped(this.foreign)}.`,
       Math.max(sensors.length, standing.length) > MOST_PINS &&
         `Only the first ${MOST_PINS} places of sensors or beacons are drawn.`,
       beacons.some(({ moves }) => moves) && "Beacons that move are not drawn.",

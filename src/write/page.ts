@@ -4,8 +4,8 @@ import type { Words } from "../diagnostics/words.js";
 import { Sample } from "../draw/fixes/sample.js";
 import { Page } from "../page/index.js";
 import type { Writer, WriterOptions } from "./index.js";
+import { addStations, markAt, namesIn } from "./marks.js";
 import { reportedAt } from "./reported.js";
-import { addStations, markAt, namesIn } from "./svg.js";
 
 export function pageWriter(words: Words, { table, beacons, tracked = false }: WriterOptions): Writer<Fixes> {
   const [page, sample, names] = [new Page(), new Sample(), namesIn(table)];

@@ -2,7 +2,7 @@
 import type { Fixes } from "../core/blocks/fixes.js";
 import type { Station } from "../draw/fixes/sample.js";
 import type { SensorTable } from "../read/sensor-table.js";
-import { addStations, namesIn } from "./svg.js";
+import { addStations, namesIn } from "./marks.js";
 
 /** Sensors that move have a new place for every fix. One with no name is then a new sensor too. */
 const [MOST_SENSORS, MOST_PLACES] = [1000, 100];

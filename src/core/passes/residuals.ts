@@ -2,13 +2,11 @@
 import { Sigma } from "../../../assembly/abi.js";
 import { State } from "../blocks/observations.js";
 import { sight } from "../sight.js";
-import { chiSquare, type Misfit, sum, widening } from "../statistics.js";
+import { chiSquare, type Misfit, sum, UNUSUAL, widening } from "../statistics.js";
 import { cellsOf, type Measurement } from "./split.js";
 
 /** Errors that run together are looked for in the means of up to so many cells, with about so many measurements or more in each. */
 const [MOST_CELLS, CELL_SIZE] = [16, 3];
-/** The normal deviate that is passed once in a hundred times. */
-const UNUSUAL = 2.326;
 
 export const rateAt = (position: ArrayLike<number>, state: Float64Array): number =>
   sight(position, undefined, state, state.subarray(State.Velocity)).rate;

@@ -1,6 +1,7 @@
 // A picture of sensors, fixes, ellipses and tracks.
 import { STATUSES } from "../../core/status.js";
 import { type Content, shorten, tag } from "../markup.js";
+import { grouped } from "../numbers.js";
 import { drawSheet, type Key, SWATCH } from "../sheet.js";
 import { Painter, symbolKeys } from "./painter.js";
 import type { Sample } from "./sample.js";
@@ -11,8 +12,7 @@ const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#b5519c", "#c99100", "#3aa5dc
 const GREY = "#7b8891";
 const FEW_SENSORS = 16;
 
-const counted = (count: number, one: string, many: string): string =>
-  `${count.toLocaleString("en")} ${count === 1 ? one : many}`;
+const counted = (count: number, one: string, many: string): string => `${grouped(count)} ${count === 1 ? one : many}`;
 
 /** A source's fixes are joined by a line. Those that name none are too if they were `tracked`, as one source. */
 export function drawFixes({ series, stations, counts, stride }: Sample, tracked: boolean): string {
@@ -55,7 +55,7 @@ export function drawFixes({ series, stations, counts, stride }: Sample, tracked:
     count > 0 && `${stride > 1 ? "of those, " : ""}${counted(count, one, many)}`;
   const phrases = [
     ...STATUSES.map((status) => counts.has(status) && counted(counts.get(status)!, status, status)),
-    stride > 1 && `one fix in ${stride.toLocaleString("en")} is drawn`,
+    stride > 1 && `one fix in ${grouped(stride)} is drawn`,
     ofDrawn(rays, "gives only a direction", "give only a direction"),
     ofDrawn(outside, "lies outside the picture", "lie outside the picture"),
     ofDrawn(astray, "has another solution outside the picture", "have other solutions outside the picture"),

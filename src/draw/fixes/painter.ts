@@ -4,7 +4,7 @@ import type { Vector } from "../../core/types.js";
 import { type Area, toPixels } from "../area.js";
 import { sensorSymbol } from "../marks.js";
 import { type Content, FAINT_INK } from "../markup.js";
-import { roundStep } from "../numbers.js";
+import { grouped, roundStep } from "../numbers.js";
 import { LOCAL_PLANE, type Point } from "../plane.js";
 import { type Key, SWATCH, widthOf } from "../sheet.js";
 import type { PlacedMark } from "./sample.js";
@@ -110,7 +110,7 @@ export class Painter {
 
 export function symbolKeys({ used, ellipses, enlarged }: Painter): Key[] {
   const shape = (name: Shape): Content => used.has(name) && drawShapes(name, [MIDDLE], FAINT_INK);
-  const size = enlarged > 1 ? `drawn ${enlarged.toLocaleString("en")} × its size` : undefined;
+  const size = enlarged > 1 ? `drawn ${grouped(enlarged)} × its size` : undefined;
   const keys: Key[] = [
     [shape("sure"), "Fix"],
     [ellipses.length > 0 && drawEllipse(MIDDLE, 10, 6, 60, FAINT_INK), "95% ellipse", size],

@@ -1,5 +1,9 @@
 // Keeps an even share of any number of fixes, and counts them all.
-import type { Ellipse, Status, Vector } from "../../core/types.js";
+import type { Ambiguity, Ellipse, Status, Vector } from "../../core/types.js";
+
+/** Whether a fix's place on the map is good. The ellipse of any other is true only near one solution, or promises nothing. */
+export const isSure = (status: Status, ambiguity: Ambiguity | undefined): boolean =>
+  status === "ok" || (status === "ambiguous" && ambiguity === "height");
 
 /** A latitude and longitude if `onEarth`, else x and y. */
 export interface Placed {

@@ -1,5 +1,6 @@
 // The page in the browser: its heading, its controls, and what a change to them redraws.
 import { INK } from "../../draw/markup.js";
+import { grouped } from "../../draw/numbers.js";
 import { addCharts } from "./charts.js";
 import { whenText } from "./details.js";
 import { drawMap, fitMap } from "./map.js";
@@ -9,7 +10,6 @@ import { Painter, type Shape, SYMBOLS } from "./painter.js";
 /** A longer list is slow, and nobody reads it: the search finds the rest. */
 const MOST_LISTED = 200;
 
-const counted = (count: number): string => count.toLocaleString("en");
 const [first, last] = view.range;
 const sliders = [byId("from"), byId("to")];
 const steps = Number(sliders[0].max);
@@ -26,7 +26,7 @@ function update(): void {
       ({ owner, status, when }) => owner.on && !hidden.has(status) && when >= from && when <= to,
     );
     byId("shown").value =
-      `${counted(view.fixes.length)} shown, from ${whenText(from)} to ${whenText(to)}. Drag across a chart to zoom.`;
+      `${grouped(view.fixes.length)} shown, from ${whenText(from)} to ${whenText(to)}. Drag across a chart to zoom.`;
     drawMap();
     drawCharts();
   });
@@ -65,7 +65,7 @@ function rowOf(source: Source): HTMLElement {
   box.style.accentColor = source.colour;
   const only = Object.assign(element("button", "only"), { onclick: () => switchOn([source]) });
   const { length } = source.fixes;
-  const count = (length < source.count ? `${counted(length)} of ` : "") + counted(source.count);
+  const count = (length < source.count ? `${grouped(length)} of ` : "") + grouped(source.count);
   return Object.assign(element("label", box, element("span", source.name), element("small", count), only), {
     title: source.name,
   });
@@ -73,7 +73,7 @@ function rowOf(source: Source): HTMLElement {
 
 function listSources(): void {
   const found = matching();
-  const rest = found.length > MOST_LISTED ? `and ${counted(found.length - MOST_LISTED)} more: search for them` : "";
+  const rest = found.length > MOST_LISTED ? `and ${grouped(found.length - MOST_LISTED)} more: search for them` : "";
   byId("sources").replaceChildren(...found.slice(0, MOST_LISTED).map(rowOf), rest);
 }
 
@@ -89,8 +89,8 @@ function keyOf(shape: Shape): HTMLElement {
 }
 
 const total = data.counts.reduce((sum, [, count]) => sum + count, 0);
-document.querySelector("h1")!.append(`${counted(total)} ${total === 1 ? "fix" : "fixes"}`);
-byId("counts").append(data.counts.map(([status, count]) => `${counted(count)} ${status}`).join(", "));
+document.querySelector("h1")!.append(`${grouped(total)} ${total === 1 ? "fix" : "fixes"}`);
+byId("counts").append(data.counts.map(([status, count]) => `${grouped(count)} ${status}`).join(", "));
 byId("notes").append(...data.notes.map((note) => element("div", note)));
 const used = new Set<unknown>([
   ...everyFix.flatMap(({ status, others, ray }) => [status, others && "other", ray && "ray"]),
